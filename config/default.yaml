@@ -1,0 +1,49 @@
+# The paper's setting. A config of your own needs only the keys that it changes; config/README.md explains them all.
+name: paper
+seed: 0
+model: null
+
+scenarios:
+  file: null
+  step_hours: null
+  steps: 96
+  negative_prices: false
+
+risk: {weight: 0.5, confidence: 0.95}
+
+vpp:
+  grid_limit_kw: 2000
+  shortfall_limit_kw: null
+  surplus_limit_kw: null
+  storage:
+    power_kw: 200
+    energy_kwh: 400
+    charge_efficiency: 0.95
+    discharge_efficiency: 0.95
+    initial_soc: 0.5
+    min_soc: 0.1
+    max_soc: 0.9
+  settlement: {rule: paper, shortfall: 1.3, surplus: 0.7}
+
+solver:
+  name: highs
+  algorithm: auto
+  gap: 1.0e-6
+  iteration_limit: 2000
+  node_limit: 10000
+  options: {}
+
+reduction:
+  iterations: 10
+  ipdsr:
+    starts: 1
+    aggregation: 5
+    selection: constructive
+    tie_break: 0.1
+    node_limit: 200
+  ipdsr-plus:
+    probes: 12
+    spread: 0.1
+    patience: 5
+  pdsr:
+    exact_limit: 12

@@ -1,0 +1,1 @@
+"""Problem-driven scenario reduction for stochastic optimisation with CVaR."""

@@ -1,0 +1,90 @@
+"""A user's partial config, merged over the defaults and checked against the schema."""
+
+import copy
+import functools
+import math
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ipdsr.errors import InputError, suggest
+from ipdsr.resources import workflow_root
+from ipdsr.yaml_file import read_yaml
+
+Config = dict[str, Any]
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+def load_config(given: ConfigSource = None, source: str = "config") -> Config:
+    """The whole config from a YAML file or a mapping. `source` names a mapping in messages."""
+    if isinstance(given, str | os.PathLike):
+        source, given = str(given), read_yaml(Path(given))
+    config = merged(_shipped("config/default.yaml"), given or {})
+    for place, cause in _faults(config):
+        raise InputError(f"{source}: {place}: {cause}")
+    return config
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
+    """A copy of `base` with `changes` laid over it, section by section."""
+    result = copy.deepcopy(dict(base))
+    for key, value in changes.items():
+        if isinstance(result.get(key), dict) and (value is None or isinstance(value, Mapping)):
+            result[key] = merged(result[key], value or {})
+        else:
+            result[key] = _plain(value)
+    return result
+
+
+def _plain(value: Any) -> Any:
+    """Paths and NumPy values, as notebooks pass them, in the types that YAML has."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else copy.deepcopy(value)
+
+
+@functools.cache
+def _shipped(name: str) -> Config:
+    return read_yaml(workflow_root() / name)
+
+
+def _faults(config: Config) -> Iterator[tuple[str, str]]:
+    """(place, cause) pairs. Only the first is used, so later checks may rely on earlier ones."""
+    yield from _schema_faults(config)
+    yield from _infinite_numbers(config, "")
+    storage = config["vpp"]["storage"]
+    if not storage["min_soc"] <= storage["initial_soc"] <= storage["max_soc"]:
+        levels = ", ".join(str(storage[key]) for key in ("min_soc", "initial_soc", "max_soc"))
+        yield "vpp.storage", f"needs min_soc ≤ initial_soc ≤ max_soc, but they are {levels}"
+    name = config["name"]
+    if name.startswith(".") or name.lower() == "reference" or not name.isprintable() or {"/", "\\"} & set(name):
+        yield "name", f"{name!r} must be one folder name inside results/: no slash, no leading dot, not 'reference'"
+
+
+def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
+    from jsonschema import Draft202012Validator, validators
+
+    # The standard takes 10.0 for an integer; range() does not.
+    types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
+    validator = validators.extend(Draft202012Validator, type_checker=types)
+    for error in validator(_shipped("workflow/schemas/config.schema.yaml")).iter_errors(config):
+        path = [str(part) for part in error.absolute_path]
+        if error.validator == "additionalProperties":
+            known = error.schema["properties"]
+            key = str(next(key for key in error.instance if key not in known))
+            yield ".".join([*path, key]), f"unknown key. {suggest(key, known)}"
+        elif error.validator == "enum":
+            choices = map(str, error.validator_value)
+            yield ".".join(path), f"unknown value {error.instance!r}. {suggest(str(error.instance), choices)}"
+        else:
+            yield ".".join(path), error.message
+
+
+def _infinite_numbers(value: Any, place: str) -> Iterator[tuple[str, str]]:
+    """NaN passes every comparison of the schema."""
+    if isinstance(value, float) and not math.isfinite(value):
+        yield place.lstrip("."), f"{value} is not a finite number"
+    elif isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _infinite_numbers(item, f"{place}.{key}")

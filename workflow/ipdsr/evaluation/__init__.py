@@ -1,0 +1,1 @@
+"""Indices, tables and verdicts from stored results."""

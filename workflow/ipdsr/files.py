@@ -1,0 +1,81 @@
+"""Writing files whole or not at all."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ipdsr.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def staged_folder(folder: str | Path, inputs: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Yield a scratch folder whose files move into `folder` once all of them are written.
+
+    After a failure `folder` is as it was. No file replaces one of `inputs`.
+    """
+    folder = Path(folder).absolute()
+    # Staged on the same file system, so that the move is a rename, which needs no space.
+    base = next(path for path in (folder, *folder.parents) if path.exists())
+    stage = None
+    try:
+        stage = Path(tempfile.mkdtemp(prefix=".partial-", dir=base))
+        yield stage
+        staged = sorted(stage.iterdir())
+        for path in staged:
+            refuse_to_replace(folder / path.name, inputs)
+            with path.open("r+b") as written:
+                os.fsync(written.fileno())
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in staged:
+            path.replace(folder / path.name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror or error}") from error
+    finally:
+        if stage is not None:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextmanager
+def staged_file(path: str | Path, inputs: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Yield a scratch path of the same name, which becomes `path` once it is written."""
+    path = Path(path)
+    with staged_folder(path.parent, inputs) as stage:
+        yield stage / path.name
+
+
+def refuse_to_replace(target: Path, inputs: tuple[Path, ...]) -> None:
+    if target.is_dir():
+        raise InputError(f"{target}: is a folder, and an output file needs this name")
+    if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
+        raise InputError(f"{target}: the output would overwrite this input; choose another --out")
+
+
+def write_json(path: str | Path, content: Mapping[str, Any]) -> None:
+    """Store a result with its format version. NumPy values become plain ones."""
+    text = json.dumps(
+        {"format_version": FORMAT_VERSION, **content},
+        indent=1,
+        ensure_ascii=False,
+        allow_nan=False,
+        default=lambda value: value.tolist(),
+    )
+    with staged_file(path) as scratch:
+        scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def read_json(path: str | Path) -> dict[str, Any]:
+    try:
+        content = json.loads(Path(path).read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read this result: {error}") from error
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: has format version {version}; this ipdsr reads version {FORMAT_VERSION}")
+    return content

@@ -1,0 +1,1 @@
+"""Two-stage problems, as a reduction method sees them."""

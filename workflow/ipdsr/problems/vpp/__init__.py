@@ -1,0 +1,1 @@
+"""The virtual power plant of the paper's Section III."""

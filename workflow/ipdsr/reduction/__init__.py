@@ -1,0 +1,1 @@
+"""Reduction methods: one file each, one signature, one registry."""

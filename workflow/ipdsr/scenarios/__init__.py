@@ -1,0 +1,1 @@
+"""Scenario sets: their type, synthesis, reading and writing."""

@@ -1,0 +1,44 @@
+"""The set ξ of weighted scenarios."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipdsr.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScenarioSet:
+    """N scenarios with their labels and probabilities, and an N × T array for each numeric column.
+
+    `steps` has the labels of the T steps, and is empty for a table without a step column (then T = 1).
+    `series` is empty for a model that makes its own scenarios. `source` names the origin in messages.
+    """
+
+    labels: NDArray[np.object_]
+    probabilities: Floats
+    series: Mapping[str, Floats] = field(default_factory=dict)
+    steps: tuple[str, ...] = ()
+    source: str = "scenarios"
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        return f"<ScenarioSet: {len(self)} scenarios, {self.step_count} steps, columns {list(self.series)}>"
+
+    @property
+    def step_count(self) -> int:
+        return len(self.steps) or 1
+
+    def take(self, indices: Indices, weights: Floats | None = None) -> "ScenarioSet":
+        """The scenarios at `indices`, with `weights` or else their own probabilities, scaled to sum to 1."""
+        chosen = self.probabilities[indices] if weights is None else weights
+        return replace(
+            self,
+            labels=self.labels[indices],
+            probabilities=chosen / np.sum(chosen),
+            series={name: values[indices] for name, values in self.series.items()},
+        )

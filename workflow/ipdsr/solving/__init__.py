@@ -1,0 +1,1 @@
+"""Solvers for mean plus CVaR, with no knowledge of any one problem."""

@@ -1,0 +1,24 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+
+from ipdsr.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A first-stage decision, its objective, and a proven bound on the optimum (−inf if there is none).
+
+    `status` is "optimal" only if the bound proves the objective to the configured gap; otherwise it is "limit".
+    """
+
+    decision: Floats
+    objective: float
+    lower_bound: float
+    status: str
+
+    @classmethod
+    def judged(cls, decision: Floats, objective: float, lower_bound: float, tolerance: float) -> "Solution":
+        """The solution, optimal if its bound is within the absolute `tolerance`."""
+        status = "optimal" if objective - lower_bound <= tolerance else "limit"
+        return cls(decision, objective, min(lower_bound, objective), status)

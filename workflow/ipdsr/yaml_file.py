@@ -1,0 +1,77 @@
+"""Reading a YAML file within limits that no real config comes near."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ipdsr.errors import InputError
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_VALUES = 100_000  # with every alias written out
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' stands twice", problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+# YAML 1.1 reads 1e-6 as text, and a run named 2024-05-01 as a date.
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"^[-+]?\d+\.?\d*[eE][-+]?\d+$"), "-+0123456789")
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes for a config")
+    try:
+        _check_size(raw)
+        content = yaml.load(io.BytesIO(raw), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path}: line {line}: {error.problem}") from error
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"{path}: byte {error.position}: not UTF-8 or UTF-16 text; save it as UTF-8") from error
+    except (ValueError, KeyError, IndexError) as error:
+        raise InputError(f"{path}: a value does not fit its YAML type: {error}") from error
+    if content is not None and not isinstance(content, dict):
+        raise InputError(f"{path}: line 1: expected 'key: value' lines")
+    return content or {}
+
+
+def _check_size(raw: bytes) -> None:
+    """Measure the document from its events, before anything is built."""
+    anchored: dict[str | None, tuple[int, int]] = {}  # the values and the depth that an alias stands for
+    open_nodes: list[list[Any]] = []  # anchor, values before it, deepest level within it
+    values = 0
+    for event in yaml.parse(io.BytesIO(raw), _Loader):
+        level = len(open_nodes)
+        if isinstance(event, yaml.CollectionStartEvent):
+            anchored[event.anchor] = (MAX_VALUES + 1, 0)  # an alias to itself never ends
+            open_nodes.append([event.anchor, values, level + 1])
+            values += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, level = open_nodes.pop()
+            anchored[anchor] = (values - before, level - len(open_nodes))
+        elif isinstance(event, yaml.NodeEvent):
+            size, depth = anchored.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
+            values, level = values + size, level + depth
+        if open_nodes:
+            open_nodes[-1][2] = level = max(open_nodes[-1][2], level)
+        if level > MAX_DEPTH or values > MAX_VALUES:
+            limit = f"{MAX_DEPTH} levels of nesting" if level > MAX_DEPTH else f"{MAX_VALUES:,} values, aliases counted"
+            raise yaml.MarkedYAMLError(problem=f"past the limit of {limit}", problem_mark=event.start_mark)  # type: ignore[arg-type]

@@ -1,0 +1,91 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: An ipdsr config, after it is merged over config/default.yaml. config/README.md explains each key.
+type: object
+additionalProperties: false
+$defs:
+  count: {type: integer, minimum: 1}
+  fraction: {type: number, minimum: 0, maximum: 1}
+  efficiency: {type: number, exclusiveMinimum: 0, maximum: 1}
+  amount: {type: number, minimum: 0}
+  optional_amount: {type: [number, "null"], minimum: 0}
+  path: {type: [string, "null"], minLength: 1}
+  risk:
+    type: object
+    additionalProperties: false
+    properties:
+      weight: {$ref: "#/$defs/amount"}
+      confidence: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+properties:
+  name: {type: string, minLength: 1, maxLength: 100}
+  seed: {type: integer, minimum: 0, maximum: 4294967295}
+  model: {$ref: "#/$defs/path"}
+  scenarios:
+    type: object
+    additionalProperties: false
+    properties:
+      file: {$ref: "#/$defs/path"}
+      step_hours: {type: [number, "null"], exclusiveMinimum: 0}
+      steps: {type: integer, minimum: 1, maximum: 1440}
+      negative_prices: {type: boolean}
+  risk: {$ref: "#/$defs/risk"}
+  vpp:
+    type: object
+    additionalProperties: false
+    properties:
+      grid_limit_kw: {type: number, exclusiveMinimum: 0}
+      shortfall_limit_kw: {$ref: "#/$defs/optional_amount"}
+      surplus_limit_kw: {$ref: "#/$defs/optional_amount"}
+      storage:
+        type: object
+        additionalProperties: false
+        properties:
+          power_kw: {$ref: "#/$defs/amount"}
+          energy_kwh: {$ref: "#/$defs/amount"}
+          charge_efficiency: {$ref: "#/$defs/efficiency"}
+          discharge_efficiency: {$ref: "#/$defs/efficiency"}
+          initial_soc: {$ref: "#/$defs/fraction"}
+          min_soc: {$ref: "#/$defs/fraction"}
+          max_soc: {$ref: "#/$defs/fraction"}
+      settlement:
+        type: object
+        additionalProperties: false
+        properties:
+          rule: {enum: [paper, absolute]}
+          shortfall: {type: number, minimum: 1}
+          surplus: {$ref: "#/$defs/fraction"}
+  solver:
+    type: object
+    additionalProperties: false
+    properties:
+      name: {type: string}
+      algorithm: {enum: [auto, cuts, extensive]}
+      gap: {type: number, minimum: 1.0e-9, exclusiveMaximum: 1}
+      iteration_limit: {$ref: "#/$defs/count"}
+      node_limit: {type: [integer, "null"], minimum: 1}
+      options: {type: object, additionalProperties: {type: [number, string, boolean]}}
+  reduction:
+    type: object
+    additionalProperties: false
+    properties:
+      iterations: {$ref: "#/$defs/count"}
+      ipdsr:
+        type: object
+        additionalProperties: false
+        properties:
+          starts: {$ref: "#/$defs/count"}
+          aggregation: {type: [integer, "null"], minimum: 1}
+          selection: {enum: [constructive, mip]}
+          tie_break: {$ref: "#/$defs/amount"}
+          node_limit: {$ref: "#/$defs/count"}
+      ipdsr-plus:
+        type: object
+        additionalProperties: false
+        properties:
+          probes: {$ref: "#/$defs/count"}
+          spread: {type: number, exclusiveMinimum: 0}
+          patience: {$ref: "#/$defs/count"}
+      pdsr:
+        type: object
+        additionalProperties: false
+        properties:
+          exact_limit: {type: integer, minimum: 0}
