@@ -93,10 +93,10 @@ class Program:
         return outcome
 
     def _compile(self) -> None:
-        from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+        from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
         try:
-            form = LinearStandardFormCompiler().write(self.model, mixed_form=True)
+            form = LinearStandardFormCompiler().write(self.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
         except ValueError as error:
             raise InputError(f"HiGHS takes linear models only; name another in solver.name. {error}") from error
         self.columns = form.columns

@@ -1,0 +1,76 @@
+"""One day of the paper's problem (10) in Pyomo: the extensive form's block, and the oracle for the recursions."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from ipdsr.arrays import Floats
+from ipdsr.problems.vpp.plant import KW_PER_MW, Plant
+from ipdsr.solving.extensive import ScenarioModel
+
+
+def settlement_prices(plant: Plant, price: Floats) -> tuple[Floats, Floats]:
+    """What a shortfall costs and a surplus earns, per MWh."""
+    basis = np.abs(price) if plant.absolute_rule else price
+    return price + (plant.shortfall_factor - 1) * basis, price - (1 - plant.surplus_factor) * basis
+
+
+def needed_binaries(plant: Plant, price: Floats, load: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """The steps whose storage binary, and those whose balancing binary, is not provably redundant.
+
+    Charging and discharging at once can be replaced by doing one of them with the same change of stored energy.
+    That draws less power, which is no dearer at a price of 0 or more, and is allowed unless the least exchange
+    binds. Buying and selling at once can be netted out, which is no dearer unless a surplus earns more than a
+    shortfall costs.
+    """
+    least_exchange = max(-plant.grid_limit, plant.grid_limit - plant.surplus_limit)
+    lossy = plant.storage_power > 0 and plant.charge_efficiency * plant.discharge_efficiency < 1
+    shortfall_price, surplus_price = settlement_prices(plant, price)
+    return lossy & ((price < 0) | (load - plant.storage_power < least_exchange)), shortfall_price < surplus_price
+
+
+def build_day(plant: Plant, price: Floats, wind: Floats, load: Floats, all_binaries: bool = False) -> ScenarioModel:
+    steps, power, limit = range(len(price)), plant.storage_power, plant.grid_limit
+    m = pyo.ConcreteModel()
+    m.offer = pyo.Var(steps, bounds=(-limit, limit))
+    m.shortfall = pyo.Var(steps, bounds=(0, plant.shortfall_limit))
+    m.surplus = pyo.Var(steps, bounds=(0, plant.surplus_limit))
+    m.wind_used = pyo.Var(steps, bounds=lambda _, t: (0, float(wind[t])))  # (10h)
+    m.charge = pyo.Var(steps, bounds=(0, power))
+    m.discharge = pyo.Var(steps, bounds=(0, power))
+    m.stored = pyo.Var(steps, bounds=(plant.lowest_energy, plant.highest_energy))  # (10f), at the end of the step
+    m.stored[steps[-1]].bounds = (0, 0)  # (10d)
+
+    def exchange(t: int) -> Any:
+        return m.offer[t] + m.shortfall[t] - m.surplus[t]
+
+    def storage(_: Any, t: int) -> Any:  # (10c)
+        gain = plant.charge_efficiency * m.charge[t] - m.discharge[t] / plant.discharge_efficiency
+        return m.stored[t] == (m.stored[t - 1] if t else 0) + gain
+
+    def balance(_: Any, t: int) -> Any:  # (10i)
+        return float(load[t]) - m.wind_used[t] + m.charge[t] - m.discharge[t] == exchange(t)
+
+    m.storage = pyo.Constraint(steps, rule=storage)
+    m.balance = pyo.Constraint(steps, rule=balance)
+    reaches_limit = all_binaries | (load + power > limit) | (load - wind - power < -limit)
+    m.grid = pyo.Constraint(_where(reaches_limit), rule=lambda _, t: (-limit, exchange(t), limit))  # (10g)
+
+    storing, balancing = (_where(needed | all_binaries) for needed in needed_binaries(plant, price, load))
+    m.discharging = pyo.Var(storing, within=pyo.Binary)  # (10e)
+    m.charge_mode = pyo.Constraint(storing, rule=lambda _, t: m.charge[t] <= power * (1 - m.discharging[t]))
+    m.discharge_mode = pyo.Constraint(storing, rule=lambda _, t: m.discharge[t] <= power * m.discharging[t])
+    m.short = pyo.Var(balancing, within=pyo.Binary)  # (10j)
+    m.shortfall_mode = pyo.Constraint(balancing, rule=lambda _, t: m.shortfall[t] <= plant.shortfall_limit * m.short[t])
+    m.surplus_mode = pyo.Constraint(balancing, rule=lambda _, t: m.surplus[t] <= plant.surplus_limit * (1 - m.short[t]))
+
+    scale = plant.step_hours / KW_PER_MW
+    day_ahead, buying, selling = ((scale * values).tolist() for values in (price, *settlement_prices(plant, price)))
+    cost = sum(day_ahead[t] * m.offer[t] + buying[t] * m.shortfall[t] - selling[t] * m.surplus[t] for t in steps)  # (10b)
+    return ScenarioModel(m, cost, list(m.offer.values()))
+
+
+def _where(mask: NDArray[np.bool_]) -> list[int]:
+    return np.flatnonzero(mask).tolist()

@@ -1,0 +1,124 @@
+"""The plant's limits and the days that it faces."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InputError
+from ipdsr.scenarios.scenario_set import ScenarioSet
+
+HOURS_PER_DAY = 24
+KW_PER_MW = 1000
+# By how much stored energy may miss a limit through rounding, in kW-steps.
+ENERGY_TOLERANCE = 1e-7
+
+
+class Plant(NamedTuple):
+    """Powers are in kW. Stored energy is in kW-steps (kWh / Δt), counted from the initial state of charge."""
+
+    step_hours: float
+    grid_limit: float
+    shortfall_limit: float
+    surplus_limit: float
+    storage_power: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    lowest_energy: float
+    highest_energy: float
+    shortfall_factor: float
+    surplus_factor: float
+    absolute_rule: bool
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any], steps: int) -> "Plant":
+        vpp = config["vpp"]
+        storage, settlement = vpp["storage"], vpp["settlement"]
+        step_hours = float(config["scenarios"]["step_hours"] or HOURS_PER_DAY / steps)
+        capacity = storage["energy_kwh"] / step_hours
+        shortfall_limit, surplus_limit = (
+            float(2 * vpp["grid_limit_kw"] if vpp[key] is None else vpp[key])
+            for key in ("shortfall_limit_kw", "surplus_limit_kw")
+        )
+        return cls(
+            step_hours=step_hours,
+            grid_limit=float(vpp["grid_limit_kw"]),
+            shortfall_limit=shortfall_limit,
+            surplus_limit=surplus_limit,
+            storage_power=float(storage["power_kw"]),
+            charge_efficiency=float(storage["charge_efficiency"]),
+            discharge_efficiency=float(storage["discharge_efficiency"]),
+            lowest_energy=capacity * (storage["min_soc"] - storage["initial_soc"]),
+            highest_energy=capacity * (storage["max_soc"] - storage["initial_soc"]),
+            shortfall_factor=float(settlement["shortfall"]),
+            surplus_factor=float(settlement["surplus"]),
+            absolute_rule=settlement["rule"] == "absolute",
+        )
+
+    @property
+    def balancing_can_bind(self) -> bool:
+        return min(self.shortfall_limit, self.surplus_limit) < 2 * self.grid_limit
+
+
+class Days(NamedTuple):
+    """N × T arrays: price per MWh, wind and load in kW."""
+
+    price: Floats
+    wind: Floats
+    load: Floats
+
+    def take(self, indices: Indices | slice) -> "Days":
+        return Days(*(values[indices] for values in self))
+
+
+def read_days(scenarios: ScenarioSet, plant: Plant) -> Days:
+    """The plant's columns of a scenario table, once it is certain that the plant can serve every day."""
+    series = dict(scenarios.series)
+    if "net_load" in series and not {"wind", "load"} <= set(series):
+        series.update(wind=np.maximum(-series["net_load"], 0), load=np.maximum(series["net_load"], 0))
+    for name in Days._fields:
+        if name not in series:
+            raise InputError(
+                f"{scenarios.source}: header: no column '{name}'. The plant needs price, and wind and load or "
+                f"net_load; the numeric columns here are: {', '.join(scenarios.series) or 'none'}"
+            )
+    days = Days(*(np.ascontiguousarray(series[name], dtype=float) for name in Days._fields))
+    if days.wind.min() < 0:
+        day, step = np.argwhere(days.wind < 0)[0]
+        raise InputError(f"{_place(scenarios, day, step)}: wind is {days.wind[day, step]:g} kW; it cannot be negative")
+    _check_service(scenarios, days, plant)
+    return days
+
+
+def _check_service(scenarios: ScenarioSet, days: Days, plant: Plant) -> None:
+    """Follow the range of stored energy that can be reached, on the days that the grid alone cannot serve."""
+    limit, power = plant.grid_limit, plant.storage_power
+    strained = np.flatnonzero(((days.load - days.wind).max(axis=1) > limit) | (days.load.min(axis=1) < -limit))
+    _, wind, load = days.take(strained)
+    low = high = np.zeros(len(strained))
+    for step in range(scenarios.step_count):
+        least = np.maximum(-limit - load[:, step], -power)
+        most = np.minimum(limit - load[:, step] + wind[:, step], power)
+        low = np.maximum(low + _stored(least, plant), plant.lowest_energy)
+        high = np.minimum(high + _stored(most, plant), plant.highest_energy)
+        failed = np.maximum(least - most, low - high) > ENERGY_TOLERANCE
+        cause = "is more than the grid limit and the storage can cover"
+        if step == scenarios.step_count - 1 and not failed.any():
+            failed = np.maximum(low, -high) > ENERGY_TOLERANCE
+            cause = "leaves no way to bring the storage back to its initial charge within the grid limit"
+        if failed.any():
+            day = int(np.argmax(failed))
+            raise InputError(
+                f"{_place(scenarios, strained[day], step)}: the plant cannot serve this day: a load of "
+                f"{load[day, step]:g} kW with {wind[day, step]:g} kW of wind {cause} (vpp.grid_limit_kw is {limit:g})"
+            )
+
+
+def _stored(power: Floats, plant: Plant) -> Floats:
+    return np.where(power > 0, power * plant.charge_efficiency, power / plant.discharge_efficiency)
+
+
+def _place(scenarios: ScenarioSet, day: int, step: int) -> str:
+    label = scenarios.steps[step] if scenarios.steps else step
+    return f"{scenarios.source}: scenario '{scenarios.labels[day]}', step {label}"
