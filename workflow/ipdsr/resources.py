@@ -7,7 +7,7 @@ from pathlib import Path
 def workflow_root() -> Path:
     """The folder with the Snakefile: the checkout, or the copy that a wheel installs beside the package."""
     beside = Path(__file__).resolve().parents[1]
-    return beside.parent if (beside / "rules").is_dir() else beside / "ipdsr_workflow"
+    return beside.parent if (beside / "schemas").is_dir() else beside / "ipdsr_workflow"
 
 
 def available_cores() -> int:
