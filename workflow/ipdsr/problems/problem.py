@@ -1,10 +1,12 @@
 """All that a reduction method may know of a problem."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InputError
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solution import Solution
@@ -17,6 +19,7 @@ class Problem(Protocol):
     risk: Risk
     variables: tuple[str, ...]
     maximises: bool
+    notes: list[str]  # what a user should know about the results so far
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
         """Equation (2): the best decision for the scenarios at `indices` with these positive weights."""
@@ -38,3 +41,25 @@ class Problem(Protocol):
 
     def close(self) -> None:
         """Release any workers."""
+
+
+def solve_all(problem: Problem) -> tuple[Solution, Floats]:
+    """Equation (1), the benchmark: the solution on all N scenarios, and the exact costs of its decision."""
+    probabilities = problem.scenarios.probabilities
+    possible = np.flatnonzero(probabilities > 0)
+    solution = problem.solve(possible, probabilities[possible])
+    costs = problem.costs(solution.decision)
+    objective = finite_objective(problem, costs, "the solver's decision")
+    return replace(solution, objective=objective, lower_bound=min(solution.lower_bound, objective)), costs
+
+
+def finite_objective(problem: Problem, costs: Floats, source: str) -> float:
+    """F over all scenarios. `source` names the decision, should a scenario have no recourse for it."""
+    scenarios = problem.scenarios
+    infeasible = np.flatnonzero(np.isinf(costs) & (scenarios.probabilities > 0))
+    if len(infeasible):
+        raise InputError(
+            f"{source}: infeasible in {len(infeasible)} of the {len(scenarios)} scenarios of {scenarios.source}, "
+            f"first in scenario '{scenarios.labels[infeasible[0]]}'"
+        )
+    return problem.risk.objective(costs, scenarios.probabilities)

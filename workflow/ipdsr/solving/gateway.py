@@ -8,6 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, SolverError
 
 Status = highspy.HighsModelStatus
@@ -45,6 +46,36 @@ def new_highs(settings: SolverSettings) -> highspy.Highs:
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"solver.options.{name}: HiGHS has no such option, or does not take {value!r} for it")
     return highs
+
+
+def load_matrix(
+    highs: highspy.Highs,
+    costs: Floats,
+    bounds: tuple[Floats, Floats],
+    matrix: Any,
+    row_bounds: tuple[Floats, Floats],
+    offset: float = 0.0,
+    integer: np.ndarray | None = None,
+) -> None:
+    """Give HiGHS a program whose rows are a SciPy sparse matrix."""
+    matrix = matrix.tocsc()
+    status = highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        offset,
+        costs,
+        *bounds,
+        *row_bounds,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data.astype(float),
+        np.zeros(len(costs), np.int32) if integer is None else integer,
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model: look for coefficients that are infinite or above 1e15")
 
 
 def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
@@ -92,6 +123,14 @@ class Program:
                 variable.set_value(value, skip_validation=True)
         return outcome
 
+    def held_slopes(self) -> Floats | None:
+        """The last optimum's subgradient in the held values. Only a linear program in HiGHS has one."""
+        if self.settings.name != "highs" or self._integer:
+            return None
+        slopes = np.zeros(len(self.held))
+        slopes[self._held_used] = np.array(self.highs.getSolution().col_dual)[self._held_columns]
+        return slopes
+
     def _compile(self) -> None:
         from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
@@ -105,27 +144,10 @@ class Program:
         upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
         integer = np.array([not variable.is_continuous() for variable in form.columns], dtype=np.int32)
         sides = np.array([row.bound_type for row in form.rows])  # -1 is ≥, 0 is =, 1 is ≤
-        matrix = form.A.tocsc()
+        row_bounds = np.where(sides <= 0, form.rhs, -np.inf), np.where(sides >= 0, form.rhs, np.inf)
         self.highs = new_highs(self.settings)
-        status = self.highs.passModel(
-            matrix.shape[1],
-            matrix.shape[0],
-            matrix.nnz,
-            int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMinimize),
-            float(form.c_offset[0]),
-            form.c.toarray()[0].astype(float),
-            lower,
-            upper,
-            np.where(sides <= 0, form.rhs, -np.inf),
-            np.where(sides >= 0, form.rhs, np.inf),
-            matrix.indptr.astype(np.int32),
-            matrix.indices.astype(np.int32),
-            matrix.data.astype(float),
-            integer,
-        )
-        if status == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused the model: look for coefficients that are infinite or above 1e15")
+        costs, offset = form.c.toarray()[0].astype(float), float(form.c_offset[0])
+        load_matrix(self.highs, costs, (lower, upper), form.A, row_bounds, offset, integer)
         if not form.columns:
             # HiGHS calls a model without variables empty, and ignores its constant objective.
             self.highs.addVar(0.0, 0.0)

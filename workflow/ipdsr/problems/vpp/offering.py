@@ -1,0 +1,123 @@
+"""The best offer for a weighted set of days: relax, solve, and where binaries matter, polish."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipdsr.arrays import Floats
+from ipdsr.errors import InputError
+from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
+from ipdsr.problems.vpp.model import build_day, needed_binaries
+from ipdsr.problems.vpp.offer_program import solve_offer_program
+from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
+from ipdsr.risk import Risk
+from ipdsr.solving.cutting_planes import gap_tolerance, minimise
+from ipdsr.solving.extensive import solve_extensive_form
+from ipdsr.solving.gateway import SolverSettings
+from ipdsr.solving.solution import Solution
+
+# One linear program beats cutting planes up to about this many days.
+MOST_DAYS_FOR_A_PROGRAM = 64
+# It also takes over, up to this many, where cutting planes stall.
+MOST_DAYS_FOR_A_RESCUE = 250
+ITERATIONS_BEFORE_A_RESCUE = 400
+POLISHING_ROUNDS = 10
+# Where a gap remains, the mixed-integer program closes it if it is as small as this.
+MOST_BINARIES, MOST_DAY_STEPS = 100, 300
+
+
+@dataclass(frozen=True)
+class Offering:
+    """Problem (10) on the days of `recourse`."""
+
+    recourse: Recourse
+    weights: Floats
+    risk: Risk
+    settings: SolverSettings
+
+    def solve(self) -> Solution:
+        plant, days, settings = self.recourse.plant, self.recourse.days, self.settings
+        if settings.algorithm == "extensive" or settings.name != "highs" or plant.balancing_can_bind:
+            return self._extensive()
+        storing, balancing = needed_binaries(plant, days.price, days.load)
+        offer_range = self._offer_range()
+        relaxed = self._convex(offer_range, NO_MODES, np.median(days.load - days.wind, axis=0))
+        best = self._costed(relaxed.decision, relaxed.lower_bound)
+        binaries = int(storing.sum() + balancing.sum())
+        for _ in range(POLISHING_ROUNDS if binaries else 0):
+            if best.status == "optimal":
+                break
+            held = self._convex(offer_range, self._modes(best.decision, storing, balancing), best.decision)
+            polished = self._costed(held.decision, best.lower_bound)
+            gain = best.objective - polished.objective
+            best = polished if gain > 0 else best
+            if gain <= 10 * settings.gap * abs(best.objective):
+                break
+        if best.status != "optimal" and 0 < binaries <= MOST_BINARIES and days.price.size <= MOST_DAY_STEPS:
+            exact = self._extensive()
+            better = exact if exact.objective < best.objective - settings.gap * abs(best.objective) else best
+            best = self._costed(better.decision, max(exact.lower_bound, best.lower_bound))
+        return best
+
+    def _convex(self, offer_range: Floats, modes: NDArray[np.uint8], start: Floats) -> Solution:
+        """With the binaries relaxed, or held at `modes`."""
+        recourse, settings = self.recourse, self.settings
+        automatic = settings.algorithm == "auto"
+        if not automatic or recourse.count > MOST_DAYS_FOR_A_PROGRAM:
+            can_rescue = automatic and recourse.count <= MOST_DAYS_FOR_A_RESCUE
+            can_rescue &= settings.iteration_limit > ITERATIONS_BEFORE_A_RESCUE
+            spread = float(np.std(recourse.days.load[:1000] - recourse.days.wind[:1000], axis=0).mean())
+            solution = minimise(
+                lambda offer: recourse.relaxed_costs(offer, offer_range, modes),
+                self.weights,
+                self.risk,
+                offer_range,
+                start,
+                max(spread / 5, recourse.plant.storage_power / 10) or 1.0,
+                replace(settings, iteration_limit=ITERATIONS_BEFORE_A_RESCUE) if can_rescue else settings,
+            )
+            if solution.status == "optimal" or not can_rescue:
+                return solution
+        return solve_offer_program(recourse.plant, recourse.days, self.weights, self.risk, offer_range, modes, settings)
+
+    def _extensive(self) -> Solution:
+        recourse = self.recourse
+        days = [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
+        try:
+            solution = solve_extensive_form(days, self.weights, self.risk, self.settings)
+        except InputError as error:
+            if "feasible" not in str(error):
+                raise
+            raise InputError(f"vpp.shortfall_limit_kw, vpp.surplus_limit_kw: too tight: {error}") from error
+        return self._costed(solution.decision, solution.lower_bound)
+
+    def _costed(self, offer: Floats, bound: float) -> Solution:
+        costs = self.recourse.costs(offer)
+        # A hair above the gap, as the solvers' own costs differ from these by rounding.
+        tolerance = gap_tolerance(costs, self.weights, self.risk, self.settings.gap + 1e-9) + 1e-12
+        return Solution.judged(offer, self.risk.objective(costs, self.weights), bound, tolerance)
+
+    def _offer_range(self) -> Floats:
+        """Limits that some optimal offer keeps. The narrower they are, the tighter the relaxation.
+
+        Beyond every possible exchange, one more kW of imbalance changes each day's cost by a multiple of its price.
+        F is subadditive, so that cannot pay in a step where F of the negated prices is 0 or less.
+        """
+        plant, (price, wind, load) = self.recourse.plant, self.recourse.days
+        reach = [(load - wind).min(axis=0) - plant.storage_power, load.max(axis=0) + plant.storage_power]
+        offer_range = np.clip(reach, -plant.grid_limit, plant.grid_limit)
+        for step in np.flatnonzero((price.min(axis=0) < 0) & (not plant.absolute_rule)):
+            if self.risk.objective(-price[:, step], self.weights) > 0:
+                offer_range[:, step] = -plant.grid_limit, plant.grid_limit
+        return offer_range
+
+    def _modes(self, offer: Floats, storing: NDArray[np.bool_], balancing: NDArray[np.bool_]) -> NDArray[np.uint8]:
+        """The binaries of the exact recourse. Held, they give a convex upper bound that is tight at `offer`."""
+        recourse = self.recourse
+        days = np.flatnonzero((storing | balancing).any(axis=1))
+        _, energy, exchange = Recourse(recourse.plant, recourse.days.take(days), recourse.cores).dispatch(offer)
+        modes = np.zeros(storing.shape, np.uint8)
+        modes[days] = storing[days] * np.where(energy >= 0, CHARGING, DISCHARGING)
+        modes[days] += (balancing[days] * np.where(exchange >= offer, SHORT, LONG)).astype(np.uint8)
+        return modes

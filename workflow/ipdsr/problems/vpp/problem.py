@@ -1,0 +1,65 @@
+"""The virtual power plant as a Problem."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InputError
+from ipdsr.problems.vpp.offering import Offering
+from ipdsr.problems.vpp.plant import Plant, read_days
+from ipdsr.problems.vpp.recourse import Recourse
+from ipdsr.risk import Risk
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.solving.gateway import SolverSettings
+from ipdsr.solving.solution import Solution
+
+
+class VppProblem:
+    maximises = False
+
+    def __init__(self, scenarios: ScenarioSet, config: Mapping[str, Any], cores: int = 1) -> None:
+        self.scenarios, self.risk = scenarios, Risk(**config["risk"])
+        self.settings = SolverSettings(**config["solver"])
+        self.plant = Plant.from_config(config, scenarios.step_count)
+        self.recourse = Recourse(self.plant, read_days(scenarios, self.plant), cores)
+        self.variables = tuple(f"offer[{step}]" for step in range(scenarios.step_count))
+        self.notes: list[str] = []
+
+    def solve(self, indices: Indices, weights: Floats) -> Solution:
+        recourse = self.recourse
+        if not np.array_equal(indices, np.arange(recourse.count)):
+            recourse = Recourse(self.plant, recourse.days.take(indices), recourse.cores)
+        return Offering(recourse, weights, self.risk, self.settings).solve()
+
+    def costs(self, decision: Floats) -> Floats:
+        return self.recourse.costs(decision)
+
+    def subgradients(self, decision: Floats) -> Floats | None:
+        if len(self.recourse.negative_days) or self.plant.balancing_can_bind:
+            return None
+        return self.recourse.relaxed_costs(decision, self.recourse.full_range)[1]
+
+    def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
+        """A shift that all steps share, spread evenly over the probes, plus noise in each step."""
+        shifts = np.linspace(-1, 1, count)[:, None] * (count > 1)
+        offsets = spread * self._net_load_spread * (shifts + random.standard_normal((count, len(centre))) / 2)
+        return np.clip(centre + offsets, *self.recourse.full_range)
+
+    def features(self) -> dict[str, Floats]:
+        days = self.recourse.days
+        return {"net_load": days.load - days.wind, "price": days.price}
+
+    def check(self, decision: Floats, source: str) -> None:
+        limit = self.plant.grid_limit
+        for step in np.flatnonzero(np.abs(decision) > limit * (1 + 1e-9)):
+            raise InputError(f"{source}: offer[{step}]: {decision[step]:g} kW is outside the grid limit of ±{limit:g} kW")
+
+    def close(self) -> None:
+        """There are no workers to release."""
+
+    @functools.cached_property
+    def _net_load_spread(self) -> float:
+        return float(np.std(self.features()["net_load"], axis=0).mean()) or self.plant.storage_power
