@@ -5,6 +5,9 @@ model: null
 
 scenarios:
   file: null
+  sheet: null
+  encoding: null
+  decimal: null
   step_hours: null
   steps: 96
   negative_prices: false
@@ -46,4 +49,4 @@ reduction:
     spread: 0.1
     patience: 5
   pdsr:
-    exact_limit: 12
+    exact_limit: 25

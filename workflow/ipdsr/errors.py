@@ -16,6 +16,10 @@ class TooLargeError(InputError):
     """A method refuses this many scenarios. A sweep marks the cell as skipped and goes on."""
 
 
+class InfeasibleError(InputError):
+    """No first-stage decision serves all the scenarios of a set."""
+
+
 class SolverError(IpdsrError, RuntimeError):
     """A solver or a worker ended without a usable result."""
 

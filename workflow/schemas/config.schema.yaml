@@ -24,6 +24,9 @@ properties:
     additionalProperties: false
     properties:
       file: {$ref: "#/$defs/path"}
+      sheet: {type: [string, "null"]}
+      encoding: {type: [string, "null"]}
+      decimal: {enum: [point, comma, null]}
       step_hours: {type: [number, "null"], exclusiveMinimum: 0}
       steps: {type: integer, minimum: 1, maximum: 1440}
       negative_prices: {type: boolean}

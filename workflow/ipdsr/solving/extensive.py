@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import InputError
+from ipdsr.errors import InfeasibleError
 from ipdsr.risk import Risk
 from ipdsr.solving.gateway import Program, SolverSettings
 from ipdsr.solving.solution import Solution
@@ -51,7 +51,7 @@ def solve_extensive_form(
 ) -> Solution:
     outcome = Program(build_extensive_form(scenarios, weights, risk), settings).solve()
     if outcome.status == "infeasible":
-        raise InputError(f"no first-stage decision is feasible in all of these {len(scenarios)} scenarios")
+        raise InfeasibleError(f"no first-stage decision is feasible in all of these {len(scenarios)} scenarios")
     decision = np.array([_value(variable) for variable in scenarios[0].first_stage])
     return Solution(decision, outcome.objective, min(outcome.bound, outcome.objective), outcome.status)
 

@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import InputError
+from ipdsr.errors import InfeasibleError, InputError
 from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
-from ipdsr.problems.vpp.model import build_day, needed_binaries
+from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.problems.vpp.offer_program import solve_offer_program
 from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.risk import Risk
 from ipdsr.solving.cutting_planes import gap_tolerance, minimise
-from ipdsr.solving.extensive import solve_extensive_form
 from ipdsr.solving.gateway import SolverSettings
 from ipdsr.solving.solution import Solution
 
@@ -82,13 +81,14 @@ class Offering:
         return solve_offer_program(recourse.plant, recourse.days, self.weights, self.risk, offer_range, modes, settings)
 
     def _extensive(self) -> Solution:
+        from ipdsr.problems.vpp.model import build_day
+        from ipdsr.solving.extensive import solve_extensive_form
+
         recourse = self.recourse
         days = [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
         try:
             solution = solve_extensive_form(days, self.weights, self.risk, self.settings)
-        except InputError as error:
-            if "feasible" not in str(error):
-                raise
+        except InfeasibleError as error:
             raise InputError(f"vpp.shortfall_limit_kw, vpp.surplus_limit_kw: too tight: {error}") from error
         return self._costed(solution.decision, solution.lower_bound)
 

@@ -1,0 +1,23 @@
+"""Fast forward selection (Heitsch and Römisch), with the Euclidean distance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import euclidean_distances
+
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.features import flat, refuse_above, standardised
+from ipdsr.reduction.medoids import greedy_medoids
+from ipdsr.reduction.selection import Selection
+
+MOST_SCENARIOS = 10_000
+
+
+def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+    refuse_above(MOST_SCENARIOS, problem, "forward", "it compares all pairs")
+    probabilities = problem.scenarios.probabilities
+    costs = euclidean_distances(flat(standardised(problem)))
+    costs *= probabilities[:, None]
+    chosen = greedy_medoids(costs, k)
+    return Selection(chosen, np.bincount(costs[:, chosen].argmin(axis=1), probabilities, k))

@@ -1,0 +1,26 @@
+"""HC-E: Ward's hierarchical clustering with the Euclidean distance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sklearn.cluster import AgglomerativeClustering
+
+from ipdsr.arrays import Floats
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.features import flat, nearest_to_means, refuse_above, sample_by_probability, standardised
+from ipdsr.reduction.selection import Selection
+
+MOST_SCENARIOS = 10_000
+
+
+def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+    refuse_above(MOST_SCENARIOS, problem, "hc-e", "it compares all pairs")
+    return ward(flat(standardised(problem)), problem.scenarios.probabilities, k)
+
+
+def ward(points: Floats, probabilities: Floats, k: int) -> Selection:
+    sample = sample_by_probability(probabilities, MOST_SCENARIOS)
+    labels = np.empty(len(points), dtype=np.intp)
+    labels[sample] = AgglomerativeClustering(k, linkage="ward").fit_predict(points[sample])
+    return nearest_to_means(labels, points, probabilities)

@@ -1,0 +1,31 @@
+"""ITSR, iterative tail scenario reduction, reconstructed from the paper's description of it."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import unit_scale
+from ipdsr.problems.problem import Problem
+from ipdsr.progress import progress
+from ipdsr.reduction.selection import Selection
+from ipdsr.reduction.starting import first_iterate
+from ipdsr.reduction.validation import best_of, validate
+
+
+def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+    """Solve, cost all scenarios, and keep the k dearest, until a set recurs. The last set is the result."""
+    probabilities = problem.scenarios.probabilities
+    current = first_iterate(problem, k, config)
+    history, seen = [current.record(0)], set()
+    for iteration in progress(range(1, config["reduction"]["iterations"] + 1), "itsr"):
+        start = time.perf_counter()
+        dearest = np.sort(np.argsort(-unit_scale(current.costs, 7)[0], kind="stable")[:k])
+        if dearest.tobytes() in seen:
+            break
+        seen.add(dearest.tobytes())
+        seconds = time.perf_counter() - start
+        current = validate(problem, dearest, probabilities[dearest] / probabilities[dearest].sum())
+        history.append(current.record(iteration, clustering_seconds=seconds))
+    return best_of(history, slice(-1, None))

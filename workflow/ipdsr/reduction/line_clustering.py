@@ -1,0 +1,85 @@
+"""The weighted K-median problem on a line, by dynamic programming."""
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.compiling import compiled, compiled_inline
+
+# Up to this many values the result is exact. Beyond, clusters end only at about as many places, or 4 a cluster.
+MOST_CUTS = 2000
+MOST_TABLE_CELLS = 10_000_000
+
+
+def cluster_line(values: Floats, weights: Floats, count: int, barrier: int = 0) -> Indices:
+    """Where each of `count` clusters of the sorted `values` starts. One starts at `barrier`, if there are two."""
+    size = len(values)
+    if count >= size:
+        return np.arange(size)
+    if count * min(size, max(MOST_CUTS, 4 * count)) > MOST_TABLE_CELLS:
+        half = size // 2
+        left = cluster_line(values[:half], weights[:half], count // 2, barrier if barrier < half else 0)
+        return np.append(left, half + cluster_line(values[half:], weights[half:], count - count // 2, barrier - half))
+    if count == 1 or not 0 < barrier < size:
+        return _Table(values, weights, count).starts(count)
+    below, above = _Table(values[:barrier], weights[:barrier], count), _Table(values[barrier:], weights[barrier:], count)
+    share = 1 + int(np.argmin(below.totals[1:count] + above.totals[count - 1 : 0 : -1]))
+    return np.append(below.starts(share), barrier + above.starts(count - share))
+
+
+class _Table:
+    """The best clusterings into 1 to `count` clusters."""
+
+    def __init__(self, values: Floats, weights: Floats, count: int) -> None:
+        size, most = len(values), max(MOST_CUTS, 4 * count)
+        self.cuts = np.arange(size + 1)
+        if size > most:
+            by_rank = np.linspace(0, size, most // 2 + 1).astype(np.intp)
+            self.cuts = np.union1d(by_rank, np.searchsorted(values, np.linspace(values[0], values[-1], most // 2)))
+        mass, moment = (np.append(0, np.cumsum(part)) for part in (weights, weights * values))
+        self.totals = np.full(count + 1, np.inf)
+        self.previous = np.zeros((count + 1, len(self.cuts)), dtype=np.int32)
+        _fill(np.ascontiguousarray(values), mass, moment, self.cuts, self.totals, self.previous)
+
+    def starts(self, count: int) -> Indices:
+        starts, cut = np.empty(count, dtype=np.intp), len(self.cuts) - 1
+        for cluster in range(count, 0, -1):
+            cut = self.previous[cluster, cut]
+            starts[cluster - 1] = self.cuts[cut]
+        return starts
+
+
+@compiled
+def _fill(values: Floats, mass: Floats, moment: Floats, cuts: Indices, totals: Floats, previous: np.ndarray) -> None:
+    """The best start of the last cluster never falls as its end rises, so ends are visited by bisection."""
+    last = len(cuts) - 1
+    before, best = np.full(last + 1, np.inf), np.empty(last + 1)
+    before[0] = 0.0
+    for count in range(1, min(len(totals), last + 1)):
+        pending = [(count, last, count - 1, last - 1 if count > 1 else 0)]
+        while pending:
+            low, high, earliest, latest = pending.pop()
+            end, least, choice = (low + high) // 2, np.inf, earliest
+            for start in range(earliest, min(latest, end - 1) + 1):
+                total = before[start] + _deviation(values, mass, moment, cuts[start], cuts[end])
+                if total < least - 1e-13:
+                    least, choice = total, start
+            best[end], previous[count, end] = least, choice
+            if low < end:
+                pending.append((low, end - 1, earliest, choice))
+            if end < high:
+                pending.append((end + 1, high, choice, latest))
+        totals[count] = best[last]
+        before, best = best, before
+
+
+@compiled_inline
+def _deviation(values: Floats, mass: Floats, moment: Floats, start: int, end: int) -> float:
+    """The weighted distance of values[start:end] from their weighted median."""
+    half, median, high = 0.5 * (mass[start] + mass[end]), start, end - 1
+    while median < high:
+        middle = (median + high) // 2
+        if mass[middle + 1] < half:
+            median = middle + 1
+        else:
+            high = middle
+    return 2 * values[median] * (mass[median] - half) + moment[start] + moment[end] - 2 * moment[median]

@@ -1,0 +1,87 @@
+"""Running any method: checks before it, and the validated result after it."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InputError
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.distinct import DistinctProblem
+from ipdsr.reduction.registry import METHODS, NEEDS_TABLE, find_method
+from ipdsr.reduction.selection import Method, Selection
+from ipdsr.reduction.validation import validate
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """A method's representatives, and what their decision costs on all scenarios. `status` is the reduced solve's."""
+
+    indices: Indices
+    weights: Floats
+    decision: Floats
+    costs: Floats
+    objective: float
+    status: str
+    history: list[dict[str, Any]]
+    processing_seconds: float | None
+    clustering_seconds: float
+    seconds: float
+    notes: list[str]
+
+
+def run_method(problem: Problem, method: str | Method, k: int, config: Mapping[str, Any]) -> Reduced:
+    scenarios = problem.scenarios
+    select = find_method(method) if isinstance(method, str) else method
+    if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
+        raise InputError(f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios")
+    if method in NEEDS_TABLE and not scenarios.series:
+        others = ", ".join(name for name in METHODS if name not in NEEDS_TABLE)
+        raise InputError(f"{scenarios.source}: method {method} needs a scenario table, and this model has none. Use: {others}")
+    start = time.perf_counter()
+    distinct = DistinctProblem(problem)
+    count = len(distinct.scenarios)
+    if k >= count:
+        selection = Selection(np.arange(count), distinct.scenarios.probabilities)
+    else:
+        selection = select(distinct, int(k), config)
+    selecting = time.perf_counter() - start
+    final = validate(distinct, *_checked(selection, count, getattr(method, "__name__", str(method))))
+    seconds = time.perf_counter() - start
+
+    costs, notes = distinct.whole_costs(final.decision), [*selection.notes, *final.notes]
+    if len(final.indices) < k:
+        cause = f"only {count} scenarios are distinct and possible" if count < k else "the method found no use for more"
+        notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: {cause}.")
+    if len(final.indices) > k:
+        notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: fewer gave no feasible decision.")
+    if np.isinf(costs).any():
+        notes.append(f"The decision is infeasible in {np.isinf(costs).sum()} scenarios, all of probability 0.")
+    history = [{**record, "indices": distinct.members[record["indices"]]} if "indices" in record else record for record in selection.history]
+    return Reduced(
+        indices=distinct.members[final.indices],
+        weights=final.weights,
+        decision=final.decision,
+        costs=costs,
+        objective=problem.risk.objective(costs, scenarios.probabilities),
+        status=final.status,
+        history=history,
+        processing_seconds=selection.processing_seconds,
+        clustering_seconds=selecting if selection.clustering_seconds is None else selection.clustering_seconds,
+        seconds=seconds,
+        notes=notes + problem.notes,
+    )
+
+
+def _checked(selection: Selection, count: int, name: str) -> tuple[Indices, Floats]:
+    if not isinstance(selection, Selection):
+        raise InputError(f"method {name}: must return ipdsr.Selection(indices, weights), not {type(selection).__name__}")
+    indices, weights = np.asarray(selection.indices), np.asarray(selection.weights, dtype=float)
+    if indices.ndim != 1 or indices.dtype.kind not in "iu" or not ((indices >= 0) & (indices < count)).all():
+        raise InputError(f"method {name}: indices must be a list of whole numbers from 0 to {count - 1}")
+    if weights.shape != indices.shape or not (weights >= 0).all() or not abs(weights.sum() - 1) < 1e-6:
+        raise InputError(f"method {name}: needs one weight of 0 or more for each index, and they must sum to 1")
+    return indices, weights

@@ -1,0 +1,25 @@
+"""Step 1 of Algorithm 1: the first reduced set."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.random_picks import random_pick
+from ipdsr.reduction.validation import Iterate, validate
+
+
+def first_iterate(problem: Problem, k: int, config: Mapping[str, Any], starts: int = 1) -> Iterate:
+    """The best of `starts` k-means selections, or of as many random picks for a model without a table."""
+    iterates = []
+    for start in range(starts):
+        seed = (config["seed"] + start) % 2**32
+        if problem.scenarios.series:
+            from ipdsr.reduction import kmeans
+
+            selection = kmeans.select(problem, k, {**config, "seed": seed})
+        else:
+            selection = random_pick(problem.scenarios.probabilities, k, np.random.default_rng(seed))
+        iterates.append(validate(problem, selection.indices, selection.weights))
+    return min(iterates, key=lambda iterate: iterate.objective)

@@ -1,0 +1,92 @@
+"""Solving the reduced problem and costing its decision on all scenarios."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import SolverError
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.selection import Selection
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A reduced set ζ, its decision z*, that decision's N costs, and the validation value F(z*, ξ).
+
+    `status` is that of the reduced problem. `notes` names the scenarios brought in to make it feasible.
+    """
+
+    indices: Indices
+    weights: Floats
+    decision: Floats
+    costs: Floats
+    objective: float
+    status: str
+    notes: list[str]
+    solving_seconds: float
+    processing_seconds: float
+
+    def record(self, iteration: int, **details: Any) -> dict[str, Any]:
+        """One entry of a method's history."""
+        kept = ("objective", "indices", "weights", "decision", "status", "notes", "solving_seconds", "processing_seconds")
+        return {"iteration": iteration, **{name: getattr(self, name) for name in kept}, **details}
+
+
+def validate(problem: Problem, indices: Indices, weights: Floats) -> Iterate:
+    """Where the decision leaves a scenario without a recourse, that scenario joins the set and it is solved again."""
+    probabilities = problem.scenarios.probabilities
+    chosen = _merged(indices, weights)
+    required: list[int] = []
+    size, solving, processing = len(chosen), 0.0, 0.0
+    while True:
+        indices, weights = np.array(sorted(chosen), dtype=np.intp), np.array([chosen[i] for i in sorted(chosen)])
+        weights = weights if abs(weights.sum() - 1) < 1e-12 else weights / weights.sum()
+        start = time.perf_counter()
+        solution = problem.solve(indices, weights)
+        solved = time.perf_counter()
+        costs = problem.costs(solution.decision)
+        solving, processing = solving + solved - start, processing + time.perf_counter() - solved
+        infeasible = np.flatnonzero(np.isinf(costs))
+        if not len(infeasible):
+            objective = problem.risk.objective(costs, probabilities)
+            labels = ", ".join(map(repr, problem.scenarios.labels[required]))
+            notes = [f"Brought into the set, as the decision was infeasible there: {labels}."] if required else []
+            return Iterate(indices, weights, solution.decision, costs, objective, solution.status, notes, solving, processing)
+        newcomer = _most_demanding(problem, infeasible, chosen)
+        optional = [index for index in chosen if index not in required]
+        if len(chosen) >= size and optional:
+            del chosen[min(optional, key=chosen.__getitem__)]
+        chosen[newcomer] = probabilities[newcomer]
+        required.append(newcomer)
+
+
+def best_of(history: list[dict[str, Any]], candidates: slice = slice(None)) -> Selection:
+    """The set with the smallest validation value, with τp and τc as means over the iterations."""
+    best = min(history[candidates], key=lambda record: record["objective"])
+    iterations = [record for record in history if record["iteration"] > 0] or history
+    processing, clustering = (
+        float(np.mean([record.get(name, 0.0) for record in iterations]))
+        for name in ("processing_seconds", "clustering_seconds")
+    )
+    return Selection(best["indices"], best["weights"], history, processing, clustering, best["notes"])
+
+
+def _merged(indices: Indices, weights: Floats) -> dict[int, float]:
+    chosen: dict[int, float] = {}
+    for index, weight in zip(indices.tolist(), weights.tolist(), strict=True):
+        if weight > 0:
+            chosen[index] = chosen.get(index, 0.0) + weight
+    return chosen
+
+
+def _most_demanding(problem: Problem, infeasible: Indices, chosen: dict[int, float]) -> int:
+    """Of a few infeasible scenarios, the dearest on its own: serving it is likeliest to serve the others."""
+    outside = [index for index in infeasible.tolist() if index not in chosen]
+    if not outside:
+        label = problem.scenarios.labels[infeasible[0]]
+        raise SolverError(f"scenario '{label}': the solver's decision is feasible there only within its tolerances")
+    candidates = outside[:: -(-len(outside) // 20)]
+    return max(candidates, key=lambda index: problem.solve(np.array([index]), np.ones(1)).objective)

@@ -1,0 +1,66 @@
+"""Running a user's Python file, so that its errors name their file and line."""
+
+import hashlib
+import importlib.util
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+from ipdsr.errors import InputError, IpdsrError
+
+
+def import_file(path: Path) -> ModuleType:
+    """Run the file afresh. Like a script, it may import the modules beside it."""
+    try:
+        source = importlib.util.decode_source(path.read_bytes())
+    except (OSError, ValueError, SyntaxError) as error:
+        raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
+    resolved = path.resolve()
+    module = ModuleType("ipdsr_user_" + hashlib.sha256(bytes(resolved)).hexdigest()[:12])
+    module.__file__ = str(resolved)
+    sys.modules[module.__name__] = module
+    if str(resolved.parent) not in sys.path:
+        sys.path.append(str(resolved.parent))
+    with user_errors(path):
+        exec(compile(source, str(resolved), "exec", dont_inherit=True), module.__dict__)
+    return module
+
+
+@contextmanager
+def user_errors(path: Path, doing: str = "") -> Iterator[None]:
+    """Turn an exception into one message, at the innermost line of `path` or of a file beside it."""
+    try:
+        yield
+    except IpdsrError:
+        raise
+    except (Exception, SystemExit) as error:
+        folder, place, cause = path.resolve().parent, str(path), str(error)
+        lines = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+        if isinstance(error, SyntaxError) and error.filename:
+            lines, cause = [*lines, (error.filename, error.lineno)], error.msg
+        for file, line in lines:
+            if Path(file).parent == folder:
+                place = f"{path.with_name(Path(file).name)}: line {line}"
+        raise InputError(f"{place}: {type(error).__name__}: {cause}{doing and f' ({doing})'}") from error
+
+
+def source_files(path: Path) -> list[Path]:
+    """The file, and the modules beside it that it imports, directly or not."""
+    import ast
+
+    found = [path]
+    for file in found:
+        try:
+            tree = ast.parse(file.read_bytes())
+        except (OSError, SyntaxError, ValueError):
+            continue  # running the file reports this
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for name in [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]:
+                    top = path.parent / (name.partition(".")[0] or "-")
+                    beside = [top.with_name(f"{top.name}.py"), *sorted(top.rglob("*.py"))]
+                    found += [module for module in beside if module.is_file() and module not in found]
+    return found
