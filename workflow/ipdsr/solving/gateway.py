@@ -123,6 +123,12 @@ class Program:
                 variable.set_value(value, skip_validation=True)
         return outcome
 
+    def without_model(self) -> "Program":
+        """Free the Pyomo model where HiGHS has its own copy. Solutions can then no longer be loaded."""
+        if self.settings.name == "highs":
+            self.model, self.columns, self.held = None, [], [None] * len(self.held)
+        return self
+
     def held_slopes(self) -> Floats | None:
         """The last optimum's subgradient in the held values. Only a linear program in HiGHS has one."""
         if self.settings.name != "highs" or self._integer:

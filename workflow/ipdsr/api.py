@@ -1,0 +1,137 @@
+"""The Python interface: read, reduce, solve and evaluate."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipdsr.arrays import Floats
+from ipdsr.config import Config, ConfigSource, load_config, merged
+from ipdsr.errors import InputError
+from ipdsr.problems.building import open_problem
+from ipdsr.problems.problem import Problem, finite_objective, solve_all
+from ipdsr.reduction.registry import method_file
+from ipdsr.reduction.running import run_method
+from ipdsr.reduction.selection import Method
+from ipdsr.results import Result, reduction_result, result_of
+from ipdsr.scenarios.decisions import in_order, read_decision
+from ipdsr.scenarios.reading import from_arrays, from_frame, read_scenarios
+from ipdsr.scenarios.scenario_set import ScenarioSet
+
+FilePath = str | os.PathLike[str]
+Scenarios = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet
+
+
+def read(scenarios: Scenarios, *, config: ConfigSource = None) -> ScenarioSet:
+    """Check a scenario table once, for use in several calls.
+
+    It is a CSV, xlsx or Parquet file, a DataFrame, a dict of N × T arrays by column, or an N × T × 3 array of price,
+    wind and load (N × T × 2: price and net load).
+    """
+    if isinstance(scenarios, ScenarioSet):
+        return scenarios
+    if isinstance(scenarios, str | os.PathLike):
+        return read_scenarios(scenarios, load_config(config))
+    if isinstance(scenarios, pd.DataFrame):
+        return from_frame(scenarios)
+    if isinstance(scenarios, Mapping):
+        return from_arrays(scenarios)
+    if not isinstance(scenarios, np.ndarray) or scenarios.ndim != 3 or scenarios.shape[2] not in (2, 3):
+        raise InputError("scenarios: give a path, a DataFrame, a dict of N × T arrays, or an N × T × 3 array of price, wind and load")
+    names = ("price", "net_load") if scenarios.shape[2] == 2 else ("price", "wind", "load")
+    return from_arrays(dict(zip(names, np.moveaxis(scenarios, 2, 0), strict=True)))
+
+
+def reduce(
+    scenarios: Scenarios | None = None,
+    k: int = 20,
+    method: str | Method = "ipdsr",
+    *,
+    config: ConfigSource = None,
+    model: FilePath | None = None,
+    n: int | None = None,
+    seed: int | None = None,
+    cores: int | None = None,
+) -> Result:
+    """Keep `k` weighted scenarios, solve the problem on them, and cost its decision on all.
+
+    `method` is a name or a function. `config` is a partial config, as a file or a dict. `model` is a model file in
+    the plant's place; `n` stands for `scenarios` if that model makes its own.
+    """
+    if isinstance(method, str):
+        method_file(method)
+    table, settings = _inputs(scenarios, config, model, seed)
+    with open_problem(table, settings, n, cores) as problem:
+        name = method if isinstance(method, str) else getattr(method, "__name__", "own")
+        return reduction_result(problem, settings, name, k, run_method(problem, method, k, settings))
+
+
+def solve(
+    scenarios: Scenarios | None = None,
+    *,
+    config: ConfigSource = None,
+    model: FilePath | None = None,
+    n: int | None = None,
+    seed: int | None = None,
+    cores: int | None = None,
+) -> Result:
+    """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal."""
+    table, settings = _inputs(scenarios, config, model, seed)
+    with open_problem(table, settings, n, cores) as problem:
+        solution, costs = solve_all(problem)
+        bound = solution.lower_bound if np.isfinite(solution.lower_bound) else None
+        bounds = {"lower_bound": bound}
+        if problem.maximises:
+            bounds = {"lower_bound": -solution.objective, "upper_bound": None if bound is None else -bound}
+        return result_of(problem, settings, solution.decision, costs, status=solution.status, **bounds)
+
+
+def evaluate(
+    scenarios: Scenarios | None = None,
+    decision: FilePath | Mapping[str, float] | pd.Series | Any = None,
+    *,
+    config: ConfigSource = None,
+    model: FilePath | None = None,
+    n: int | None = None,
+    seed: int | None = None,
+    cores: int | None = None,
+) -> Result:
+    """Cost a decision on every scenario. It is a file, values by variable, or a list in the variables' order."""
+    table, settings = _inputs(scenarios, config, model, seed)
+    source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
+    with open_problem(table, settings, n, cores) as problem:
+        values = _decision_values(decision, problem, settings)
+        problem.check(values, source)
+        costs = problem.costs(values)
+        finite_objective(problem, costs, source)
+        return result_of(problem, settings, values, costs)
+
+
+def _inputs(
+    scenarios: Scenarios | None, config: ConfigSource, model: FilePath | None, seed: int | None
+) -> tuple[ScenarioSet | None, Config]:
+    given = {name: value for name, value in (("model", model), ("seed", seed)) if value is not None}
+    settings = load_config(merged(load_config(config), given), source="arguments")
+    scenarios = settings["scenarios"]["file"] if scenarios is None else scenarios
+    return None if scenarios is None else read(scenarios, config=settings), settings
+
+
+def _decision_values(decision: Any, problem: Problem, config: Config) -> Floats:
+    variables = problem.variables
+    if isinstance(decision, str | os.PathLike):
+        return read_decision(Path(decision), variables, config["scenarios"]["decimal"])
+    try:
+        if isinstance(decision, Mapping) or (isinstance(decision, pd.Series) and decision.index.inferred_type == "string"):
+            values = in_order([("decision", str(name), value) for name, value in decision.items()], variables, "decision")
+        else:
+            values = np.array(decision, dtype=float)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"decision: its values must be numbers: {error}") from error
+    if values.shape != (len(variables),) or not np.isfinite(values).all():
+        raise InputError(f"decision: needs {len(variables)} finite numbers, one for each of {variables[0]} to {variables[-1]}")
+    return values

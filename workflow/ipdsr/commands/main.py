@@ -1,0 +1,53 @@
+"""The `ipdsr` command."""
+
+import argparse
+import io
+import logging
+import sys
+from collections.abc import Sequence
+
+from ipdsr import __version__
+from ipdsr.commands import deciding, importing, running
+from ipdsr.errors import IpdsrError
+
+EXAMPLES = """examples:
+  ipdsr import --price prices.csv --wind wind.csv --load load.csv --out days.csv
+  ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced
+  ipdsr evaluate days.csv --decision reduced/decision.csv --out checked
+  ipdsr run --cores 2 --configfile quick
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="ipdsr",
+        description="Scenario reduction for stochastic optimisation with CVaR.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"ipdsr {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for module in (deciding, importing, running):
+        module.add_parsers(commands)
+    options, others = parser.parse_known_args(arguments)
+    if others and options.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    options.others = others
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    notes = logging.StreamHandler()
+    notes.setFormatter(logging.Formatter("note: %(message)s"))
+    logging.getLogger("ipdsr").addHandler(notes)
+    try:
+        return options.run(options) or 0
+    except IpdsrError as error:
+        print(f"ipdsr: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("ipdsr: error: out of memory; nothing was written", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("ipdsr: interrupted", file=sys.stderr)
+        return 130
+    finally:
+        logging.getLogger("ipdsr").removeHandler(notes)

@@ -1,0 +1,111 @@
+"""What the Python interface returns and the commands write."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ipdsr import __version__
+from ipdsr.arrays import Floats
+from ipdsr.errors import InputError
+from ipdsr.files import staged_folder, write_json
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.running import Reduced
+from ipdsr.risk import expectation
+from ipdsr.scenarios.writing import to_frame
+from ipdsr.tables.labels import write_csv
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A decision and what it costs in each scenario. Values are in the model's own sense: profits, if it maximises.
+
+    `objective` is the mean plus λ·CVaR over all scenarios, and `summary` is what `summary.json` holds. Only a
+    reduction has `weights` (by label), `reduced` (a scenario table), `history` (one row an iteration) and a plot.
+    """
+
+    objective: float
+    decision: pd.Series
+    costs: pd.Series
+    summary: dict[str, Any]
+    weights: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))
+    reduced: pd.DataFrame = field(default_factory=pd.DataFrame)
+    history: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _plot: Callable[[], Any] | None = None
+
+    def __repr__(self) -> str:
+        kept = f"{len(self.weights)} of " if len(self.weights) else ""
+        return f"<Result: objective {self.objective:,.6f}, {kept}{len(self.costs)} scenarios>"
+
+    @property
+    def representatives(self) -> list[str]:
+        return self.weights.index.tolist()
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the chosen scenarios among all, and of the two cost distributions."""
+        if self._plot is None:
+            raise InputError("plot: only the result of reduce has one")
+        return self._plot()
+
+    def save(self, folder: str | os.PathLike[str], *, protect: tuple[Path, ...] = ()) -> None:
+        """Write the files of the matching command: all or none, and none over a file in `protect`."""
+        with staged_folder(Path(folder), protect) as stage:
+            write_csv(self.costs.reset_index(), stage / "costs.csv")
+            if "status" in self.summary or self._plot:
+                write_csv(self.decision.reset_index(), stage / "decision.csv")
+            if self._plot:
+                write_csv(self.weights.reset_index(), stage / "representatives.csv")
+                write_csv(self.reduced, stage / "reduced.csv")
+                self.plot().savefig(stage / "reduction.png", dpi=200)
+            write_json(stage / "summary.json", self.summary)
+
+
+def result_of(problem: Problem, config: Mapping[str, Any], decision: Floats, costs: Floats, **details: Any) -> Result:
+    risk, scenarios, sign = problem.risk, problem.scenarios, -1 if problem.maximises else 1
+    objective = sign * risk.objective(costs, scenarios.probabilities)
+    summary = {
+        "objective": objective,
+        "mean": sign * expectation(costs, scenarios.probabilities),
+        "value_at_risk": sign * risk.value_at_risk(costs, scenarios.probabilities),
+        "conditional_value_at_risk": sign * risk.conditional_value_at_risk(costs, scenarios.probabilities),
+        "sense": "maximise" if problem.maximises else "minimise",
+        "scenarios": len(scenarios),
+        "notes": list(problem.notes),
+        **details,
+        "ipdsr_version": __version__,
+        "config": {name: config[name] for name in ("seed", "model", "scenarios", "risk", "vpp", "solver", "reduction")},
+    }
+    return Result(
+        objective,
+        pd.Series(decision, pd.Index(problem.variables, name="variable"), name="value"),
+        pd.Series(sign * costs, pd.Index(scenarios.labels, name="scenario"), name="cost"),
+        summary,
+    )
+
+
+def reduction_result(problem: Problem, config: Mapping[str, Any], method: str, k: int, reduced: Reduced) -> Result:
+    sign, scenarios, risk = -1 if problem.maximises else 1, problem.scenarios, problem.risk
+    history = [
+        {name: sign * value if name == "objective" else value for name, value in record.items() if name not in ("indices", "weights", "decision", "notes")}
+        for record in reduced.history
+    ]
+    details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}
+    details |= {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
+    features, maximises, is_plant = problem.features(), problem.maximises, config["model"] is None
+    step_hours = (config["scenarios"]["step_hours"] or 24 / scenarios.step_count) if is_plant else None
+
+    def plot() -> Any:
+        from ipdsr.plots.reduction import plot_reduction
+
+        return plot_reduction(features, scenarios.probabilities, reduced, risk, step_hours, maximises)
+
+    return replace(
+        result_of(problem, config, reduced.decision, reduced.costs, **details),
+        weights=pd.Series(reduced.weights, pd.Index(scenarios.labels[reduced.indices], name="scenario"), name="weight"),
+        reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
+        history=pd.DataFrame(history),
+        _plot=plot,
+    )
