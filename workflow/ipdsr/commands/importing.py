@@ -1,0 +1,135 @@
+"""`ipdsr import`."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any
+
+from ipdsr.errors import InputError, suggest
+
+SERIES = ("price", "wind", "load", "net_load")
+PER_SERIES = {
+    "unit": ("UNIT", "W, kW, MW, GW, or energy a step: Wh to GWh; for price MWh, kWh or ct/kWh"),
+    "peak": ("KW", "scale so that the largest value is this"),
+    "scale": ("FACTOR", "multiply by this"),
+    "time": ("COLUMN", "the column with the dates"),
+    "stamp": (("start", "end"), "what a time stamp marks of its interval"),
+    "date_order": (("dmy", "mdy"), "for dates such as 01/02/2024"),
+    "file_timezone": ("ZONE", "the zone of stamps without an offset, where the file does not name it"),
+    "layout": (("rows", "columns"), "the file is a matrix, with its scenarios in these"),
+    "sheet": ("NAME", "the workbook's sheet"),
+    "decimal": (("point", "comma"), "for numbers such as 1.234"),
+    "encoding": ("NAME", "such as cp1250, for text that is not Unicode"),
+}
+EXAMPLES = """examples:
+  ipdsr import --price prices.csv Deutschland/Luxemburg --load load.csv Netzlast \\
+      --wind generation.csv "Wind Onshore" "Wind Offshore" --peak wind=1000 --peak load=1000 --out days.csv
+  ipdsr import --wind long.csv Value Fuel=Wind --where Zone=DK2 --unit MW --timezone Europe/Copenhagen --out wind.csv
+  ipdsr import --wind matrix.xlsx --layout rows --unit MW --out wind.csv
+"""
+
+
+def add_parsers(commands: Any) -> None:
+    parser = commands.add_parser(
+        "import",
+        help="turn operators' exports or matrices into a scenario table",
+        description="Turn operators' exports or matrices into a scenario table.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    group = parser.add_argument_group("series", "A file, then the columns to add up, and COLUMN=VALUE to choose rows. Repeat to join files.")
+    for name in SERIES:
+        group.add_argument(_flag(name), nargs="+", action="append", default=[], metavar=("FILE", "COLUMN"))
+    group.add_argument("--series", nargs="+", action="append", default=[], metavar=("NAME FILE", "COLUMN"), help="any other")
+    group = parser.add_argument_group("reading", "Each is for all series, or as SERIES=VALUE for one.")
+    for name, (values, purpose) in PER_SERIES.items():
+        group.add_argument(_flag(name), action="append", default=[], metavar=values if isinstance(values, str) else "|".join(values), help=purpose)
+    parser.add_argument("--out", required=True, metavar="FILE", help="the table to write, .csv or .parquet")
+    parser.add_argument("--where", action="append", default=[], metavar="COLUMN=VALUE", help="choose rows, in every file with that column")
+    parser.add_argument("--timezone", metavar="ZONE", help="whose days to cut, such as Europe/Berlin (default: the files' own)")
+    parser.add_argument("--steps", type=int, help="steps a scenario (default: those of the finest series)")
+    parser.add_argument("--max-gap", type=float, default=1.0, metavar="HOURS", help="interpolate gaps up to this; drop days with longer ones (default: 1)")
+    parser.add_argument("--clock-change", choices=("drop", "fit"), default="drop", help="days of 23 and 25 hours (default: drop)")
+    parser.add_argument("--config", metavar="FILE", help="a config, for its scenarios.sheet, encoding and decimal")
+    parser.add_argument("--seed", type=int, help="accepted as by every command; importing draws nothing")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    from ipdsr.files import staged_file
+    from ipdsr.importing.assembling import import_scenarios
+    from ipdsr.importing.clock import find_zone
+    from ipdsr.importing.request import DayRules
+    from ipdsr.scenarios.writing import write_scenarios
+
+    if Path(options.out).suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"{options.out}: the table is written as CSV or Parquet; end its name in .csv or .parquet")
+    if not options.max_gap >= 0 or (options.steps is not None and options.steps < 1):
+        raise InputError("--max-gap must be 0 or more, and --steps 1 or more")
+    if options.timezone:
+        find_zone(options.timezone)
+    requests = _requests(options)
+    scenarios, report = import_scenarios(requests, DayRules(options.timezone, options.steps, options.max_gap, options.clock_change))
+    with staged_file(options.out, tuple(source.path for request in requests for source in request.sources)) as scratch:
+        write_scenarios(scenarios, scratch)
+    print("\n".join(report))
+    print(f"Wrote {len(scenarios):,} scenarios of {scenarios.step_count} steps to {options.out}")
+
+
+def _requests(options: argparse.Namespace) -> list[Any]:
+    from ipdsr.config import load_config
+    from ipdsr.importing.request import SeriesRequest, Source
+    from ipdsr.scenarios.reading import column_key
+    from ipdsr.tables.table import FileOptions
+
+    sources: dict[str, list[Source]] = {}
+    for name, *words in [[name, *words] for name in SERIES for words in getattr(options, name)] + options.series:
+        if not words or column_key(name) in ("", "scenario", "step", "probability"):
+            raise InputError(f"--series {name}: needs a name other than scenario, step or probability, and then a file")
+        columns = tuple(word for word in words[1:] if "=" not in word)
+        sources.setdefault(column_key(name), []).append(Source(Path(words[0]), columns, _filters([word for word in words[1:] if "=" in word])))
+    if not sources:
+        raise InputError("name at least one series, as in --price FILE; see ipdsr import --help")
+    defaults, requests = load_config(options.config)["scenarios"], []
+    for name, own in sources.items():
+        values = {option: _value_for(name, option, getattr(options, option), list(sources)) for option in PER_SERIES}
+        file = FileOptions(**{key: values.pop(key) or defaults[key] for key in ("sheet", "encoding", "decimal")}, prefix="--")
+        requests.append(SeriesRequest(name, tuple(own), file, _filters(options.where), **values))
+    return requests
+
+
+def _value_for(series: str, option: str, given: list[str], known: list[str]) -> Any:
+    """The option's value for one series. A unit or a scale without a name is not meant for the price."""
+    for_all, own = None, None
+    for text in given:
+        name, named, value = text.partition("=")
+        if named and name not in known:
+            raise InputError(f"{_flag(option)} {text}: no series '{name}'. {suggest(name, known)}")
+        own = value if named and name == series else own
+        for_all = for_all if named or (series == "price" and option in ("unit", "peak", "scale") and len(known) > 1) else text
+    chosen, allowed = own or for_all, PER_SERIES[option][0]
+    if chosen is not None and isinstance(allowed, tuple) and chosen not in allowed:
+        raise InputError(f"{_flag(option)} {chosen}: {suggest(chosen, allowed)}")
+    if chosen is None or option not in ("peak", "scale"):
+        return chosen
+    try:
+        number = float(chosen)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number) or number == 0 or (option == "peak" and number < 0):
+        raise InputError(f"{_flag(option)} {chosen}: needs a number {'above' if option == 'peak' else 'other than'} 0")
+    return number
+
+
+def _filters(words: list[str]) -> dict[str, list[str]]:
+    filters: dict[str, list[str]] = {}
+    for word in words:
+        column, has_value, value = word.partition("=")
+        if not has_value:
+            raise InputError(f"--where {word}: write it as COLUMN=VALUE")
+        filters.setdefault(column, []).append(value)
+    return filters
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

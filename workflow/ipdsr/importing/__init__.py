@@ -1,0 +1,1 @@
+"""Operators' time series and researchers' matrices, turned into a scenario table."""

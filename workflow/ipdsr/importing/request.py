@@ -1,0 +1,41 @@
+"""What the user asks of an import."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ipdsr.tables.table import FileOptions
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, the columns to add up, and the values that its rows must have, by column."""
+
+    path: Path
+    columns: tuple[str, ...] = ()
+    filters: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SeriesRequest:
+    """One column of the result. Each field is the option of the same name; `shared_filters` is `--where`."""
+
+    name: str
+    sources: tuple[Source, ...]
+    file: FileOptions
+    shared_filters: dict[str, list[str]]
+    time: str | None = None
+    date_order: str | None = None
+    stamp: str | None = None
+    file_timezone: str | None = None
+    unit: str | None = None
+    layout: str | None = None
+    scale: float | None = None
+    peak: float | None = None
+
+
+@dataclass(frozen=True)
+class DayRules:
+    timezone: str | None = None
+    steps: int | None = None
+    max_gap: float = 1.0
+    clock_change: str = "drop"
