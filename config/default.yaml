@@ -50,3 +50,34 @@ reduction:
     patience: 5
   pdsr:
     exact_limit: 25
+
+# The rest concerns the workflow alone.
+own_methods: {}
+reference: null
+
+example: {n: 100, k: 10}
+comparison:
+  n: 400
+  k: 20
+  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+sweep:
+  n: [400, 1000]
+  k: [10, 20, 30, 40, 50]
+  seeds: null
+  methods: [ipdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus]
+
+study:
+  seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119, 120]
+  n: [400, 1000]
+  k: [10, 20, 40]
+  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  risks:
+    - {weight: 0, confidence: 0.95}
+    - {weight: 2, confidence: 0.95}
+    - {weight: 0.5, confidence: 0.8}
+    - {weight: 0.5, confidence: 0.99}
+  risk_methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  selections: {n: 60, k: 6, iterations: 3}
+  fresh_scenarios: 20000
+  real_file: null
+default_target: paper

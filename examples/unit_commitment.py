@@ -62,7 +62,11 @@ def build_scenario(table: pd.DataFrame) -> pyo.ConcreteModel:
             rules.add(above <= (unit.most - unit.least) * on)
             if unit.ramp < unit.most - unit.least:
                 rules.add((-unit.ramp, above - m.above_least[u, before], unit.ramp))
-            cost += unit.energy_cost * (unit.least * on + above) + unit.running_cost * on + unit.starting_cost * m.start[u, t]
+            cost += (
+                unit.energy_cost * (unit.least * on + above)
+                + unit.running_cost * on
+                + unit.starting_cost * m.start[u, t]
+            )
     for t in hours:
         output = sum(UNITS[u].least * m.on[u, t] + m.above_least[u, t] for u in units)
         rules.add(output + m.wind_used[t] + m.imported[t] - m.dumped[t] == load[t])

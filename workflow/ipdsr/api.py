@@ -40,7 +40,9 @@ def read(scenarios: Scenarios, *, config: ConfigSource = None) -> ScenarioSet:
     if isinstance(scenarios, Mapping):
         return from_arrays(scenarios)
     if not isinstance(scenarios, np.ndarray) or scenarios.ndim != 3 or scenarios.shape[2] not in (2, 3):
-        raise InputError("scenarios: give a path, a DataFrame, a dict of N × T arrays, or an N × T × 3 array of price, wind and load")
+        raise InputError(
+            "scenarios: give a path, a DataFrame, a dict of N × T arrays, or an N × T × 3 array of price, wind and load"
+        )
     names = ("price", "net_load") if scenarios.shape[2] == 2 else ("price", "wind", "load")
     return from_arrays(dict(zip(names, np.moveaxis(scenarios, 2, 0), strict=True)))
 
@@ -124,8 +126,12 @@ def _decision_values(decision: Any, problem: Problem, config: Config) -> Floats:
     if isinstance(decision, str | os.PathLike):
         return read_decision(Path(decision), variables, config["scenarios"]["decimal"])
     try:
-        if isinstance(decision, Mapping) or (isinstance(decision, pd.Series) and decision.index.inferred_type == "string"):
-            values = in_order([("decision", str(name), value) for name, value in decision.items()], variables, "decision")
+        if isinstance(decision, Mapping) or (
+            isinstance(decision, pd.Series) and decision.index.inferred_type == "string"
+        ):
+            values = in_order(
+                [("decision", str(name), value) for name, value in decision.items()], variables, "decision"
+            )
         else:
             values = np.array(decision, dtype=float)
     except InputError:
@@ -133,5 +139,7 @@ def _decision_values(decision: Any, problem: Problem, config: Config) -> Floats:
     except (TypeError, ValueError) as error:
         raise InputError(f"decision: its values must be numbers: {error}") from error
     if values.shape != (len(variables),) or not np.isfinite(values).all():
-        raise InputError(f"decision: needs {len(variables)} finite numbers, one for each of {variables[0]} to {variables[-1]}")
+        raise InputError(
+            f"decision: needs {len(variables)} finite numbers, one for each of {variables[0]} to {variables[-1]}"
+        )
     return values

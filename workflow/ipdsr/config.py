@@ -57,9 +57,17 @@ def _faults(config: Config) -> Iterator[tuple[str, str]]:
     if not storage["min_soc"] <= storage["initial_soc"] <= storage["max_soc"]:
         levels = ", ".join(str(storage[key]) for key in ("min_soc", "initial_soc", "max_soc"))
         yield "vpp.storage", f"needs min_soc ≤ initial_soc ≤ max_soc, but they are {levels}"
+    yield from _size_faults(config)
     name = config["name"]
     if name.startswith(".") or name.lower() == "reference" or not name.isprintable() or {"/", "\\"} & set(name):
         yield "name", f"{name!r} must be one folder name inside results/: no slash, no leading dot, not 'reference'"
+
+
+def _size_faults(config: Config) -> Iterator[tuple[str, str]]:
+    for place in ("example", "comparison", "sweep", "study"):
+        sizes, kept = ([value] if not isinstance(value, list) else value for value in map(config[place].get, "nk"))
+        if any(size != "all" and size < max(kept) for size in sizes):
+            yield f"{place}.k", f"K = {max(kept)} is above N = {min(size for size in sizes if size != 'all')}"
 
 
 def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:

@@ -12,8 +12,8 @@ class InputError(IpdsrError, ValueError):
     """A file, setting, model or request is wrong. The message names the place and the cause."""
 
 
-class TooLargeError(InputError):
-    """A method refuses this many scenarios. A sweep marks the cell as skipped and goes on."""
+class UnsuitableError(InputError):
+    """A method cannot take this problem: too many scenarios, say. A sweep marks the cell as skipped and goes on."""
 
 
 class InfeasibleError(InputError):

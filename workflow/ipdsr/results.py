@@ -89,7 +89,11 @@ def result_of(problem: Problem, config: Mapping[str, Any], decision: Floats, cos
 def reduction_result(problem: Problem, config: Mapping[str, Any], method: str, k: int, reduced: Reduced) -> Result:
     sign, scenarios, risk = -1 if problem.maximises else 1, problem.scenarios, problem.risk
     history = [
-        {name: sign * value if name == "objective" else value for name, value in record.items() if name not in ("indices", "weights", "decision", "notes")}
+        {
+            name: sign * value if name == "objective" else value
+            for name, value in record.items()
+            if name not in ("indices", "weights", "decision", "notes")
+        }
         for record in reduced.history
     ]
     details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}

@@ -75,3 +75,8 @@ def _check_size(raw: bytes) -> None:
         if level > MAX_DEPTH or values > MAX_VALUES:
             limit = f"{MAX_DEPTH} levels of nesting" if level > MAX_DEPTH else f"{MAX_VALUES:,} values, aliases counted"
             raise yaml.MarkedYAMLError(problem=f"past the limit of {limit}", problem_mark=event.start_mark)  # type: ignore[arg-type]
+
+
+def typed_scalar(text: str) -> Any:
+    """The number, truth value or null that `text` spells, or else the text."""
+    return yaml.load(text, _Loader) if re.fullmatch(r"-?\d+\.?\d*([eE][-+]?\d+)?|true|false|null", text) else text

@@ -9,6 +9,10 @@ $defs:
   amount: {type: number, minimum: 0}
   optional_amount: {type: [number, "null"], minimum: 0}
   path: {type: [string, "null"], minLength: 1}
+  size: {type: [integer, string], minimum: 1, pattern: "^all$"}
+  counts: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/count"}}
+  seed: {type: integer, minimum: 0, maximum: 4294967295}
+  methods: {type: array, uniqueItems: true, items: {type: string}}
   risk:
     type: object
     additionalProperties: false
@@ -17,7 +21,7 @@ $defs:
       confidence: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
 properties:
   name: {type: string, minLength: 1, maxLength: 100}
-  seed: {type: integer, minimum: 0, maximum: 4294967295}
+  seed: {$ref: "#/$defs/seed"}
   model: {$ref: "#/$defs/path"}
   scenarios:
     type: object
@@ -92,3 +96,49 @@ properties:
         additionalProperties: false
         properties:
           exact_limit: {type: integer, minimum: 0}
+  own_methods:
+    type: object
+    propertyNames: {pattern: "^[a-z0-9][a-z0-9_-]*$"}
+    additionalProperties: {type: string, pattern: "\\.py:\\w+$"}
+  reference: {$ref: "#/$defs/path"}
+  default_target: {enum: [paper, study]}
+  example:
+    type: object
+    additionalProperties: false
+    properties:
+      n: {$ref: "#/$defs/size"}
+      k: {$ref: "#/$defs/count"}
+  comparison:
+    type: object
+    additionalProperties: false
+    properties:
+      n: {$ref: "#/$defs/size"}
+      k: {$ref: "#/$defs/count"}
+      methods: {$ref: "#/$defs/methods", minItems: 1}
+  sweep:
+    type: object
+    additionalProperties: false
+    properties:
+      n: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/size"}}
+      k: {$ref: "#/$defs/counts"}
+      seeds: {type: [array, "null"], minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/seed"}}
+      methods: {$ref: "#/$defs/methods", minItems: 1}
+  study:
+    type: object
+    additionalProperties: false
+    properties:
+      seeds: {type: array, minItems: 2, uniqueItems: true, items: {$ref: "#/$defs/seed"}}
+      n: {$ref: "#/$defs/counts"}
+      k: {$ref: "#/$defs/counts"}
+      methods: {$ref: "#/$defs/methods", minItems: 1}
+      risks: {type: array, uniqueItems: true, items: {$ref: "#/$defs/risk", required: [weight, confidence]}}
+      risk_methods: {$ref: "#/$defs/methods"}
+      selections:
+        type: object
+        additionalProperties: false
+        properties:
+          n: {$ref: "#/$defs/count"}
+          k: {$ref: "#/$defs/count"}
+          iterations: {$ref: "#/$defs/count"}
+      fresh_scenarios: {$ref: "#/$defs/count"}
+      real_file: {$ref: "#/$defs/path"}

@@ -29,13 +29,19 @@ def add_parsers(commands: Any) -> None:
         parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario table: CSV, xlsx or Parquet")
         if name == "reduce":
             parser.add_argument("-k", type=int, required=True, help="how many scenarios to keep")
-            parser.add_argument("--method", default="ipdsr", help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr)")
+            parser.add_argument(
+                "--method", default="ipdsr", help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr)"
+            )
         if name == "evaluate":
             parser.add_argument("--decision", required=True, metavar="CSV", help="a table of variable,value")
-        parser.add_argument("--out", default=f"ipdsr-{name}", metavar="DIR", help="where to write (default: %(default)s)")
+        parser.add_argument(
+            "--out", default=f"ipdsr-{name}", metavar="DIR", help="where to write (default: %(default)s)"
+        )
         parser.add_argument("--config", metavar="FILE", help="a partial config in YAML")
         parser.add_argument("--seed", type=int, help="in place of the config's seed")
-        parser.add_argument("--model", metavar="MODEL.py", help="your Pyomo model in the plant's place; it is run as code")
+        parser.add_argument(
+            "--model", metavar="MODEL.py", help="your Pyomo model in the plant's place; it is run as code"
+        )
         parser.add_argument("-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy model")
         parser.add_argument("--cores", type=int, help="how many to use (default: all)")
         parser.set_defaults(run=run)
@@ -55,7 +61,13 @@ def run(options: argparse.Namespace) -> None:
     else:
         result = api.evaluate(options.file, options.decision, **shared)
     config = result.summary["config"]
-    inputs = (options.file, options.config, getattr(options, "decision", None), config["model"], config["scenarios"]["file"])
+    inputs = (
+        options.file,
+        options.config,
+        getattr(options, "decision", None),
+        config["model"],
+        config["scenarios"]["file"],
+    )
     result.save(folder, protect=tuple(Path(name) for name in inputs if name))
     print("\n".join([*_summary_lines(result.summary), f"Written to {folder}"]))
 
@@ -63,7 +75,9 @@ def run(options: argparse.Namespace) -> None:
 def _summary_lines(summary: dict[str, Any]) -> list[str]:
     lines = []
     if "method" in summary:
-        lines.append(f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios in {summary['seconds']:.1f} s.")
+        lines.append(
+            f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios in {summary['seconds']:.1f} s."
+        )
     lines.append(
         f"Objective on all {summary['scenarios']:,} scenarios: {summary['objective']:,.4f} (mean {summary['mean']:,.4f}, "
         f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"

@@ -37,19 +37,45 @@ def add_parsers(commands: Any) -> None:
         epilog=EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    group = parser.add_argument_group("series", "A file, then the columns to add up, and COLUMN=VALUE to choose rows. Repeat to join files.")
+    group = parser.add_argument_group(
+        "series", "A file, then the columns to add up, and COLUMN=VALUE to choose rows. Repeat to join files."
+    )
     for name in SERIES:
         group.add_argument(_flag(name), nargs="+", action="append", default=[], metavar=("FILE", "COLUMN"))
-    group.add_argument("--series", nargs="+", action="append", default=[], metavar=("NAME FILE", "COLUMN"), help="any other")
+    group.add_argument(
+        "--series", nargs="+", action="append", default=[], metavar=("NAME FILE", "COLUMN"), help="any other"
+    )
     group = parser.add_argument_group("reading", "Each is for all series, or as SERIES=VALUE for one.")
     for name, (values, purpose) in PER_SERIES.items():
-        group.add_argument(_flag(name), action="append", default=[], metavar=values if isinstance(values, str) else "|".join(values), help=purpose)
+        group.add_argument(
+            _flag(name),
+            action="append",
+            default=[],
+            metavar=values if isinstance(values, str) else "|".join(values),
+            help=purpose,
+        )
     parser.add_argument("--out", required=True, metavar="FILE", help="the table to write, .csv or .parquet")
-    parser.add_argument("--where", action="append", default=[], metavar="COLUMN=VALUE", help="choose rows, in every file with that column")
-    parser.add_argument("--timezone", metavar="ZONE", help="whose days to cut, such as Europe/Berlin (default: the files' own)")
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="choose rows, in every file with that column",
+    )
+    parser.add_argument(
+        "--timezone", metavar="ZONE", help="whose days to cut, such as Europe/Berlin (default: the files' own)"
+    )
     parser.add_argument("--steps", type=int, help="steps a scenario (default: those of the finest series)")
-    parser.add_argument("--max-gap", type=float, default=1.0, metavar="HOURS", help="interpolate gaps up to this; drop days with longer ones (default: 1)")
-    parser.add_argument("--clock-change", choices=("drop", "fit"), default="drop", help="days of 23 and 25 hours (default: drop)")
+    parser.add_argument(
+        "--max-gap",
+        type=float,
+        default=1.0,
+        metavar="HOURS",
+        help="interpolate gaps up to this; drop days with longer ones (default: 1)",
+    )
+    parser.add_argument(
+        "--clock-change", choices=("drop", "fit"), default="drop", help="days of 23 and 25 hours (default: drop)"
+    )
     parser.add_argument("--config", metavar="FILE", help="a config, for its scenarios.sheet, encoding and decimal")
     parser.add_argument("--seed", type=int, help="accepted as by every command; importing draws nothing")
     parser.set_defaults(run=run)
@@ -69,7 +95,9 @@ def run(options: argparse.Namespace) -> None:
     if options.timezone:
         find_zone(options.timezone)
     requests = _requests(options)
-    scenarios, report = import_scenarios(requests, DayRules(options.timezone, options.steps, options.max_gap, options.clock_change))
+    scenarios, report = import_scenarios(
+        requests, DayRules(options.timezone, options.steps, options.max_gap, options.clock_change)
+    )
     with staged_file(options.out, tuple(source.path for request in requests for source in request.sources)) as scratch:
         write_scenarios(scenarios, scratch)
     print("\n".join(report))
@@ -87,13 +115,17 @@ def _requests(options: argparse.Namespace) -> list[Any]:
         if not words or column_key(name) in ("", "scenario", "step", "probability"):
             raise InputError(f"--series {name}: needs a name other than scenario, step or probability, and then a file")
         columns = tuple(word for word in words[1:] if "=" not in word)
-        sources.setdefault(column_key(name), []).append(Source(Path(words[0]), columns, _filters([word for word in words[1:] if "=" in word])))
+        sources.setdefault(column_key(name), []).append(
+            Source(Path(words[0]), columns, _filters([word for word in words[1:] if "=" in word]))
+        )
     if not sources:
         raise InputError("name at least one series, as in --price FILE; see ipdsr import --help")
     defaults, requests = load_config(options.config)["scenarios"], []
     for name, own in sources.items():
         values = {option: _value_for(name, option, getattr(options, option), list(sources)) for option in PER_SERIES}
-        file = FileOptions(**{key: values.pop(key) or defaults[key] for key in ("sheet", "encoding", "decimal")}, prefix="--")
+        file = FileOptions(
+            **{key: values.pop(key) or defaults[key] for key in ("sheet", "encoding", "decimal")}, prefix="--"
+        )
         requests.append(SeriesRequest(name, tuple(own), file, _filters(options.where), **values))
     return requests
 
@@ -106,7 +138,9 @@ def _value_for(series: str, option: str, given: list[str], known: list[str]) -> 
         if named and name not in known:
             raise InputError(f"{_flag(option)} {text}: no series '{name}'. {suggest(name, known)}")
         own = value if named and name == series else own
-        for_all = for_all if named or (series == "price" and option in ("unit", "peak", "scale") and len(known) > 1) else text
+        for_all = (
+            for_all if named or (series == "price" and option in ("unit", "peak", "scale") and len(known) > 1) else text
+        )
     chosen, allowed = own or for_all, PER_SERIES[option][0]
     if chosen is not None and isinstance(allowed, tuple) and chosen not in allowed:
         raise InputError(f"{_flag(option)} {chosen}: {suggest(chosen, allowed)}")

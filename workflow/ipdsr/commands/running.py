@@ -26,8 +26,17 @@ def add_parsers(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--configfile", "--configfiles", action="append", default=[], metavar="FILE", help="a partial config: a file, or the name of a shipped one")
-    parser.add_argument("--config", nargs="+", default=[], metavar="FILE|KEY=VALUE", help="the same, or Snakemake's KEY=VALUE")
+    parser.add_argument(
+        "--configfile",
+        "--configfiles",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a partial config: a file, or the name of a shipped one",
+    )
+    parser.add_argument(
+        "--config", nargs="+", default=[], metavar="FILE|KEY=VALUE", help="the same, or Snakemake's KEY=VALUE"
+    )
     parser.add_argument("--profile", help="a Snakemake profile: a folder, or the shipped 'slurm'")
     parser.add_argument("--seed", type=int, help="in place of the config's seed")
     parser.add_argument("--model", metavar="MODEL.py", help="your Pyomo model in the plant's place")
@@ -39,7 +48,11 @@ def run(options: argparse.Namespace) -> None:
     from ipdsr.yaml_file import read_yaml
 
     root = workflow_root()
-    files = [_own_or_shipped(name, root / "config", ".yaml") for name in [*options.configfile, *options.config] if "=" not in name or Path(name).exists()]
+    files = [
+        _own_or_shipped(name, root / "config", ".yaml")
+        for name in [*options.configfile, *options.config]
+        if "=" not in name or Path(name).exists()
+    ]
     for file in files:
         read_yaml(Path(file))  # within our limits, before Snakemake parses it
     if len(files) == 1:
@@ -47,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
     pairs = [word for word in options.config if "=" in word and word not in files]
     pairs += [f"{name}={getattr(options, name)}" for name in ("seed", "model") if getattr(options, name) is not None]
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options.others]
-    command += ["--profile", _own_or_shipped(options.profile, root / "workflow/profiles", "")] if options.profile else []
+    command += ["--profile", _own_or_shipped(options.profile, root / "profiles", "")] if options.profile else []
     command += ["--configfile", *files] if files else []
     command += ["--config", *pairs] if pairs else []
     # Snakemake takes this process's place, so that signals reach it.
@@ -56,4 +69,8 @@ def run(options: argparse.Namespace) -> None:
 
 def _own_or_shipped(name: str, folder: Path, suffix: str) -> str:
     shipped = folder / (name.removeprefix("config/").removesuffix(suffix) + suffix)
-    return str(shipped) if not Path(name).is_file() and not (Path(name) / "config.yaml").exists() and shipped.exists() else name
+    return (
+        str(shipped)
+        if not Path(name).is_file() and not (Path(name) / "config.yaml").exists() and shipped.exists()
+        else name
+    )

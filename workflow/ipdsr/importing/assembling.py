@@ -22,7 +22,10 @@ def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[Sc
     """The scenarios, and lines that tell what was understood, dropped and filled."""
     report: list[str] = []
     tested: set[str] = set()
-    read = {request.name: [part for source in request.sources for part in _read(source, request, rules, report, tested)] for request in requests}
+    read = {
+        request.name: [part for source in request.sources for part in _read(source, request, rules, report, tested)]
+        for request in requests
+    }
     for name in set(requests[0].shared_filters) - tested:
         raise InputError(f"--where: no file has a column '{name}'")
     check_clocks_agree([part for parts in read.values() for part in parts if isinstance(part, TimeSeries)])
@@ -43,11 +46,17 @@ def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[Sc
         factor = (request.scale or 1.0) if request.peak is None else request.peak / values.max()
         arrays[name] = np.round(values * factor, 9) + 0.0
         scaled = f", scaled by {factor:.6g}" if factor != 1 else ""
-        report.append(f"{name}: {' or '.join(map(str, sizes[name]))} values a scenario{scaled}; from {arrays[name].min():,.6g} to {arrays[name].max():,.6g}")
-    return ScenarioSet(np.array(labels, dtype=object), _probabilities(series, labels), arrays, tuple(map(str, range(steps)))), report
+        report.append(
+            f"{name}: {' or '.join(map(str, sizes[name]))} values a scenario{scaled}; from {arrays[name].min():,.6g} to {arrays[name].max():,.6g}"
+        )
+    return ScenarioSet(
+        np.array(labels, dtype=object), _probabilities(series, labels), arrays, tuple(map(str, range(steps)))
+    ), report
 
 
-def _read(source: Source, request: SeriesRequest, rules: DayRules, report: list[str], tested: set[str]) -> list[TimeSeries | Profiles]:
+def _read(
+    source: Source, request: SeriesRequest, rules: DayRules, report: list[str], tested: set[str]
+) -> list[TimeSeries | Profiles]:
     """A workbook's sheets continue one another. Those without the named columns are passed over."""
     tables = open_tables(source.path, request.file, key="scenario")
     if request.layout is None:
@@ -57,7 +66,9 @@ def _read(source: Source, request: SeriesRequest, rules: DayRules, report: list[
         dated = [table for table in (dated_rows(table, report) for table in tables) if table]
         fitting = [table for table in dated if all(matching_columns(table, name) for name in source.columns)]
         if len(dated) > 1 and not source.columns and len({table.names for table in dated}) > 1:
-            raise InputError(f"{source.path}: its sheets have different columns; name the column for {request.name}, or give --sheet")
+            raise InputError(
+                f"{source.path}: its sheets have different columns; name the column for {request.name}, or give --sheet"
+            )
         if dated:
             tested.update(name for table in dated for name in request.shared_filters if matching_columns(table, name))
             return [read_series(table, source, request, rules.timezone, report) for table in fitting or dated]
@@ -87,7 +98,10 @@ def _complete_days(series: dict[str, Profiles], report: list[str]) -> list[str]:
         if not causes:
             kept.append(label)
     if not kept:
-        spans = "; ".join(f"{name} has {f'{min(own.values)} to {max(own.values)}' if own.values else 'none'}" for name, own in series.items())
+        spans = "; ".join(
+            f"{name} has {f'{min(own.values)} to {max(own.values)}' if own.values else 'none'}"
+            for name, own in series.items()
+        )
         raise InputError(f"no day is complete in every series: {spans}. The first is {lines[0]}")
     report += lines
     return kept
@@ -102,16 +116,24 @@ def _common_labels(series: dict[str, Profiles]) -> list[str]:
             profiles.values = dict.fromkeys(labels, next(iter(profiles.values.values())))
         for label in labels:
             if label not in profiles.values:
-                raise InputError(f"{name} has no scenario '{label}', as {most} does; scenarios are matched by their labels")
+                raise InputError(
+                    f"{name} has no scenario '{label}', as {most} does; scenarios are matched by their labels"
+                )
     return labels
 
 
 def _probabilities(series: dict[str, Profiles], labels: list[str]) -> Floats:
-    given = [np.array([own.probabilities[label] for label in labels]) for own in series.values() if len(own.probabilities) == len(labels)]
+    given = [
+        np.array([own.probabilities[label] for label in labels])
+        for own in series.values()
+        if len(own.probabilities) == len(labels)
+    ]
     if not given:
         return np.full(len(labels), 1 / len(labels))
     if not np.allclose(given, given[0]) or given[0].min() < 0 or abs(given[0].sum() - 1) > 1e-3:
-        raise InputError(f"the files' probabilities must agree, be 0 or more and sum to 1; the first sum to {given[0].sum():g}")
+        raise InputError(
+            f"the files' probabilities must agree, be 0 or more and sum to 1; the first sum to {given[0].sum():g}"
+        )
     return given[0] / given[0].sum()
 
 

@@ -56,11 +56,19 @@ def read_clock(table: Table, request: SeriesRequest, timezone: str | None) -> Cl
     zone = ("UTC" if not offsets.any() else None) if has_offsets else request.file_timezone or _zone_of(label)
     said = "with offsets" if has_offsets else f"in {zone or 'local time'}"
     if timezone and (has_offsets or zone not in (None, timezone)):
-        minutes = _converted(minutes - offsets if has_offsets else minutes, "UTC" if has_offsets else str(zone), timezone)
+        minutes = _converted(
+            minutes - offsets if has_offsets else minutes, "UTC" if has_offsets else str(zone), timezone
+        )
         said += f", converted to {timezone}"
     known = pd.Series(offsets, minutes) if has_offsets and not timezone else pd.Series(dtype=float)
     names = " and ".join(f"'{table.names[column]}'" for column in columns)
-    return Clock(minutes, timezone or zone, known.groupby(level=0).min(), columns, f"time from {names}: each interval's {marks}, {said}")
+    return Clock(
+        minutes,
+        timezone or zone,
+        known.groupby(level=0).min(),
+        columns,
+        f"time from {names}: each interval's {marks}, {said}",
+    )
 
 
 def find_zone(name: str) -> datetime.tzinfo:
@@ -82,7 +90,11 @@ def _date_column(table: Table) -> int:
 def _hour_column(table: Table, date_column: int) -> int:
     others = [column for column in table.cells if column != date_column]
     clocks = [column for column in others if clock_minutes(table.text(column).iloc[0]) is not None]
-    numbers = [column for column in others if HOUR_WORDS.search(folded(table.names[column])) and table.text(column).iloc[0].isdigit()]
+    numbers = [
+        column
+        for column in others
+        if HOUR_WORDS.search(folded(table.names[column])) and table.text(column).iloc[0].isdigit()
+    ]
     if not clocks + numbers:
         cause = "its dates have no time, and no column has the hour. If each row is a whole day, give --layout rows"
         raise table.fault(cause, column=date_column)
@@ -134,7 +146,9 @@ def _interval_lengths(ends: np.ndarray) -> np.ndarray:
     if len(distinct) < 2:
         return np.full(len(ends), 60.0)
     gaps = np.diff(distinct)
-    return pd.Series(np.append(gaps[0], gaps)).groupby((distinct - 1) // DAY_MINUTES).transform("min").to_numpy()[places]
+    return (
+        pd.Series(np.append(gaps[0], gaps)).groupby((distinct - 1) // DAY_MINUTES).transform("min").to_numpy()[places]
+    )
 
 
 def _zone_of(label: str) -> str | None:

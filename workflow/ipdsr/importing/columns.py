@@ -17,7 +17,11 @@ POWER_UNIT = re.compile(r"(?<![a-z/])(?:[kmg]wh?|(?<=[(\[])wh?(?=[)\]]))(?![a-z]
 def matching_columns(table: Table, wanted: str) -> list[int]:
     """By the whole name, else the name before its unit, else any part of it."""
     wanted, names = folded(wanted), [folded(name) for name in table.names]
-    tests = (lambda name: name == wanted, lambda name: re.split(r" ?[(\[]", name)[0] == wanted, lambda name: wanted in name)
+    tests = (
+        lambda name: name == wanted,
+        lambda name: re.split(r" ?[(\[]", name)[0] == wanted,
+        lambda name: wanted in name,
+    )
     return next(filter(None, ([column for column, name in enumerate(names) if test(name)] for test in tests)), [])
 
 
@@ -44,7 +48,9 @@ def value_columns(table: Table, wanted: tuple[str, ...], series: str, taken: lis
     ]
     found = [column for column in numeric if re.split(r" ?[(\[]", folded(table.names[column]))[0] == series] or numeric
     if len(found) != 1:
-        raise table.fault(f"name the column for {series} after the file's name; the numeric ones are: {_listed(table, found)}")
+        raise table.fault(
+            f"name the column for {series} after the file's name; the numeric ones are: {_listed(table, found)}"
+        )
     return found
 
 
@@ -68,15 +74,29 @@ def conversion(table: Table, column: int | None, request: SeriesRequest) -> tupl
         per = re.search(r"(?:^|/ ?|per[ _])([km]wh)", text)
         if request.unit and not per:
             raise table.fault(f"--unit price={request.unit}: use MWh, kWh or ct/kWh")
-        factor = (1000 if per and per[1] == "kwh" else 1) / (100 if re.search(r"\b(ct|c|cents?|øre|öre|p) ?/", text) else 1)
-        return factor, False, f"× {factor:g} to a price per MWh" if factor != 1 else "per MWh" if per else "no unit stated, taken as per MWh"
+        factor = (1000 if per and per[1] == "kwh" else 1) / (
+            100 if re.search(r"\b(ct|c|cents?|øre|öre|p) ?/", text) else 1
+        )
+        return (
+            factor,
+            False,
+            f"× {factor:g} to a price per MWh"
+            if factor != 1
+            else "per MWh"
+            if per
+            else "no unit stated, taken as per MWh",
+        )
     if request.name not in POWER_SERIES and not request.unit:
         return 1.0, False, "values as they are"
     units = {text} if request.unit else set(POWER_UNIT.findall(text))
     if len(units) == 1 and (unit := units.pop()).removesuffix("h") in KILOWATTS:
         is_energy = unit.endswith("h")
         shown = unit.upper().replace("K", "k").replace("H", "h")
-        return KILOWATTS[unit.removesuffix("h")], is_energy, f"{shown} a step, to kW" if is_energy else f"{shown}, to kW"
+        return (
+            KILOWATTS[unit.removesuffix("h")],
+            is_energy,
+            f"{shown} a step, to kW" if is_energy else f"{shown}, to kW",
+        )
     if request.peak is not None and not request.unit:
         return 1.0, False, "no unit needed"
     raise table.fault(

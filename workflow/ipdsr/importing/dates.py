@@ -47,7 +47,9 @@ def read_stamps(table: Table, column: int, order: str | None) -> pd.DataFrame:
         try:
             stamps.append(_stamp(found, order))
         except ValueError as error:
-            raise table.fault(f"{text[:60]!r} is not a date: {error}", table.cells.index[codes == code][0], column) from error
+            raise table.fault(
+                f"{text[:60]!r} is not a date: {error}", table.cells.index[codes == code][0], column
+            ) from error
     return pd.DataFrame(stamps, dtype=float).iloc[codes].set_axis(table.cells.index)
 
 

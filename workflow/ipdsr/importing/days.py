@@ -80,14 +80,18 @@ def _joined(name: str, parts: list[TimeSeries]) -> pd.Series:
     for start in table.index[(table.max(axis=1) - table.min(axis=1)) > 1e-9 * table.abs().max(axis=1)][:1]:
         sources = " and ".join(part.source for part in parts if start in part.values.index)
         hint = "; choose a sheet with --sheet" if "sheet" in sources else ""
-        raise InputError(f"{sources}: {day_label(start // DAY_MINUTES)}: give different values of {name} for the same time{hint}")
+        raise InputError(
+            f"{sources}: {day_label(start // DAY_MINUTES)}: give different values of {name} for the same time{hint}"
+        )
     return table.max(axis=1)
 
 
 def _step_lengths(starts: np.ndarray) -> pd.Series:
     """Each day's resolution in minutes. A day coarser than both its neighbours has gaps, not another resolution."""
     days, firsts = np.unique(starts // DAY_MINUTES, return_index=True)
-    lengths = pd.Series(np.gcd(np.gcd.reduceat(starts % DAY_MINUTES, firsts), DAY_MINUTES) if len(days) else [], days, dtype=int)
+    lengths = pd.Series(
+        np.gcd(np.gcd.reduceat(starts % DAY_MINUTES, firsts), DAY_MINUTES) if len(days) else [], days, dtype=int
+    )
     neighbours = pd.concat([lengths.shift(1), lengths.shift(-1)], axis=1).max(axis=1).fillna(lengths)
     usual = max(60, lengths.median()) if len(days) else 60
     coarser = (lengths > neighbours) & (lengths % neighbours == 0)

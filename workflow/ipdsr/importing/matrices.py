@@ -16,7 +16,11 @@ from ipdsr.tables.table import Table
 
 def read_long(table: Table, source: Source, request: SeriesRequest, report: list[str]) -> Profiles:
     table, tested = filtered(table, source.filters)
-    keys = [column for column, name in enumerate(table.names) if column_key(name) in ("scenario", "probability", *STEP_NAMES)]
+    keys = [
+        column
+        for column, name in enumerate(table.names)
+        if column_key(name) in ("scenario", "probability", *STEP_NAMES)
+    ]
     columns = value_columns(table, source.columns, request.name, keys + tested)
     cells = table.cells[keys].set_axis(range(len(keys)), axis=1)
     cells[len(keys)] = 0.0
@@ -34,7 +38,9 @@ def read_long(table: Table, source: Source, request: SeriesRequest, report: list
 
 def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Profiles:
     if request.layout is None:
-        raise table.fault("has no dates and no column 'scenario'. If it is a matrix, give --layout rows or columns: where its scenarios are")
+        raise table.fault(
+            "has no dates and no column 'scenario'. If it is a matrix, give --layout rows or columns: where its scenarios are"
+        )
     table = replace(table, cells=table.cells[[column for column in table.cells if (table.text(column) != "").any()]])
     header = [table.names[column] for column in table.cells] if table.names else []
     if not header:
@@ -55,7 +61,9 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
     for label, count in Counter(labels).items():
         if count > 1 or not label:
             raise table.fault(f"the scenario '{label}' stands twice" if label else "a scenario has no label")
-    is_weight = np.array([column_key(step) in ("probability", "prob", "weight") for step in steps] or [False] * values.shape[1])
+    is_weight = np.array(
+        [column_key(step) in ("probability", "prob", "weight") for step in steps] or [False] * values.shape[1]
+    )
     probabilities = dict(zip(labels, values[:, is_weight.argmax()], strict=True)) if is_weight.any() else {}
     values = values[:, ~is_weight]
     factor, is_energy, said = conversion(table, None, request)
@@ -70,6 +78,10 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
 
 def _is_labels(cells: list[str]) -> bool:
     """Mostly text, or the numbers 1, 2, 3 or 0, 1, 2 after at most one other cell."""
-    counts = [[str(number) for number in range(start, start + size)] for start in (0, 1) for size in (len(cells), len(cells) - 1)]
+    counts = [
+        [str(number) for number in range(start, start + size)]
+        for start in (0, 1)
+        for size in (len(cells), len(cells) - 1)
+    ]
     numeric = looks_numeric(pd.Series(cells, dtype="str"))
     return numeric.mean() <= 0.5 or (len(cells) > 2 and (cells in counts or (not numeric[0] and cells[1:] in counts)))

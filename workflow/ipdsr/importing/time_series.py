@@ -55,15 +55,26 @@ def dated_rows(table: Table, report: list[str]) -> Table | None:
     table = table.where(kept)
     for unnamed in (place for place, name in enumerate(table.names) if not name and place > column):
         if (filled := table.text(unnamed) != "").any():
-            raise table.fault("a value has no header; is a delimiter inside an unquoted cell?", filled.idxmax(), unnamed)
+            raise table.fault(
+                "a value has no header; is a delimiter inside an unquoted cell?", filled.idxmax(), unnamed
+            )
     return table
 
 
-def read_series(table: Table, source: Source, request: SeriesRequest, timezone: str | None, report: list[str]) -> TimeSeries:
+def read_series(
+    table: Table, source: Source, request: SeriesRequest, timezone: str | None, report: list[str]
+) -> TimeSeries:
     shared = {name: values for name, values in request.shared_filters.items() if matching_columns(table, name)}
     filters = shared | source.filters
     table, tested = filtered(table, filters)
-    groups = [table.where(table.cells.index.isin(part.index)) for _, part in table.cells.groupby([table.text(column).map(folded) for column in tested])] if tested else [table]
+    groups = (
+        [
+            table.where(table.cells.index.isin(part.index))
+            for _, part in table.cells.groupby([table.text(column).map(folded) for column in tested])
+        ]
+        if tested
+        else [table]
+    )
     parts, long_days, kinds = [], set(), {}
     for group in groups:
         clock = read_clock(group, request, timezone)
@@ -84,29 +95,44 @@ def read_series(table: Table, source: Source, request: SeriesRequest, timezone: 
     names = " + ".join(f"'{table.names[column]}'" for column in columns)
     where = "".join(f", where {name} is {' plus '.join(values)}" for name, values in filters.items())
     report.append(f"{request.name}: {table.source}: {names}{where} ({said}); {clock.description}")
-    return TimeSeries(table.source, pd.concat(parts, axis=1, sort=True).sum(axis=1, skipna=False), is_energy, long_days, clock)
+    return TimeSeries(
+        table.source, pd.concat(parts, axis=1, sort=True).sum(axis=1, skipna=False), is_energy, long_days, clock
+    )
 
 
 def _is_units_row(row: list[str], above: list[str], date_column: int) -> bool:
     covered = all(name or not unit for name, unit in zip(above, row, strict=True))
-    return covered and bool(above[date_column]) and (not row[date_column] or any(re.fullmatch(r"[(\[]?([kMG]Wh?|\S+/[kM]Wh)[)\]]?", unit) for unit in row))
+    return (
+        covered
+        and bool(above[date_column])
+        and (not row[date_column] or any(re.fullmatch(r"[(\[]?([kMG]Wh?|\S+/[kM]Wh)[)\]]?", unit) for unit in row))
+    )
 
 
 def _one_value_a_time(table: Table, clock: Clock, values: np.ndarray) -> tuple[pd.Series, set[int]]:
     """A time may stand twice with one value, or in the hour that the clocks repeat."""
     exists = ~np.isnan(clock.starts)
-    rows = pd.DataFrame({"start": clock.starts, "value": values, "line": table.cells.index})[exists].astype({"start": int})
+    rows = pd.DataFrame({"start": clock.starts, "value": values, "line": table.cells.index})[exists].astype(
+        {"start": int}
+    )
     by_start = rows.groupby("start")["value"]
     repeated, long_days = by_start.size()[lambda sizes: sizes > 1], set()
     for day, starts in repeated.groupby(repeated.index // DAY_MINUTES):
         minutes = starts.index % DAY_MINUTES
-        if may_change_clocks(day) and starts.max() == 2 and minutes.max() < 300 and minutes.min() // 60 == minutes.max() // 60:
+        if (
+            may_change_clocks(day)
+            and starts.max() == 2
+            and minutes.max() < 300
+            and minutes.min() // 60 == minutes.max() // 60
+        ):
             long_days.add(day)
     unlike = by_start.nunique()[lambda counts: counts > 1].index
     for start in unlike[~(unlike // DAY_MINUTES).isin(long_days)][:1]:
         first, second = rows[rows["start"] == start].dropna().drop_duplicates("value")["line"].iloc[:2]
         texts = {name: table.text(column)[[first, second]].tolist() for column, name in enumerate(table.names)}
-        hints = [f"--where '{name}={one}'" for name, (one, other) in texts.items() if one != other and one[:1].isalpha()]
+        hints = [
+            f"--where '{name}={one}'" for name, (one, other) in texts.items() if one != other and one[:1].isalpha()
+        ]
         time = f"{day_label(start // DAY_MINUTES)} {start % DAY_MINUTES // 60:02}:{start % 60:02}"
         hint = f" Choose rows, as with {' '.join(hints)}" if hints else ""
         raise table.fault(f"{time} has another value in {table.row_word} {first}.{hint}", second)

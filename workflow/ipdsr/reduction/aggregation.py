@@ -1,10 +1,11 @@
 """Objective aggregation, equation (6)."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import Floats, Indices, unit_scale
 from ipdsr.reduction.line_clustering import cluster_line
 from ipdsr.risk import Risk
 
@@ -15,6 +16,16 @@ class Aggregate(NamedTuple):
     costs: Floats
     probabilities: Floats
     members: Indices
+
+
+def aggregate_as_configured(
+    costs: Floats, probabilities: Floats, k: int, risk: Risk, config: Mapping[str, Any]
+) -> Aggregate:
+    """Into N′ values, the config's multiple of K."""
+    multiple = config["reduction"]["ipdsr"]["aggregation"]
+    scaled, scale = unit_scale(costs, 7)
+    result = aggregate(scaled, probabilities, len(costs) if multiple is None else multiple * k, risk)
+    return result._replace(costs=result.costs * scale)
 
 
 def aggregate(costs: Floats, probabilities: Floats, size: int, risk: Risk) -> Aggregate:

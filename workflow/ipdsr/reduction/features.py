@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.errors import TooLargeError
+from ipdsr.errors import UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
 
@@ -31,7 +32,7 @@ def flat(features: Floats) -> Floats:
 
 def refuse_above(limit: int, problem: Problem, method: str, reason: str) -> None:
     if len(problem.scenarios) > limit:
-        raise TooLargeError(
+        raise UnsuitableError(
             f"{problem.scenarios.source}: {method} takes at most {limit:,} scenarios, as {reason}; these are "
             f"{len(problem.scenarios):,}. Use ipdsr, ipdsr-plus or km-e."
         )
@@ -71,8 +72,8 @@ def nearest_to_means(labels: Indices, points: Floats, probabilities: Floats) -> 
 
 
 @contextmanager
-def fewer_clusters_allowed() -> Iterator[None]:
-    """Silence scikit-learn's warning of alike scenarios; the result's notes tell of them."""
-    with warnings.catch_warnings():
+def fitting() -> Iterator[None]:
+    """One thread, as scikit-learn's sums depend on their number; and no warning of alike scenarios, which notes tell."""
+    with threadpool_limits(1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Number of distinct clusters")
         yield

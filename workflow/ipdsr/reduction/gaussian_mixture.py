@@ -8,7 +8,7 @@ from sklearn.mixture import GaussianMixture
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction.features import fewer_clusters_allowed, flat, representatives, sample_by_probability, standardised
+from ipdsr.reduction.features import fitting, flat, representatives, sample_by_probability, standardised
 from ipdsr.reduction.selection import Selection
 
 RESTARTS = 3
@@ -22,7 +22,7 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
     model = GaussianMixture(
         k, covariance_type="diag", reg_covar=LEAST_VARIANCE, n_init=RESTARTS, max_iter=300, random_state=config["seed"]
     )
-    with fewer_clusters_allowed():
+    with fitting():
         model.fit(points[sample_by_probability(probabilities, max(MOST_FITTED, 10 * k))])
 
     def mahalanobis(label: int, members: Indices) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
-from ipdsr.reduction.aggregation import Aggregate, aggregate
+from ipdsr.reduction.aggregation import aggregate_as_configured
 from ipdsr.reduction.constructive import construct_selection
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.starting import first_iterate
@@ -36,7 +36,6 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
 class Step:
     """One selection. `loss` is (5a) on the aggregated costs, and `relative_loss` that over the mean size of a cost."""
 
-    aggregated: Aggregate
     indices: Indices
     weights: Floats
     loss: float
@@ -46,17 +45,15 @@ class Step:
 
 def select_representatives(costs: Floats, probabilities: Floats, k: int, risk: Risk, config: Mapping[str, Any]) -> Step:
     """Aggregate the costs, solve (5) on them, and map the result back to the scenarios."""
-    settings = config["reduction"]["ipdsr"]
-    scaled, scale = unit_scale(costs, 7)
-    size = len(costs) if settings["aggregation"] is None else settings["aggregation"] * k
-    values, masses, members = aggregate(scaled, probabilities, size, risk)
+    aggregated, masses, members = aggregate_as_configured(costs, probabilities, k, risk, config)
+    values, scale = unit_scale(aggregated, 9)
     if len(values) <= k:
         chosen, weights, status = np.arange(len(values)), masses, "optimal"
-    elif settings["selection"] == "mip":
+    elif config["reduction"]["ipdsr"]["selection"] == "mip":
         from ipdsr.reduction.selection_mip import solve_selection
 
         chosen, weights, status = solve_selection(values, masses, k, risk, config)
     else:
         chosen, weights, status = construct_selection(values, masses, k, risk)
     loss = abs(risk.objective(values, masses) - risk.objective(values[chosen], weights))
-    return Step(Aggregate(values * scale, masses, members), members[chosen], weights, loss * scale, loss, status)
+    return Step(members[chosen], weights, loss * scale, loss, status)

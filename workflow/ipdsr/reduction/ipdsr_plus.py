@@ -34,7 +34,9 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
         centre, costs = prober.centre(iterates)
         tail = problem.risk.tail_masses(np.round(costs / (np.abs(costs).mean() or 1), 7), probabilities)
         in_tail = (tail > probabilities / 2) & (problem.risk.weight > 0) & (k > 1)
-        candidates = np.concatenate([_some(np.flatnonzero(part), probabilities, random) for part in (~in_tail, in_tail)])
+        candidates = np.concatenate(
+            [_some(np.flatnonzero(part), probabilities, random) for part in (~in_tail, in_tail)]
+        )
         slopes, target = prober.slopes(centre, spread, candidates, probabilities + problem.risk.tail_factor * tail)
         probed = time.perf_counter()
         chosen, weights = _match_slopes(problem, slopes, target, in_tail[candidates], k)
@@ -57,7 +59,9 @@ def _some(indices: Indices, probabilities: Floats, random: np.random.Generator) 
     return np.sort(random.choice(indices, MOST_CANDIDATES, replace=False, p=chances))
 
 
-def _match_slopes(problem: Problem, slopes: Floats, target: Floats, in_tail: np.ndarray, k: int) -> tuple[Indices, Floats]:
+def _match_slopes(
+    problem: Problem, slopes: Floats, target: Floats, in_tail: np.ndarray, k: int
+) -> tuple[Indices, Floats]:
     """Weights that sum to 1, with 1 − α of it in the tail, under which the slopes add up to the target."""
     risk = problem.risk
     has_both = in_tail.any() and not in_tail.all()

@@ -21,7 +21,10 @@ def cluster_line(values: Floats, weights: Floats, count: int, barrier: int = 0) 
         return np.append(left, half + cluster_line(values[half:], weights[half:], count - count // 2, barrier - half))
     if count == 1 or not 0 < barrier < size:
         return _Table(values, weights, count).starts(count)
-    below, above = _Table(values[:barrier], weights[:barrier], count), _Table(values[barrier:], weights[barrier:], count)
+    below, above = (
+        _Table(values[:barrier], weights[:barrier], count),
+        _Table(values[barrier:], weights[barrier:], count),
+    )
     share = 1 + int(np.argmin(below.totals[1:count] + above.totals[count - 1 : 0 : -1]))
     return np.append(below.starts(share), barrier + above.starts(count - share))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices, unit_scale
-from ipdsr.errors import InputError
+from ipdsr.errors import UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.risk import PROBABILITY_TOLERANCE, Risk
@@ -61,7 +61,7 @@ def project(problem: Problem) -> ProblemSpace:
     alone = (problem.solve(np.array([index]), np.ones(1)) for index in progress(range(len(scenarios)), "pdsr"))
     costs = np.array([problem.costs(solution.decision) for solution in alone])
     for own, other in np.argwhere(np.isinf(costs)):
-        raise InputError(
+        raise UnsuitableError(
             f"{scenarios.source}: pdsr needs every decision to be feasible in every scenario, but that of scenario "
             f"'{scenarios.labels[own]}' is infeasible in '{scenarios.labels[other]}'. Use ipdsr or ipdsr-plus."
         )

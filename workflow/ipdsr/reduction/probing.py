@@ -33,7 +33,11 @@ class Prober:
         if probes is None:
             return self._differences(self._costs_of_known_decisions(), candidates, weights)
         if problem.subgradients(centre) is not None:
-            blocks = [(slopes[candidates], weights @ slopes) for slopes in map(problem.subgradients, probes) if slopes is not None]
+            blocks = [
+                (slopes[candidates], weights @ slopes)
+                for slopes in map(problem.subgradients, probes)
+                if slopes is not None
+            ]
             if blocks:
                 return np.hstack([rows for rows, _ in blocks]), np.concatenate([total for _, total in blocks])
         probes = problem.probes(centre, DIFFERENCES_A_PROBE * self.count, spread, self.random)
@@ -52,5 +56,8 @@ class Prober:
     def _differences(self, costs: list[Floats], candidates: Indices, weights: Floats) -> tuple[Floats, Floats]:
         """Each probe's costs less the mean over the probes. Probes that some scenario rules out are of no use."""
         costs = [column for column in costs if np.isfinite(column).all()]
-        rows, total = np.array([column[candidates] for column in costs]).T, np.array([weights @ column for column in costs])
+        rows, total = (
+            np.array([column[candidates] for column in costs]).T,
+            np.array([weights @ column for column in costs]),
+        )
         return rows - rows.mean(axis=1, keepdims=True), total - total.mean()

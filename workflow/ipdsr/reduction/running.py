@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.distinct import DistinctProblem
 from ipdsr.reduction.registry import METHODS, NEEDS_TABLE, find_method
@@ -37,10 +37,14 @@ def run_method(problem: Problem, method: str | Method, k: int, config: Mapping[s
     scenarios = problem.scenarios
     select = find_method(method) if isinstance(method, str) else method
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
-        raise InputError(f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios")
+        raise InputError(
+            f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios"
+        )
     if method in NEEDS_TABLE and not scenarios.series:
         others = ", ".join(name for name in METHODS if name not in NEEDS_TABLE)
-        raise InputError(f"{scenarios.source}: method {method} needs a scenario table, and this model has none. Use: {others}")
+        raise UnsuitableError(
+            f"{scenarios.source}: method {method} needs a scenario table, and this model has none. Use: {others}"
+        )
     start = time.perf_counter()
     distinct = DistinctProblem(problem)
     count = len(distinct.scenarios)
@@ -60,7 +64,10 @@ def run_method(problem: Problem, method: str | Method, k: int, config: Mapping[s
         notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: fewer gave no feasible decision.")
     if np.isinf(costs).any():
         notes.append(f"The decision is infeasible in {np.isinf(costs).sum()} scenarios, all of probability 0.")
-    history = [{**record, "indices": distinct.members[record["indices"]]} if "indices" in record else record for record in selection.history]
+    history = [
+        {**record, "indices": distinct.members[record["indices"]]} if "indices" in record else record
+        for record in selection.history
+    ]
     return Reduced(
         indices=distinct.members[final.indices],
         weights=final.weights,
@@ -78,7 +85,9 @@ def run_method(problem: Problem, method: str | Method, k: int, config: Mapping[s
 
 def _checked(selection: Selection, count: int, name: str) -> tuple[Indices, Floats]:
     if not isinstance(selection, Selection):
-        raise InputError(f"method {name}: must return ipdsr.Selection(indices, weights), not {type(selection).__name__}")
+        raise InputError(
+            f"method {name}: must return ipdsr.Selection(indices, weights), not {type(selection).__name__}"
+        )
     indices, weights = np.asarray(selection.indices), np.asarray(selection.weights, dtype=float)
     if indices.ndim != 1 or indices.dtype.kind not in "iu" or not ((indices >= 0) & (indices < count)).all():
         raise InputError(f"method {name}: indices must be a list of whole numbers from 0 to {count - 1}")

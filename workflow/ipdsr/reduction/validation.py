@@ -31,7 +31,16 @@ class Iterate:
 
     def record(self, iteration: int, **details: Any) -> dict[str, Any]:
         """One entry of a method's history."""
-        kept = ("objective", "indices", "weights", "decision", "status", "notes", "solving_seconds", "processing_seconds")
+        kept = (
+            "objective",
+            "indices",
+            "weights",
+            "decision",
+            "status",
+            "notes",
+            "solving_seconds",
+            "processing_seconds",
+        )
         return {"iteration": iteration, **{name: getattr(self, name) for name in kept}, **details}
 
 
@@ -54,7 +63,9 @@ def validate(problem: Problem, indices: Indices, weights: Floats) -> Iterate:
             objective = problem.risk.objective(costs, probabilities)
             labels = ", ".join(map(repr, problem.scenarios.labels[required]))
             notes = [f"Brought into the set, as the decision was infeasible there: {labels}."] if required else []
-            return Iterate(indices, weights, solution.decision, costs, objective, solution.status, notes, solving, processing)
+            return Iterate(
+                indices, weights, solution.decision, costs, objective, solution.status, notes, solving, processing
+            )
         newcomer = _most_demanding(problem, infeasible, chosen)
         optional = [index for index in chosen if index not in required]
         if len(chosen) >= size and optional:

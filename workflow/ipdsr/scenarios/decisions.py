@@ -30,12 +30,18 @@ def in_order(entries: Iterable[tuple[str, str, float]], variables: Sequence[str]
     for place, given, value in entries:
         name = known.get(given) or known.get(folded(given))
         if name is None:
-            hint = suggest(given, variables) if len(variables) < 10 else f"They run from {variables[0]} to {variables[-1]}."
+            hint = (
+                suggest(given, variables)
+                if len(variables) < 10
+                else f"They run from {variables[0]} to {variables[-1]}."
+            )
             raise InputError(f"{place}: '{given}' is not one of the problem's {len(variables)} variables. {hint}")
         if name in values:
             raise InputError(f"{place}: '{name}' stands twice")
         values[name] = value
     for name in variables:
         if name not in values:
-            raise InputError(f"{source}: has {len(values)} of the problem's {len(variables)} variables; '{name}' is missing")
+            raise InputError(
+                f"{source}: has {len(values)} of the problem's {len(variables)} variables; '{name}' is missing"
+            )
     return np.array([values[name] for name in variables], dtype=float)

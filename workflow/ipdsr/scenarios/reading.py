@@ -45,7 +45,9 @@ def from_arrays(arrays: Mapping[str, Any]) -> ScenarioSet:
         columns["step"] = np.tile(np.arange(steps), (count, 1))
     for name, values in columns.items():
         if values.shape not in ((count,), (count, steps)):
-            raise InputError(f"the arrays: '{name}' has the shape {values.shape}; it needs ({count}, {steps}) or ({count},)")
+            raise InputError(
+                f"the arrays: '{name}' has the shape {values.shape}; it needs ({count}, {steps}) or ({count},)"
+            )
     long = {name: np.repeat(values, steps) if values.ndim == 1 else values.ravel() for name, values in columns.items()}
     return from_table(frame_table(pd.DataFrame(long, copy=False), "the arrays", FileOptions()))
 
@@ -73,7 +75,9 @@ def from_table(table: Table) -> ScenarioSet:
         if name in PLANT_COLUMNS or looks_numeric(table.cells[column].head(EVIDENCE_ROWS)).mean() >= 0.5:
             series[name] = read_numbers(table, column)[rows]
         else:
-            logging.getLogger("ipdsr").warning(f"{table.source}: column '{table.names[column]}' is not numeric and is left out.")
+            logging.getLogger("ipdsr").warning(
+                f"{table.source}: column '{table.names[column]}' is not numeric and is left out."
+            )
     if not series:
         raise table.fault("no column holds numbers")
     return ScenarioSet(labels, probabilities, series, steps, table.source)
@@ -117,7 +121,11 @@ def _steps(table: Table, column: int) -> tuple[Indices, tuple[str, ...]]:
     positions = [step_position(text) for text in texts]
     if None in positions:
         bad = positions.index(None)
-        raise table.fault(f"{texts[bad][:60]!r} is neither a number nor a clock time", table.cells.index[np.argmax(codes == bad)], column)
+        raise table.fault(
+            f"{texts[bad][:60]!r} is neither a number nor a clock time",
+            table.cells.index[np.argmax(codes == bad)],
+            column,
+        )
     ordered, firsts, numbers = np.unique(np.array(positions, dtype=float), return_index=True, return_inverse=True)
     if len(ordered) > MAX_STEPS:
         raise table.fault(f"has {len(ordered):,} different steps, more than the limit of {MAX_STEPS:,}", column=column)
@@ -154,7 +162,9 @@ def _probabilities(table: Table, column: int, rows: Indices, labels: np.ndarray)
         raise table.fault(cause, lines[rows[scenario, step]], column)
     probabilities = values[:, 0]
     total = float(probabilities.sum())
-    digits = next((digits for digits in range(9) if np.allclose(probabilities.round(digits), probabilities, 0, 1e-13)), 9)
+    digits = next(
+        (digits for digits in range(9) if np.allclose(probabilities.round(digits), probabilities, 0, 1e-13)), 9
+    )
     if abs(total - 1) > max(1e-6, min(MOST_ROUNDING, 0.499 * len(labels) * 10.0**-digits)):
         raise table.fault(f"the probabilities sum to {total:.9g}, not to 1", column=column)
     if abs(total - 1) > 1e-6:

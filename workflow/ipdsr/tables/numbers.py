@@ -8,7 +8,9 @@ from ipdsr.tables.table import Table, as_text
 
 GAPS = ("", "-", "--", "–", "—", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "#nv")
 EVIDENCE_ROWS = 5000
-_NUMBER = r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = (
+    r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
+)
 PATTERNS = {"point": _NUMBER.format(group=",", mark=r"\."), "comma": _NUMBER.format(group=r"\.", mark=",")}
 
 
@@ -32,7 +34,9 @@ def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = 
     if bad.any():
         position = int(np.argmax(bad))
         cell = str(cells.iloc[position]).strip()[:60] if cells.iloc[position] is not None else ""
-        raise table.fault(f"{cell!r} is not a finite number" if cell else "the cell is empty", cells.index[position], column)
+        raise table.fault(
+            f"{cell!r} is not a finite number" if cell else "the cell is empty", cells.index[position], column
+        )
     return values
 
 
@@ -57,7 +61,11 @@ def _tidied(cells: pd.Series) -> pd.Series:
 
 def _parsed(text: pd.Series, mark: str) -> Floats:
     plain = text.str.replace(",", "") if mark == "point" else text.str.replace(".", "").str.replace(",", ".")
-    return plain.where(text.str.fullmatch(PATTERNS[mark]), "nan").astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
+    return (
+        plain.where(text.str.fullmatch(PATTERNS[mark]), "nan")
+        .astype("float64[pyarrow]")
+        .to_numpy(float, na_value=np.nan)
+    )
 
 
 def _votes(text: pd.Series) -> int:

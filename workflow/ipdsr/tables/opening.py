@@ -12,7 +12,11 @@ from ipdsr.errors import InputError
 from ipdsr.tables.table import FileOptions, Table, as_text, check_size, folded
 from ipdsr.tables.text_files import read_text
 
-OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": "an xls or encrypted workbook", b"MATLAB": "a MATLAB file", b"\x1f\x8b": "gzipped"}
+OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an xls or encrypted workbook",
+    b"MATLAB": "a MATLAB file",
+    b"\x1f\x8b": "gzipped",
+}
 
 
 def open_tables(path: Path, options: FileOptions, key: str | None = None, labels: tuple[str, ...] = ()) -> list[Table]:
@@ -63,7 +67,9 @@ def under_header(table: Table, key: str) -> Table | None:
 
 def frame_table(frame: pd.DataFrame, source: str, options: FileOptions) -> Table:
     if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index([name for name in frame.index.names if name is not None and name not in frame.columns])
+        frame = frame.reset_index(
+            [name for name in frame.index.names if name is not None and name not in frame.columns]
+        )
     names = tuple(map(str, frame.columns))
     cells = frame.set_axis(range(len(names)), axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1))
     return Table(source, cells, options, names, row_word="row")

@@ -39,7 +39,9 @@ class Table:
     def fault(self, cause: str, line: Any = None, column: int | None = None) -> InputError:
         place = [] if line is None else [f"{self.row_word} {line}"]
         if column is not None:
-            place.append(f"column '{self.names[column]}'" if self.names and self.names[column] else f"column {column + 1}")
+            place.append(
+                f"column '{self.names[column]}'" if self.names and self.names[column] else f"column {column + 1}"
+            )
         return InputError(f"{self.source}: {', '.join(place) or 'header'}: {cause}")
 
     def text(self, column: int) -> pd.Series:
@@ -75,6 +77,10 @@ def folded(name: str) -> str:
 
 
 def check_size(source: str, rows: int, columns: int, most_cells: int = MAX_CELLS) -> None:
-    for size, limit, what in ((rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"), (rows * columns, most_cells, "cells")):
+    for size, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, most_cells, "cells"),
+    ):
         if size > limit:
             raise InputError(f"{source}: has more than the limit of {limit:,} {what}")

@@ -82,7 +82,9 @@ def _encoding_and_lines(path: Path, options: FileOptions) -> tuple[str, int]:
                 f"{path}: not UTF-8, so read as Windows-1252. For another code page, set {options.prefix}encoding."
             )
         return encoding, lines
-    raise InputError(f"{path}: not {stated or 'UTF-8 or Windows-1252'} text. Name its encoding with {options.prefix}encoding")
+    raise InputError(
+        f"{path}: not {stated or 'UTF-8 or Windows-1252'} text. Name its encoding with {options.prefix}encoding"
+    )
 
 
 def _split(sample: str, key: str | None) -> tuple[str, list[list[str]]]:

@@ -21,11 +21,17 @@ def read_workbook(path: Path, options: FileOptions) -> list[Table]:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes; use CSV or Parquet")
+                raise InputError(
+                    f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes; use CSV or Parquet"
+                )
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not concern values
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-                sheets = [sheet for sheet in book.worksheets if options.sheet is None or folded(options.sheet) == folded(sheet.title)]
+                sheets = [
+                    sheet
+                    for sheet in book.worksheets
+                    if options.sheet is None or folded(options.sheet) == folded(sheet.title)
+                ]
                 if not sheets and options.sheet:
                     raise InputError(f"{path}: no sheet '{options.sheet}'. {suggest(options.sheet, book.sheetnames)}")
                 return [_read_sheet(f"{path}, sheet '{sheet.title}'", sheet, options) for sheet in sheets]

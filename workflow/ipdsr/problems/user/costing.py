@@ -74,7 +74,9 @@ class Coster:
         scenario = self.file.build(index)
         if scenario.names != self.variables:
             label = self.file.scenarios.labels[index]
-            raise InputError(f"{self.file.path}: scenario '{label}': its first-stage variables differ from the first scenario's")
+            raise InputError(
+                f"{self.file.path}: scenario '{label}': its first-stage variables differ from the first scenario's"
+            )
         return scenario
 
 
@@ -101,7 +103,9 @@ class Costers:
             for batch, future in pending:
                 results.update(zip(batch.tolist(), future.result(), strict=True))
         except BrokenExecutor as error:
-            raise SolverError(f"{self.own.file.path}: a worker died while costing scenarios; did it run out of memory?") from error
+            raise SolverError(
+                f"{self.own.file.path}: a worker died while costing scenarios; did it run out of memory?"
+            ) from error
         return [results[index] for index in range(count)]
 
     def close(self) -> None:

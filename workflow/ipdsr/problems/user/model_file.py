@@ -41,7 +41,9 @@ class ModelFile:
         if not (is_ours or is_mpisppy):
             raise InputError(f"{path}: defines neither build_scenario(table) nor mpi-sppy's scenario_creator(name)")
         if not (is_mpisppy if scenarios is None else is_ours):
-            raise InputError(f"{path}: {'needs a scenario table' if is_ours else 'makes its own scenarios: give -n N, not a table'}")
+            raise InputError(
+                f"{path}: {'needs a scenario table' if is_ours else 'makes its own scenarios: give -n N, not a table'}"
+            )
         self.has_table = scenarios is not None
         if not hasattr(self.module, needed := "FIRST_STAGE" if self.has_table else "scenario_names_creator"):
             raise InputError(f"{path}: does not define {needed}")
@@ -56,7 +58,9 @@ class ModelFile:
             else:
                 model = self.module.scenario_creator(label, **self._keywords)
         if not isinstance(model, pyo.ConcreteModel):
-            raise InputError(f"{self.path}: scenario '{label}': expected a Pyomo ConcreteModel, got {type(model).__name__}")
+            raise InputError(
+                f"{self.path}: scenario '{label}': expected a Pyomo ConcreteModel, got {type(model).__name__}"
+            )
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
             raise InputError(f"{self.path}: scenario '{label}': needs one active objective, and has {len(objectives)}")
@@ -81,14 +85,20 @@ class ModelFile:
             component = model.find_component(str(name))
             if getattr(component, "ctype", None) is not pyo.Var:
                 known = (variable.name for variable in model.component_objects(pyo.Var))
-                raise InputError(f"{self.path}: FIRST_STAGE: the model has no variable '{name}'. {suggest(str(name), known)}")
-            variables |= {id(variable): variable for variable in (component.values() if component.is_indexed() else [component])}
+                raise InputError(
+                    f"{self.path}: FIRST_STAGE: the model has no variable '{name}'. {suggest(str(name), known)}"
+                )
+            variables |= {
+                id(variable): variable for variable in (component.values() if component.is_indexed() else [component])
+            }
         return list(variables.values())
 
     def _root_variables(self, model: Any) -> list[Any]:
         nodes = getattr(model, "_mpisppy_node_list", [])
         if len(nodes) != 1:
-            raise InputError(f"{self.path}: must attach one root node, as a two-stage model does; it attaches {len(nodes)}")
+            raise InputError(
+                f"{self.path}: must attach one root node, as a two-stage model does; it attaches {len(nodes)}"
+            )
         return list(nodes[0].nonant_vardata_list)
 
     def _own_scenarios(self, count: int | None) -> ScenarioSet:

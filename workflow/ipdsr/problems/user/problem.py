@@ -90,7 +90,11 @@ class UserProblem:
         indices = progress(range(len(self.scenarios)), "reading probabilities")
         values = np.array([self.file.build(index).probability for index in indices], dtype=float)
         for index in np.flatnonzero(~(values >= 0)):
-            raise InputError(f"{self.file.path}: scenario '{self.scenarios.labels[index]}': its probability is negative or unset")
+            raise InputError(
+                f"{self.file.path}: scenario '{self.scenarios.labels[index]}': its probability is negative or unset"
+            )
         if abs(values.sum() - 1) > 1e-5:
-            raise InputError(f"{self.file.path}: the probabilities of its {len(values)} scenarios sum to {values.sum():.9g}, not to 1")
+            raise InputError(
+                f"{self.file.path}: the probabilities of its {len(values)} scenarios sum to {values.sum():.9g}, not to 1"
+            )
         return values / values.sum()

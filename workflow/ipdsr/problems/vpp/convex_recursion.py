@@ -46,7 +46,15 @@ def convex_costs(
         for t in range(steps):
             mode = modes[day, t] if held else np.uint8(0)
             step, constant = _step(
-                plant, price[day, t], wind[day, t], load[day, t], offer[t], relaxed, mode, offer_range[0, t], offer_range[1, t]
+                plant,
+                price[day, t],
+                wind[day, t],
+                load[day, t],
+                offer[t],
+                relaxed,
+                mode,
+                offer_range[0, t],
+                offer_range[1, t],
             )
             if _is_plain(plant, step):
                 first, first_cost, plain = _plain_segments(plant, step)
@@ -104,7 +112,15 @@ def convex_costs(
                 energy_value = min(max(energy_value, floors[t]), ceilings[t])
                 mode = modes[day, t] if held else np.uint8(0)
                 step, _ = _step(
-                    plant, price[day, t], wind[day, t], load[day, t], offer[t], relaxed, mode, offer_range[0, t], offer_range[1, t]
+                    plant,
+                    price[day, t],
+                    wind[day, t],
+                    load[day, t],
+                    offer[t],
+                    relaxed,
+                    mode,
+                    offer_range[0, t],
+                    offer_range[1, t],
                 )
                 subgradients[day, t] = scale * (price[day, t] - imbalance_price(plant, step, energy_value))
 

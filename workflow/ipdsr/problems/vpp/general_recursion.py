@@ -96,7 +96,9 @@ def _advance(value: Floats, value_count: int, cost: Floats, cost_count: int, wor
             size, i = lower_into(partial, size, pair, pair_size, scratch, tolerance), i_end
         if count + size > room:
             return -1
-        count = lower_into(result, count, partial, size, scratch, tolerance) if count else copy(partial, 0, size, result, 0)
+        count = (
+            lower_into(result, count, partial, size, scratch, tolerance) if count else copy(partial, 0, size, result, 0)
+        )
         j = j_end
     return count
 

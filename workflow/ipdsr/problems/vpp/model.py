@@ -49,7 +49,9 @@ def build_day(plant: Plant, price: Floats, wind: Floats, load: Floats, all_binar
 
     scale = plant.step_hours / KW_PER_MW
     day_ahead, buying, selling = ((scale * values).tolist() for values in (price, *settlement_prices(plant, price)))
-    cost = sum(day_ahead[t] * m.offer[t] + buying[t] * m.shortfall[t] - selling[t] * m.surplus[t] for t in steps)  # (10b)
+    cost = sum(
+        day_ahead[t] * m.offer[t] + buying[t] * m.shortfall[t] - selling[t] * m.surplus[t] for t in steps
+    )  # (10b)
     return ScenarioModel(m, cost, list(m.offer.values()))
 
 

@@ -13,8 +13,8 @@ from scipy import sparse
 from ipdsr.arrays import Floats, unit_scale
 from ipdsr.errors import SolverError
 from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
-from ipdsr.problems.vpp.settlement import needed_binaries, settlement_prices
 from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
+from ipdsr.problems.vpp.settlement import needed_binaries, settlement_prices
 from ipdsr.risk import Risk
 from ipdsr.solving.gateway import SolverSettings, load_matrix, new_highs, run_highs
 from ipdsr.solving.solution import Solution

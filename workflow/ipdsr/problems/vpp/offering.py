@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError, InputError
 from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
-from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.problems.vpp.offer_program import solve_offer_program
 from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
+from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.risk import Risk
 from ipdsr.solving.cutting_planes import gap_tolerance, minimise
 from ipdsr.solving.gateway import SolverSettings

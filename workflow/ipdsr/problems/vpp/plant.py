@@ -91,6 +91,12 @@ def read_days(scenarios: ScenarioSet, plant: Plant) -> Days:
     return days
 
 
+def plant_features(series: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The paper's two sources of uncertainty."""
+    has_parts = {"wind", "load"} <= set(series)
+    return {"net_load": series["load"] - series["wind"] if has_parts else series["net_load"], "price": series["price"]}
+
+
 def _check_service(scenarios: ScenarioSet, days: Days, plant: Plant) -> None:
     """Follow the range of stored energy that can be reached, on the days that the grid alone cannot serve."""
     limit, power = plant.grid_limit, plant.storage_power

@@ -9,7 +9,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError
 from ipdsr.problems.vpp.offering import Offering
-from ipdsr.problems.vpp.plant import Plant, read_days
+from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
@@ -49,13 +49,14 @@ class VppProblem:
         return np.clip(centre + offsets, *self.recourse.full_range)
 
     def features(self) -> dict[str, Floats]:
-        days = self.recourse.days
-        return {"net_load": days.load - days.wind, "price": days.price}
+        return plant_features(self.scenarios.series)
 
     def check(self, decision: Floats, source: str) -> None:
         limit = self.plant.grid_limit
         for step in np.flatnonzero(np.abs(decision) > limit * (1 + 1e-9)):
-            raise InputError(f"{source}: offer[{step}]: {decision[step]:g} kW is outside the grid limit of ±{limit:g} kW")
+            raise InputError(
+                f"{source}: offer[{step}]: {decision[step]:g} kW is outside the grid limit of ±{limit:g} kW"
+            )
 
     def close(self) -> None:
         """There are no workers to release."""

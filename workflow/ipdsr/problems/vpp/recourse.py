@@ -58,7 +58,14 @@ class Recourse:
         costs, offer = np.empty(self.count), np.array(offer, dtype=float)
         self._in_parts(
             lambda part: convex_costs(
-                self.plant, self.days.take(part), offer, relaxed, modes[part], offer_range, costs[part], subgradients[part]
+                self.plant,
+                self.days.take(part),
+                offer,
+                relaxed,
+                modes[part],
+                offer_range,
+                costs[part],
+                subgradients[part],
             ),
             effort=1,
         )

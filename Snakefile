@@ -1,0 +1,43 @@
+"""Zhuang et al.'s tables and figures, and our study of its claims. config/README.md lists the targets."""
+
+from snakemake.utils import min_version
+
+from ipdsr.pipeline.plan import plan_or_exit
+
+min_version("9.0")
+plan = plan_or_exit(config)
+RUN = plan.folder
+
+
+report: "workflow/report/overview.rst"
+
+
+include: "workflow/rules/solving.smk"
+include: "workflow/rules/evaluation.smk"
+include: "workflow/rules/outputs.smk"
+include: "workflow/rules/study.smk"
+include: "workflow/rules/provenance.smk"
+
+
+onstart:
+    plan.lock()
+
+
+PAPER = [rules.fig1, rules.fig2, rules.fig3, rules.fig4, rules.table1, rules.table2, rules.scorecard, rules.provenance]
+STUDY = [rules.study_tables, rules.study_figures, rules.provenance]
+
+
+rule all:
+    default_target: True
+    input:
+        [step.output for step in (STUDY if plan.config["default_target"] == "study" else PAPER)],
+
+
+rule paper:
+    input:
+        [step.output for step in PAPER],
+
+
+rule study:
+    input:
+        [step.output for step in STUDY],

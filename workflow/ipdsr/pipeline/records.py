@@ -1,0 +1,93 @@
+"""The benchmark and the reductions as the records that rules store."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ipdsr.config import load_config
+from ipdsr.errors import UnsuitableError
+from ipdsr.problems.building import open_problem
+from ipdsr.problems.problem import Problem, solve_all
+from ipdsr.reduction.registry import METHODS
+from ipdsr.reduction.running import run_method
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.synthesis import synthesise
+
+
+@contextmanager
+def problem_on(scenarios: ScenarioSet, config: Mapping[str, Any], cores: int) -> Iterator[Problem]:
+    table, count = (scenarios, None) if scenarios.series else (None, len(scenarios))
+    with open_problem(table, config, count, cores) as problem:
+        yield problem
+
+
+def warm_up(config: Mapping[str, Any], methods: list[str], negative_prices: bool = False) -> None:
+    """Load the compiled code and the libraries on a tiny case, so that no time in a table includes them."""
+    tiny = load_config(
+        {"reduction": {"iterations": 1, "pdsr": {"exact_limit": 0}}, "solver": {"algorithm": "cuts", "gap": 1e-2}}
+    )
+    with open_problem(synthesise(16, 0, 4, negative_prices), tiny, cores=1) as problem:
+        if config["model"] is None:
+            solve_all(problem)
+            if negative_prices:
+                problem.costs(np.zeros(4))
+            for method in set(methods) & set(METHODS):
+                run_method(problem, method, 2, tiny)
+
+
+def benchmark_record(problem: Problem, seed: int) -> dict[str, Any]:
+    start = time.perf_counter()
+    solution, costs = solve_all(problem)
+    return {
+        **_sample(problem, seed),
+        **asdict(solution),
+        "lower_bound": solution.lower_bound if np.isfinite(solution.lower_bound) else None,
+        "seconds": time.perf_counter() - start,
+        "costs": _stored(costs),
+        "probabilities": problem.scenarios.probabilities,
+        "notes": problem.notes,
+    }
+
+
+def reduction_record(problem: Problem, method: str, k: int, config: Mapping[str, Any]) -> dict[str, Any]:
+    """A method that cannot take the problem gives a record marked as skipped."""
+    cell = {**_sample(problem, config["seed"]), "method": method, "k": k}
+    try:
+        reduced = run_method(problem, config["own_methods"].get(method, method), k, config)
+    except UnsuitableError as error:
+        return {**cell, "status": "skipped", "notes": [str(error).removeprefix(f"{problem.scenarios.source}: ")]}
+    return {
+        **cell,
+        **asdict(reduced),
+        "costs": _stored(reduced.costs),
+        "labels": problem.scenarios.labels[reduced.indices],
+    }
+
+
+def first_step_record(problem: Problem, reduction: Mapping[str, Any], config: Mapping[str, Any]) -> dict[str, Any]:
+    """What Fig. 2 shows of IPDSR's first iteration: the costs that it started from, their aggregation, and its choice."""
+    from ipdsr.reduction.aggregation import aggregate_as_configured
+
+    # With K = N there are no iterations, and the result stands for the first.
+    start, first = (reduction["history"] or [reduction] * 2)[:2]
+    costs, probabilities = problem.costs(start["decision"]), problem.scenarios.probabilities
+    possible = probabilities > 0
+    aggregated = aggregate_as_configured(costs[possible], probabilities[possible], reduction["k"], problem.risk, config)
+    return {
+        "initial": [costs[possible], probabilities[possible]],
+        "aggregated": [aggregated.costs, aggregated.probabilities],
+        "reduced": [costs[first["indices"]], first["weights"]],
+    }
+
+
+def _sample(problem: Problem, seed: int) -> dict[str, Any]:
+    return {"seed": seed, "n": len(problem.scenarios), "risk": asdict(problem.risk)}
+
+
+def _stored(costs: np.ndarray) -> np.ndarray:
+    """JSON has no infinity. Only a scenario of probability 0 can have that cost here."""
+    return np.where(np.isfinite(costs), costs, None)  # type: ignore[call-overload]

@@ -1,0 +1,28 @@
+"""Axes for a scenario's series, and for a distribution of costs."""
+
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import Floats
+
+PLANT_LABELS = {"net_load": "net load (kW)", "price": "price (per MWh)"}
+COST_LABEL = "cost (currency units)"
+
+
+def time_axis(axes: Any, name: str, steps: int, step_hours: float | None) -> Floats:
+    """Label the axes, and return each step's position. Without `step_hours` the series are not the plant's."""
+    axes.set(xlabel="time (h)" if step_hours else "step", ylabel=PLANT_LABELS[name] if step_hours else name)
+    if step_hours and abs(steps * step_hours - 24) < 1e-9:
+        axes.set(xticks=range(0, 25, 6), xlim=(0, 24))
+    return (np.arange(steps) + 0.5) * step_hours if step_hours else np.arange(steps, dtype=float)
+
+
+def draw_cdf(axes: Any, costs: Any, probabilities: Any, **look: Any) -> None:
+    costs, probabilities = np.asarray(costs, dtype=float), np.asarray(probabilities)
+    axes.ecdf(costs[probabilities > 0], weights=probabilities[probabilities > 0], **look)
+    axes.set(ylabel="cumulative probability", ylim=(0, 1.03))
+
+
+def mark_value_at_risk(axes: Any, value: float) -> None:
+    axes.axvline(value, color="black", linestyle=":", linewidth=1, label="VaR")

@@ -1,0 +1,116 @@
+"""One look for every figure, and one colour and marker a method."""
+
+import functools
+import io
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from ipdsr.files import staged_file
+
+COLUMN, PAGE = 3.5, 7.16  # inches, as in an IEEE journal
+GREY = "#BBBBBB"
+LEAST_GAP = 1e-4  # per cent: the benchmark's own precision, and the floor of a logarithmic axis
+# Paul Tol's colour-blind-safe "muted" scheme, with black and grey.
+LOOKS = {
+    "ipdsr": ("#332288", "o"),
+    "pdsr": ("#AA4499", "p"),
+    "itsr": ("#882255", "X"),
+    "g-m": ("#999933", "D"),
+    "km-d": ("#44AA99", "v"),
+    "km-e": ("#117733", "^"),
+    "hc-e": ("#CC6677", "s"),
+    "hc-w": ("#DDCC77", "P"),
+    "ipdsr-plus": ("#000000", "*"),
+    "forward": ("#88CCEE", ">"),
+    "random": ("#888888", "<"),
+}
+PAPERS = tuple(LOOKS)[:8]
+SETTINGS = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "text.parse_math": False,
+    "pdf.fonttype": 42,
+}
+
+Arguments = ParamSpec("Arguments")
+
+
+class ShownFigure(Figure):
+    """It shows in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=130)
+        return picture.getvalue()
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return ShownFigure(figsize=(width, height), layout="constrained")
+
+
+def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    @functools.wraps(plot)
+    def with_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
+        with mpl.rc_context(SETTINGS):  # type: ignore[arg-type]
+            return plot(*arguments, **keywords)
+
+    return with_style
+
+
+def colour(method: str) -> str:
+    return look(method)["color"]
+
+
+def look(method: str) -> dict[str, Any]:
+    """Keywords for a method's line. Methods that the paper lacks are dashed and say so."""
+    if method == "benchmark":
+        return {"color": "#EE7733", "marker": "H", "label": "direct solve", "linestyle": "-"}
+    shade, marker = LOOKS.get(method, ("#EE7733", "dh8"[zlib.crc32(method.encode()) % 3]))
+    label = method.upper() if method in PAPERS else f"{method} (added)"
+    return {"color": shade, "marker": marker, "label": label, "linestyle": "-" if method in PAPERS else "--"}
+
+
+def floored(gaps: Any) -> Any:
+    return np.maximum(gaps, LEAST_GAP)
+
+
+def log_axis(axes: Any, which: str, label: str) -> None:
+    """With plain numbers for ticks. Call it after plotting."""
+    getattr(axes, f"set_{which}scale")("log")
+    axis = getattr(axes, f"{which}axis")
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1.0,) if high > 30 * low else (1.0, 2.0, 5.0)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+    axis.set_label_text(label)
+    axes.grid(axis=which, color="#E8E8E8", linewidth=0.5)
+
+
+def legend_below(figure: Figure, columns: int) -> None:
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, columnspacing=1.2)
+
+
+def save_figure(figure: Figure, paths: Sequence[str]) -> None:
+    """Without a date, so that the same figure gives the same bytes."""
+    with mpl.rc_context(SETTINGS):  # type: ignore[arg-type]
+        for path in paths:
+            with staged_file(path) as scratch:
+                figure.savefig(scratch, dpi=250, metadata={"CreationDate": None} if path.endswith(".pdf") else None)

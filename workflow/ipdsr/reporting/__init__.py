@@ -1,0 +1,1 @@
+"""Stored results as tables for readers, and their comparison with a reference."""

@@ -1,0 +1,59 @@
+# Ex-post evaluation: the one stage that sees the benchmark and the reductions together.
+
+
+rule indices:
+    input:
+        benchmarks=lambda wildcards: [cell.benchmark for cell in plan.cells(wildcards.part)],
+        reductions=lambda wildcards: [cell.reduction for cell in plan.cells(wildcards.part)],
+    output:
+        RUN + "/work/indices/{part,comparison|sweep}.csv",
+    log:
+        RUN + "/logs/indices/{part}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=plan.evaluation_code,
+    script:
+        "../scripts/compute_indices.py"
+
+
+rule effectiveness:
+    input:
+        scenarios=plan.example.scenarios,
+        benchmark=plan.example.benchmark,
+        reduction=plan.example.reduction,
+    output:
+        RUN + "/work/indices/effectiveness.csv",
+    log:
+        RUN + "/logs/effectiveness.log",
+    threads: plan.threads(plan.example.n)
+    resources:
+        mem_mb=plan.memory(plan.example.n),
+        runtime=plan.minutes(plan.example.n),
+    params:
+        settings=lambda wildcards: plan.settings(),
+        code=plan.evaluation_code,
+    script:
+        "../scripts/compute_effectiveness.py"
+
+
+rule pdsr_bound:
+    input:
+        scenarios=plan.example.scenarios,
+        benchmark=plan.example.benchmark,
+    output:
+        RUN + "/work/indices/pdsr_bound.csv",
+    log:
+        RUN + "/logs/pdsr_bound.log",
+    threads: plan.threads(plan.example.n)
+    resources:
+        mem_mb=plan.memory(plan.example.n),
+        runtime=plan.minutes(plan.example.n),
+    params:
+        settings=lambda wildcards: plan.settings(methods=["pdsr"]),
+        k=plan.example.k,
+        code=plan.evaluation_code,
+    script:
+        "../scripts/check_pdsr_bound.py"

@@ -1,0 +1,80 @@
+# Scenarios, then the benchmark and the reductions, which never see each other.
+# Each job's `settings` hold all that its result depends on, with digests of the code and of users' files.
+
+SAMPLE = RUN + "/work/{dataset}/seed{seed}/n{n}"
+SAMPLE_LOG = RUN + "/logs/{dataset}/seed{seed}/n{n}"
+
+
+wildcard_constraints:
+    dataset="[a-z]+",
+    seed=r"\d+",
+    n=r"\d+|all",
+    k=r"\d+",
+    method="[a-z0-9_-]+",
+
+
+rule compile_kernels:
+    """Fill Numba's cache once, rather than in every job at the same time."""
+    output:
+        RUN + "/work/compiled.json",
+    log:
+        RUN + "/logs/compile_kernels.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        settings=lambda wildcards: plan.settings(),
+    script:
+        "../scripts/compile_kernels.py"
+
+
+rule scenarios:
+    output:
+        SAMPLE + "/scenarios.npz",
+    log:
+        SAMPLE_LOG + "/scenarios.log",
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards: plan.memory(wildcards.n) + plan.reading_memory,
+        runtime=10,
+    params:
+        settings=lambda wildcards: plan.scenario_settings(wildcards.seed),
+    script:
+        "../scripts/make_scenarios.py"
+
+
+rule benchmark_solve:
+    input:
+        scenarios=rules.scenarios.output[0],
+        compiled=ancient(rules.compile_kernels.output[0]),
+    output:
+        SAMPLE + "/benchmark.json",
+    log:
+        SAMPLE_LOG + "/benchmark.log",
+    threads: lambda wildcards: plan.threads(wildcards.n)
+    resources:
+        mem_mb=lambda wildcards: plan.memory(wildcards.n),
+        runtime=lambda wildcards: plan.minutes(wildcards.n),
+    params:
+        settings=lambda wildcards: plan.settings(wildcards.seed),
+    script:
+        "../scripts/solve_benchmark.py"
+
+
+rule reduce:
+    input:
+        scenarios=rules.scenarios.output[0],
+        compiled=ancient(rules.compile_kernels.output[0]),
+    output:
+        SAMPLE + "/k{k}/{method}.json",
+    log:
+        SAMPLE_LOG + "/k{k}/{method}.log",
+    threads: lambda wildcards: plan.threads(wildcards.n)
+    resources:
+        mem_mb=lambda wildcards: plan.memory(wildcards.n),
+        runtime=lambda wildcards: plan.minutes(wildcards.n),
+    params:
+        settings=lambda wildcards: plan.settings(wildcards.seed, [wildcards.method]),
+    script:
+        "../scripts/reduce_scenarios.py"

@@ -1,0 +1,77 @@
+# The study. One job runs a whole block of cells for one seed, since most cells take less time than a job's imports.
+
+STUDY_TABLES = ["gaps", "risks", "selections", "out_of_sample", "scorecard"] + ["real"] * plan.has_real_days
+STUDY_FIGURES = ["by_k", "cases", "by_selection", "fresh", "time"]
+
+
+rule fresh_optimum:
+    input:
+        compiled=ancient(rules.compile_kernels.output[0]),
+    output:
+        RUN + "/work/study/fresh.json",
+    log:
+        RUN + "/logs/study/fresh.log",
+    threads: plan.threads(plan.config["study"]["fresh_scenarios"])
+    resources:
+        mem_mb=plan.memory(plan.config["study"]["fresh_scenarios"]),
+        runtime=30,
+    params:
+        settings=lambda wildcards: plan.settings(),
+        scenario_count=plan.config["study"]["fresh_scenarios"],
+    script:
+        "../scripts/solve_fresh_sample.py"
+
+
+rule study_block:
+    input:
+        fresh=rules.fresh_optimum.output[0],
+    output:
+        RUN + "/work/study/{block,[a-z0-9]+}/seed{seed}.csv",
+    log:
+        RUN + "/logs/study/{block}/seed{seed}.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        settings=lambda wildcards: plan.study_settings(wildcards.block, wildcards.seed),
+        code=plan.evaluation_code,
+    script:
+        "../scripts/run_study_block.py"
+
+
+rule study_tables:
+    input:
+        expand(rules.study_block.output[0], block=plan.blocks, seed=plan.config["study"]["seeds"]),
+    output:
+        runs=RUN + "/work/study/runs.csv",
+        **{name: table_files(f"study_{name}", "Study") for name in STUDY_TABLES},
+    log:
+        RUN + "/logs/study/tables.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        focus=plan.focus,
+        code=plan.presentation_code,
+    script:
+        "../scripts/write_study_tables.py"
+
+
+rule study_figures:
+    input:
+        rules.study_tables.output.runs,
+    output:
+        **{name: figure_files(f"study_{name}", "Study") for name in STUDY_FIGURES},
+    log:
+        RUN + "/logs/study/figures.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        focus=plan.focus,
+        code=plan.presentation_code,
+    script:
+        "../scripts/plot_study.py"

@@ -1,0 +1,22 @@
+"""Test the appendix's bound on OG."""
+
+from typing import Any
+
+from ipdsr.evaluation.resolving import check_pdsr_bound
+from ipdsr.files import read_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.records import problem_on
+from ipdsr.reporting.table_files import write_rows
+from ipdsr.scenarios.archive import load_archive
+
+
+def main(job: Any) -> None:
+    config = job_config(job.params.settings)
+    with problem_on(load_archive(job.input.scenarios), config, job.threads) as problem:
+        row = check_pdsr_bound(problem, job.params.k, config, read_json(job.input.benchmark))
+    write_rows([row], job.output[0])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,21 @@
+"""SE of each of IPDSR's representatives."""
+
+from typing import Any
+
+from ipdsr.evaluation.resolving import effectiveness
+from ipdsr.files import read_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.records import problem_on
+from ipdsr.reporting.table_files import write_rows
+from ipdsr.scenarios.archive import load_archive
+
+
+def main(job: Any) -> None:
+    with problem_on(load_archive(job.input.scenarios), job_config(job.params.settings), job.threads) as problem:
+        rows = effectiveness(problem, read_json(job.input.reduction), read_json(job.input.benchmark))
+    write_rows(rows, job.output[0])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

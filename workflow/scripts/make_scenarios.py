@@ -1,0 +1,16 @@
+"""The N scenarios of one seed."""
+
+from typing import Any
+
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.samples import make_sample
+from ipdsr.scenarios.archive import save_archive
+
+
+def main(job: Any) -> None:
+    save_archive(make_sample(job_config(job.params.settings), job.wildcards.n), job.output[0])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,22 @@
+"""Fig. 1: the problem space and the distribution space."""
+
+from typing import Any
+
+from ipdsr.files import read_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.plots.paper import plot_mapping
+from ipdsr.plots.style import save_figure
+from ipdsr.problems.vpp.plant import plant_features
+from ipdsr.scenarios.archive import load_archive
+
+
+def main(job: Any) -> None:
+    scenarios, step_hours = load_archive(job.input.scenarios), job.params.step_hours
+    series = plant_features(scenarios.series) if step_hours else scenarios.series
+    step_hours = 24 / scenarios.step_count if step_hours == "day" else step_hours
+    reductions = [read_json(path) for path in job.input.reductions]
+    save_figure(plot_mapping(series, read_json(job.input.benchmark), reductions, step_hours), job.output)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,20 @@
+"""Fig. 3: OG by iteration, and its table."""
+
+from typing import Any
+
+from ipdsr.files import read_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.plots.paper import plot_iterations
+from ipdsr.plots.style import save_figure
+from ipdsr.reporting.paper_tables import iterations_table
+from ipdsr.reporting.table_files import write_table
+
+
+def main(job: Any) -> None:
+    table = iterations_table(read_json(job.input.reduction), read_json(job.input.benchmark))
+    write_table(table, job.output.table)
+    save_figure(plot_iterations(table), job.output.figure)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,19 @@
+"""Fig. 4: OG over K, and its table."""
+
+from typing import Any
+
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.plots.paper import plot_sweep
+from ipdsr.plots.style import save_figure
+from ipdsr.reporting.paper_tables import sweep_table
+from ipdsr.reporting.table_files import read_rows, write_table
+
+
+def main(job: Any) -> None:
+    indices = read_rows(job.input[0])
+    write_table(sweep_table(indices), job.output.table)
+    save_figure(plot_sweep(indices), job.output.figure)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

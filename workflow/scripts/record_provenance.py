@@ -1,0 +1,29 @@
+"""Store the run's whole config and the versions that it ran with."""
+
+import json
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from ipdsr.files import staged_file, write_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.reporting.table_files import write_table
+
+
+def main(job: Any) -> None:
+    about = json.loads(job.params.settings)
+    config = about.pop("config")
+    with staged_file(job.output.config) as scratch:
+        scratch.write_text(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), encoding="utf-8")
+    write_json(job.output.versions, about)
+    rows = [
+        *about["versions"].items(),
+        *((f"digest of the {name}", value) for name, value in about["digests"].items() if value),
+    ]
+    rows += [(f"config: {key}", json.dumps(value, ensure_ascii=False)) for key, value in config.items()]
+    write_table(pd.DataFrame(rows, columns=["item", "value"]), job.output.table)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

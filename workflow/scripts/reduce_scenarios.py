@@ -1,0 +1,23 @@
+"""Run one method for one K."""
+
+from typing import Any
+
+from ipdsr.files import write_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.records import first_step_record, problem_on, reduction_record, warm_up
+from ipdsr.scenarios.archive import load_archive
+
+
+def main(job: Any) -> None:
+    config, method = job_config(job.params.settings), job.wildcards.method
+    warm_up(config, [method])
+    with problem_on(load_archive(job.input.scenarios), config, job.threads) as problem:
+        record = reduction_record(problem, method, int(job.wildcards.k), config)
+        if method == "ipdsr":
+            record["first_step"] = first_step_record(problem, record, config)
+    write_json(job.output[0], record)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,20 @@
+"""One block of the study for one seed."""
+
+import json
+from typing import Any
+
+from ipdsr.files import read_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.study_runs import study_rows
+from ipdsr.reporting.table_files import write_rows
+
+
+def main(job: Any) -> None:
+    settings, config = json.loads(job.params.settings), job_config(job.params.settings)
+    rows = study_rows(settings["entries"], config, read_json(job.input.fresh), settings.get("real_file"))
+    write_rows(list(rows), job.output[0])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

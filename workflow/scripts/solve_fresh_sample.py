@@ -1,0 +1,19 @@
+"""The optimum of the large sample that out-of-sample gaps are measured on."""
+
+from typing import Any
+
+from ipdsr.files import write_json
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.records import benchmark_record, problem_on
+from ipdsr.pipeline.study_runs import fresh_sample
+
+
+def main(job: Any) -> None:
+    config = job_config(job.params.settings)
+    with problem_on(fresh_sample(config, job.params.scenario_count), config, job.threads) as problem:
+        write_json(job.output[0], benchmark_record(problem, config["seed"]))
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

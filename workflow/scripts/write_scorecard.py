@@ -1,0 +1,16 @@
+"""The verdicts on this run's draw."""
+
+from typing import Any
+
+from ipdsr.evaluation.claims import scorecard
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.reporting.table_files import read_rows, write_table
+
+
+def main(job: Any) -> None:
+    write_table(scorecard(read_rows(job.input.sweep), read_rows(job.input.comparison)), job.output.scorecard)
+    write_table(read_rows(job.input.bound), job.output.bound)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

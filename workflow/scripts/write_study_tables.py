@@ -1,0 +1,21 @@
+"""The study's summary tables and scorecard."""
+
+from typing import Any
+
+import pandas as pd
+
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.reporting.study_tables import study_tables
+from ipdsr.reporting.table_files import read_rows, write_rows, write_table
+
+
+def main(job: Any) -> None:
+    runs = pd.concat(map(read_rows, job.input), ignore_index=True)
+    write_rows(runs, job.output.runs)
+    for name, table in study_tables(runs, *job.params.focus).items():
+        if hasattr(job.output, name):
+            write_table(table, job.output[name])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

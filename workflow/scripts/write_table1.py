@@ -1,0 +1,14 @@
+"""Table I: weights and SE."""
+
+from typing import Any
+
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.reporting.table_files import read_rows, write_table
+
+
+def main(job: Any) -> None:
+    write_table(read_rows(job.input[0]), job.output)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

@@ -1,0 +1,15 @@
+"""Table II: all methods, beside the paper's values."""
+
+from typing import Any
+
+from ipdsr.pipeline.jobs import run_job
+from ipdsr.reporting.paper_tables import table_2
+from ipdsr.reporting.table_files import read_rows, write_table
+
+
+def main(job: Any) -> None:
+    write_table(table_2(read_rows(job.input[0])), job.output)
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])
