@@ -1,6 +1,6 @@
 """A reduction method of your own: the middle scenario of each of K equally likely bands of cost.
 
-ipdsr reduce days.csv -k 10 --method examples/own_method.py:cost_bands
+ipdsr reduce examples/days.csv -k 10 --method examples/own_method.py:cost_bands
 """
 
 from collections.abc import Mapping

@@ -1,6 +1,6 @@
 """Commit thermal units a day ahead, then dispatch them against the day's load and wind. The full problem is slow.
 
-ipdsr reduce days.csv --model examples/unit_commitment.py -k 5
+ipdsr reduce examples/days.csv --model examples/unit_commitment.py -k 5
 
 The table needs `load` and `wind` at 24 steps; the plant's kW are read as MW.
 """
@@ -31,20 +31,21 @@ UNITS = [
     Unit(30, 100, 45, 47, 520, 1800, 4),
     Unit(25, 80, 40, 55, 430, 1100, 3),
     Unit(20, 70, 40, 62, 380, 800, 3),
-    Unit(10, 55, 55, 85, 260, 300, 2),
-    Unit(10, 45, 45, 96, 210, 200, 1),
-    Unit(5, 35, 35, 110, 160, 120, 1),
 ]
+# Gas turbines start within the hour, so they are committed once the day is known: (least, most, energy cost).
+TURBINES = [(30, 55, 95), (20, 40, 110)]
 IMPORT_PRICE, DUMPING_PRICE = 300, 40  # per MWh
 
 
 def build_scenario(table: pd.DataFrame) -> pyo.ConcreteModel:
     load, wind = table["load"].tolist(), table["wind"].tolist()
-    units, hours = range(len(UNITS)), range(len(table))
+    units, turbines, hours = range(len(UNITS)), range(len(TURBINES)), range(len(table))
     m = pyo.ConcreteModel()
     m.on = pyo.Var(units, hours, within=pyo.Binary)
     m.start = pyo.Var(units, hours, within=pyo.Binary)
     m.above_least = pyo.Var(units, hours, within=pyo.NonNegativeReals)
+    m.fired = pyo.Var(turbines, hours, within=pyo.Binary)
+    m.peak = pyo.Var(turbines, hours, within=pyo.NonNegativeReals)
     m.wind_used = pyo.Var(hours, bounds=lambda _, t: (0, wind[t]))
     m.imported = pyo.Var(hours, within=pyo.NonNegativeReals)
     m.dumped = pyo.Var(hours, within=pyo.NonNegativeReals)
@@ -69,6 +70,10 @@ def build_scenario(table: pd.DataFrame) -> pyo.ConcreteModel:
             )
     for t in hours:
         output = sum(UNITS[u].least * m.on[u, t] + m.above_least[u, t] for u in units)
+        for g, (least, most, energy_cost) in enumerate(TURBINES):
+            rules.add(m.peak[g, t] <= (most - least) * m.fired[g, t])
+            output += least * m.fired[g, t] + m.peak[g, t]
+            cost += energy_cost * (least * m.fired[g, t] + m.peak[g, t])
         rules.add(output + m.wind_used[t] + m.imported[t] - m.dumped[t] == load[t])
     m.cost = pyo.Objective(expr=cost)
     return m

@@ -1,0 +1,58 @@
+"""What several test files share."""
+
+import contextlib
+import io
+from pathlib import Path
+
+import numpy as np
+
+from ipdsr.commands.main import main
+from ipdsr.config import load_config
+from ipdsr.problems.vpp.problem import VppProblem
+from ipdsr.scenarios.scenario_set import ScenarioSet
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+NO_STORAGE = {"vpp": {"storage": {"power_kw": 0}}}
+
+
+def days(price, load, wind=0.0, probabilities=None):
+    price, load, wind = (np.array(values, dtype=float) for values in np.broadcast_arrays(price, load, wind))
+    count, steps = price.shape
+    probabilities = np.full(count, 1 / count) if probabilities is None else np.array(probabilities, dtype=float)
+    labels = np.array([str(day) for day in range(count)], dtype=object)
+    series = {"load": load, "price": price, "wind": wind}
+    return ScenarioSet(labels, probabilities, series, tuple(map(str, range(steps))))
+
+
+def plant(scenarios, config=None, cores=1):
+    return VppProblem(scenarios, load_config(config), cores)
+
+
+def by_definition(costs, probabilities, weight=0.5, confidence=0.95):
+    """Mean plus λ·CVaR as Rockafellar and Uryasev's minimum, with no use of the library."""
+    costs, probabilities = np.asarray(costs), np.asarray(probabilities)
+    excess = np.maximum(costs - costs[:, None], 0) @ probabilities
+    return costs @ probabilities + weight * np.min(costs + excess / (1 - confidence))
+
+
+def command(*arguments):
+    """The exit code, output and errors of `ipdsr`."""
+    output, errors = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):
+        code = main([str(argument) for argument in arguments])
+    return code, output.getvalue(), errors.getvalue()
+
+
+def refused(*arguments):
+    """The one message of a command that must fail."""
+    code, _, errors = command(*arguments)
+    assert code == 2, errors
+    assert errors.count("ipdsr: error: ") == 1
+    assert "Traceback" not in errors
+    return errors
+
+
+def written(name, text, encoding="utf-8"):
+    Path(name).write_bytes(text.encode(encoding))
+    return Path(name)

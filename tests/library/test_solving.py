@@ -1,0 +1,98 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from helpers import NO_STORAGE, days, plant
+
+from ipdsr.errors import InputError, SolverError
+from ipdsr.problems.problem import solve_all
+from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.solving.gateway import Program, SolverSettings
+
+
+def solved(scenarios, config=None, **solver):
+    return solve_all(plant(scenarios, {**(config or {}), "solver": solver}))[0]
+
+
+def random_config(random):
+    risk = {"weight": random.choice([0, 0.5, 3]), "confidence": random.choice([0.6, 0.95])}
+    return {"risk": risk, "vpp": {"grid_limit_kw": random.choice([1000, 2000])}}
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "cuts", "extensive"])
+def test_newsvendor_by_hand(algorithm):
+    """Deviating costs 0.3 of the price either way, so the offer is the median load: 24 · 0.1 · (300 + 0.3 · 500 / 3)."""
+    solution = solved(days(100, [[100], [200], [600]]), {**NO_STORAGE, "risk": {"weight": 0}}, algorithm=algorithm)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(840))
+    assert solution.decision == pytest.approx([200], abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_all_three_ways_find_one_optimum(seed):
+    random = np.random.default_rng(seed)
+    scenarios, config = synthesise(25, seed, 12).take(np.arange(25), random.dirichlet(np.ones(25))), random_config(random)
+    optimum = solved(scenarios, config, algorithm="extensive").objective
+    for algorithm in ("auto", "cuts"):
+        solution = solved(scenarios, config, algorithm=algorithm)
+        assert solution.status == "optimal"
+        assert solution.lower_bound - 1e-7 <= optimum <= solution.objective + 1e-7
+        assert solution.objective == pytest.approx(optimum, rel=1.1e-6)
+
+
+@pytest.mark.parametrize("rule", ["paper", "absolute"])
+@pytest.mark.parametrize("algorithm", ["auto", "cuts"])
+@pytest.mark.parametrize("seed", range(3))
+def test_negative_prices_give_a_valid_bound(seed, algorithm, rule, monkeypatch):
+    monkeypatch.setattr("ipdsr.problems.vpp.offering.MOST_BINARIES", 0)
+    series = synthesise(6, seed, 6).series
+    scenarios, config = days(series["price"] - 60, series["load"], series["wind"]), {"vpp": {"settlement": {"rule": rule}}}
+    exact, solution = solved(scenarios, config, algorithm="extensive"), solved(scenarios, config, algorithm=algorithm)
+    assert exact.status == "optimal"
+    assert solution.lower_bound <= exact.objective + 1e-6
+    assert exact.lower_bound - 1e-6 <= solution.objective <= exact.objective + 0.02 * abs(exact.objective)
+    assert solution.status == "limit" or solution.objective == pytest.approx(exact.objective, rel=3e-6)
+
+
+def test_an_iteration_limit_is_marked_and_keeps_its_bound():
+    scenarios = synthesise(100, 0, 24)
+    stopped = solved(scenarios, iteration_limit=2)
+    assert stopped.status == "limit"
+    assert stopped.lower_bound < solved(scenarios).objective < stopped.objective
+
+
+def test_balancing_limits_bind_the_offer():
+    config = {"vpp": {**NO_STORAGE["vpp"], "shortfall_limit_kw": 50}, "risk": {"weight": 0}}
+    assert solved(days(100, [[100], [200], [600]]), config).decision == pytest.approx([550])
+    config["vpp"]["surplus_limit_kw"] = 50
+    with pytest.raises(InputError, match="too tight"):
+        solved(days(100, [[100], [600]]), config)
+
+
+def test_another_pyomo_solver_can_be_named():
+    scenarios = synthesise(5, 0, 6)
+    assert solved(scenarios, name="appsi_highs").objective == pytest.approx(solved(scenarios).objective)
+    with pytest.raises(InputError, match="cannot find the solver 'nonesuch'"):
+        solved(scenarios, name="nonesuch")
+
+
+def test_gateway_tells_endings_apart_and_forgets_held_values():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 3))
+    m.enough, m.cost = pyo.Constraint(expr=m.x + m.y >= 5), pyo.Objective(expr=2 * m.x + m.y + 1)
+    program = Program(m, SolverSettings(), [m.x])
+    outcomes = [program.solve(values) for values in ([4], [1], None, [4])]
+    assert [(outcome.status, outcome.objective) for outcome in outcomes] == [("optimal", 10), ("infeasible", np.inf), ("optimal", 8), ("optimal", 10)]
+    m.z = pyo.Var()
+    m.cost.expr += m.z
+    with pytest.raises(SolverError, match="unbounded"):
+        Program(m, SolverSettings()).solve()
+
+
+def test_a_node_limit_is_not_an_optimum():
+    sizes = np.random.default_rng(0).integers(0, 100, (4, 30)).tolist()
+    m = pyo.ConcreteModel()
+    m.taken, m.slack = pyo.Var(range(30), within=pyo.Binary), pyo.Var(range(4), within=pyo.NonNegativeReals)
+    m.halves = pyo.Constraint(range(4), rule=lambda m, r: sum(s * m.taken[i] for i, s in enumerate(sizes[r])) + m.slack[r] == sum(sizes[r]) // 2)
+    m.cost = pyo.Objective(expr=sum(m.slack.values()))
+    outcome = Program(m, SolverSettings(node_limit=1)).solve()
+    assert outcome.status == "limit"
+    assert outcome.bound < outcome.objective
