@@ -1,11 +1,12 @@
-"""Commit thermal units a day ahead, then dispatch them against the day's load and wind. The full problem is slow.
+"""Commit thermal units a day ahead, then fire turbines and dispatch against the day's load and wind.
 
 ipdsr reduce examples/days.csv --model examples/unit_commitment.py -k 5
 
-The table needs `load` and `wind` at 24 steps; the plant's kW are read as MW.
+Both stages have binaries, and the full problem is slow. The table needs `load` and `wind` at 24 steps; its kW are read
+as MW. The day wraps round, so that no initial state is needed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyomo.environ as pyo
@@ -16,64 +17,73 @@ FIRST_STAGE = ["on", "start"]
 class Unit(NamedTuple):
     least: float  # MW
     most: float
-    ramp: float  # MW an hour
     energy_cost: float  # per MWh
     running_cost: float  # per hour
-    starting_cost: float
-    least_hours: int  # on after a start, and off after a stop
+    starting_cost: float = 0
+    least_hours: int = 1  # on after a start
+    ramp: float = 0  # MW an hour
 
 
 UNITS = [
-    Unit(70, 200, 50, 22, 900, 9000, 8),
-    Unit(60, 160, 45, 25, 800, 7000, 8),
-    Unit(45, 130, 50, 38, 650, 3000, 5),
-    Unit(40, 120, 50, 41, 600, 2600, 5),
-    Unit(30, 100, 45, 47, 520, 1800, 4),
-    Unit(25, 80, 40, 55, 430, 1100, 3),
-    Unit(20, 70, 40, 62, 380, 800, 3),
+    Unit(70, 200, 22, 900, 9000, 8, 50),
+    Unit(60, 160, 25, 800, 7000, 8, 45),
+    Unit(45, 130, 38, 650, 3000, 5, 50),
+    Unit(40, 120, 41, 600, 2600, 5, 50),
+    Unit(30, 100, 47, 520, 1800, 4, 45),
 ]
-# Gas turbines start within the hour, so they are committed once the day is known: (least, most, energy cost).
-TURBINES = [(30, 55, 95), (20, 40, 110)]
+# These start within the hour, so they are committed once the day is known.
+TURBINES = [Unit(50, 90, 80, 900), Unit(40, 70, 90, 700), Unit(20, 40, 110, 400)]
 IMPORT_PRICE, DUMPING_PRICE = 300, 40  # per MWh
 
 
 def build_scenario(table: pd.DataFrame) -> pyo.ConcreteModel:
-    load, wind = table["load"].tolist(), table["wind"].tolist()
-    units, turbines, hours = range(len(UNITS)), range(len(TURBINES)), range(len(table))
+    load, wind, day = table["load"].tolist(), table["wind"].tolist(), len(table)
     m = pyo.ConcreteModel()
-    m.on = pyo.Var(units, hours, within=pyo.Binary)
-    m.start = pyo.Var(units, hours, within=pyo.Binary)
-    m.above_least = pyo.Var(units, hours, within=pyo.NonNegativeReals)
-    m.fired = pyo.Var(turbines, hours, within=pyo.Binary)
-    m.peak = pyo.Var(turbines, hours, within=pyo.NonNegativeReals)
-    m.wind_used = pyo.Var(hours, bounds=lambda _, t: (0, wind[t]))
-    m.imported = pyo.Var(hours, within=pyo.NonNegativeReals)
-    m.dumped = pyo.Var(hours, within=pyo.NonNegativeReals)
-    m.rules = rules = pyo.ConstraintList()
-    cost = sum(IMPORT_PRICE * m.imported[t] + DUMPING_PRICE * m.dumped[t] for t in hours)
-    for u, unit in enumerate(UNITS):
-        for t in hours:
-            on, above = m.on[u, t], m.above_least[u, t]
-            # The day wraps round, so that no initial state is needed.
-            before, long_before = (t - 1) % len(hours), (t - unit.least_hours) % len(hours)
-            recent_starts = sum(m.start[u, (t - lag) % len(hours)] for lag in range(unit.least_hours))
-            rules.add(m.start[u, t] >= on - m.on[u, before])
-            rules.add(recent_starts <= on)
-            rules.add(recent_starts <= 1 - m.on[u, long_before])
-            rules.add(above <= (unit.most - unit.least) * on)
-            if unit.ramp < unit.most - unit.least:
-                rules.add((-unit.ramp, above - m.above_least[u, before], unit.ramp))
-            cost += (
-                unit.energy_cost * (unit.least * on + above)
-                + unit.running_cost * on
-                + unit.starting_cost * m.start[u, t]
-            )
-    for t in hours:
-        output = sum(UNITS[u].least * m.on[u, t] + m.above_least[u, t] for u in units)
-        for g, (least, most, energy_cost) in enumerate(TURBINES):
-            rules.add(m.peak[g, t] <= (most - least) * m.fired[g, t])
-            output += least * m.fired[g, t] + m.peak[g, t]
-            cost += energy_cost * (least * m.fired[g, t] + m.peak[g, t])
-        rules.add(output + m.wind_used[t] + m.imported[t] - m.dumped[t] == load[t])
-    m.cost = pyo.Objective(expr=cost)
+    m.hours = pyo.Set(initialize=range(day))
+    m.slow = pyo.Set(initialize=[(u, t) for u in range(len(UNITS)) for t in range(day)])
+    m.fast = pyo.Set(initialize=[(g, t) for g in range(len(TURBINES)) for t in range(day)])
+    m.on = pyo.Var(m.slow, within=pyo.Binary)
+    m.start = pyo.Var(m.slow, within=pyo.Binary)
+    m.extra = pyo.Var(m.slow, within=pyo.NonNegativeReals)  # output above the least
+    m.fired = pyo.Var(m.fast, within=pyo.Binary)
+    m.peak = pyo.Var(m.fast, within=pyo.NonNegativeReals)
+    m.wind_used = pyo.Var(m.hours, bounds=lambda _, t: (0, wind[t]))
+    m.imported = pyo.Var(m.hours, within=pyo.NonNegativeReals)
+    m.dumped = pyo.Var(m.hours, within=pyo.NonNegativeReals)
+
+    @m.Constraint(m.slow)
+    def starts(m: Any, u: int, t: int) -> Any:
+        return m.on[u, t] <= m.on[u, (t - 1) % day] + m.start[u, t]
+
+    @m.Constraint(m.slow)
+    def stays_on(m: Any, u: int, t: int) -> Any:
+        return sum(m.start[u, (t - lag) % day] for lag in range(UNITS[u].least_hours)) <= m.on[u, t]
+
+    @m.Constraint(m.slow)
+    def capacity(m: Any, u: int, t: int) -> Any:
+        return m.extra[u, t] <= (UNITS[u].most - UNITS[u].least) * m.on[u, t]
+
+    @m.Constraint(m.slow)
+    def ramps(m: Any, u: int, t: int) -> Any:
+        return (-UNITS[u].ramp, m.extra[u, t] - m.extra[u, (t - 1) % day], UNITS[u].ramp)
+
+    @m.Constraint(m.fast)
+    def turbine_capacity(m: Any, g: int, t: int) -> Any:
+        return m.peak[g, t] <= (TURBINES[g].most - TURBINES[g].least) * m.fired[g, t]
+
+    running = {t: [(unit, m.on[u, t], m.extra[u, t]) for u, unit in enumerate(UNITS)] for t in m.hours}
+    for g, t in m.fast:
+        running[t].append((TURBINES[g], m.fired[g, t], m.peak[g, t]))
+
+    @m.Constraint(m.hours)
+    def balance(m: Any, t: int) -> Any:
+        output = sum(unit.least * on + extra for unit, on, extra in running[t])
+        return output + m.wind_used[t] + m.imported[t] - m.dumped[t] == load[t]
+
+    costs = [UNITS[u].starting_cost * m.start[u, t] for u, t in m.slow]
+    for t in m.hours:
+        costs += [IMPORT_PRICE * m.imported[t], DUMPING_PRICE * m.dumped[t]]
+        for unit, on, extra in running[t]:
+            costs += [(unit.running_cost + unit.least * unit.energy_cost) * on, unit.energy_cost * extra]
+    m.cost = pyo.Objective(expr=sum(costs))
     return m

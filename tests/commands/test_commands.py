@@ -38,7 +38,9 @@ def test_reduce_solve_and_evaluate_agree():
 
 
 def test_a_limit_is_said():
-    _, output, _ = command("solve", DAYS, "--config", written("c.yaml", "solver: {iteration_limit: 2, gap: 1e-7}"), "--out", "s")
+    _, output, _ = command(
+        "solve", DAYS, "--config", written("c.yaml", "solver: {iteration_limit: 2, gap: 1e-7}"), "--out", "s"
+    )
     assert "Not proven optimal; lower bound" in output
     assert summary("s")["status"] == "limit"
 
@@ -91,14 +93,20 @@ def test_bad_requests(arguments, config, message):
 
 @pytest.mark.parametrize(
     ("count", "value", "message"),
-    [(23, 1, "has 23 of the problem's 24 variables; 'offer[23]' is missing"), (25, 1, "line 26: 'offer[24]' is not one of"), (24, 2001, "outside the grid limit")],
+    [
+        (23, 1, "has 23 of the problem's 24 variables; 'offer[23]' is missing"),
+        (25, 1, "line 26: 'offer[24]' is not one of"),
+        (24, 2001, "outside the grid limit"),
+    ],
 )
 def test_bad_decisions(count, value, message):
     file = written("d.csv", "variable,value\n" + "".join(f"offer[{step}],{value}\n" for step in range(count)))
     assert message in refused("evaluate", DAYS, "--decision", file)
 
 
-@pytest.mark.parametrize(("fault", "code"), [(OSError(errno.ENOSPC, "No space left on device"), 2), (KeyboardInterrupt(), 130)])
+@pytest.mark.parametrize(
+    ("fault", "code"), [(OSError(errno.ENOSPC, "No space left on device"), 2), (KeyboardInterrupt(), 130)]
+)
 def test_a_failure_while_writing_leaves_the_folder_as_it_was(fault, code, monkeypatch):
     command("solve", DAYS, "--out", "out")
     before = contents(".")

@@ -33,7 +33,11 @@ def test_links_lead_somewhere():
 
 def test_every_config_key_is_explained():
     def keys(section):
-        return [name for key, value in section.items() for name in (keys(value) if isinstance(value, dict) and value else [key])]
+        return [
+            name
+            for key, value in section.items()
+            for name in (keys(value) if isinstance(value, dict) and value else [key])
+        ]
 
     manual = (ROOT / "config/README.md").read_text()
     assert [key for key in keys(load_config()) if not re.search(rf"[`.]{key}`", manual)] == []

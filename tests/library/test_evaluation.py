@@ -17,14 +17,41 @@ from ipdsr.pipeline.records import benchmark_record
 from ipdsr.reporting.table_files import read_rows, write_rows, write_table
 from ipdsr.reporting.verifying import differences
 
-BENCHMARK = {"objective": -200.0, "lower_bound": -250.0, "costs": [10, 30, 30, 40], "probabilities": [0.25] * 4, "risk": {"weight": 1, "confidence": 0.5}}
-REDUCTION = {"seed": 0, "n": 4, "k": 2, "method": "x", "status": "optimal", "notes": [], "history": [], "indices": [2, 3]}
-REDUCTION |= {"costs": [44, 30, 32, 10], "objective": -190.0, "processing_seconds": 0, "clustering_seconds": 0, "seconds": 0}
+BENCHMARK = {
+    "objective": -200.0,
+    "lower_bound": -250.0,
+    "costs": [10, 30, 30, 40],
+    "probabilities": [0.25] * 4,
+    "risk": {"weight": 1, "confidence": 0.5},
+}
+REDUCTION = {
+    "seed": 0,
+    "n": 4,
+    "k": 2,
+    "method": "x",
+    "status": "optimal",
+    "notes": [],
+    "history": [],
+    "indices": [2, 3],
+}
+REDUCTION |= {
+    "costs": [44, 30, 32, 10],
+    "objective": -190.0,
+    "processing_seconds": 0,
+    "clustering_seconds": 0,
+    "seconds": 0,
+}
 
 
 def test_indices_by_hand():
     row = reduction_row(REDUCTION, BENCHMARK)
-    assert [row[key] for key in ("og_percent", "og_to_bound_percent", "gap", "wd", "worst_cases")] == [5, 24, 10, 1.5, 1]
+    assert [row[key] for key in ("og_percent", "og_to_bound_percent", "gap", "wd", "worst_cases")] == [
+        5,
+        24,
+        10,
+        1.5,
+        1,
+    ]
     assert "below 0" in reduction_row({**REDUCTION, "objective": -210.0}, BENCHMARK)["note"]
     assert gap_percent(0, 0) == 0
     assert np.isnan(gap_percent(1, 0))
@@ -35,14 +62,20 @@ def test_effectiveness_by_hand():
     problem = plant(days(100, [[100], [200], [600]]), {**NO_STORAGE, "risk": {"weight": 0}})
     reduction = {"indices": [0, 1, 2], "weights": [0.2, 0.5, 0.3], "objective": 840}
     rows = effectiveness(problem, reduction, benchmark_record(problem, 0))
-    assert [row["se_percent"] for row in rows] == pytest.approx([0, 100 * 2.4 * 0.3 * (300 - 500 / 3) / 840, 0], abs=1e-6)
+    assert [row["se_percent"] for row in rows] == pytest.approx(
+        [0, 100 * 2.4 * 0.3 * (300 - 500 / 3) / 840, 0], abs=1e-6
+    )
 
 
 def as_the_paper_claims():
     rows = []
     for k in (10, 50):
         own = {"og_percent": 8 / k, "wd": 1, "worst_cases": 3, "settled": 1, "found_early": 1, "zero_loss_share": 1}
-        rows += [{"method": "ipdsr", "k": k, **own}, {"method": "itsr", "k": k, "og_percent": 9, "wd": 9}, {"method": "pdsr", "k": k}]
+        rows += [
+            {"method": "ipdsr", "k": k, **own},
+            {"method": "itsr", "k": k, "og_percent": 9, "wd": 9},
+            {"method": "pdsr", "k": k},
+        ]
         rows += [{"method": method, "k": k, "og_percent": 2, "wd": 5, "worst_cases": 0} for method in DDSR]
     return pd.DataFrame(rows).assign(n=400, seed=0)
 
@@ -79,7 +112,13 @@ def test_a_claim_without_evidence_is_not_tested():
 
 
 def test_wins_are_paired_by_seed():
-    runs = pd.DataFrame({"method": ["ipdsr"] * 4 + ["other"] * 4, "seed": [1, 2, 3, 4, 4, 3, 2, 1], "og_percent": [1, 2, 3, 4, 3.5, 2.5, 2, 9]})
+    runs = pd.DataFrame(
+        {
+            "method": ["ipdsr"] * 4 + ["other"] * 4,
+            "seed": [1, 2, 3, 4, 4, 3, 2, 1],
+            "og_percent": [1, 2, 3, 4, 3.5, 2.5, 2, 9],
+        }
+    )
     row = summarise(runs.assign(case="x", n=1, k=1)).iloc[1]
     assert (row["wins_percent"], row["og_percent"], row["low_percent"], row["high_percent"]) == (62.5, 3, 2, 9)
 

@@ -45,7 +45,9 @@ def test_invariants(case, method):
     assert result.weights.sum() == pytest.approx(1, abs=1e-12)
     assert result.weights.index.is_unique
     assert set(result.representatives) <= set(scenarios.labels[scenarios.probabilities > 0])
-    assert len(result.weights) == k or (len(result.weights) < k and f"instead of {k}" in " ".join(result.summary["notes"]))
+    assert len(result.weights) == k or (
+        len(result.weights) < k and f"instead of {k}" in " ".join(result.summary["notes"])
+    )
     costs = ipdsr.evaluate(scenarios, result.decision, config=config).costs
     assert result.objective == pytest.approx(by_definition(costs, scenarios.probabilities, **config.get("risk", {})))
 
@@ -94,7 +96,10 @@ def test_itsr_keeps_the_dearest():
 def test_ipdsr_plus_is_far_ahead(negative_prices):
     scenarios = synthesise(150, 0, 24, negative_prices)
     optimum = ipdsr.solve(scenarios).objective
-    gaps = {method: ipdsr.reduce(scenarios, 12, method).objective / optimum - 1 for method in ("ipdsr-plus", "ipdsr", "km-e")}
+    gaps = {
+        method: ipdsr.reduce(scenarios, 12, method).objective / optimum - 1
+        for method in ("ipdsr-plus", "ipdsr", "km-e")
+    }
     assert gaps["ipdsr-plus"] < min(3e-4, gaps["ipdsr"] / 2, gaps["km-e"] / 5)
 
 
@@ -120,7 +125,10 @@ def test_the_others_take_them(method):
 
 def test_own_methods_plug_in_and_are_checked():
     scenarios = AWKWARD["ordinary"][0]
-    assert ipdsr.reduce(scenarios, 2, lambda *_: ipdsr.Selection([4, 2], [0.25, 0.75])).weights.to_dict() == {"2": 0.75, "4": 0.25}
+    assert ipdsr.reduce(scenarios, 2, lambda *_: ipdsr.Selection([4, 2], [0.25, 0.75])).weights.to_dict() == {
+        "2": 0.75,
+        "4": 0.25,
+    }
     assert len(ipdsr.reduce(scenarios, 3, f"{EXAMPLES}/own_method.py:cost_bands").weights) == 3
     with pytest.raises(InputError, match="sum to 1"):
         ipdsr.reduce(scenarios, 2, lambda *_: ipdsr.Selection([0, 1], [1, 1]))

@@ -37,7 +37,9 @@ def newsvendor(line=""):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize(("weight", "confidence", "expected"), [(0, 0.95, -108_390), (0.5, 0.95, -135_500), (5, 0.8, -391_513.33)])
+@pytest.mark.parametrize(
+    ("weight", "confidence", "expected"), [(0, 0.95, -108_390), (0.5, 0.95, -135_500), (5, 0.8, -391_513.33)]
+)
 def test_farmer(form, weight, confidence, expected):
     result = ipdsr.solve(**FORMS[form], config={"risk": {"weight": weight, "confidence": confidence}})
     assert (result.summary["status"], result.objective) == ("optimal", pytest.approx(expected, abs=0.01))
@@ -66,7 +68,11 @@ def test_the_others_ask_for_a_table():
 
 
 def test_a_module_sets_its_own_probabilities():
-    source = (EXAMPLES / "farmer_mpisppy.py").read_text().replace('1 / num_scens if num_scens else "uniform"', "(0, 1, 0)[number]")
+    source = (
+        (EXAMPLES / "farmer_mpisppy.py")
+        .read_text()
+        .replace('1 / num_scens if num_scens else "uniform"', "(0, 1, 0)[number]")
+    )
     written("farmer.py", (EXAMPLES / "farmer.py").read_text())
     # Birge and Louveaux's optimum for the mean yields alone.
     assert ipdsr.solve(model=written("certain.py", source), n=3, config=NEUTRAL).objective == pytest.approx(-118_600)
@@ -102,7 +108,9 @@ def test_an_infeasible_scenario_joins_the_set(method, line):
 
 def test_infeasibility_that_cannot_be_mended_is_told():
     model = newsvendor("m.exact = pyo.Constraint(expr=m.stock == demand - 0.5)")
-    with pytest.raises(InputError, match=r"shop\.py: no first-stage decision is feasible in all of these 2 scenarios: '"):
+    with pytest.raises(
+        InputError, match=r"shop\.py: no first-stage decision is feasible in all of these 2 scenarios: '"
+    ):
         ipdsr.reduce(DEMAND, 1, model=model)
     with pytest.raises(InputError, match=r"infeasible in 7 of the 8 scenarios .* first in scenario 'b'"):
         ipdsr.evaluate(DEMAND, [10], model=model)

@@ -18,8 +18,14 @@ def random_case(seed):
     random = np.random.default_rng(seed)
     steps, grid = int(random.integers(1, 8)), random.choice([150.0, 300, 2000])
     limits = [random.choice([2 * grid, 2 * grid, 120.0]) for _ in range(2)]
-    storage = [random.choice([0.0, 80, 200]), *random.choice([0.6, 0.95, 1.0], 2), *random.choice([0.0, 90, 400], 2) * [-1, 1]]
-    own = Plant(24 / steps, grid, *limits, *storage, random.choice([1, 1.3, 2.0]), random.choice([0, 0.7, 1.0]), bool(seed % 2))
+    storage = [
+        random.choice([0.0, 80, 200]),
+        *random.choice([0.6, 0.95, 1.0], 2),
+        *random.choice([0.0, 90, 400], 2) * [-1, 1],
+    ]
+    own = Plant(
+        24 / steps, grid, *limits, *storage, random.choice([1, 1.3, 2.0]), random.choice([0, 0.7, 1.0]), bool(seed % 2)
+    )
     price = random.choice([-80.0, -5, 0, 20, 60, 300], (4, steps)) * random.uniform(0.5, 1, (4, steps))
     price[:2] = np.abs(price[:2])
     wind = random.uniform(0, 400, price.shape) * (random.random(price.shape) < 0.7)

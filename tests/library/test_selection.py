@@ -37,9 +37,13 @@ def tiny(seed, size=6):
 @pytest.mark.parametrize("seed", range(6))
 def test_mip_5_matches_enumeration(seed, tie_break):
     (costs, probabilities, risk), k = tiny(seed), 2 + seed % 2
-    adjusted, target = risk.adjusted_costs(costs, probabilities), by_definition(costs, probabilities, 0.5, risk.confidence)
+    adjusted, target = (
+        risk.adjusted_costs(costs, probabilities),
+        by_definition(costs, probabilities, 0.5, risk.confidence),
+    )
     expected = min(
-        abs(target - by_definition(costs[list(to)], probabilities, 0.5, risk.confidence)) + tie_break * probabilities @ np.abs(adjusted - adjusted[list(to)])
+        abs(target - by_definition(costs[list(to)], probabilities, 0.5, risk.confidence))
+        + tie_break * probabilities @ np.abs(adjusted - adjusted[list(to)])
         for to in assignments(6, k)
     )
     model = build_selection(costs, probabilities, k, risk, tie_break)
@@ -121,7 +125,7 @@ def test_the_appendix_bound_fails_where_unlike_scenarios_share_a_decision():
 
 def test_the_appendix_bound_holds_with_the_measured_factor():
     problem = plant(synthesise(15, 0, 6))
-    row = check_pdsr_bound(problem, 4, load_config(), benchmark_record(problem, 0))
+    row = check_pdsr_bound(problem, 2, load_config(), benchmark_record(problem, 0))
     assert row["verdict"] == "holds"
     assert 0 < row["gap"] < row["bound"]
 

@@ -29,7 +29,10 @@ def test_newsvendor_by_hand(algorithm):
 @pytest.mark.parametrize("seed", range(8))
 def test_all_three_ways_find_one_optimum(seed):
     random = np.random.default_rng(seed)
-    scenarios, config = synthesise(25, seed, 12).take(np.arange(25), random.dirichlet(np.ones(25))), random_config(random)
+    scenarios, config = (
+        synthesise(25, seed, 12).take(np.arange(25), random.dirichlet(np.ones(25))),
+        random_config(random),
+    )
     optimum = solved(scenarios, config, algorithm="extensive").objective
     for algorithm in ("auto", "cuts"):
         solution = solved(scenarios, config, algorithm=algorithm)
@@ -44,7 +47,10 @@ def test_all_three_ways_find_one_optimum(seed):
 def test_negative_prices_give_a_valid_bound(seed, algorithm, rule, monkeypatch):
     monkeypatch.setattr("ipdsr.problems.vpp.offering.MOST_BINARIES", 0)
     series = synthesise(6, seed, 6).series
-    scenarios, config = days(series["price"] - 60, series["load"], series["wind"]), {"vpp": {"settlement": {"rule": rule}}}
+    scenarios, config = (
+        days(series["price"] - 60, series["load"], series["wind"]),
+        {"vpp": {"settlement": {"rule": rule}}},
+    )
     exact, solution = solved(scenarios, config, algorithm="extensive"), solved(scenarios, config, algorithm=algorithm)
     assert exact.status == "optimal"
     assert solution.lower_bound <= exact.objective + 1e-6
@@ -80,7 +86,12 @@ def test_gateway_tells_endings_apart_and_forgets_held_values():
     m.enough, m.cost = pyo.Constraint(expr=m.x + m.y >= 5), pyo.Objective(expr=2 * m.x + m.y + 1)
     program = Program(m, SolverSettings(), [m.x])
     outcomes = [program.solve(values) for values in ([4], [1], None, [4])]
-    assert [(outcome.status, outcome.objective) for outcome in outcomes] == [("optimal", 10), ("infeasible", np.inf), ("optimal", 8), ("optimal", 10)]
+    assert [(outcome.status, outcome.objective) for outcome in outcomes] == [
+        ("optimal", 10),
+        ("infeasible", np.inf),
+        ("optimal", 8),
+        ("optimal", 10),
+    ]
     m.z = pyo.Var()
     m.cost.expr += m.z
     with pytest.raises(SolverError, match="unbounded"):
@@ -91,7 +102,10 @@ def test_a_node_limit_is_not_an_optimum():
     sizes = np.random.default_rng(0).integers(0, 100, (4, 30)).tolist()
     m = pyo.ConcreteModel()
     m.taken, m.slack = pyo.Var(range(30), within=pyo.Binary), pyo.Var(range(4), within=pyo.NonNegativeReals)
-    m.halves = pyo.Constraint(range(4), rule=lambda m, r: sum(s * m.taken[i] for i, s in enumerate(sizes[r])) + m.slack[r] == sum(sizes[r]) // 2)
+    m.halves = pyo.Constraint(
+        range(4),
+        rule=lambda m, r: sum(s * m.taken[i] for i, s in enumerate(sizes[r])) + m.slack[r] == sum(sizes[r]) // 2,
+    )
     m.cost = pyo.Objective(expr=sum(m.slack.values()))
     outcome = Program(m, SolverSettings(node_limit=1)).solve()
     assert outcome.status == "limit"

@@ -39,16 +39,36 @@ LAYOUTS = {
     "iso": ("time,price", lambda t: f"{t:%Y-%m-%dT%H:%M:%S},{t.hour}", []),
     "offset": ("Date (GMT+1),price\n,EUR/MWh", lambda t: f"{t:%Y-%m-%dT%H:%M}+02:00,{t.hour}", []),
     "utc": ("time,price", lambda t: f"{t - 2 * HOUR:%Y-%m-%dT%H:%M}Z,{t.hour}", ["--timezone", "Europe/Berlin"]),
-    "utc in the header": ("HourUTC;price", lambda t: f"{t - 2 * HOUR:%Y-%m-%d %H:%M};{t.hour},0", ["--timezone", "Europe/Berlin"]),
-    "another zone": ("time,price", lambda t: f"{t + HOUR},{t.hour}", ["--file-timezone", "Europe/Helsinki", "--timezone", "Europe/Berlin"]),
+    "utc in the header": (
+        "HourUTC;price",
+        lambda t: f"{t - 2 * HOUR:%Y-%m-%d %H:%M};{t.hour},0",
+        ["--timezone", "Europe/Berlin"],
+    ),
+    "another zone": (
+        "time,price",
+        lambda t: f"{t + HOUR},{t.hour}",
+        ["--file-timezone", "Europe/Helsinki", "--stamp", "start", "--timezone", "Europe/Berlin"],
+    ),
     "utc and local": ("HourUTC;HourDK;price", lambda t: f"{t - 2 * HOUR};{t};{t.hour}", []),
-    "interval": ('"MTU (CET/CEST)","Price [EUR/MWh]","Currency","BZN|FI"', lambda t: f'"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M}","{t.hour}","EUR"', []),
-    "english": ("Start date;End date;price,,,", lambda t: f"{t:%b-%d, %Y %I:%M %p};{t + HOUR:%b %d, %Y %I:%M %p};{t.hour}", []),
+    "interval": (
+        '"MTU (CET/CEST)","Price [EUR/MWh]","Currency","BZN|FI"',
+        lambda t: f'"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M}","{t.hour}","EUR"',
+        [],
+    ),
+    "english": (
+        "Start date;End date;price,,,",
+        lambda t: f"{t:%b-%d, %Y %I:%M %p};{t + HOUR:%b %d, %Y %I:%M %p};{t.hour}",
+        [],
+    ),
     "end by its name": ("Interval ending,price", lambda t: f"{t + HOUR},{t.hour}", []),
     "end by option": ("time,price", lambda t: f"{t + HOUR},{t.hour}", ["--stamp", "end"]),
     "24:00": ("date,time,price", lambda t: f"{t:%Y%m%d},{t.hour + 1:02}:00,{t.hour}", []),
     "hour number": ("Date,Hour,price", lambda t: f"{t:%m/%d/%Y},{t.hour + 1},{t.hour}", ["--date-order", "mdy"]),
-    "title": ("Prices\nExported;03.06.2024\n\nZeit;Preis [ct/kWh]", lambda t: f"{t:%d.%m.%y %H:%M};{t.hour / 10}".replace(f";{t.hour // 10}.", f";{t.hour // 10},"), []),
+    "title": (
+        "Prices\nExported;03.06.2024\n\nZeit;Preis [ct/kWh]",
+        lambda t: f"{t:%d.%m.%y %H:%M};{t.hour / 10}".replace(f";{t.hour // 10}.", f";{t.hour // 10},"),
+        [],
+    ),
 }
 
 
@@ -63,10 +83,32 @@ def test_spellings_of_time(layout, newest_first):
 
 def test_several_files_at_different_resolutions_with_sums_units_and_scaling():
     quarters = stamps(step="15min")
-    export("Datum von;DE [€/MWh];FR [€/MWh]", quarters, lambda t: f"{t:%d.%m.%Y %H:%M};{'-' if t.minute else f'{t.hour},5'};1", "p.csv")
-    export("Datum von;Wind Offshore [MWh];Wind Onshore [MWh]", quarters, lambda t: f"{t:%d.%m.%Y %H:%M};1.000,25;{t.minute}", "w.csv")
+    export(
+        "Datum von;DE [€/MWh];FR [€/MWh]",
+        quarters,
+        lambda t: f"{t:%d.%m.%Y %H:%M};{'-' if t.minute else f'{t.hour},5'};1",
+        "p.csv",
+    )
+    export(
+        "Datum von;Wind Offshore [MWh];Wind Onshore [MWh]",
+        quarters,
+        lambda t: f"{t:%d.%m.%Y %H:%M};1.000,25;{t.minute}",
+        "w.csv",
+    )
     export("time,Load [MW]", stamps(), lambda t: f"{t},{t.day * 10}", "l.csv")
-    arguments = ["--price", "p.csv", "DE", "--wind", "w.csv", "onshore", "offshore", "--load", "l.csv", "--peak", "load=500"]
+    arguments = [
+        "--price",
+        "p.csv",
+        "DE",
+        "--wind",
+        "w.csv",
+        "onshore",
+        "offshore",
+        "--load",
+        "l.csv",
+        "--peak",
+        "load=500",
+    ]
     _, series, _ = imported(*arguments)
     assert series["price"][0, 3:6].tolist() == [0.5, 1.5, 1.5]
     assert series["wind"][0, :2].tolist() == [4_001_000, 4_061_000]
@@ -77,11 +119,15 @@ def test_several_files_at_different_resolutions_with_sums_units_and_scaling():
 def test_resolution_may_change_within_a_file():
     times = stamps(count=2).append(stamps("2024-06-03", step="15min"))
     _, series, _ = imported("--load", export("time,load [kWh]", times, lambda t: f"{t},10"))
-    assert series["load"][:, 0].tolist() == [10, 10, 40]
+    assert series["load"][:, 0].tolist() == [10, 10, 40, 40]
 
 
 def test_long_files_are_filtered_and_added():
-    rows = [(t, zone, fuel, value) for t in stamps() for zone, fuel, value in (("A", "On", 1), ("A", "Off", 2), ("A", "Gas", 4), ("B", "On", 8))]
+    rows = [
+        (t, zone, fuel, value)
+        for t in stamps()
+        for zone, fuel, value in (("A", "On", 1), ("A", "Off", 2), ("A", "Gas", 4), ("B", "On", 8))
+    ]
     file = export("time,Zone,Fuel,MW", rows, lambda row: ",".join(map(str, row)))
     assert set(imported("--wind", file, "Fuel=on", "Fuel=Off", "--where", "Zone=A")[1]["wind"].flat) == {3000}
     Path("out.csv").unlink()
@@ -90,14 +136,22 @@ def test_long_files_are_filtered_and_added():
 
 
 @pytest.mark.parametrize("style", ["local", "offsets", "numbered"])
-@pytest.mark.parametrize(("start", "hours", "fitted"), [("2024-03-30", 23, [0, 1, 1.5, 2]), ("2024-10-26", 25, [0, 1, 2.5, 4])])
+@pytest.mark.parametrize(
+    ("start", "hours", "fitted"), [("2024-03-30", 23, [0, 1, 1.5, 2]), ("2024-10-26", 25, [0, 1, 2.5, 4])]
+)
 def test_clock_changes(start, hours, fitted, style):
     def row(time):
         elapsed = (time - time.normalize()) // HOUR
-        stamp = {"local": f"{time:%Y-%m-%d %H:%M}", "offsets": time.isoformat(), "numbered": f"{time:%Y-%m-%d},{elapsed + 1}"}
+        stamp = {
+            "local": f"{time:%Y-%m-%d %H:%M}",
+            "offsets": time.isoformat(),
+            "numbered": f"{time:%Y-%m-%d},{elapsed + 1}",
+        }
         return f"{stamp[style]},{elapsed}"
 
-    file = export("date,hour,price" if style == "numbered" else "time,price", stamps(start, 3, zone="Europe/Berlin"), row)
+    file = export(
+        "date,hour,price" if style == "numbered" else "time,price", stamps(start, 3, zone="Europe/Berlin"), row
+    )
     labels, _, report = imported("--price", file)
     assert len(labels) == 2
     assert f"a day of {hours} hours" in report
@@ -119,7 +173,9 @@ def test_sheets_continue_one_another():
     with pd.ExcelWriter("book.xlsx") as book:
         pd.DataFrame({"about": ["prices"]}).to_excel(book, sheet_name="notes", index=False)
         for month in ("06", "07"):
-            pd.DataFrame({"time": stamps(f"2024-{month}-01", 1), "price": HOURS + 1.234}).to_excel(book, sheet_name=month, index=False)
+            pd.DataFrame({"time": stamps(f"2024-{month}-01", 1), "price": HOURS + 1.234}).to_excel(
+                book, sheet_name=month, index=False
+            )
     labels, series, _ = imported("--price", "book.xlsx")
     assert (labels, series["price"][1, 0]) == (["2024-06-01", "2024-07-01"], 1.234)
     assert imported("--price", "book.xlsx", "--sheet", "07")[0] == ["2024-07-01"]

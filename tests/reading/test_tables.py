@@ -42,8 +42,16 @@ def assert_is_clean(scenarios):
         CLEAN.replace("1234.5", '"1,234.5"'),
         "My days, 2024\n\n" + CLEAN.replace("\n", ",,\n\n,,,\n"),
         CLEAN.replace("scenario", " Scenario ").replace("price", "PRICE (EUR/MWh)").replace(",", " , "),
-        CLEAN.replace("1,1,", "1,2,").replace("7,1,", "7,2,").replace("A,1,", "A,2,").replace("1,0,", "1,1,").replace("7,0,", "7,1,").replace("A,0,", "A,1,"),
-        "\n".join(line.replace(",0,", ",9:00 AM,", 1) if ",0," in line else line.replace(",1,", ",21:00,", 1) for line in CLEAN.split("\n")),
+        CLEAN.replace("1,1,", "1,2,")
+        .replace("7,1,", "7,2,")
+        .replace("A,1,", "A,2,")
+        .replace("1,0,", "1,1,")
+        .replace("7,0,", "7,1,")
+        .replace("A,0,", "A,1,"),
+        "\n".join(
+            line.replace(",0,", ",9:00 AM,", 1) if ",0," in line else line.replace(",1,", ",21:00,", 1)
+            for line in CLEAN.split("\n")
+        ),
         "\n".join(",".join(line.split(",")[::-1]) for line in [CLEAN.split("\n")[0], *CLEAN.split("\n")[:0:-1]]),
     ],
     ids=range(12),
@@ -57,12 +65,22 @@ def test_workbook_parquet_frame_and_arrays():
     book = openpyxl.Workbook()
     book.active.append(["Notes"])
     sheet = book.create_sheet("days")
-    for row in [["A title"], [], list(frame), *([label, datetime.time(12 * step), *rest] for label, step, *rest in frame.to_numpy())]:
+    for row in [
+        ["A title"],
+        [],
+        list(frame),
+        *([label, datetime.time(12 * step), *rest] for label, step, *rest in frame.to_numpy()),
+    ]:
         sheet.append(row)
     book.save("days.xlsx")
     frame.to_parquet("days.parquet")
     clean = ipdsr.read(frame)
-    for source in ("days.xlsx", "days.parquet", frame.set_index(["scenario", "step"]), {"scenario": clean.labels, **clean.series}):
+    for source in (
+        "days.xlsx",
+        "days.parquet",
+        frame.set_index(["scenario", "step"]),
+        {"scenario": clean.labels, **clean.series},
+    ):
         assert_is_clean(ipdsr.read(source))
     cube = np.stack([clean.series[name] for name in ("price", "wind", "load")], axis=2)
     assert ipdsr.solve(cube).objective == ipdsr.solve(clean).objective
@@ -76,7 +94,10 @@ def test_another_code_page_is_named(caplog):
 
 
 def test_net_load_stands_for_wind_and_load():
-    parts, net = ({"price": [[50, 80]], **columns} for columns in ({"wind": [[100, 400]], "load": [[300, 300]]}, {"net_load": [[200, -100]]}))
+    parts, net = (
+        {"price": [[50, 80]], **columns}
+        for columns in ({"wind": [[100, 400]], "load": [[300, 300]]}, {"net_load": [[200, -100]]})
+    )
     assert ipdsr.solve(net).objective == pytest.approx(ipdsr.solve(parts).objective)
 
 
@@ -118,12 +139,21 @@ def test_a_fault_deep_in_a_large_file_has_its_line(cell):
         (HEAD + "\na,0,1,1\na,1,1,1\nb,1,1,1", "scenario 'b': step 0 is missing"),
         (HEAD + "\na,0,1,1\na,1,1,1\na,3,1,1", "column 'step': no scenario has the step between 1 and 3"),
         (HEAD + "\na,0,1,1\na,0,2,1", r"line 3: scenario 'a' repeats step 0 \(first in line 2\)"),
-        (HEAD + ",probability\na,0,1,1,1.5\nb,0,1,1,-0.5", "line 3, column 'probability': scenario 'b' has the negative"),
+        (
+            HEAD + ",probability\na,0,1,1,1.5\nb,0,1,1,-0.5",
+            "line 3, column 'probability': scenario 'b' has the negative",
+        ),
         (HEAD + ",probability\na,0,1,1,1\na,1,1,1,0.5", "line 3, column 'probability': .* 0.5 here, but 1 in"),
         (HEAD + ",probability\na,0,1,1,0.5\nb,0,1,1,0.49", "column 'probability': the probabilities sum to 0.99,"),
-        ("scenario;step;price;net_load\na;0;1.234;1", "line 2, column 'price': .* Set the config key scenarios.decimal"),
+        (
+            "scenario;step;price;net_load\na;0;1.234;1",
+            "line 2, column 'price': .* Set the config key scenarios.decimal",
+        ),
         ("scenario,step,price,wind,load\na,0,1,-1,1", "scenario 'a', step 0: wind is -1 kW"),
-        (HEAD + "".join(f"\na,{step},1,1" for step in range(10_001)), "column 'step': .* more than the limit of 10,000"),
+        (
+            HEAD + "".join(f"\na,{step},1,1" for step in range(10_001)),
+            "column 'step': .* more than the limit of 10,000",
+        ),
         ("PK\x03\x04 broken", "not a readable xlsx"),
         ("PAR1 broken", "not a readable Parquet"),
     ],
@@ -146,7 +176,10 @@ def test_limits_hold_under_a_cap_on_memory():
     import sys
 
     written("rows.csv", HEAD + "\n" * 30_000_001)
-    with zipfile.ZipFile("book.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book, book.open("xl/big.xml", "w") as part:
+    with (
+        zipfile.ZipFile("book.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+        book.open("xl/big.xml", "w") as part,
+    ):
         for _ in range(501):
             part.write(bytes(1_000_000))
     written("aliases.yaml", "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12)))
@@ -157,6 +190,10 @@ resource.setrlimit(resource.RLIMIT_DATA, (1_500_000_000,) * 2)
 for file, config in [("rows.csv", None), ("book.xlsx", None), ("x", "aliases.yaml"), ("x", "deep.yaml")]:
     try: read(file, config=config)
     except ipdsr.IpdsrError as error: print(error)"""
-    messages = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.splitlines()
-    for message, limit in zip(messages, ("30,000,000 rows", "500,000,000 bytes", "100,000 values", "20 levels"), strict=True):
+    messages = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.splitlines()
+    for message, limit in zip(
+        messages, ("30,000,000 rows", "500,000,000 bytes", "100,000 values", "20 levels"), strict=True
+    ):
         assert f"limit of {limit}" in message

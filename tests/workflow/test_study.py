@@ -16,7 +16,14 @@ from ipdsr.reporting.study_tables import study_tables
 from ipdsr.scenarios.synthesis import synthesise
 
 METHODS = ["ipdsr", "km-e"]
-STUDY = {"seeds": [1, 2], "n": [20], "k": [2, 4], "methods": METHODS, "risk_methods": METHODS, "risks": [{"weight": 0, "confidence": 0.9}]}
+STUDY = {
+    "seeds": [1, 2],
+    "n": [20],
+    "k": [2, 4],
+    "methods": METHODS,
+    "risk_methods": METHODS,
+    "risks": [{"weight": 0, "confidence": 0.9}],
+}
 STUDY |= {"selections": {"n": 8, "k": 2, "iterations": 1}, "real_file": str(EXAMPLES / "days.csv")}
 
 
@@ -35,7 +42,9 @@ def test_a_small_study():
     row = runs.query("group == 'grid' and seed == 2 and k == 4 and method == 'km-e'").iloc[0]
     result = ipdsr.reduce(synthesise(20, 2, 4), 4, "km-e", seed=2)
     assert row["objective"] == pytest.approx(result.objective)
-    assert row["fresh_og_percent"] == pytest.approx(100 * (ipdsr.evaluate(unseen, result.decision).objective / fresh["objective"] - 1))
+    assert row["fresh_og_percent"] == pytest.approx(
+        100 * (ipdsr.evaluate(unseen, result.decision).objective / fresh["objective"] - 1)
+    )
     sizes = {name: len(table) for name, table in study_tables(runs, 20, 4).items()}
     assert sizes == {"gaps": 5, "risks": 3, "real": 6, "selections": 7, "out_of_sample": 5, "scorecard": 9}
     for name, figure in study_figures(runs, 20, 4).items():

@@ -23,7 +23,9 @@ SOLVES = {"benchmark_solve", "reduce"}
 
 def run(folder, *arguments, fails=False, environment=None):
     words = [sys.executable, "-m", "ipdsr", "run", *map(str, arguments), "--cores", "2"]
-    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False, env={**os.environ, **(environment or {})})
+    done = subprocess.run(
+        words, cwd=folder, capture_output=True, text=True, check=False, env={**os.environ, **(environment or {})}
+    )
     assert (done.returncode != 0) == fails, done.stderr[-3000:]
     return done.stdout + done.stderr
 
@@ -59,7 +61,9 @@ def test_quick_results_match_the_extensive_form_and_the_library(quick):
     assert set(table.index) == {"benchmark", *METHODS}
     assert table["og_percent"].tolist() == pytest.approx((100 * (table["objective"] / optimum - 1)).tolist(), abs=2e-4)
     assert table["objective"]["benchmark"] == pytest.approx(optimum, rel=1e-6)
-    assert table["objective"]["ipdsr"] == pytest.approx(ipdsr.reduce(scenarios, 8, config=ROOT / "config/quick.yaml").objective)
+    assert table["objective"]["ipdsr"] == pytest.approx(
+        ipdsr.reduce(scenarios, 8, config=ROOT / "config/quick.yaml").objective
+    )
 
 
 def test_verify_passes_on_a_copy_and_fails_on_a_changed_value(quick, tmp_path):
@@ -109,7 +113,10 @@ def test_own_file_model_and_method_under_an_awkward_name(tmp_path):
     model.write_text("from farmer import FIRST_STAGE, build_scenario\n")
     shutil.copy(EXAMPLES / "farmer.py", helper)
     config = {"name": "it's {a} $run", "model": model.name, "scenarios": {"file": table.name}}
-    config |= {"own_methods": {"bands": f"{EXAMPLES}/own_method.py:cost_bands"}, "comparison": {"n": "all", "k": 2, "methods": ["bands"]}}
+    config |= {
+        "own_methods": {"bands": f"{EXAMPLES}/own_method.py:cost_bands"},
+        "comparison": {"n": "all", "k": 2, "methods": ["bands"]},
+    }
     (tmp_path / "c.yaml").write_text(yaml.safe_dump(config))
     run(tmp_path, "table2", "--configfile", "c.yaml")
     results = pd.read_csv(tmp_path / "results/it's %7Ba%7D $run/tables/table2.csv")
@@ -131,7 +138,9 @@ def test_a_sweep_marks_a_refused_cell_and_goes_on(tmp_path):
     assert "at most 2,000" in table["note"]["pdsr"]
 
 
-@pytest.mark.parametrize(("change", "message"), [("name=../up", "one folder name"), ("sweep={methods: [ipdrs]}", "Did you mean 'ipdsr'")])
+@pytest.mark.parametrize(
+    ("change", "message"), [("name=../up", "one folder name"), ("sweep={methods: [ipdrs]}", "Did you mean 'ipdsr'")]
+)
 def test_a_bad_config_stops_before_any_job(tmp_path, change, message):
     output = run(tmp_path, "--config", change, fails=True)
     assert message in output

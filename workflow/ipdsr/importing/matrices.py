@@ -49,11 +49,11 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
         first = next(place for place, row in enumerate(top) if sum(map(bool, row)) > min(1, width - 1))
         header = top[first] if _is_labels(top[first]) else []
         table = table.below(first + bool(header), [])
+    if not len(table.cells):
+        raise table.fault("there are no rows below it")
     columns = list(table.cells)
     side = table.text(columns[0]).tolist()
     side = side if _is_labels(side) and len(columns) > 1 else []
-    if not len(table.cells):
-        raise table.fault("there are no rows below it")
     values = np.array([read_numbers(table, column) for column in columns[bool(side) :]])
     header = header[bool(side) :]
     values, labels, steps = (values.T, side, header) if request.layout == "rows" else (values, header, side)
@@ -66,6 +66,8 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
     )
     probabilities = dict(zip(labels, values[:, is_weight.argmax()], strict=True)) if is_weight.any() else {}
     values = values[:, ~is_weight]
+    if not values.size:
+        raise table.fault("there are no values besides the probabilities")
     factor, is_energy, said = conversion(table, None, request)
     found = " and ".join(name for name, present in (("first row", header), ("first column", side)) if present)
     report.append(
@@ -84,4 +86,4 @@ def _is_labels(cells: list[str]) -> bool:
         for size in (len(cells), len(cells) - 1)
     ]
     numeric = looks_numeric(pd.Series(cells, dtype="str"))
-    return numeric.mean() <= 0.5 or (len(cells) > 2 and (cells in counts or (not numeric[0] and cells[1:] in counts)))
+    return numeric.mean() <= 0.5 or (len(cells) > 1 and (cells in counts or (not numeric[0] and cells[1:] in counts)))

@@ -12,6 +12,8 @@ from ipdsr.errors import UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
 
+LEAST_ROWS = 500  # to stand for unequal probabilities
+
 
 def standardised(problem: Problem) -> Floats:
     """N × S × T: each of the S series less its mean, over its standard deviation, so that all count alike."""
@@ -45,7 +47,8 @@ def sample_by_probability(probabilities: Floats, limit: int) -> Indices:
     """
     count = len(probabilities)
     if count <= limit:
-        return np.repeat(np.arange(count), np.maximum(np.rint(probabilities * count), 1).astype(int))
+        rows = count if np.ptp(probabilities) < 1e-12 else max(count, LEAST_ROWS)
+        return np.repeat(np.arange(count), np.maximum(np.rint(probabilities * rows), 1).astype(int))
     # Shuffled, or a regular stride could hit the same weekday every time.
     order = np.random.default_rng(0).permutation(count)
     return order[np.searchsorted(np.cumsum(probabilities[order]), (np.arange(limit) + 0.5) / limit)]

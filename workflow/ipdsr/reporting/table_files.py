@@ -41,8 +41,8 @@ def write_rows(rows: Any, path: str) -> None:
 
 
 def read_rows(path: str | Path) -> pd.DataFrame:
-    frame = pd.read_csv(path, converters=dict.fromkeys(TEXT_COLUMNS, unguarded), float_precision="round_trip")
-    return frame.astype({name: "str" for name in TEXT_COLUMNS if name in frame})
+    frame = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, "str"), keep_default_na=False, na_values=[""])
+    return frame.assign(**{name: frame[name].fillna("").map(unguarded) for name in TEXT_COLUMNS if name in frame})
 
 
 def write_table(frame: pd.DataFrame, paths: Sequence[str]) -> None:

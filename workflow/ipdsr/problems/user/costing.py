@@ -2,7 +2,7 @@
 
 import time
 from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -51,6 +51,10 @@ class Coster:
     variables: tuple[str, ...]
 
     def __post_init__(self) -> None:
+        if self.settings.name == "highs":
+            # This heuristic is meant for large problems, and takes a third of the time of a small one.
+            options = {"mip_heuristic_run_feasibility_jump": False, **self.settings.options}
+            self.settings = replace(self.settings, options=options)
         self.programs: dict[int, tuple[Program, Floats]] = {}
 
     def cost(self, index: int, decision: Floats) -> Costed:

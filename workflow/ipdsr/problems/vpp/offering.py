@@ -23,7 +23,7 @@ MOST_DAYS_FOR_A_RESCUE = 250
 ITERATIONS_BEFORE_A_RESCUE = 400
 POLISHING_ROUNDS = 10
 # Where a gap remains, the mixed-integer program closes it if it is as small as this.
-MOST_BINARIES, MOST_DAY_STEPS = 100, 300
+MOST_BINARIES, MOST_DAY_STEPS = 40, 100
 
 
 @dataclass(frozen=True)

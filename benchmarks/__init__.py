@@ -1,0 +1,1 @@
+"""`make bench`: ipdsr beside its peers, on the same inputs."""

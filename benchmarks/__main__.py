@@ -1,0 +1,148 @@
+"""Run the benchmarks, and write their table and plot into docs/."""
+
+import argparse
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import ours, peers, unit_commitment
+from benchmarks.measuring import Row, alone
+from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
+
+ROOT = Path(__file__).parents[1]
+STORE = ROOT / "results/bench"
+
+
+def versus(own: Row, *others: Row) -> list[Row]:
+    return [own, *({**other, "ratio": other["seconds"] / own["seconds"]} for other in others)]
+
+
+def costing(real: str | None) -> Iterator[Row]:
+    for negative in (False, True):
+        work = f"cost a {'real' if real and negative else 'synthetic'} day, {'negative prices' if negative else 'prices above zero'}, one core"
+        yield from versus(
+            alone(work, "ipdsr", ours.costing, negative, real),
+            alone(work, "HiGHS", peers.highs_costing, negative, real),
+        )
+
+
+def scaling(_: str | None) -> Iterator[Row]:
+    settings = peers.LP_SETTINGS
+    for n in (200, 1000, 10_000, 100_000):
+        work, others = f"solve N = {n:,}", []
+        solved = alone(work, "cutting planes", ours.solving, n, 1e-6 if n <= 1000 else 1e-5)
+        if n <= 1000:
+            others.append(alone(work, "HiGHS, extensive form", peers.highs_extensive, n, settings))
+            settings = [others[0]["options"]]
+        if n == 200:
+            others.append(alone(work, "mpi-sppy, extensive form", peers.mpisppy_extensive, n, peers.LP_SETTINGS))
+        yield from versus(solved, *others)
+        work = f"reduce N = {n:,} to 20"
+        yield from (
+            alone(work, method, ours.reducing, n, method, solved["objective"]) for method in ("ipdsr", "ipdsr-plus")
+        )
+        if n <= 1000:
+            yield from (
+                alone(work, tool, peers.reducing, n, tool, solved["objective"]) for tool in ("ScenarioReducer", "tsam")
+            )
+
+
+def selection(_: str | None) -> Iterator[Row]:
+    work = "one selection, N = 400, K = 20"
+    yield from versus(
+        alone(work, "constructive", ours.selecting, "constructive"),
+        alone(work, "MIP with tie-break", ours.selecting, "mip"),
+    )
+
+
+def commands(real: str | None) -> Iterator[Row]:
+    yield alone(
+        f"`ipdsr solve` on {Path(real).name if real else 'a synthetic year'}", "ipdsr", ours.solve_command, real
+    )
+    for name in ("parquet", "csv"):
+        with tempfile.TemporaryDirectory() as folder:
+            alone("writing the input", name, ours.write_large_table, f"{folder}/days.{name}")
+            yield alone(
+                f"`ipdsr reduce` on a .{name} of N = 100,000", "ipdsr", ours.reduce_command, f"{folder}/days.{name}"
+            )
+
+
+def commitment(_: str | None) -> Iterator[Row]:
+    work = f"unit commitment, N = {unit_commitment.N:,}"
+    own = alone(work, f"ipdsr, K = {unit_commitment.K}", unit_commitment.reduced)
+    full = alone(work, "HiGHS, extensive form", unit_commitment.full, own["objective"], own["seconds"])
+    own["result"] = f"{own['objective']:,.0f}, {100 * (own['objective'] / full['bound'] - 1):.2f} % above HiGHS's bound"
+    yield from versus(own, full)
+
+
+def paper(_: str | None) -> Iterator[Row]:
+    yield alone("the whole paper", "ipdsr", ours.paper)
+
+
+GROUPS = {group.__name__: group for group in (costing, scaling, selection, commands, commitment, paper)}
+
+
+def table(rows: pd.DataFrame) -> str:
+    def duration(seconds: float) -> str:
+        scale, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 0.1 else (1, "s")
+        return f"{seconds * scale:.{0 if seconds * scale >= 100 else 1 if seconds * scale >= 10 else 2}f} {unit}"
+
+    cells = [
+        {
+            "work": row.work,
+            "tool": row.tool,
+            "median": duration(row.seconds),
+            "range (runs)": f"{duration(row.least)} to {duration(row.most)} ({row.runs})"
+            if row.runs > 1
+            else "one run",
+            "× ours": "" if pd.isna(row.ratio) else f"{row.ratio:,.{0 if row.ratio >= 20 else 1}f}",
+            "peak MB": f"{row.megabytes:,.0f}",
+            "result": "" if pd.isna(row.result) else row.result,
+        }
+        for row in rows.reindex(columns=rows.columns.union(["ratio", "result"])).itertuples()
+    ]
+    return pd.DataFrame(cells).to_markdown(index=False, disable_numparse=True)
+
+
+@styled
+def scaling_plot(rows: pd.DataFrame) -> object:
+    figure = new_figure(1.5 * COLUMN, 3.4)
+    axes = figure.subplots()
+    peers_looks = iter(zip(("#CC6677", "#882255", "#88CCEE", "#117733"), "sD>^", strict=True))
+    for tool, own in rows.dropna(subset="n").groupby("tool", sort=False):
+        if tool in ("ipdsr", "ipdsr-plus", "cutting planes"):
+            style = look("benchmark" if tool == "cutting planes" else tool)
+        else:
+            style = dict(zip(("color", "marker"), next(peers_looks), strict=True), linestyle=":")
+        axes.plot(own["n"], own["seconds"], **{**style, "label": tool})
+    log_axis(axes, "x", "scenarios N")
+    log_axis(axes, "y", "median time (s)")
+    legend_below(figure, 3)
+    return figure
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
+    parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
+    options = parser.parse_args()
+    STORE.mkdir(parents=True, exist_ok=True)
+    for name in options.only:
+        (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](options.real)), indent=1))
+    files = [STORE / f"{name}.json" for name in GROUPS]
+    if all(file.exists() for file in files):
+        rows, page = (
+            pd.DataFrame([row for file in files for row in json.loads(file.read_text())]),
+            ROOT / "docs/performance.md",
+        )
+        marked = re.compile(r"(?<=<!-- make bench -->\n).*(?=<!-- end -->)", re.DOTALL)
+        page.write_text(marked.sub(lambda _: table(rows) + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
+        save_figure(scaling_plot(rows), [str(ROOT / "docs/images/scaling.png")])
+
+
+if __name__ == "__main__":
+    main()

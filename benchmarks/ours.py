@@ -1,0 +1,109 @@
+"""Measurements of ipdsr."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import ipdsr
+from benchmarks.measuring import Row, timed
+from ipdsr.config import load_config
+from ipdsr.pipeline.records import warm_up
+from ipdsr.problems.vpp.problem import VppProblem
+from ipdsr.reduction.ipdsr import select_representatives
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.scenarios.writing import write_scenarios
+
+FLAT_OFFER = np.full(96, 300.0)
+
+
+def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
+    if not negative:
+        return synthesise(1000, 0)
+    days = ipdsr.read(real) if real else synthesise(364, 0, negative_prices=True)
+    return days.take(np.flatnonzero(days.series["price"].min(axis=1) < 0))
+
+
+def costing(negative: bool, real: str | None) -> Row:
+    problem = VppProblem(days_to_cost(negative, real), load_config(), cores=1)
+    problem.costs(FLAT_OFFER)
+    row, costs = timed(lambda: problem.costs(FLAT_OFFER), 51, per=len(problem.scenarios))
+    return {**row, "result": f"mean of the first 88 days {costs[:88].mean():.4f}"}
+
+
+def solving(n: int, gap: float) -> Row:
+    warm_up(load_config(), [])
+    scenarios = synthesise(n, 0)
+    row, result = timed(lambda: ipdsr.solve(scenarios, config={"solver": {"gap": gap}}), 3)
+    return {
+        **row,
+        "n": n,
+        "result": f"{result.objective:.3f}, {result.summary['status']} to {gap:g}",
+        "objective": result.objective,
+    }
+
+
+def reducing(n: int, method: str, optimum: float) -> Row:
+    warm_up(load_config(), [method])
+    scenarios = synthesise(n, 0)
+    row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), 3)
+    return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}
+
+
+def selecting(selection: str) -> Row:
+    scenarios, config = synthesise(400, 0), load_config({"reduction": {"ipdsr": {"selection": selection}}})
+    costs, risk = ipdsr.reduce(scenarios, 20, "km-e").costs.to_numpy(), VppProblem(scenarios, config).risk
+    warm_up(config, ["ipdsr"])
+    row, step = timed(
+        lambda: select_representatives(costs, scenarios.probabilities, 20, risk, config),
+        3 if selection == "mip" else 51,
+    )
+    return {**row, "result": f"relative loss {step.relative_loss:.0e}, {step.status}"}
+
+
+def solve_command(real: str | None) -> Row:
+    """From the shell, imports and reading included."""
+    warm_up(load_config(), [], negative_prices=True)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(real or f"{folder}/days.csv")
+        if not real:
+            write_scenarios(synthesise(364, 0, negative_prices=True), file)
+        row, _ = timed(lambda: _command("solve", file, "--out", folder), 3)
+        summary = json.loads(Path(folder, "summary.json").read_text())
+    objective, bound = summary["objective"], summary["lower_bound"]
+    return {**row, "result": f"{objective:.3f}, bound {bound:.2f} ({100 * (1 - bound / objective):.2f} % below)"}
+
+
+def write_large_table(file: str) -> Row:
+    import pyarrow as pa
+    import pyarrow.csv
+
+    from ipdsr.scenarios.writing import to_frame
+
+    scenarios = synthesise(100_000, 0)
+    if file.endswith(".csv"):  # pandas would take a minute
+        return timed(lambda: pyarrow.csv.write_csv(pa.Table.from_pandas(to_frame(scenarios)), file), 1)[0]
+    return timed(lambda: write_scenarios(scenarios, Path(file)), 1)[0]
+
+
+def reduce_command(file: str) -> Row:
+    return timed(lambda: _command("reduce", file, "-k", 20, "--out", Path(file).parent), 1)[0]
+
+
+def paper() -> Row:
+    """In an empty folder, with nothing compiled yet."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.environ["NUMBA_CACHE_DIR"] = folder
+        row = timed(lambda: _command("run", "--cores", 2), 1)[0]
+        _command("run", "verify", "--cores", 2)
+    return {**row, "result": "agrees with results/reference"}
+
+
+def _command(*words: object) -> None:
+    subprocess.run([sys.executable, "-m", "ipdsr", *map(str, words)], check=True, capture_output=True)

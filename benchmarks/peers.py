@@ -1,0 +1,114 @@
+"""Measurements of HiGHS, mpi-sppy, ScenarioReducer and tsam."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+import ipdsr
+from benchmarks.measuring import Row, timed
+from benchmarks.ours import FLAT_OFFER, days_to_cost
+from ipdsr.config import load_config
+from ipdsr.problems.vpp.model import build_day
+from ipdsr.problems.vpp.problem import VppProblem
+from ipdsr.reduction.features import flat, standardised
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.solving.extensive import ScenarioModel, build_extensive_form
+from ipdsr.solving.gateway import Program, SolverSettings
+
+LP_SETTINGS = [
+    {"solver": "simplex"},
+    {"solver": "simplex", "presolve": "off"},
+    {"solver": "ipm"},
+    {"solver": "ipm", "run_crossover": "off"},
+]
+
+
+def _day_models(scenarios: ScenarioSet) -> list[ScenarioModel]:
+    recourse = VppProblem(scenarios, load_config()).recourse
+    return [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
+
+
+def highs_costing(negative: bool, real: str | None) -> Row:
+    """Solving alone, on models built beforehand; for the LP, with presolve on or off, whichever is faster."""
+    days, rows = days_to_cost(negative, real), []
+    models = _day_models(days.take(np.arange(min(88, len(days)))))
+    for day in models:
+        day.model.objective = pyo.Objective(expr=day.cost)
+    for presolve in ("on",) if negative else ("on", "off"):
+        programs = [
+            Program(day.model, SolverSettings(options={"presolve": presolve}), day.first_stage) for day in models
+        ]
+        row, costs = timed(
+            lambda own=programs: [program.solve(FLAT_OFFER, load=False).objective for program in own],
+            1 if negative else 5,
+            len(models),
+        )
+        rows.append({**row, "result": f"mean of the first 88 days {np.mean(costs):.4f}; presolve {presolve}"})
+    return min(rows, key=lambda row: row["seconds"])
+
+
+def highs_extensive(n: int, candidates: list[dict[str, str]]) -> Row:
+    """Solving alone, at the fastest of these settings."""
+    scenarios = synthesise(n, 0)
+    model = build_extensive_form(
+        _day_models(scenarios), scenarios.probabilities, VppProblem(scenarios, load_config()).risk
+    )
+    return _fastest(model, n, candidates)
+
+
+def mpisppy_extensive(n: int, candidates: list[dict[str, str]]) -> Row:
+    from mpisppy.utils import cvar, sputils
+
+    days = _day_models(synthesise(n, 0))
+
+    def scenario_creator(name: str) -> Any:
+        day = days[int(name[1:])]
+        day.model.objective = pyo.Objective(expr=day.cost)
+        sputils.attach_root_node(day.model, 0, [day.model.offer])
+        day.model._mpisppy_probability = 1 / n
+        cvar.add_cvar(day.model, cvar_weight=0.5, cvar_alpha=0.95)
+        return day.model
+
+    return _fastest(sputils.create_EF([f"s{day}" for day in range(n)], scenario_creator), n, candidates)
+
+
+def _fastest(model: Any, n: int, candidates: list[dict[str, str]]) -> Row:
+    rows = []
+    for options in candidates:
+        row, outcome = timed(Program(model, SolverSettings(options=options)).solve, 1)
+        setting = ", ".join(f"{name} {value}" for name, value in options.items())
+        rows.append(
+            {**row, "n": n, "options": options, "result": f"{outcome.objective:.3f}, {outcome.status}; {setting}"}
+        )
+    return min(rows, key=lambda row: row["seconds"])
+
+
+def _scenario_reducer(problem: Any, k: int, _: Any) -> ipdsr.Selection:
+    from ScenarioReducer import Fast_forward
+
+    points = flat(standardised(problem))
+    kept, weights = Fast_forward(points.T, problem.scenarios.probabilities).reduce(2, k)
+    return ipdsr.Selection(np.array([np.flatnonzero((points == column).all(axis=1))[0] for column in kept.T]), weights)
+
+
+def _tsam(problem: Any, k: int, _: Any) -> ipdsr.Selection:
+    from tsam.timeseriesaggregation import TimeSeriesAggregation
+
+    series = pd.DataFrame({name: values.ravel() for name, values in problem.features().items()})
+    series.index = pd.date_range("2024", periods=len(series), freq="15min")
+    days = TimeSeriesAggregation(
+        series, noTypicalPeriods=k, clusterMethod="hierarchical", rescaleClusterPeriods=False, sameMean=False
+    )
+    days.createTypicalPeriods()
+    return ipdsr.Selection(np.array(days.clusterCenterIndices), np.bincount(days.clusterOrder) / len(problem.scenarios))
+
+
+def reducing(n: int, tool: str, optimum: float) -> Row:
+    """The peer selects, and ipdsr solves and validates, as for its own methods."""
+    scenarios, method = synthesise(n, 0), {"ScenarioReducer": _scenario_reducer, "tsam": _tsam}[tool]
+    ipdsr.reduce(synthesise(30, 0), 3, method)
+    row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), 3)
+    return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}
