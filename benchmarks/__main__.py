@@ -23,7 +23,10 @@ def versus(own: Row, *others: Row) -> list[Row]:
 
 def costing(real: str | None) -> Iterator[Row]:
     for negative in (False, True):
-        work = f"cost a {'real' if real and negative else 'synthetic'} day, {'negative prices' if negative else 'prices above zero'}, one core"
+        work = (
+            f"cost a {'real' if real and negative else 'synthetic'} day, "
+            f"{'negative prices' if negative else 'prices above zero'}, one core"
+        )
         yield from versus(
             alone(work, "ipdsr", ours.costing, negative, real),
             alone(work, "HiGHS", peers.highs_costing, negative, real),

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import EXAMPLES, command, refused, written
 
 import ipdsr
+from helpers import EXAMPLES, command, refused, written
 from ipdsr.errors import InputError
 from ipdsr.files import read_json
 

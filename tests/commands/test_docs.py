@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES, ROOT
 
+from helpers import EXAMPLES, ROOT
 from ipdsr.config import load_config
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import NO_STORAGE, ROOT, days, plant
 
+from helpers import NO_STORAGE, ROOT, days, plant
 from ipdsr.evaluation.claims import CLAIMS, DDSR, scorecard
 from ipdsr.evaluation.examples import contrasting_pairs
 from ipdsr.evaluation.indices import gap_percent, reduction_row

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, NO_STORAGE, by_definition, days
 
 import ipdsr
+from helpers import EXAMPLES, NO_STORAGE, by_definition, days
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.reduction.registry import METHODS, NEEDS_TABLE
 from ipdsr.scenarios.synthesis import synthesise

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import EXAMPLES, written
 
 import ipdsr
+from helpers import EXAMPLES, written
 from ipdsr.errors import InputError, SolverError
 from ipdsr.reduction.registry import METHODS, NEEDS_TABLE
 from ipdsr.scenarios.synthesis import synthesise

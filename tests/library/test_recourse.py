@@ -3,8 +3,8 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from helpers import NO_STORAGE, days, plant
 
+from helpers import NO_STORAGE, days, plant
 from ipdsr.errors import InputError
 from ipdsr.problems.vpp.model import build_day
 from ipdsr.problems.vpp.plant import Days, Plant

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from helpers import by_definition
 
+from helpers import by_definition
 from ipdsr.risk import Risk
 
 

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from helpers import NO_STORAGE, by_definition, days, plant
 
+from helpers import NO_STORAGE, by_definition, days, plant
 from ipdsr.config import load_config
 from ipdsr.evaluation.resolving import check_pdsr_bound
 from ipdsr.pipeline.records import benchmark_record

@@ -1,8 +1,8 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from helpers import NO_STORAGE, days, plant
 
+from helpers import NO_STORAGE, days, plant
 from ipdsr.errors import InputError, SolverError
 from ipdsr.problems.problem import solve_all
 from ipdsr.scenarios.synthesis import synthesise
@@ -20,7 +20,7 @@ def random_config(random):
 
 @pytest.mark.parametrize("algorithm", ["auto", "cuts", "extensive"])
 def test_newsvendor_by_hand(algorithm):
-    """Deviating costs 0.3 of the price either way, so the offer is the median load: 24 · 0.1 · (300 + 0.3 · 500 / 3)."""
+    """Deviating costs 0.3 of the price either way, so the median is best: 24 · 0.1 · (300 + 0.3 · 500 / 3)."""
     solution = solved(days(100, [[100], [200], [600]]), {**NO_STORAGE, "risk": {"weight": 0}}, algorithm=algorithm)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(840))
     assert solution.decision == pytest.approx([200], abs=0.01)

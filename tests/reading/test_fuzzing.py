@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import EXAMPLES, command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ipdsr
+from helpers import EXAMPLES, command
 from ipdsr.config import load_config
 from ipdsr.scenarios.decisions import read_decision
 from ipdsr.scenarios.writing import write_scenarios

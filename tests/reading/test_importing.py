@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import command, refused, written
 
 import ipdsr
+from helpers import command, refused, written
 
 HOURS = np.arange(24.0)
 

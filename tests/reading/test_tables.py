@@ -8,14 +8,17 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import written
 
 import ipdsr
+from helpers import written
 from ipdsr.errors import InputError
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.scenarios.writing import write_scenarios
 
-CLEAN = "scenario,step,price,wind,load\nMärz 1,0,1234.5,0,10\nMärz 1,1,-2.25,5,20\n007,0,3,6,30\n007,1,4,7,40\nNA,0,5,8,50\nNA,1,6,9,60\n"
+CLEAN = (
+    "scenario,step,price,wind,load\nMärz 1,0,1234.5,0,10\nMärz 1,1,-2.25,5,20\n"
+    "007,0,3,6,30\n007,1,4,7,40\nNA,0,5,8,50\nNA,1,6,9,60\n"
+)
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 HEAD = "scenario,step,price,net_load"
 

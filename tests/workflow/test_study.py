@@ -4,9 +4,9 @@ import json
 
 import pandas as pd
 import pytest
-from helpers import EXAMPLES
 
 import ipdsr
+from helpers import EXAMPLES
 from ipdsr.pipeline.plan import Plan, job_config
 from ipdsr.pipeline.records import benchmark_record, problem_on
 from ipdsr.pipeline.study_runs import fresh_sample, study_rows

@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from helpers import EXAMPLES, ROOT
 
 import ipdsr
+from helpers import EXAMPLES, ROOT
 from ipdsr.reduction.registry import METHODS
 from ipdsr.scenarios.synthesis import synthesise
 

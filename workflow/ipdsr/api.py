@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from ipdsr.scenarios.reading import from_arrays, from_frame, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
 FilePath = str | os.PathLike[str]
-Scenarios = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet
+Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet
 
 
 def read(scenarios: Scenarios, *, config: ConfigSource = None) -> ScenarioSet:

@@ -14,6 +14,7 @@ from typing import Any
 import numba
 
 PACKAGE = Path(__file__).parent
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @functools.cache
@@ -35,10 +36,10 @@ def enable_cache(dispatcher: Any) -> Any:
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile `function`. It releases the GIL, so plain threads run it in parallel."""
-    return enable_cache(numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function))
+    return enable_cache(numba.njit(nogil=True, **OPTIONS)(function))
 
 
 def compiled_inline(function: Callable[..., Any]) -> Any:
     """For small functions that only compiled code calls: a call would cost more than their work."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **options)(function)
+    options = {**OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+    return numba.njit(**options)(function)

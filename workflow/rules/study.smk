@@ -44,8 +44,8 @@ rule study_tables:
     input:
         expand(rules.study_block.output[0], block=plan.blocks, seed=plan.config["study"]["seeds"]),
     output:
-        runs=RUN + "/work/study/runs.csv",
         **{name: table_files(f"study_{name}", "Study") for name in STUDY_TABLES},
+        runs=RUN + "/work/study/runs.csv",
     log:
         RUN + "/logs/study/tables.log",
     threads: 1

@@ -76,10 +76,12 @@ def _summary_lines(summary: dict[str, Any]) -> list[str]:
     lines = []
     if "method" in summary:
         lines.append(
-            f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios in {summary['seconds']:.1f} s."
+            f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios "
+            f"in {summary['seconds']:.1f} s."
         )
     lines.append(
-        f"Objective on all {summary['scenarios']:,} scenarios: {summary['objective']:,.4f} (mean {summary['mean']:,.4f}, "
+        f"Objective on all {summary['scenarios']:,} scenarios: {summary['objective']:,.4f} "
+        f"(mean {summary['mean']:,.4f}, "
         f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"
     )
     if "status" in summary:

@@ -111,7 +111,8 @@ def _requests(options: argparse.Namespace) -> list[Any]:
     from ipdsr.tables.table import FileOptions
 
     sources: dict[str, list[Source]] = {}
-    for name, *words in [[name, *words] for name in SERIES for words in getattr(options, name)] + options.series:
+    usual = [[series, *given] for series in SERIES for given in getattr(options, series)]
+    for name, *words in usual + options.series:
         if not words or column_key(name) in ("", "scenario", "step", "probability"):
             raise InputError(f"--series {name}: needs a name other than scenario, step or probability, and then a file")
         columns = tuple(word for word in words[1:] if "=" not in word)

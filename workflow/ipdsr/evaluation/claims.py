@@ -81,7 +81,10 @@ def falls_with_k(evidence: Evidence) -> Finding | None:
         return None
     falls = (by_n.last() < by_n.first() * 2 / 3).all()
     others = falls.drop("ipdsr")
-    ours = f"{'falls' if falls['ipdsr'] else 'does not fall'} for IPDSR; falls for {others.sum()} of {len(others)} DDSR methods"
+    ours = (
+        f"{'falls' if falls['ipdsr'] else 'does not fall'} for IPDSR; "
+        f"falls for {others.sum()} of {len(others)} DDSR methods"
+    )
     return Finding(falls["ipdsr"] and others.mean() < 0.5, falls["ipdsr"], ours)
 
 
@@ -91,7 +94,10 @@ def lowest_wd(evidence: Evidence) -> Finding | None:
         return None
     others, own = distances.drop(columns="ipdsr"), distances["ipdsr"]
     wins = own < others.min(axis=1)
-    ours = f"lowest on {wins.sum()} of {len(wins)} seeds; median {own.median():.2g} against {others.median().min():.2g} for the next"
+    ours = (
+        f"lowest on {wins.sum()} of {len(wins)} seeds; median {own.median():.2g} "
+        f"against {others.median().min():.2g} for the next"
+    )
     return Finding(wins.mean() >= 0.9, own.median() < others.median().min(), ours)
 
 
@@ -139,7 +145,8 @@ CLAIMS: list[tuple[str, str, str, Test]] = [
     (
         "OG falls with K for IPDSR but not for DDSR",
         "Fig. 4",
-        "at every N the median falls by a third from the least K to the most, for IPDSR and under half of the DDSR methods; partly if for IPDSR",
+        "at every N the median falls by a third from the least K to the most, for IPDSR and under half "
+        "of the DDSR methods; partly if for IPDSR",
         falls_with_k,
     ),
     (

@@ -1,6 +1,7 @@
 """From the requested series to one scenario set."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[Sc
     if not 1 <= steps <= MAX_STEPS:
         raise InputError(f"--steps: {steps:,} steps a scenario are outside the limits of 1 to {MAX_STEPS:,}")
     check_size("the scenario table", len(labels) * steps, len(series))
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for request in requests:
         name = request.name
         values = np.array([_resampled(series[name].values[label], steps) for label in labels])
@@ -47,7 +48,8 @@ def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[Sc
         arrays[name] = np.round(values * factor, 9) + 0.0
         scaled = f", scaled by {factor:.6g}" if factor != 1 else ""
         report.append(
-            f"{name}: {' or '.join(map(str, sizes[name]))} values a scenario{scaled}; from {arrays[name].min():,.6g} to {arrays[name].max():,.6g}"
+            f"{name}: {' or '.join(map(str, sizes[name]))} values a scenario{scaled}; "
+            f"from {arrays[name].min():,.6g} to {arrays[name].max():,.6g}"
         )
     return ScenarioSet(
         np.array(labels, dtype=object), _probabilities(series, labels), arrays, tuple(map(str, range(steps)))

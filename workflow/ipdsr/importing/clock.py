@@ -135,7 +135,10 @@ def _marks(table: Table, column: int, minutes: np.ndarray) -> str:
     if END_WORDS.search(name) or text.str.contains(r"(?:^|[ T])24:00").any():
         return "end"
     if minutes.min() % DAY_MINUTES == _interval_lengths(minutes).min() and minutes.max() % DAY_MINUTES == 0:
-        cause = "the stamps run from one step after midnight to midnight, so they may mark each interval's end. Give --stamp end or start"
+        cause = (
+            "the stamps run from one step after midnight to midnight, so they may mark each interval's end. "
+            "Give --stamp end or start"
+        )
         raise table.fault(cause, column=column)
     return "start"
 

@@ -69,7 +69,8 @@ def check_clocks_agree(parts: list[TimeSeries]) -> None:
             if differ or (part.clock.offsets - other.clock.offsets).abs().max() > 0:
                 raise InputError(
                     f"{other.source} is in {other.clock.zone or 'local time'} and {part.source} in "
-                    f"{part.clock.zone or 'a different local time'}. Give --timezone, such as Europe/Berlin, to say whose days these are"
+                    f"{part.clock.zone or 'a different local time'}. Give --timezone, "
+                    f"such as Europe/Berlin, to say whose days these are"
                 )
 
 

@@ -39,7 +39,8 @@ def read_long(table: Table, source: Source, request: SeriesRequest, report: list
 def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Profiles:
     if request.layout is None:
         raise table.fault(
-            "has no dates and no column 'scenario'. If it is a matrix, give --layout rows or columns: where its scenarios are"
+            "has no dates and no column 'scenario'. If it is a matrix, "
+            "give --layout rows or columns: where its scenarios are"
         )
     table = replace(table, cells=table.cells[[column for column in table.cells if (table.text(column) != "").any()]])
     header = [table.names[column] for column in table.cells] if table.names else []
@@ -71,8 +72,8 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
     factor, is_energy, said = conversion(table, None, request)
     found = " and ".join(name for name, present in (("first row", header), ("first column", side)) if present)
     report.append(
-        f"{request.name}: {table.source}: {len(values)} scenarios in {request.layout}, {values.shape[1]} steps ({said}); "
-        + (f"labels in the {found}" if found else "no labels")
+        f"{request.name}: {table.source}: {len(values)} scenarios in {request.layout}, "
+        f"{values.shape[1]} steps ({said}); " + (f"labels in the {found}" if found else "no labels")
     )
     values = values * factor * (values.shape[1] / 24 if is_energy else 1)
     return Profiles(dict(zip(labels, values, strict=True)), probabilities=probabilities)

@@ -69,7 +69,7 @@ def reduction_record(problem: Problem, method: str, k: int, config: Mapping[str,
 
 
 def first_step_record(problem: Problem, reduction: Mapping[str, Any], config: Mapping[str, Any]) -> dict[str, Any]:
-    """What Fig. 2 shows of IPDSR's first iteration: the costs that it started from, their aggregation, and its choice."""
+    """IPDSR's first iteration for Fig. 2: the costs that it started from, their aggregation, and its choice."""
     from ipdsr.reduction.aggregation import aggregate_as_configured
 
     # With K = N there are no iterations, and the result stands for the first.

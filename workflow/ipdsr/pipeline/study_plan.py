@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-SELECTIONS = {
+SELECTIONS: dict[str, dict[str, Any]] = {
     "MIP as printed": {"selection": "mip", "tie_break": 0},
     "MIP with tie-break": {"selection": "mip"},
     "constructive": {"selection": "constructive"},

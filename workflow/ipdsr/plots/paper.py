@@ -1,6 +1,6 @@
 """The paper's four figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ PAIR_LOOKS = (("#0077BB", "-"), ("#0077BB", ":"), ("#EE7733", "-"), ("#EE7733", 
 
 @styled
 def plot_mapping(
-    series: Mapping[str, Floats], benchmark: Record, reductions: list[Record], step_hours: float | None
+    series: Mapping[str, Floats], benchmark: Record, reductions: Sequence[Record], step_hours: float | None
 ) -> Figure:
     """Fig. 1: representatives in the problem space, and four scenarios in the distribution space."""
     costs, probabilities, risk = distribution(benchmark)

@@ -29,7 +29,7 @@ def construct_selection(costs: Floats, probabilities: Floats, k: int, risk: Risk
     slopes = risk.weights(np.arange(k, dtype=float), weights)
     target = risk.objective(costs, probabilities)
     for _ in range(MOST_MOVES):
-        error = target - slopes @ costs[chosen]
+        error = target - float(slopes @ costs[chosen])
         if abs(error) <= LOSS_TOLERANCE:
             break
         moved = _best_moves(slopes[clusters] * (costs - costs[chosen[clusters]]), clusters, error)

@@ -18,7 +18,7 @@ class DistinctProblem:
 
     def __init__(self, problem: Problem) -> None:
         self.whole, scenarios = problem, problem.scenarios
-        totals = np.bincount(_first_copies(scenarios), scenarios.probabilities, len(scenarios))
+        totals = np.bincount(_first_copies(scenarios), scenarios.probabilities, len(scenarios)).astype(float)
         self.members = np.flatnonzero(totals > 0)
         self._is_whole = len(self.members) == len(scenarios)
         self.scenarios = scenarios if self._is_whole else scenarios.take(self.members, totals[self.members])

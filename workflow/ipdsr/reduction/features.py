@@ -76,7 +76,7 @@ def nearest_to_means(labels: Indices, points: Floats, probabilities: Floats) -> 
 
 @contextmanager
 def fitting() -> Iterator[None]:
-    """One thread, as scikit-learn's sums depend on their number; and no warning of alike scenarios, which notes tell."""
+    """One thread, as scikit-learn's sums depend on their number. Alike scenarios get a note, not a warning."""
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Number of distinct clusters")
         yield

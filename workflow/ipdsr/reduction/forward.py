@@ -20,4 +20,4 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
     costs = euclidean_distances(flat(standardised(problem)))
     costs *= probabilities[:, None]
     chosen = greedy_medoids(costs, k)
-    return Selection(chosen, np.bincount(costs[:, chosen].argmin(axis=1), probabilities, k))
+    return Selection(chosen, np.bincount(costs[:, chosen].argmin(axis=1), probabilities, k).astype(float))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.matching import match
@@ -32,7 +32,7 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
         start = time.perf_counter()
         spread = settings["spread"] * max(SHRINK ** (iteration - 1), LEAST_SPREAD)
         centre, costs = prober.centre(iterates)
-        tail = problem.risk.tail_masses(np.round(costs / (np.abs(costs).mean() or 1), 7), probabilities)
+        tail = problem.risk.tail_masses(unit_scale(costs, 7)[0], probabilities)
         in_tail = (tail > probabilities / 2) & (problem.risk.weight > 0) & (k > 1)
         candidates = np.concatenate(
             [_some(np.flatnonzero(part), probabilities, random) for part in (~in_tail, in_tail)]

@@ -34,7 +34,7 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
     chosen = np.unique(assigned)
     notes = [] if status == "optimal" else ["pdsr is a heuristic here: its selection is not proven to solve its MIP."]
     history = [{"iteration": 1, "loss": space.unit * space.bracket(assigned), "selection_status": status}]
-    weights = np.bincount(assigned, space.probabilities)[chosen]
+    weights = np.bincount(assigned, space.probabilities)[chosen].astype(float)
     return Selection(space.order[chosen], weights, history, projected - start, time.perf_counter() - projected, notes)
 
 

@@ -74,7 +74,7 @@ def project(problem: Problem) -> ProblemSpace:
 
 
 def lemma_factor(space: ProblemSpace, costs: Floats) -> float:
-    """The least h with |f(z, ξ_i) − f(z, ξ_j)| ≤ h·d(ξ_i, ξ_j) for one decision's `costs`; infinite if there is none."""
+    """The least h with |f(z, ξ_i) − f(z, ξ_j)| ≤ h·d(ξ_i, ξ_j) for these `costs`; infinite if there is none."""
     differences = np.abs(costs[space.order, None] - costs[space.order])
     unlike = differences > 1e-9 * np.abs(costs).max()
     with np.errstate(divide="ignore"):

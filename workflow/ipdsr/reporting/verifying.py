@@ -35,7 +35,10 @@ def differences(table: Path, reference: Path) -> Iterator[str]:
         if not column.endswith("seconds") and column != "ours":
             for row in np.flatnonzero(~_agree(column, ours[column], stored[column])):
                 name = ", ".join(f"{key} {stored[key][row]}" for key in NAMING_COLUMNS if key in stored)
-                yield f"{table.name}: line {row + 2} ({name}): {column} is {ours[column][row]}, and {stored[column][row]} in the reference"
+                yield (
+                    f"{table.name}: line {row + 2} ({name}): "
+                    f"{column} is {ours[column][row]}, and {stored[column][row]} in the reference"
+                )
 
 
 def _agree(column: str, ours: pd.Series, stored: pd.Series) -> np.ndarray:

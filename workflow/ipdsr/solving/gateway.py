@@ -105,6 +105,7 @@ class Program:
 
     def __init__(self, model: Any, settings: SolverSettings, held: Sequence[Any] = ()) -> None:
         self.model, self.settings, self.held = model, settings, list(held)
+        self.columns: list[Any] = []
         if settings.name == "highs":
             self._compile()
 

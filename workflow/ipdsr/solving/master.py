@@ -1,4 +1,4 @@
-"""The cutting planes' master problem: a lower model of mean plus CVaR, with one term a scenario group and one for CVaR."""
+"""The cutting planes' master problem: a lower model with one term a group of scenarios, and one for the CVaR."""
 
 import numpy as np
 from scipy import sparse

@@ -83,6 +83,9 @@ def _decimal_mark(table: Table, column: int, text: pd.Series) -> str:
         others = (table.cells[other].head(EVIDENCE_ROWS) for other in table.cells)
         votes = sum(_votes(_tidied(cells[~_typed(cells)])) for cells in others if cells.dtype in (object, "str"))
         if not votes and (table.delimiter == ";" or "," in doubtful.iloc[0]):
-            cause = f"{doubtful.iloc[0]!r} could have decimals or thousands. Set {table.options.prefix}decimal to point or comma"
+            cause = (
+                f"{doubtful.iloc[0]!r} could have decimals or thousands. "
+                f"Set {table.options.prefix}decimal to point or comma"
+            )
             raise table.fault(cause, doubtful.index[0], column)
     return "comma" if votes < 0 else "point"

@@ -94,7 +94,7 @@ def _split(sample: str, key: str | None) -> tuple[str, list[list[str]]]:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
         splits[delimiter] = [row for _, row in zip(range(HEADER_ROWS), reader, strict=False)]
     for delimiter, rows in splits.items():
-        if any(len(row) > 1 and key in map(folded, row) for row in rows):
+        if any(len(row) > 1 and any(folded(cell) == key for cell in row) for row in rows):
             return delimiter, rows
     for delimiter, rows in splits.items():
         widths = Counter(len(row) for row in rows if row)

@@ -80,7 +80,8 @@ class ModelFile:
         )
 
     def _named_variables(self, model: Any) -> list[Any]:
-        names, variables = self.module.FIRST_STAGE, {}
+        names = self.module.FIRST_STAGE
+        variables: dict[int, Any] = {}
         for name in [names] if isinstance(names, str) else names:
             component = model.find_component(str(name))
             if getattr(component, "ctype", None) is not pyo.Var:

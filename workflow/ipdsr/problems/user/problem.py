@@ -95,6 +95,7 @@ class UserProblem:
             )
         if abs(values.sum() - 1) > 1e-5:
             raise InputError(
-                f"{self.file.path}: the probabilities of its {len(values)} scenarios sum to {values.sum():.9g}, not to 1"
+                f"{self.file.path}: the probabilities of its {len(values)} scenarios "
+                f"sum to {values.sum():.9g}, not to 1"
             )
         return values / values.sum()

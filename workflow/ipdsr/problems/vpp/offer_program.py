@@ -60,7 +60,7 @@ def solve_offer_program(
     cost = [(offer, price - selling), (shortfall, buying - selling), *((part, sign * selling) for part, sign in draw)]
     fixed_cost = (selling * net + constant).sum(axis=1)
     program.sums([*cost, (threshold, -np.ones((count, 1))), (excess, -1)], -fixed_cost)
-    objective = [(part, weights[:, None] * factor) for part, factor in cost]
+    objective: Terms = [(part, weights[:, None] * factor) for part, factor in cost]
     objective += [(threshold, risk.weight), (excess, risk.tail_factor * weights[:, None])]
     values, optimum, status = program.solve(objective, settings)
     optimum = (optimum + float(weights @ fixed_cost)) * price_unit * plant.step_hours / KW_PER_MW

@@ -1,0 +1,60 @@
+PYTHON ?= python3
+CORES ?= all
+# Further arguments for Snakemake, such as ARGS="--configfile config/quick.yaml"
+ARGS ?=
+# A table of real days for `make study` and `make bench`; docs/data.md says where to get one
+REAL ?=
+
+BIN := $(CURDIR)/.venv/bin
+SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
+STUDY := --configfile config/study.yaml $(if $(REAL),--config 'study={real_file: "$(REAL)"}')
+INSTALL := .venv/bin/uv pip install --quiet --python .venv --compile-bytecode --constraint envs/requirements.txt
+export PATH := $(BIN):$(PATH)
+
+.PHONY: all .venv test lint study verify verify-study report bench reference pins
+
+all: .venv
+	$(SNAKEMAKE) $(ARGS)
+
+.venv: .venv/installed
+
+.venv/installed: pyproject.toml envs/requirements.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ipdsr needs Python 3.11 or later")'
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt uv
+	$(INSTALL) --editable '.[dev,mpi-sppy]'
+	touch $@
+
+test: .venv
+	.venv/bin/pytest --quiet --numprocesses 2
+
+lint: .venv
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow/rules
+	.venv/bin/lint-imports
+
+study: .venv
+	$(SNAKEMAKE) $(STUDY) $(ARGS)
+
+verify: .venv
+	$(SNAKEMAKE) verify $(ARGS)
+
+verify-study: .venv
+	$(SNAKEMAKE) verify $(STUDY) $(ARGS)
+
+report: all
+	$(SNAKEMAKE) --report report.html $(ARGS)
+
+bench: .venv
+	$(INSTALL) --editable '.[bench]'
+	.venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)")
+
+# Store the runs that are in results/ as the reference.
+reference:
+	.venv/bin/python tools/store_reference.py
+
+pins: .venv
+	.venv/bin/uv pip compile --quiet --upgrade --all-extras --python-version 3.11 --no-header --no-annotate \
+		--output-file envs/requirements.txt pyproject.toml
