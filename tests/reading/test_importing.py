@@ -187,6 +187,7 @@ def test_sheets_continue_one_another():
         ("5,6,7\n8,9,4", ["--layout", "rows"], ["1", "2"]),
         ("1,2,3\n5,6,7\n8,9,4", ["--layout", "rows"], ["1", "2"]),
         ("day,00:00,08:00,16:00\na,5,6,7\nb,8,9,4", ["--layout", "rows"], ["a", "b"]),
+        ("h1,h2,h3,Sum,day\n5,6,7,18,a\n8,9,4,21,b\n13,15,11,39,Total", ["--layout", "rows"], ["a", "b"]),
         ("hour;a;b\n1;5;8\n2;6;9\n3;7;4", ["--layout", "columns"], ["a", "b"]),
         ("1,2\n5,8\n6,9\n7,4", ["--layout", "columns"], ["1", "2"]),
         ("scenario,hour,wind\n1,1,5\n1,2,6\n1,3,7\n2,1,8\n2,2,9\n2,3,4", [], ["1", "2"]),

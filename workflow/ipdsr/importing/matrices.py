@@ -13,6 +13,8 @@ from ipdsr.scenarios.reading import STEP_NAMES, column_key, from_table
 from ipdsr.tables.numbers import looks_numeric, read_numbers
 from ipdsr.tables.table import Table
 
+TOTALS = ("total", "sum", "summe", "gesamt", "mean", "average", "mittelwert")
+
 
 def read_long(table: Table, source: Source, request: SeriesRequest, report: list[str]) -> Profiles:
     table, tested = filtered(table, source.filters)
@@ -52,7 +54,9 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
         table = table.below(first + bool(header), [])
     if not len(table.cells):
         raise table.fault("there are no rows below it")
-    columns = list(table.cells)
+    # A column of text holds the labels, wherever it stands.
+    order = sorted(range(table.cells.shape[1]), key=lambda place: not _is_text(table.text(table.cells.columns[place])))
+    columns, header = list(table.cells.columns[order]), [header[place] for place in order] if header else []
     side = table.text(columns[0]).tolist()
     side = side if _is_labels(side) and len(columns) > 1 else []
     values = np.array([read_numbers(table, column) for column in columns[bool(side) :]])
@@ -62,6 +66,7 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
     for label, count in Counter(labels).items():
         if count > 1 or not label:
             raise table.fault(f"the scenario '{label}' stands twice" if label else "a scenario has no label")
+    values, labels, steps = _without_totals(table, values, labels, steps, report)
     is_weight = np.array(
         [column_key(step) in ("probability", "prob", "weight") for step in steps] or [False] * values.shape[1]
     )
@@ -77,6 +82,23 @@ def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Prof
     )
     values = values * factor * (values.shape[1] / 24 if is_energy else 1)
     return Profiles(dict(zip(labels, values, strict=True)), probabilities=probabilities)
+
+
+def _without_totals(
+    table: Table, values: np.ndarray, labels: list[str], steps: list[str], report: list[str]
+) -> tuple[np.ndarray, list[str], list[str]]:
+    """A spreadsheet's last row or column often sums up the others."""
+    if len(labels) > 1 and column_key(labels[-1]) in TOTALS:
+        report.append(f"{table.source}: '{labels[-1]}' is not a scenario and is left out")
+        values, labels = values[:-1], labels[:-1]
+    if steps and column_key(steps[-1]) in TOTALS:
+        report.append(f"{table.source}: '{steps[-1]}' is not a step and is left out")
+        values, steps = values[:, :-1], steps[:-1]
+    return values, labels, steps
+
+
+def _is_text(cells: pd.Series) -> bool:
+    return bool((cells != "").all()) and not looks_numeric(cells).any()
 
 
 def _is_labels(cells: list[str]) -> bool:
