@@ -27,10 +27,11 @@ def costing(real: str | None) -> Iterator[Row]:
             f"cost a {'real' if real and negative else 'synthetic'} day, "
             f"{'negative prices' if negative else 'prices above zero'}, one core"
         )
-        yield from versus(
-            alone(work, "ipdsr", ours.costing, negative, real),
-            alone(work, "HiGHS", peers.highs_costing, negative, real),
+        settings: dict[str, dict[str, str]] = (
+            {"HiGHS": {}} if negative else {"HiGHS": {}, "HiGHS, presolve off": {"presolve": "off"}}
         )
+        others = (alone(work, tool, peers.highs_costing, negative, real, options) for tool, options in settings.items())
+        yield from versus(alone(work, "ipdsr", ours.costing, negative, real), *others)
 
 
 def scaling(_: str | None) -> Iterator[Row]:

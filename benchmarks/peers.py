@@ -31,23 +31,17 @@ def _day_models(scenarios: ScenarioSet) -> list[ScenarioModel]:
     return [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
 
 
-def highs_costing(negative: bool, real: str | None) -> Row:
-    """Solving alone, on models built beforehand; for the LP, with presolve on or off, whichever is faster."""
-    days, rows = days_to_cost(negative, real), []
+def highs_costing(negative: bool, real: str | None, options: dict[str, str]) -> Row:
+    """Solving alone, on models built beforehand."""
+    days = days_to_cost(negative, real)
     models = _day_models(days.take(np.arange(min(88, len(days)))))
     for day in models:
         day.model.objective = pyo.Objective(expr=day.cost)
-    for presolve in ("on",) if negative else ("on", "off"):
-        programs = [
-            Program(day.model, SolverSettings(options={"presolve": presolve}), day.first_stage) for day in models
-        ]
-        row, costs = timed(
-            lambda own=programs: [program.solve(FLAT_OFFER, load=False).objective for program in own],
-            1 if negative else 5,
-            len(models),
-        )
-        rows.append({**row, "result": f"mean of the first 88 days {np.mean(costs):.4f}; presolve {presolve}"})
-    return min(rows, key=lambda row: row["seconds"])
+    programs = [Program(day.model, SolverSettings(options=options), day.first_stage) for day in models]
+    row, costs = timed(
+        lambda: [own.solve(FLAT_OFFER, load=False).objective for own in programs], 1 if negative else 9, len(models)
+    )
+    return {**row, "result": f"mean of the first 88 days {np.mean(costs):.4f}"}
 
 
 def highs_extensive(n: int, candidates: list[dict[str, str]]) -> Row:

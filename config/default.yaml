@@ -77,7 +77,7 @@ study:
     - {weight: 0.5, confidence: 0.8}
     - {weight: 0.5, confidence: 0.99}
   risk_methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
-  selections: {n: 60, k: 6, iterations: 3}
+  selections: {n: 50, k: 5, iterations: 3}
   fresh_scenarios: 20000
   real_file: null
 default_target: paper

@@ -4,6 +4,7 @@ It is the model of `model.py` with the exchange and the surplus substituted out,
 as in `convex_recursion.py`.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -121,8 +122,10 @@ class _Builder:
         rows, columns, coefficients = (np.concatenate(parts) for parts in zip(*self.entries, strict=True))
         matrix = sparse.csc_array((coefficients, (rows, columns)), shape=(self.row_bounds.shape[1], size))
         used = np.flatnonzero(self.bounds.any(axis=0))
-        highs = new_highs(settings)
-        highs.setOptionValue("presolve", settings.options.get("presolve", "off"))
+        # The program is already reduced and scaled, and HiGHS takes twice as long when it does both again.
+        highs = new_highs(
+            replace(settings, options={"presolve": "off", "simplex_scale_strategy": 0, **settings.options})
+        )
         bounds, row_bounds = self.bounds[:, used] / self.unit, self.row_bounds / self.unit
         load_matrix(highs, costs[used], (bounds[0], bounds[1]), matrix[:, used], (row_bounds[0], row_bounds[1]))
         outcome = run_highs(highs)

@@ -17,7 +17,7 @@ from ipdsr.solving.gateway import SolverSettings
 from ipdsr.solving.solution import Solution
 
 # One linear program beats cutting planes up to about this many days.
-MOST_DAYS_FOR_A_PROGRAM = 64
+MOST_DAYS_FOR_A_PROGRAM = 32
 # It also takes over, up to this many, where cutting planes stall.
 MOST_DAYS_FOR_A_RESCUE = 250
 ITERATIONS_BEFORE_A_RESCUE = 400
