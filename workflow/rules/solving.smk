@@ -24,7 +24,8 @@ rule compile_kernels:
         mem_mb=1000,
         runtime=10,
     params:
-        settings=lambda wildcards: plan.settings(),
+        # Only what re-runs every solve anyway. An ancient() input would make Snakemake overlook their own changes.
+        settings=lambda wildcards: plan.kernel_settings(),
     script:
         "../scripts/compile_kernels.py"
 
@@ -47,7 +48,7 @@ rule scenarios:
 rule benchmark_solve:
     input:
         scenarios=rules.scenarios.output[0],
-        compiled=ancient(rules.compile_kernels.output[0]),
+        compiled=rules.compile_kernels.output[0],
     output:
         SAMPLE + "/benchmark.json",
     log:
@@ -65,7 +66,7 @@ rule benchmark_solve:
 rule reduce:
     input:
         scenarios=rules.scenarios.output[0],
-        compiled=ancient(rules.compile_kernels.output[0]),
+        compiled=rules.compile_kernels.output[0],
     output:
         SAMPLE + "/k{k}/{method}.json",
     log:

@@ -6,7 +6,7 @@ STUDY_FIGURES = ["by_k", "cases", "by_selection", "fresh", "time"]
 
 rule fresh_optimum:
     input:
-        compiled=ancient(rules.compile_kernels.output[0]),
+        compiled=rules.compile_kernels.output[0],
     output:
         RUN + "/work/study/fresh.json",
     log:

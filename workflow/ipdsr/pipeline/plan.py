@@ -72,6 +72,9 @@ class Plan:
             for method in section.get("methods", ["ipdsr", "hc-e"])
         ]
 
+    def kernel_settings(self) -> str:
+        return json.dumps({"config": {key: self.config[key] for key in ("model", "scenarios")}, **self._digests})
+
     def scenario_settings(self, seed: str) -> str:
         config = {"seed": int(seed), "model": self.config["model"], "scenarios": self.config["scenarios"]}
         return json.dumps({"config": config, "file": self._file_digest, **self._digests})
