@@ -19,7 +19,7 @@ CONFIG = {
     "solver": {"gap": 1e-3},
     "reduction": {"iterations": 3},
 }
-TIME_LIMIT = 1200.0
+PATIENCE = 10  # HiGHS's time limit, as a multiple of the reduction's time
 
 
 def reduced() -> Row:
@@ -30,7 +30,7 @@ def reduced() -> Row:
 
 
 def full(known: float, reduction_seconds: float) -> Row:
-    """Only HiGHS's own time counts. It runs until it is close too, or 15 times as long, and its bound is tight enough.
+    """Only HiGHS's own time counts. At its limit it hands over what its heuristics have found so far.
 
     It is not told the `known` objective, which serves only to judge when it is close.
     """
@@ -38,27 +38,20 @@ def full(known: float, reduction_seconds: float) -> Row:
     model = build_extensive_form(
         [problem.file.build(day) for day in range(N)], problem.scenarios.probabilities, problem.risk
     )
-    highs = Program(model, SolverSettings(gap=1e-3, options={"time_limit": TIME_LIMIT})).highs
+    highs = Program(model, SolverSettings(gap=1e-3, options={"time_limit": PATIENCE * reduction_seconds})).highs
     incumbents: list[tuple[float, float]] = []
-
-    def arrival() -> float | None:
-        best = min([known, *(value for _, value in incumbents)])
-        return next((seconds for seconds, value in incumbents if value <= (1 + CLOSE) * best), None)
-
-    def stop_when_settled(event: Any) -> None:
-        waited = arrival() is not None or time.perf_counter() - start > 15 * reduction_seconds
-        if waited and known <= (1 + CLOSE) * event.data_out.mip_dual_bound:
-            event.interrupt()
 
     highs.cbMipImprovingSolution += lambda event: incumbents.append(
         (time.perf_counter() - start, event.data_out.objective_function_value)
     )
-    highs.cbMipInterrupt += stop_when_settled
     start = time.perf_counter()
     highs.run()
-    seconds, bound = arrival() or time.perf_counter() - start, highs.getInfo().mip_dual_bound
-    best = f"{min(value for _, value in incumbents):,.0f}" if incumbents else "no solution"
-    ending = "first within 0.5 %" if arrival() else "stopped, not yet within 0.5 %"
+    ended, info = time.perf_counter() - start, highs.getInfo()
+    incumbents.append((ended, info.objective_function_value))
+    close = (1 + CLOSE) * min(known, info.objective_function_value)
+    arrival = next((seconds for seconds, value in incumbents if value <= close), None)
+    seconds, bound, best = arrival or ended, info.mip_dual_bound, f"{info.objective_function_value:,.0f}"
+    ending = "first within 0.5 %" if arrival else "at its time limit, not yet within 0.5 %"
     return {
         "seconds": seconds,
         "least": seconds,

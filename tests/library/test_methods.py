@@ -17,6 +17,7 @@ AWKWARD = {
     "ordinary": (days(PRICE, LOAD, WIND), 5, {}),
     "three shapes": (days(PRICE[THREE], LOAD[THREE], WIND[THREE]), 8, {}),
     "three shapes of net load": (days(PRICE[THREE], 500 + np.arange(21)[:, None], np.arange(21)[:, None]), 8, {}),
+    "alike once warped": (days(50, 300 + 100 * np.eye(24)[[8, 9, 10, 11]]), 3, {}),
     "all alike": (days(PRICE[THREE * 0], LOAD[0], WIND[0]), 4, {}),
     "K = 1": (days(PRICE, LOAD, WIND), 1, {}),
     "K = N - 1": (days(PRICE, LOAD, WIND), 20, {}),

@@ -24,8 +24,10 @@ def open_problem(
         from ipdsr.problems.user.problem import UserProblem
 
         problem = UserProblem(scenarios, count, config, cores or available_cores())
-    elif scenarios is None or count is not None:
-        raise InputError("the plant needs a scenario table; a number of scenarios is only for an mpi-sppy model")
+    elif count is not None:
+        raise InputError("-n: a number of scenarios is only for an mpi-sppy model; the plant takes a scenario table")
+    elif scenarios is None:
+        raise InputError("no scenario table is given: name a file, or set scenarios.file in the config")
     else:
         from ipdsr.problems.vpp.problem import VppProblem
 

@@ -2,8 +2,9 @@
 
 import contextlib
 import inspect
+import io
 import logging
-import sys
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -135,8 +136,10 @@ def _quiet() -> Iterator[None]:
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
+    printed = io.StringIO()
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        with contextlib.redirect_stdout(printed):
             yield
     finally:
+        print(re.sub(r".*Initializing mpi-sppy\n", "", printed.getvalue()), end="")
         logger.setLevel(level)
