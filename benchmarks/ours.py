@@ -39,7 +39,7 @@ def costing(negative: bool, real: str | None) -> Row:
 def solving(n: int, gap: float) -> Row:
     warm_up(load_config(), [])
     scenarios = synthesise(n, 0)
-    row, result = timed(lambda: ipdsr.solve(scenarios, config={"solver": {"gap": gap}}), 3)
+    row, result = timed(lambda: ipdsr.solve(scenarios, config={"solver": {"gap": gap}}), _repeats(n))
     return {
         **row,
         "n": n,
@@ -51,7 +51,7 @@ def solving(n: int, gap: float) -> Row:
 def reducing(n: int, method: str, optimum: float) -> Row:
     warm_up(load_config(), [method])
     scenarios = synthesise(n, 0)
-    row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), 3)
+    row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), _repeats(n))
     return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}
 
 
@@ -103,6 +103,10 @@ def paper() -> Row:
         row = timed(lambda: _command("run", "--cores", 2), 1)[0]
         _command("run", "verify", "--cores", 2)
     return {**row, "result": "agrees with results/reference"}
+
+
+def _repeats(n: int) -> int:
+    return 3 if n <= 10_000 else 1
 
 
 def _command(*words: object) -> None:

@@ -2,7 +2,6 @@
 
 import time
 from pathlib import Path
-from typing import Any
 
 import ipdsr
 from benchmarks.measuring import Row, timed

@@ -68,7 +68,7 @@ sweep:
 
 study:
   seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119, 120]
-  n: [400, 1000]
+  n: [100, 400]
   k: [10, 20, 40]
   methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
   risks:
@@ -77,7 +77,7 @@ study:
     - {weight: 0.5, confidence: 0.8}
     - {weight: 0.5, confidence: 0.99}
   risk_methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
-  selections: {n: 50, k: 5, iterations: 3}
+  selections: {n: 50, k: 5, iterations: 3, seeds: 10}
   fresh_scenarios: 20000
   real_file: null
 default_target: paper

@@ -42,7 +42,7 @@ rule study_block:
 
 rule study_tables:
     input:
-        expand(rules.study_block.output[0], block=plan.blocks, seed=plan.config["study"]["seeds"]),
+        [expand(rules.study_block.output[0], block=block, seed=plan.study_seeds(block)) for block in plan.blocks],
     output:
         **{name: table_files(f"study_{name}", "Study") for name in STUDY_TABLES},
         runs=RUN + "/work/study/runs.csv",

@@ -140,5 +140,6 @@ properties:
           n: {$ref: "#/$defs/count"}
           k: {$ref: "#/$defs/count"}
           iterations: {$ref: "#/$defs/count"}
+          seeds: {$ref: "#/$defs/count"}
       fresh_scenarios: {$ref: "#/$defs/count"}
       real_file: {$ref: "#/$defs/path"}

@@ -92,6 +92,10 @@ class Plan:
         digests = {**self._digests, "methods": [self._method_digests[name] for name in own]}
         return json.dumps({"config": {**config, "own_methods": own}, **digests, **more})
 
+    def study_seeds(self, block: str) -> list[int]:
+        study = self.config["study"]
+        return study["seeds"][: study["selections"]["seeds"] if block == "selections" else None]
+
     def study_settings(self, block: str, seed: str) -> str:
         if self.dataset != "synthetic" or self.focus[0] == "all":
             sys.exit("ipdsr: error: the study is of the plant on synthetic days; name real days in study.real_file")
