@@ -1,5 +1,8 @@
 import errno
 import json
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -7,8 +10,11 @@ import pytest
 
 import ipdsr
 from helpers import EXAMPLES, command, refused, written
+from ipdsr.commands.main import main
 from ipdsr.errors import InputError
 from ipdsr.files import read_json
+from ipdsr.plots.reduction import plot_reduction
+from ipdsr.risk import Risk
 
 DAYS = EXAMPLES / "days.csv"
 
@@ -55,9 +61,6 @@ def test_labels_and_paths_stay_text():
 
 
 def test_column_names_are_not_math():
-    from ipdsr.plots.reduction import plot_reduction
-    from ipdsr.risk import Risk
-
     ones = pd.Series([0.5, 0.5]).to_numpy()
     reduced = type("Reduced", (), {"indices": [0, 1], "weights": ones, "costs": ones})
     figure = plot_reduction({r"$\nonsense{$": ones[:, None] * ones}, ones, reduced, Risk(1, 0.5), None, False)
@@ -119,6 +122,13 @@ def test_a_failure_while_writing_leaves_the_folder_as_it_was(fault, code, monkey
     assert contents(".") == before
 
 
+def test_ctrl_c_ends_a_command_without_a_trace():
+    model = written("slow.py", "import os, signal, time\nos.kill(os.getpid(), signal.SIGINT)\ntime.sleep(60)\n")
+    words = [sys.executable, "-m", "ipdsr", "solve", DAYS, "--model", model]
+    done = subprocess.run(words, capture_output=True, check=False)
+    assert (done.returncode, done.stderr, list(Path().iterdir())) == (-signal.SIGINT, b"", [model])
+
+
 def test_a_command_never_overwrites_its_input():
     command("reduce", DAYS, "-k", 4, "--out", "out")
     before = contents("out")
@@ -133,8 +143,6 @@ def test_a_later_format_is_refused():
 
 @pytest.mark.parametrize("words", [[], ["reduce"], ["solve"], ["evaluate"], ["import"], ["run"]])
 def test_help_has_examples(words, capsys):
-    from ipdsr.commands.main import main
-
     with pytest.raises(SystemExit):
         main([*words, "--help"])
     assert "examples:\n  ipdsr " in capsys.readouterr().out

@@ -1,5 +1,7 @@
 """Users' Pyomo models, in both forms."""
 
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -140,8 +142,6 @@ def test_a_decision_must_keep_the_first_stage(value, message):
 
 
 def test_workers_agree_with_one_process_and_may_die(monkeypatch):
-    import os
-
     monkeypatch.setattr("ipdsr.problems.user.costing.SECONDS_WORTH_A_WORKER", 0)
     alone, shared = (ipdsr.evaluate(DEMAND, [45], model=newsvendor(), cores=cores).costs for cores in (1, 2))
     assert alone.tolist() == shared.tolist() == [-40, 10, 60, 110, 135, 135, 135, 135]

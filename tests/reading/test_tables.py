@@ -1,6 +1,8 @@
 """The scenario table, however it was saved, and whatever is wrong with it."""
 
 import datetime
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -175,9 +177,6 @@ def test_rounded_probabilities_are_scaled_with_a_note(share, caplog):
 
 
 def test_limits_hold_under_a_cap_on_memory():
-    import subprocess
-    import sys
-
     written("rows.csv", HEAD + "\n" * 30_000_001)
     with (
         zipfile.ZipFile("book.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,

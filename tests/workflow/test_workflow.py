@@ -14,6 +14,7 @@ import yaml
 
 import ipdsr
 from helpers import EXAMPLES, ROOT
+from ipdsr.pipeline.plan import Plan
 from ipdsr.reduction.registry import METHODS
 from ipdsr.scenarios.synthesis import synthesise
 
@@ -99,6 +100,13 @@ def test_changed_code_reruns_what_depends_on_it(quick, tmp_path, file, solves):
         source.write("# changed\n")
     jobs = planned(quick, "--configfile", "quick", environment={"PYTHONPATH": str(tmp_path)})
     assert ("fig1" in jobs, bool(SOLVES & set(jobs))) == (True, solves)
+
+
+def test_a_second_run_is_kept_out_of_the_folder():
+    first = Plan({})
+    first.lock()
+    with pytest.raises(SystemExit, match="another run is writing there"):
+        Plan({}).lock()
 
 
 def test_report_holds_figures_and_tables(quick):

@@ -1,5 +1,6 @@
 """Running a user's Python file, so that its errors name their file and line."""
 
+import ast
 import hashlib
 import importlib.util
 import sys
@@ -49,8 +50,6 @@ def user_errors(path: Path, doing: str = "") -> Iterator[None]:
 
 def source_files(path: Path) -> list[Path]:
     """The file, and the modules beside it that it imports, directly or not."""
-    import ast
-
     found = [path]
     for file in found:
         try:

@@ -1,6 +1,9 @@
 """`ipdsr reduce`, `solve` and `evaluate`."""
 
 import argparse
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +57,13 @@ def run(options: argparse.Namespace) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: --out must be a folder, and this is a file")
     shared = {name: getattr(options, name) for name in ("config", "model", "n", "seed", "cores")}
-    if options.command == "reduce":
-        result = api.reduce(options.file, options.k, options.method, **shared)
-    elif options.command == "solve":
-        result = api.solve(options.file, **shared)
-    else:
-        result = api.evaluate(options.file, options.decision, **shared)
+    with _ending_at_once_on_interrupt():
+        if options.command == "reduce":
+            result = api.reduce(options.file, options.k, options.method, **shared)
+        elif options.command == "solve":
+            result = api.solve(options.file, **shared)
+        else:
+            result = api.evaluate(options.file, options.decision, **shared)
     config = result.summary["config"]
     inputs = (
         options.file,
@@ -70,6 +74,16 @@ def run(options: argparse.Namespace) -> None:
     )
     result.save(folder, protect=tuple(Path(name) for name in inputs if name))
     print("\n".join([*_summary_lines(result.summary), f"Written to {folder}"]))
+
+
+@contextmanager
+def _ending_at_once_on_interrupt() -> Iterator[None]:
+    """Python would wait for the solver to return, and nothing has been written yet."""
+    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _summary_lines(summary: dict[str, Any]) -> list[str]:

@@ -88,7 +88,7 @@ def plot_first_iteration(reduction: Record) -> Figure:
         mark_value_at_risk(axes, threshold)
     panels[3].set(title="(d) Their distributions", xlabel=COST_LABEL)
     panels[3].locator_params(axis="x", nbins=5)
-    panels[3].legend(loc="best")
+    legend_below(figure, 4)
     figure.align_ylabels()
     return figure
 

@@ -1,5 +1,6 @@
 """Costing decisions scenario by scenario, on solver instances that are built once, in as many processes as pay."""
 
+import signal
 import time
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
@@ -136,9 +137,7 @@ _worker: dict[str, Any] = {}
 
 
 def _remember(path: Path, *arguments: Any) -> None:
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
     _worker.update(path=path, arguments=arguments)
 
 
