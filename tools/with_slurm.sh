@@ -2,14 +2,16 @@
 # Start a single-node SLURM on loopback, run a command, and stop it. Needs root, and Debian's slurm-wlm and munge.
 # usage: tools/with_slurm.sh .venv/bin/python tools/check_executors.py
 set -euo pipefail
+# Snakemake's jobs drop SLURM_CONF, so the config must stand in /etc/slurm. A mount namespace keeps that private.
+[ -n "${IN_OWN_MOUNTS:-}" ] || IN_OWN_MOUNTS=1 exec unshare --mount "$0" "$@"
 state=$(mktemp -d)
+mount --bind "$state" /etc/slurm
 chmod 755 "$state"
 daemons=()
 trap 'kill "${daemons[@]}" 2> /dev/null; wait; rm -rf "$state"' EXIT
 host=$(hostname -s)
 
-export SLURM_CONF=$state/slurm.conf
-cat > "$SLURM_CONF" <<CONF
+cat > "$state/slurm.conf" <<CONF
 ClusterName=ipdsr
 SlurmctldHost=$host(127.0.0.1)
 SlurmctldPort=16817
