@@ -84,7 +84,7 @@ def commitment(_: str | None) -> Iterator[Row]:
 
 
 def paper(_: str | None) -> Iterator[Row]:
-    yield alone("the whole paper", "ipdsr", ours.paper)
+    yield alone("the whole paper", "ipdsr", ours.paper, STORE / "paper")
 
 
 GROUPS = {group.__name__: group for group in (costing, scaling, selection, commands, commitment, paper)}

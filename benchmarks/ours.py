@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -95,14 +96,13 @@ def reduce_command(file: str) -> Row:
     return timed(lambda: _command("reduce", file, "-k", 20, "--out", Path(file).parent), 1)[0]
 
 
-def paper() -> Row:
+def paper(folder: Path) -> Row:
     """In an empty folder, with nothing compiled yet."""
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        os.environ["NUMBA_CACHE_DIR"] = folder
-        row = timed(lambda: _command("run", "--cores", 2), 1)[0]
-        _command("run", "verify", "--cores", 2)
-    return {**row, "result": "agrees with results/reference"}
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    os.chdir(folder)
+    os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    return timed(lambda: _command("run", "--cores", 2), 1)[0]
 
 
 def _repeats(n: int) -> int:
