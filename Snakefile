@@ -1,4 +1,4 @@
-"""Zhuang et al.'s tables and figures, and our study of its claims. config/README.md lists the targets."""
+# Zhuang et al.'s tables and figures, and our study of its claims. config/README.md lists the targets.
 
 from snakemake.utils import min_version
 
