@@ -34,16 +34,22 @@ def costing(real: str | None) -> Iterator[Row]:
         yield from versus(alone(work, "ipdsr", ours.costing, negative, real), *others)
 
 
-def scaling(_: str | None) -> Iterator[Row]:
-    settings = peers.LP_SETTINGS
-    for n in (200, 1000, 10_000, 100_000):
+def small(_: str | None) -> Iterator[Row]:
+    return _scaling(200, 1000)
+
+
+def large(_: str | None) -> Iterator[Row]:
+    return _scaling(10_000, 100_000)
+
+
+def _scaling(*sizes: int) -> Iterator[Row]:
+    for n in sizes:
         work, others = f"solve N = {n:,}", []
         solved = alone(work, "cutting planes", ours.solving, n, 1e-6 if n <= 1000 else 1e-5)
         if n <= 1000:
-            others.append(alone(work, "HiGHS, extensive form", peers.highs_extensive, n, settings))
-            settings = [others[0]["options"]]
+            others.append(alone(work, "HiGHS, extensive form", peers.highs_extensive, n))
         if n == 200:
-            others.append(alone(work, "mpi-sppy, extensive form", peers.mpisppy_extensive, n, peers.LP_SETTINGS))
+            others.append(alone(work, "mpi-sppy, extensive form", peers.mpisppy_extensive, n))
         yield from versus(solved, *others)
         work = f"reduce N = {n:,} to 20"
         yield from (
@@ -87,7 +93,7 @@ def paper(_: str | None) -> Iterator[Row]:
     yield alone("the whole paper", "ipdsr", ours.paper, STORE / "paper")
 
 
-GROUPS = {group.__name__: group for group in (costing, scaling, selection, commands, commitment, paper)}
+GROUPS = {group.__name__: group for group in (costing, small, large, selection, commands, commitment, paper)}
 
 
 def table(rows: pd.DataFrame) -> str:

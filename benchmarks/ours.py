@@ -33,7 +33,7 @@ def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
 def costing(negative: bool, real: str | None) -> Row:
     problem = VppProblem(days_to_cost(negative, real), load_config(), cores=1)
     problem.costs(FLAT_OFFER)
-    row, costs = timed(lambda: problem.costs(FLAT_OFFER), 51, per=len(problem.scenarios))
+    row, costs = timed(lambda: problem.costs(FLAT_OFFER), 401, per=len(problem.scenarios))
     return {**row, "result": f"mean of the first 88 days {costs[:88].mean():.4f}"}
 
 

@@ -10,6 +10,7 @@ import ipdsr
 from benchmarks.measuring import Row, timed
 from benchmarks.ours import FLAT_OFFER, days_to_cost
 from ipdsr.config import load_config
+from ipdsr.errors import SolverError
 from ipdsr.problems.vpp.model import build_day
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.features import flat, standardised
@@ -19,10 +20,9 @@ from ipdsr.solving.extensive import ScenarioModel, build_extensive_form
 from ipdsr.solving.gateway import Program, SolverSettings
 
 LP_SETTINGS = [
-    {"solver": "simplex"},
-    {"solver": "simplex", "presolve": "off"},
     {"solver": "ipm"},
-    {"solver": "ipm", "run_crossover": "off"},
+    {"solver": "simplex"},
+    {"solver": "simplex", "presolve": "off", "simplex_scale_strategy": "0"},
 ]
 
 
@@ -44,16 +44,16 @@ def highs_costing(negative: bool, real: str | None, options: dict[str, str]) -> 
     return {**row, "result": f"mean of the first 88 days {np.mean(costs):.4f}"}
 
 
-def highs_extensive(n: int, candidates: list[dict[str, str]]) -> Row:
-    """Solving alone, at the fastest of these settings."""
+def highs_extensive(n: int) -> Row:
+    """Solving alone, at its fastest setting."""
     scenarios = synthesise(n, 0)
     model = build_extensive_form(
         _day_models(scenarios), scenarios.probabilities, VppProblem(scenarios, load_config()).risk
     )
-    return _fastest(model, n, candidates)
+    return _fastest(model, n)
 
 
-def mpisppy_extensive(n: int, candidates: list[dict[str, str]]) -> Row:
+def mpisppy_extensive(n: int) -> Row:
     from mpisppy.utils import cvar, sputils
 
     days = _day_models(synthesise(n, 0))
@@ -66,17 +66,20 @@ def mpisppy_extensive(n: int, candidates: list[dict[str, str]]) -> Row:
         cvar.add_cvar(day.model, cvar_weight=0.5, cvar_alpha=0.95)
         return day.model
 
-    return _fastest(sputils.create_EF([f"s{day}" for day in range(n)], scenario_creator), n, candidates)
+    return _fastest(sputils.create_EF([f"s{day}" for day in range(n)], scenario_creator), n)
 
 
-def _fastest(model: Any, n: int, candidates: list[dict[str, str]]) -> Row:
-    rows = []
-    for options in candidates:
-        row, outcome = timed(Program(model, SolverSettings(options=options)).solve, 1)
+def _fastest(model: Any, n: int) -> Row:
+    """Each setting gets as long as the best so far took."""
+    rows: list[Row] = []
+    for options in LP_SETTINGS:
+        limit = {"time_limit": min((row["seconds"] for row in rows), default=np.inf)}
+        try:
+            row, outcome = timed(Program(model, SolverSettings(options=options | limit)).solve, 1)
+        except SolverError:
+            continue
         setting = ", ".join(f"{name} {value}" for name, value in options.items())
-        rows.append(
-            {**row, "n": n, "options": options, "result": f"{outcome.objective:.3f}, {outcome.status}; {setting}"}
-        )
+        rows.append({**row, "n": n, "result": f"{outcome.objective:.3f}, {outcome.status}; {setting}"})
     return min(rows, key=lambda row: row["seconds"])
 
 
