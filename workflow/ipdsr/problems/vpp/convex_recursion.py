@@ -38,36 +38,44 @@ def convex_costs(
     slopes, lengths = np.empty(size), np.empty(size)
     new_slopes, new_lengths = np.empty(MAX_SEGMENTS), np.empty(MAX_SEGMENTS)
     floors, ceilings = np.empty(steps), np.empty(steps)
+    ready = np.empty((9, steps))  # of plain steps: `_plain_segments`, flattened, and whether the step is one
     scale = plant.step_hours / KW_PER_MW
     held = modes.size > 0
     for day in range(count):
         head, tail = 1, 1
         low, high, cost = 0.0, 0.0, 0.0  # the range of stored energy, and the cost of its low end
+        # A pass of its own is quicker than waiting behind the merge, whose branches cannot be predicted.
+        for t in range(steps):
+            step = _unheld_step(plant, price[day, t], wind[day, t], load[day, t], offer[t])
+            first, first_cost, pieces = _plain_segments(plant, step)
+            ready[0, t], ready[1, t] = first, price[day, t] * offer[t] + first_cost
+            (ready[2, t], ready[3, t]), (ready[4, t], ready[5, t]), (ready[6, t], ready[7, t]) = pieces
+            ready[8, t] = 1.0 if _is_plain(plant, step) & (step.shortfall_price >= step.surplus_price) else 0.0
         for t in range(steps):
             mode = modes[day, t] if held else np.uint8(0)
-            step, constant = _step(
-                plant,
-                price[day, t],
-                wind[day, t],
-                load[day, t],
-                offer[t],
-                relaxed,
-                mode,
-                offer_range[0, t],
-                offer_range[1, t],
-            )
-            if _is_plain(plant, step):
-                first, first_cost, plain = _plain_segments(plant, step)
-                added = 0
-                for length, slope in plain:
-                    new_lengths[np.uintp(added)], new_slopes[np.uintp(added)] = length, slope
-                    added += length > 0
+            if ready[8, t] and not mode:
+                added, first = 0, ready[0, t]
+                cost += ready[1, t]
+                for row in (2, 4, 6):
+                    new_lengths[np.uintp(added)], new_slopes[np.uintp(added)] = ready[row, t], ready[row + 1, t]
+                    added += ready[row, t] > 0
             else:
+                step, constant = _step(
+                    plant,
+                    price[day, t],
+                    wind[day, t],
+                    load[day, t],
+                    offer[t],
+                    relaxed,
+                    mode,
+                    offer_range[0, t],
+                    offer_range[1, t],
+                )
                 added, first, first_cost = segments(plant, step, new_lengths, new_slopes)
                 if added < 0:
                     cost = np.inf
                     break
-            cost += constant + first_cost
+                cost += constant + first_cost
             low, high = low + first, high + first
 
             slopes[head - 1] = -np.inf
@@ -153,6 +161,12 @@ def _step(
         buying = selling = chord
     charge, discharge = 0.0 if mode & DISCHARGING else power, 0.0 if mode & CHARGING else power
     return Step(wind, load, offer, buying, selling, charge, discharge, relaxed), constant
+
+
+@compiled_inline
+def _unheld_step(plant: Plant, price: float, wind: float, load: float, offer: float) -> Step:
+    buying, selling = settlement_prices(plant, price)
+    return Step(wind, load, offer, buying, selling, plant.storage_power, plant.storage_power, False)
 
 
 @compiled_inline
