@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -96,6 +97,10 @@ def paper(_: str | None) -> Iterator[Row]:
 GROUPS = {group.__name__: group for group in (costing, small, large, selection, commands, commitment, paper)}
 
 
+def _was_stopped(row: Any) -> bool:
+    return "limit" in str(row.result) and row.tool.endswith("extensive form")
+
+
 def table(rows: pd.DataFrame) -> str:
     def duration(seconds: float) -> str:
         scale, unit = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 0.1 else (1, "s")
@@ -105,11 +110,13 @@ def table(rows: pd.DataFrame) -> str:
         {
             "work": row.work,
             "tool": row.tool,
-            "median": duration(row.seconds),
+            "median": "> " * _was_stopped(row) + duration(row.seconds),
             "range (runs)": f"{duration(row.least)} to {duration(row.most)} ({row.runs})"
             if row.runs > 1
             else "one run",
-            "× ours": "" if pd.isna(row.ratio) else f"{row.ratio:,.{0 if row.ratio >= 20 else 1}f}",
+            "× ours": ""
+            if pd.isna(row.ratio)
+            else "> " * _was_stopped(row) + f"{row.ratio:,.{0 if row.ratio >= 20 else 1}f}",
             "peak MB": f"{row.megabytes:,.0f}",
             "result": "" if pd.isna(row.result) else row.result,
         }
@@ -129,6 +136,8 @@ def scaling_plot(rows: pd.DataFrame) -> object:
         else:
             style = dict(zip(("color", "marker"), next(peers_looks), strict=True), linestyle=":")
         axes.plot(own["n"], own["seconds"], **{**style, "label": tool})
+        for row in filter(_was_stopped, own.itertuples()):
+            axes.annotate("stopped", (row.n, row.seconds), (4, 0), textcoords="offset points", fontsize=7)
     log_axis(axes, "x", "scenarios N")
     log_axis(axes, "y", "median time (s)")
     legend_below(figure, 3)

@@ -19,6 +19,7 @@ from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.solving.extensive import ScenarioModel, build_extensive_form
 from ipdsr.solving.gateway import Program, SolverSettings
 
+MOST_SECONDS = 70.0  # for each setting
 LP_SETTINGS = [
     {"solver": "ipm"},
     {"solver": "simplex"},
@@ -73,14 +74,16 @@ def _fastest(model: Any, n: int) -> Row:
     """Each setting gets as long as the best so far took."""
     rows: list[Row] = []
     for options in LP_SETTINGS:
-        limit = {"time_limit": min((row["seconds"] for row in rows), default=np.inf)}
+        limit = {"time_limit": min((row["seconds"] for row in rows), default=MOST_SECONDS)}
         try:
             row, outcome = timed(Program(model, SolverSettings(options=options | limit)).solve, 1)
         except SolverError:
             continue
         setting = ", ".join(f"{name} {value}" for name, value in options.items())
         rows.append({**row, "n": n, "result": f"{outcome.objective:.3f}, {outcome.status}; {setting}"})
-    return min(rows, key=lambda row: row["seconds"])
+    solved = [row for row in rows if "optimal" in row["result"]]
+    stopped = {"seconds": MOST_SECONDS, "runs": 1, "n": n, "result": "unsolved at each setting's limit"}
+    return min(solved, key=lambda row: row["seconds"], default=stopped)
 
 
 def _scenario_reducer(problem: Any, k: int, _: Any) -> ipdsr.Selection:
