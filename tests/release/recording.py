@@ -1,0 +1,111 @@
+"""What a release offers and writes. Run by a release's own Python, it stores that: `python recording.py FOLDER`.
+
+It uses public names alone, so that it runs on every release.
+"""
+
+import inspect
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import ipdsr
+
+INPUTS = Path(__file__).parent / "inputs"
+IPDSR = [sys.executable, "-m", "ipdsr"]
+COMMANDS = ("reduce", "solve", "evaluate", "import", "run")
+# Each writes a folder of that name.
+CALLS = {
+    "imported": "import --price export.csv Price --wind export.csv Wind --load export.csv Load --steps 6 "
+    "--peak wind=1000 --peak load=900 --timezone Europe/Berlin --out imported/days.csv",
+    "imported_parquet": "import --price export.csv Price --net-load export.csv Load --steps 6 --scale net_load=0.01 "
+    "--out imported_parquet/days.parquet",
+    "reduced": "reduce days.csv -k 4 --config plant.yaml --seed 3 --cores 1 --out reduced",
+    "solved": "solve days.csv --config plant.yaml --out solved",
+    "evaluated": "evaluate days.csv --decision offer.csv --out evaluated",
+    "own_method": "reduce days.csv -k 3 --method method.py:dearest_first --config plant.yaml --out own_method",
+    "own_model": "solve demand.csv --model shop.py --out own_model",
+    "own_model_reduced": "reduce demand.csv -k 2 --method itsr --model shop.py --out own_model_reduced",
+}
+
+
+def printed(*arguments, folder=None):
+    done = subprocess.run([*IPDSR, *arguments], cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout + done.stderr
+
+
+def parameters(function):
+    return [
+        {
+            "name": name,
+            "kind": parameter.kind.name,
+            **({} if parameter.default is parameter.empty else {"default": repr(parameter.default)}),
+        }
+        for name, parameter in inspect.signature(function).parameters.items()
+        if not name.startswith("_") and name != "self"
+    ]
+
+
+def signatures():
+    functions = {name: getattr(ipdsr, name) for name in ipdsr.__all__ if name != "IpdsrError"}
+    functions |= {"Result.save": ipdsr.Result.save, "Result.plot": ipdsr.Result.plot}
+    return {name: parameters(function) for name, function in functions.items()}
+
+
+def flags(command):
+    options = printed(command, "--help").partition("examples:")[0]
+    return sorted(set(re.findall(r"(?:^  |, )(--?[a-z][\w-]*)", options, re.MULTILINE)))
+
+
+def attributes(thing):
+    return sorted(name for name in dir(thing) if not name.startswith("_"))
+
+
+def seen_by_a_method():
+    """The config that a user's method gets, and the attributes of what else users hold."""
+    seen = {}
+
+    def method(problem, k, config):
+        seen["config"] = json.loads(json.dumps(config))
+        seen["attributes"] = {
+            "problem": [name for name in attributes(problem) if name not in ("members", "whole", "whole_costs")],
+            "scenarios": attributes(problem.scenarios),
+            "risk": attributes(problem.risk),
+            "solution": attributes(problem.solve([0], [1.0])),
+        }
+        return ipdsr.Selection([0], [1.0])
+
+    result = ipdsr.reduce(INPUTS / "days.csv", 1, method)
+    seen["attributes"]["result"] = attributes(result)
+    return seen
+
+
+def targets():
+    with tempfile.TemporaryDirectory() as scratch:
+        return sorted(re.findall(r"^(\w+)(?: \(.*\))?$", printed("run", "--list-target-rules", folder=scratch), re.M))
+
+
+def store(folder):
+    folder.mkdir()
+    interface = {"names": ipdsr.__all__, "signatures": signatures(), **seen_by_a_method(), "targets": targets()}
+    interface["flags"] = {command: flags(command) for command in COMMANDS}
+    (folder / "interface.json").write_text(json.dumps(interface, indent=1) + "\n")
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(INPUTS, scratch, dirs_exist_ok=True)
+        for name, call in CALLS.items():
+            printed(*shlex.split(call), folder=scratch)
+            shutil.copytree(Path(scratch, name), folder / name)
+        printed("run", "--cores", "2", "--configfile", "run.yaml", folder=scratch)
+        bulky = shutil.ignore_patterns("figures", "logs", "*.html", "*.md", ".*")
+        shutil.copytree(Path(scratch, "results/stored"), folder / "run", ignore=bulky)
+    for picture in folder.rglob("*.png"):
+        picture.write_bytes(b"")  # only its name is promised
+
+
+if __name__ == "__main__":
+    store(Path(sys.argv[1]))

@@ -1,0 +1,132 @@
+"""The two promises, held against what each release stored in its folder here. Never edit those folders."""
+
+import json
+import shlex
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+import ipdsr
+from helpers import command
+from ipdsr.config import load_config
+from ipdsr.evaluation.indices import reduction_row
+from ipdsr.files import read_json
+from ipdsr.scenarios.archive import load_archive
+from release import recording
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+MAY_DIFFER = ("seconds", "ipdsr_version", "format_version")
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    shutil.copytree(recording.INPUTS, ".", dirs_exist_ok=True)
+    return request.param
+
+
+@pytest.fixture
+def interface(release):
+    return json.loads((release / "interface.json").read_text())
+
+
+def assert_holds(ours, stored, place=""):
+    """Each stored value is still there. Keys may have been added."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert key in ours, f"{place}.{key}"
+            if not key.endswith(MAY_DIFFER):
+                assert_holds(ours[key], value, f"{place}.{key}")
+    elif isinstance(stored, list):
+        assert len(ours) == len(stored), place
+        for number, pair in enumerate(zip(ours, stored, strict=True)):
+            assert_holds(*pair, f"{place}.{number}")
+    else:
+        assert ours == (pytest.approx(stored, 1e-6, 1e-6, True) if isinstance(stored, float) else stored), place
+
+
+def content(path):
+    if path.suffix == ".json":
+        return json.loads(path.read_text())
+    return (pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)).to_dict("list")
+
+
+def test_the_first_release_is_stored():
+    assert RELEASES[0].name == "v1"
+
+
+def test_public_names_take_the_same_calls(interface):
+    assert set(interface["names"]) <= set(ipdsr.__all__)
+    assert issubclass(ipdsr.IpdsrError, Exception)
+    signatures = recording.signatures()
+    for name, stored in interface["signatures"].items():
+        ours = {parameter["name"]: parameter for parameter in signatures[name]}
+        positional = [parameter for parameter in stored if parameter["kind"] != "KEYWORD_ONLY"]
+        assert signatures[name][: len(positional)] == positional, name
+        for parameter in stored:
+            assert ours.pop(parameter["name"]) == parameter, name
+        assert all("default" in added for added in ours.values()), name
+
+
+def test_commands_keep_their_flags_and_the_workflow_its_targets(interface):
+    for name, flags in interface["flags"].items():
+        assert set(flags) <= set(recording.flags(name)), name
+    assert set(interface["targets"]) <= set(recording.targets())
+
+
+def test_a_users_method_sees_the_same_config_and_attributes(interface):
+    seen = recording.seen_by_a_method()
+    assert_holds(seen["config"], interface["config"])
+    for name, attributes in interface["attributes"].items():
+        assert set(attributes) <= set(seen["attributes"][name]), name
+
+
+@pytest.mark.parametrize("call", recording.CALLS)
+def test_a_command_writes_what_it_wrote(release, call):
+    code, _, errors = command(*shlex.split(recording.CALLS[call]))
+    assert code == 0, errors
+    for stored in (release / call).iterdir():
+        ours = Path(call, stored.name)
+        assert ours.stat().st_size
+        if stored.suffix != ".png":
+            assert_holds(content(ours), content(stored), stored.name)
+
+
+@pytest.mark.parametrize(
+    ("call", "table"), [("reduced", "days.csv"), ("solved", "days.csv"), ("own_model", "demand.csv")]
+)
+def test_a_stored_decision_and_config_give_the_stored_costs(release, call, table):
+    summary = read_json(release / call / "summary.json")
+    result = ipdsr.evaluate(table, release / call / "decision.csv", config=summary["config"])
+    assert result.objective == pytest.approx(summary["objective"], rel=1e-10)
+    assert result.costs.tolist() == pytest.approx(content(release / call / "costs.csv")["cost"], rel=1e-10)
+
+
+@pytest.mark.parametrize("name", ["reduced/reduced.csv", "imported/days.csv", "imported_parquet/days.parquet"])
+def test_a_stored_table_opens_whole(release, name):
+    scenarios, stored = ipdsr.read(release / name), content(release / name)
+    for column in set(stored) - {"scenario", "step", "probability"}:
+        assert scenarios.series[column].ravel().tolist() == pytest.approx(stored[column], rel=1e-14)
+    if "probability" in stored:
+        assert scenarios.probabilities.repeat(scenarios.step_count).tolist() == pytest.approx(stored["probability"])
+
+
+def test_a_stored_run_opens_whole(release):
+    run = release / "run"
+    sample, table = run / "work/synthetic/seed0/n40", pd.read_csv(run / "tables/table2.csv", index_col="method")
+    assert_holds(load_config(run / "config.yaml"), yaml.safe_load((run / "config.yaml").read_text()))
+    scenarios, benchmark = load_archive(sample / "scenarios.npz"), read_json(sample / "benchmark.json")
+    for method in table.index.drop("benchmark"):
+        reduction = read_json(sample / f"k4/{method}.json")
+        assert reduction_row(reduction, benchmark)["wd"] == pytest.approx(table["wd"][method])
+        assert ipdsr.evaluate(scenarios, reduction["decision"]).objective == pytest.approx(table["objective"][method])
+
+
+def test_a_stored_run_serves_verify_as_a_reference(release):
+    run = release / "run"
+    output = recording.printed(
+        "run", "verify", "--cores", "2", "--configfile", str(run / "config.yaml"), "--config", f"reference={run}"
+    )
+    assert "All 6 tables agree" in output
