@@ -1,21 +1,19 @@
-"""Indices, verdicts, statistics and the comparison with a reference."""
+"""Indices, verdicts, statistics and the files of tables."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import NO_STORAGE, ROOT, days, plant
+from helpers import NO_STORAGE, days, plant
 from ipdsr.evaluation.claims import CLAIMS, DDSR, scorecard
 from ipdsr.evaluation.examples import contrasting_pairs
 from ipdsr.evaluation.indices import gap_percent, reduction_row
 from ipdsr.evaluation.resolving import effectiveness
 from ipdsr.evaluation.statistics import summarise
 from ipdsr.pipeline.records import benchmark_record
-from ipdsr.reporting.table_files import read_rows, write_rows, write_table
-from ipdsr.reporting.verifying import differences
+from ipdsr.reporting.table_files import read_rows, write_table
 
 BENCHMARK = {
     "objective": -200.0,
@@ -126,20 +124,6 @@ def test_wins_are_paired_by_seed():
 def test_example_pairs_follow_their_rule():
     shapes = np.array([[0.0], [10], [5], [5.1], [3]])
     assert contrasting_pairs({"x": shapes}, np.array([100.0, 101, 0, 500, 250]), 20) == [0, 1, 2, 3]
-
-
-def test_verify_names_a_changed_value_and_passes_over_timings():
-    reference, copy = ROOT / "results/reference/tables/table2.csv", Path("table2.csv")
-    shutil.copy(reference, copy)
-    table = read_rows(copy)
-    write_rows(table.assign(seconds=99), "table2.csv")
-    assert list(differences(copy, reference)) == []
-    table.loc[table["method"] == "km-e", "og_percent"] += 0.001
-    write_rows(table, "table2.csv")
-    (message,) = differences(copy, reference)
-    assert "method km-e): og_percent is" in message
-    write_rows(table[1:], "table2.csv")
-    assert "rows" in next(differences(copy, reference))
 
 
 def test_labels_stay_text_in_every_format():

@@ -3,17 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from ipdsr.errors import InputError
 from ipdsr.pipeline.jobs import run_job
-from ipdsr.reporting.verifying import differences
+from ipdsr.reporting.verifying import verify
 
 
 def main(job: Any) -> None:
-    reference = Path(job.params.reference)
-    found = [line for table in map(Path, job.input) for line in differences(table, reference / "tables" / table.name)]
-    if found:
-        raise InputError("\n  ".join([f"{len(found)} differences from {reference}:", *found]))
-    print(f"All {len(job.input)} tables agree with {reference}.")
+    print(verify([Path(table) for table in job.input], Path(job.params.reference)))
 
 
 if __name__ == "__main__":
