@@ -1,10 +1,12 @@
-"""Names for the array types used throughout, and their scaling."""
+"""Names for the array types used throughout, and comparisons that overlook the last bits."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+
+TIE = 1e-10  # relative: far above rounding, and far below any gap that we report
 
 
 def unit_scale(values: Floats, digits: int) -> tuple[Floats, float]:
@@ -14,3 +16,9 @@ def unit_scale(values: Floats, digits: int) -> tuple[Floats, float]:
     """
     scale = float(np.mean(np.abs(values))) or 1.0
     return np.round(values / scale, digits) + 0.0, scale
+
+
+def first_least(values: ArrayLike) -> int:
+    """The place of the first value that is the least but for rounding, which so cannot choose among equal ones."""
+    values = np.asarray(values, dtype=float)
+    return int(np.argmax(values <= values.min() + TIE * abs(values.min())))

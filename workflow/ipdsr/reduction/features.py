@@ -1,11 +1,8 @@
 """What the distribution-driven methods share: their features, and the way from clusters to representatives."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import UnsuitableError
@@ -72,11 +69,3 @@ def nearest_to_means(labels: Indices, points: Floats, probabilities: Floats) -> 
         return np.einsum("ij,ij->i", cluster, cluster)
 
     return representatives(labels, probabilities, distances)
-
-
-@contextmanager
-def fitting() -> Iterator[None]:
-    """One thread, as scikit-learn's sums depend on their number. Alike scenarios get a note, not a warning."""
-    with threadpool_limits(1), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Number of distinct clusters")
-        yield

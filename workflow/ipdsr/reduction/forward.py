@@ -20,4 +20,5 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
     costs = euclidean_distances(flat(standardised(problem)))
     costs *= probabilities[:, None]
     chosen = greedy_medoids(costs, k)
-    return Selection(chosen, np.bincount(costs[:, chosen].argmin(axis=1), probabilities, k).astype(float))
+    nearest = np.round(costs[:, chosen] / probabilities[:, None], 6).argmin(axis=1)
+    return Selection(chosen, np.bincount(nearest, probabilities, k).astype(float))

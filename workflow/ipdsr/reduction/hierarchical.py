@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from sklearn.cluster import AgglomerativeClustering
+from scipy.cluster.hierarchy import linkage
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, nearest_to_means, refuse_above, sample_by_probability, standardised
 from ipdsr.reduction.selection import Selection
@@ -22,5 +22,14 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
 def ward(points: Floats, probabilities: Floats, k: int) -> Selection:
     sample = sample_by_probability(probabilities, MOST_SCENARIOS)
     labels = np.empty(len(points), dtype=np.intp)
-    labels[sample] = AgglomerativeClustering(k, linkage="ward").fit_predict(points[sample])
+    labels[sample] = _cut(linkage(points[sample], "ward"), k)
     return nearest_to_means(labels, points, probabilities)
+
+
+def _cut(merges: Floats, k: int) -> Indices:
+    """Each point's cluster before the last k − 1 merges. SciPy's own cuts are slow, or give fewer where heights tie."""
+    count = len(merges) + 1
+    labels = np.arange(2 * count - k)
+    for step in reversed(range(count - k)):
+        labels[merges[step, :2].astype(np.intp)] = labels[count + step]
+    return labels[:count]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices, unit_scale
+from ipdsr.arrays import TIE, Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.matching import match
@@ -46,7 +46,8 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
         history[-1]["processing_seconds"] += probed - start
         best = iterates[0].objective
         idle = 0 if iterate.objective < best - config["solver"]["gap"] * abs(best) else idle + 1
-        iterates = sorted([*iterates, iterate], key=lambda iterate: iterate.objective)
+        ahead = [other.objective <= iterate.objective + TIE * abs(iterate.objective) for other in iterates]
+        iterates.insert(sum(ahead), iterate)
         if idle >= settings["patience"]:
             break
     return best_of(history)

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ipdsr.arrays import first_least
 from ipdsr.problems.problem import Problem
+from ipdsr.reduction import kmeans
 from ipdsr.reduction.random_picks import random_pick
 from ipdsr.reduction.validation import Iterate, validate
 
@@ -16,10 +18,8 @@ def first_iterate(problem: Problem, k: int, config: Mapping[str, Any], starts: i
     for start in range(starts):
         seed = (config["seed"] + start) % 2**32
         if problem.scenarios.series:
-            from ipdsr.reduction import kmeans
-
             selection = kmeans.select(problem, k, {**config, "seed": seed})
         else:
             selection = random_pick(problem.scenarios.probabilities, k, np.random.default_rng(seed))
         iterates.append(validate(problem, selection.indices, selection.weights))
-    return min(iterates, key=lambda iterate: iterate.objective)
+    return iterates[first_least([iterate.objective for iterate in iterates])]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import Floats, Indices, first_least
 from ipdsr.errors import SolverError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
@@ -76,7 +76,7 @@ def validate(problem: Problem, indices: Indices, weights: Floats) -> Iterate:
 
 def best_of(history: list[dict[str, Any]], candidates: slice = slice(None)) -> Selection:
     """The set with the smallest validation value, with τp and τc as means over the iterations."""
-    best = min(history[candidates], key=lambda record: record["objective"])
+    best = history[candidates][first_least([record["objective"] for record in history[candidates]])]
     iterations = [record for record in history if record["iteration"] > 0] or history
     processing, clustering = (
         float(np.mean([record.get(name, 0.0) for record in iterations]))
@@ -100,4 +100,4 @@ def _most_demanding(problem: Problem, infeasible: Indices, chosen: dict[int, flo
         label = problem.scenarios.labels[infeasible[0]]
         raise SolverError(f"scenario '{label}': the solver's decision is feasible there only within its tolerances")
     candidates = outside[:: -(-len(outside) // 20)]
-    return max(candidates, key=lambda index: problem.solve(np.array([index]), np.ones(1)).objective)
+    return candidates[first_least([-problem.solve(np.array([index]), np.ones(1)).objective for index in candidates])]
