@@ -37,12 +37,14 @@ class Outcome:
 
 
 def new_highs(settings: SolverSettings) -> highspy.Highs:
-    # One thread: HiGHS fixes the count once a process, and results must not depend on the machine.
+    # One thread, as results must not depend on the machine.
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}
     if settings.node_limit is not None:
         options["mip_max_nodes"] = settings.node_limit
     highs = highspy.Highs()
     for name, value in {**options, **settings.options}.items():
+        if isinstance(value, bool) and highs.getOptionType(name)[1] == highspy.HighsOptionType.kString:
+            value = "on" if value else "off"  # as the user wrote it, before YAML made it a truth value
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"solver.options.{name}: HiGHS has no such option, or does not take {value!r} for it")
     return highs
@@ -80,12 +82,13 @@ def load_matrix(
 
 def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
     """Minimise the model that `highs` holds."""
-    highs.run()
+    _run_on_own_threads(highs)
     if highs.getModelStatus() == Status.kUnboundedOrInfeasible:
         # Presolve cannot tell the two apart.
+        presolve = highs.getOptionValue("presolve")[1]
         highs.setOptionValue("presolve", "off")
-        highs.run()
-        highs.setOptionValue("presolve", "choose")
+        _run_on_own_threads(highs)
+        highs.setOptionValue("presolve", presolve)
     status, info = highs.getModelStatus(), highs.getInfo()
     value = info.objective_function_value
     if status == Status.kOptimal:
@@ -97,6 +100,15 @@ def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
     raise SolverError(f"HiGHS ended without a solution: {highs.modelStatusToString(status).lower()}")
 
 
+def _run_on_own_threads(highs: highspy.Highs) -> None:
+    """HiGHS keeps the threads of its first run, and refuses a run with another number: ours, or the user's next."""
+    highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highs.resetGlobalScheduler(True)
+
+
 class Program:
     """A Pyomo model that minimises, ready to be solved any number of times.
 
@@ -106,6 +118,7 @@ class Program:
     def __init__(self, model: Any, settings: SolverSettings, held: Sequence[Any] = ()) -> None:
         self.model, self.settings, self.held = model, settings, list(held)
         self.columns: list[Any] = []
+        self.highs: highspy.Highs
         if settings.name == "highs":
             self._compile()
 
@@ -113,6 +126,10 @@ class Program:
         """Solve from scratch, with `held` at `values` if given. With `load`, the model's variables get the solution."""
         if self.settings.name != "highs":
             return self._solve_with_pyomo(values)
+        if "time_limit" in self.settings.options:
+            # HiGHS counts it over all the runs of one instance.
+            model, self.highs = self.highs.getLp(), new_highs(self.settings)
+            self.highs.passModel(model)
         if len(self._held_columns):
             lower, upper = self._held_bounds if values is None else (np.asarray(values, float)[self._held_used],) * 2
             self.highs.changeColsBounds(len(self._held_columns), self._held_columns, lower, upper)

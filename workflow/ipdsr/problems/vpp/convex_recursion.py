@@ -26,8 +26,9 @@ def convex_costs(
     offer_range: Floats,
     costs: Floats,
     subgradients: Floats,
+    energy_values: Floats,
 ) -> None:
-    """Fill in `costs`, and `subgradients` unless that is empty.
+    """Fill in `costs`; and `subgradients` and the marginal `energy_values` of the storage, unless they are empty.
 
     Not `relaxed`, the costs are exact on days without a negative price. With `relaxed` they are convex in any offer
     within the 2 × T `offer_range`: a lower bound where `modes` is empty, an upper bound where it holds all binaries.
@@ -118,6 +119,8 @@ def convex_costs(
             energy_value = 0.0
             for t in range(steps - 1, -1, -1):
                 energy_value = min(max(energy_value, floors[t]), ceilings[t])
+                if energy_values.size:
+                    energy_values[day, t] = energy_value
                 mode = modes[day, t] if held else np.uint8(0)
                 step, _ = _step(
                     plant,

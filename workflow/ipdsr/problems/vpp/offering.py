@@ -16,8 +16,9 @@ from ipdsr.solving.cutting_planes import gap_tolerance, minimise
 from ipdsr.solving.gateway import SolverSettings
 from ipdsr.solving.solution import Solution
 
-# One linear program beats cutting planes up to about this many days.
-MOST_DAYS_FOR_A_PROGRAM = 32
+# Cutting planes stop near the optimum, at an offer that rounding chooses. So up to this many days one linear program
+# takes their place. With a negative price it is not exact either, and is used only while it is the quicker.
+MOST_DAYS_FOR_A_PROGRAM, MOST_WITH_NEGATIVE_PRICES = 100, 32
 # It also takes over, up to this many, where cutting planes stall.
 MOST_DAYS_FOR_A_RESCUE = 250
 ITERATIONS_BEFORE_A_RESCUE = 400
@@ -63,9 +64,11 @@ class Offering:
         """With the binaries relaxed, or held at `modes`."""
         recourse, settings = self.recourse, self.settings
         automatic = settings.algorithm == "auto"
-        if not automatic or recourse.count > MOST_DAYS_FOR_A_PROGRAM:
-            can_rescue = automatic and recourse.count <= MOST_DAYS_FOR_A_RESCUE
-            can_rescue &= settings.iteration_limit > ITERATIONS_BEFORE_A_RESCUE
+        # A low limit on the iterations asks for a quick answer, not for the exact one.
+        thorough = settings.iteration_limit > ITERATIONS_BEFORE_A_RESCUE
+        exact = thorough and not len(recourse.negative_days)
+        if not automatic or recourse.count > (MOST_DAYS_FOR_A_PROGRAM if exact else MOST_WITH_NEGATIVE_PRICES):
+            can_rescue = automatic and thorough and recourse.count <= MOST_DAYS_FOR_A_RESCUE
             spread = float(np.std(recourse.days.load[:1000] - recourse.days.wind[:1000], axis=0).mean())
             solution = minimise(
                 lambda offer: recourse.relaxed_costs(offer, offer_range, modes),
@@ -78,7 +81,7 @@ class Offering:
             )
             if solution.status == "optimal" or not can_rescue:
                 return solution
-        return solve_offer_program(recourse.plant, recourse.days, self.weights, self.risk, offer_range, modes, settings)
+        return solve_offer_program(recourse, self.weights, self.risk, offer_range, modes, settings)
 
     def _extensive(self) -> Solution:
         from ipdsr.problems.vpp.model import build_day

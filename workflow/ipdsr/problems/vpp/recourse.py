@@ -1,6 +1,7 @@
 """Costing a fixed offer on many days, with the two recursions and all the cores given."""
 
 import functools
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,11 +11,11 @@ from numpy.typing import NDArray
 from ipdsr.arrays import Floats
 from ipdsr.problems.vpp.convex_recursion import convex_costs
 from ipdsr.problems.vpp.general_recursion import general_costs
-from ipdsr.problems.vpp.plant import Days, Plant
+from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
 
 # Less work than this is done sooner than it is handed to a thread.
 MIN_STEPS_A_THREAD = 10_000
-NO_MODES = np.empty((0, 0), np.uint8)
+NO_MODES, UNWANTED = np.empty((0, 0), np.uint8), np.empty((0, 0))
 
 
 class Recourse:
@@ -30,7 +31,7 @@ class Recourse:
         """The exact cost of each day; infinite where balancing limits rule the offer out."""
         if len(self.negative_days) == self.count:
             return self._general(offer, traced=False)[0]
-        costs = self._convex(offer, False, NO_MODES, self.full_range, np.empty((0, 0)))
+        costs = self._convex(offer, False, NO_MODES, self.full_range)
         if len(self.negative_days):
             costs[self.negative_days] = self.negative.costs(offer)
         return costs
@@ -41,6 +42,12 @@ class Recourse:
         """Costs and subgradients with every binary relaxed that `modes` does not hold (see `convex_costs`)."""
         subgradients = np.empty((self.count, self.steps))
         return self._convex(offer, True, modes, offer_range, subgradients), subgradients
+
+    def marginal_prices(self, offer: Floats) -> tuple[Floats, Floats, Floats]:
+        """The relaxed costs, and the N × T prices of one more MWh: as an imbalance, and in the storage."""
+        subgradients, energy_values = np.zeros((2, self.count, self.steps))
+        costs = self._convex(offer, True, NO_MODES, self.full_range, subgradients, energy_values)
+        return costs, self.days.price - subgradients * KW_PER_MW / self.plant.step_hours, energy_values
 
     def dispatch(self, offer: Floats) -> tuple[Floats, Floats, Floats]:
         """The exact costs, and the N × T stored energy and exchange that attain them."""
@@ -53,7 +60,13 @@ class Recourse:
         return Recourse(self.plant, self.days.take(self.negative_days), self.cores)
 
     def _convex(
-        self, offer: Floats, relaxed: bool, modes: NDArray[np.uint8], offer_range: Floats, subgradients: Floats
+        self,
+        offer: Floats,
+        relaxed: bool,
+        modes: NDArray[np.uint8],
+        offer_range: Floats,
+        subgradients: Floats = UNWANTED,
+        energy_values: Floats = UNWANTED,
     ) -> Floats:
         costs, offer = np.empty(self.count), np.array(offer, dtype=float)
         self._in_parts(
@@ -66,6 +79,7 @@ class Recourse:
                 offer_range,
                 costs[part],
                 subgradients[part],
+                energy_values[part],
             ),
             effort=1,
         )
@@ -92,3 +106,7 @@ class Recourse:
 @functools.cache
 def _pool(cores: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(cores - 1)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked process would wait for threads that it lacks
