@@ -23,6 +23,7 @@ all: .venv
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt uv
 	$(INSTALL) --editable '.[dev,mpi-sppy]'
+	.venv/bin/python -m compileall -q workflow/ipdsr
 	touch $@
 
 test: .venv

@@ -2,25 +2,22 @@
 
 from snakemake.utils import min_version
 
-from ipdsr.pipeline.plan import plan_or_exit
+from ipdsr.pipeline.hosting import conda_environment, plan_for
 
 min_version("9.0")
-plan = plan_or_exit(config)
-RUN = plan.folder
+plan = plan_for(workflow, config)
+RUN, ENVIRONMENT = plan.folder, conda_environment(workflow)
 
 
 report: "workflow/report/overview.rst"
 
 
+include: "workflow/rules/common.smk"
 include: "workflow/rules/solving.smk"
 include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/provenance.smk"
-
-
-onstart:
-    plan.lock()
 
 
 PAPER = [rules.fig1, rules.fig2, rules.fig3, rules.fig4, rules.table1, rules.table2, rules.scorecard, rules.provenance]

@@ -13,7 +13,7 @@ import numpy as np
 import ipdsr
 from benchmarks.measuring import Row, timed
 from ipdsr.config import load_config
-from ipdsr.pipeline.records import warm_up
+from ipdsr.pipeline.warming import warm_up
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.ipdsr import select_representatives
 from ipdsr.scenarios.scenario_set import ScenarioSet
@@ -38,7 +38,7 @@ def costing(negative: bool, real: str | None) -> Row:
 
 
 def solving(n: int, gap: float) -> Row:
-    warm_up(load_config(), [])
+    warm_up(load_config(), ["benchmark"])
     scenarios = synthesise(n, 0)
     row, result = timed(lambda: ipdsr.solve(scenarios, config={"solver": {"gap": gap}}), _repeats(n))
     return {
@@ -69,7 +69,7 @@ def selecting(selection: str) -> Row:
 
 def solve_command(real: str | None) -> Row:
     """From the shell, imports and reading included."""
-    warm_up(load_config(), [], negative_prices=True)
+    warm_up(load_config(), ["benchmark"], negative_prices=True)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(real or f"{folder}/days.csv")
         if not real:

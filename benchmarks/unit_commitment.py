@@ -6,7 +6,7 @@ from pathlib import Path
 import ipdsr
 from benchmarks.measuring import Row, timed
 from ipdsr.config import load_config
-from ipdsr.pipeline.records import warm_up
+from ipdsr.pipeline.warming import warm_up
 from ipdsr.problems.user.problem import UserProblem
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.solving.extensive import build_extensive_form

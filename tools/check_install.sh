@@ -21,4 +21,5 @@ fi
 env/bin/ipdsr --version
 env/bin/ipdsr reduce "$root/examples/days.csv" -k 5 --out reduced
 env/bin/ipdsr run --cores 2 --configfile quick > run.log 2>&1 || { tail -40 run.log; exit 1; }
-ls reduced/decision.csv results/quick/figures/fig4.png results/quick/tables/table2.md
+env/bin/ipdsr run --configfile quick --report report.html > run.log 2>&1 || { tail -40 run.log; exit 1; }
+ls report.html reduced/decision.csv results/quick/figures/fig4.png results/quick/tables/table2.md

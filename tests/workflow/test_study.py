@@ -7,7 +7,8 @@ import pytest
 
 import ipdsr
 from helpers import EXAMPLES
-from ipdsr.pipeline.plan import Plan, job_config
+from ipdsr.pipeline.jobs import job_config
+from ipdsr.pipeline.plan import Plan
 from ipdsr.pipeline.records import benchmark_record, problem_on
 from ipdsr.pipeline.study_runs import fresh_sample, study_rows
 from ipdsr.plots.study import study_figures

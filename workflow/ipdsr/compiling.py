@@ -4,9 +4,11 @@ Numba checks only the file that a function stands in, not the files of the funct
 folder is named after all of the package's compiled code.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,25 +20,39 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @functools.cache
-def _cache_folder() -> str:
+def _cache_folder() -> str | None:
+    """The first place that can be written, if there is one."""
     sources = (path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
     digest = hashlib.sha256(b"".join(source for source in sources if b"\n@compiled" in source)).hexdigest()[:16]
-    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or PACKAGE / "__pycache__") / f"numba-{digest}")
+    for place in (os.environ.get("NUMBA_CACHE_DIR"), PACKAGE / "__pycache__", _users_cache()):
+        if place:
+            with contextlib.suppress(OSError):
+                folder = Path(place, f"numba-{digest}")
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return str(folder)
+    return None
 
 
-def enable_cache(dispatcher: Any) -> Any:
-    """Keep a compiled function, ours or a library's, on disk."""
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()  # type: ignore[attr-defined]
+def _users_cache() -> Path | None:
     try:
-        dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
-    return dispatcher
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "ipdsr")
+    except RuntimeError:  # a user without a home, as in some containers
+        return None
 
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile `function`. It releases the GIL, so plain threads run it in parallel."""
-    return enable_cache(numba.njit(nogil=True, **OPTIONS)(function))
+    kernel = numba.njit(nogil=True, **OPTIONS)(function)
+    # NUMBA_DISABLE_JIT leaves the function as it is.
+    if kernel is not function and (folder := _cache_folder()):
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]
+        try:
+            with contextlib.suppress(RuntimeError):  # Numba finds no place after all, and compiles in each process
+                kernel.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+    return kernel
 
 
 def compiled_inline(function: Callable[..., Any]) -> Any:

@@ -1,6 +1,5 @@
 """A user's partial config, merged over the defaults and checked against the schema."""
 
-import copy
 import functools
 import math
 import os
@@ -20,15 +19,22 @@ def load_config(given: ConfigSource = None, source: str = "config") -> Config:
     """The whole config from a YAML file or a mapping. `source` names a mapping in messages."""
     if isinstance(given, str | os.PathLike):
         source, given = str(given), read_yaml(Path(given))
-    config = merged(_shipped("config/default.yaml"), given or {})
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{source}: give the path of a YAML file or a dict, not a {type(given).__name__}")
+    config = with_defaults(given or {})
     for place, cause in _faults(config):
         raise InputError(f"{source}: {place}: {cause}")
     return config
 
 
+def with_defaults(given: Mapping[str, Any]) -> Config:
+    """The whole config, unchecked."""
+    return merged(_shipped("config/default.yaml"), given)
+
+
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
     """A copy of `base` with `changes` laid over it, section by section."""
-    result = copy.deepcopy(dict(base))
+    result = _plain(base)
     for key, value in changes.items():
         if isinstance(result.get(key), dict) and (value is None or isinstance(value, Mapping)):
             result[key] = merged(result[key], value or {})
@@ -38,10 +44,14 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
 
 
 def _plain(value: Any) -> Any:
-    """Paths and NumPy values, as notebooks pass them, in the types that YAML has."""
+    """A copy, with paths and NumPy values, as notebooks pass them, in the types that YAML has."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return value.tolist() if hasattr(value, "tolist") else copy.deepcopy(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") and not isinstance(value, type) else value
 
 
 @functools.cache
@@ -51,6 +61,8 @@ def _shipped(name: str) -> Config:
 
 def _faults(config: Config) -> Iterator[tuple[str, str]]:
     """(place, cause) pairs. Only the first is used, so later checks may rely on earlier ones."""
+    if not isinstance(config["model"], str | None):
+        yield "model", f"give the path of the model's file, not a {type(config['model']).__name__}"
     yield from _schema_faults(config)
     yield from _infinite_numbers(config, "")
     storage = config["vpp"]["storage"]

@@ -1,5 +1,6 @@
 """What the Python interface returns and the commands write."""
 
+import functools
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -100,16 +101,17 @@ def reduction_result(problem: Problem, config: Mapping[str, Any], method: str, k
     details |= {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
     features, maximises, is_plant = problem.features(), problem.maximises, config["model"] is None
     step_hours = (config["scenarios"]["step_hours"] or 24 / scenarios.step_count) if is_plant else None
-
-    def plot() -> Any:
-        from ipdsr.plots.reduction import plot_reduction
-
-        return plot_reduction(features, scenarios.probabilities, reduced, risk, step_hours, maximises)
-
     return replace(
         result_of(problem, config, reduced.decision, reduced.costs, **details),
         weights=pd.Series(reduced.weights, pd.Index(scenarios.labels[reduced.indices], name="scenario"), name="weight"),
         reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
         history=pd.DataFrame(history),
-        _plot=plot,
+        _plot=functools.partial(_plot, features, scenarios.probabilities, reduced, risk, step_hours, maximises),
     )
+
+
+def _plot(*arguments: Any) -> Any:
+    """It stands apart so that a result can be pickled, and imports Matplotlib only if it is drawn."""
+    from ipdsr.plots.reduction import plot_reduction
+
+    return plot_reduction(*arguments)

@@ -12,16 +12,20 @@ from ipdsr.errors import InputError
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000  # with every alias written out
+# Their values stay as they are spelt: YAML would make 202401 of a run named 2024_01, and False of a sheet named NO.
+TEXT_KEYS = ("name", "file", "sheet", "encoding", "model", "reference", "real_file")
 
 
 class _Loader(yaml.SafeLoader):
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for place, (key, value) in enumerate(node.value):
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     raise yaml.MarkedYAMLError(problem=f"'{key.value}' stands twice", problem_mark=key.start_mark)
                 seen.add(key.value)
+                if key.value in TEXT_KEYS and value.tag.endswith((":int", ":float", ":bool")):
+                    node.value[place] = key, yaml.ScalarNode("tag:yaml.org,2002:str", value.value)
         return super().construct_mapping(node, deep)
 
 
@@ -79,4 +83,5 @@ def _check_size(raw: bytes) -> None:
 
 def typed_scalar(text: str) -> Any:
     """The number, truth value or null that `text` spells, or else the text."""
-    return yaml.load(text, _Loader) if re.fullmatch(r"-?\d+\.?\d*([eE][-+]?\d+)?|true|false|null", text) else text
+    spelt = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|null", text)
+    return yaml.load(text, _Loader) if spelt else text

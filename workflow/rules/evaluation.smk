@@ -6,9 +6,11 @@ rule indices:
         benchmarks=lambda wildcards: [cell.benchmark for cell in plan.cells(wildcards.part)],
         reductions=lambda wildcards: [cell.reduction for cell in plan.cells(wildcards.part)],
     output:
-        RUN + "/work/indices/{part,comparison|sweep}.csv",
+        f"{RUN}/work/indices/{{part,comparison|sweep}}.csv",
     log:
-        RUN + "/logs/indices/{part}.log",
+        f"{RUN}/logs/indices/{{part}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -25,9 +27,11 @@ rule effectiveness:
         benchmark=plan.example.benchmark,
         reduction=plan.example.reduction,
     output:
-        RUN + "/work/indices/effectiveness.csv",
+        f"{RUN}/work/indices/effectiveness.csv",
     log:
-        RUN + "/logs/effectiveness.log",
+        f"{RUN}/logs/effectiveness.log",
+    conda:
+        ENVIRONMENT
     threads: plan.threads(plan.example.n)
     resources:
         mem_mb=plan.memory(plan.example.n),
@@ -44,9 +48,11 @@ rule pdsr_bound:
         scenarios=plan.example.scenarios,
         benchmark=plan.example.benchmark,
     output:
-        RUN + "/work/indices/pdsr_bound.csv",
+        f"{RUN}/work/indices/pdsr_bound.csv",
     log:
-        RUN + "/logs/pdsr_bound.log",
+        f"{RUN}/logs/pdsr_bound.log",
+    conda:
+        ENVIRONMENT
     threads: plan.threads(plan.example.n)
     resources:
         mem_mb=plan.memory(plan.example.n),

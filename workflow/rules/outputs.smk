@@ -1,17 +1,5 @@
 # Tables and figures. They read stored results and never solve.
 
-
-def table_files(name, category="Tables"):
-    """CSV for programs, Markdown for readers, and HTML for the report."""
-    page = report(f"{RUN}/tables/{name}.html", f"../report/{name}.rst", category=category, labels={"table": name})
-    return [f"{RUN}/tables/{name}.csv", f"{RUN}/tables/{name}.md", page]
-
-
-def figure_files(name, category="Figures"):
-    picture = report(f"{RUN}/figures/{name}.png", f"../report/{name}.rst", category=category, labels={"figure": name})
-    return [picture, f"{RUN}/figures/{name}.pdf"]
-
-
 COMPARISON, SWEEP = (f"{RUN}/work/indices/{part}.csv" for part in ("comparison", "sweep"))
 
 
@@ -23,7 +11,9 @@ rule fig1:
     output:
         figure_files("fig1"),
     log:
-        RUN + "/logs/fig1.log",
+        f"{RUN}/logs/fig1.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=plan.memory(plan.example.n),
@@ -41,7 +31,9 @@ rule fig2:
     output:
         figure_files("fig2"),
     log:
-        RUN + "/logs/fig2.log",
+        f"{RUN}/logs/fig2.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -60,7 +52,9 @@ rule fig3:
         figure=figure_files("fig3"),
         table=table_files("iterations"),
     log:
-        RUN + "/logs/fig3.log",
+        f"{RUN}/logs/fig3.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -78,7 +72,9 @@ rule fig4:
         figure=figure_files("fig4"),
         table=table_files("sweep"),
     log:
-        RUN + "/logs/fig4.log",
+        f"{RUN}/logs/fig4.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -95,7 +91,9 @@ rule table1:
     output:
         table_files("table1"),
     log:
-        RUN + "/logs/table1.log",
+        f"{RUN}/logs/table1.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -112,7 +110,9 @@ rule table2:
     output:
         table_files("table2"),
     log:
-        RUN + "/logs/table2.log",
+        f"{RUN}/logs/table2.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -132,7 +132,9 @@ rule scorecard:
         scorecard=table_files("scorecard", "Scorecard"),
         bound=table_files("pdsr_bound", "Scorecard"),
     log:
-        RUN + "/logs/scorecard.log",
+        f"{RUN}/logs/scorecard.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,

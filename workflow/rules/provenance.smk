@@ -8,11 +8,13 @@ localrules:
 
 rule provenance:
     output:
-        config=RUN + "/config.yaml",
-        versions=RUN + "/versions.json",
+        config=f"{RUN}/config.yaml",
+        versions=f"{RUN}/versions.json",
         table=table_files("provenance", "Provenance"),
     log:
-        RUN + "/logs/provenance.log",
+        f"{RUN}/logs/provenance.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -23,18 +25,14 @@ rule provenance:
         "../scripts/record_provenance.py"
 
 
-def verified_tables(wildcards):
-    steps = [rules.fig3, rules.fig4, rules.table1, rules.table2, rules.scorecard]
-    steps = [rules.study_tables] if plan.config["default_target"] == "study" else steps
-    return [path for step in steps for path in step.output if path.endswith(".csv") and "/tables/" in path]
-
-
 rule verify:
     """It has no output, so it compares every time."""
     input:
         verified_tables,
     log:
-        RUN + "/logs/verify.log",
+        f"{RUN}/logs/verify.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,

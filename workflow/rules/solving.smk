@@ -1,8 +1,8 @@
 # Scenarios, then the benchmark and the reductions, which never see each other.
 # Each job's `settings` hold all that its result depends on, with digests of the code and of users' files.
 
-SAMPLE = RUN + "/work/{dataset}/seed{seed}/n{n}"
-SAMPLE_LOG = RUN + "/logs/{dataset}/seed{seed}/n{n}"
+SAMPLE = f"{RUN}/work/{{dataset}}/seed{{seed}}/n{{n}}"
+SAMPLE_LOG = f"{RUN}/logs/{{dataset}}/seed{{seed}}/n{{n}}"
 
 
 wildcard_constraints:
@@ -16,10 +16,12 @@ wildcard_constraints:
 rule compile_kernels:
     """Fill Numba's cache once, rather than in every job at the same time."""
     output:
-        RUN + "/work/compiled.json",
+        f"{RUN}/work/compiled.json",
     log:
-        RUN + "/logs/compile_kernels.log",
-    threads: 1
+        f"{RUN}/logs/compile_kernels.log",
+    conda:
+        ENVIRONMENT
+    threads: 2
     resources:
         mem_mb=1000,
         runtime=10,
@@ -32,9 +34,11 @@ rule compile_kernels:
 
 rule scenarios:
     output:
-        SAMPLE + "/scenarios.npz",
+        f"{SAMPLE}/scenarios.npz",
     log:
-        SAMPLE_LOG + "/scenarios.log",
+        f"{SAMPLE_LOG}/scenarios.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=lambda wildcards: plan.memory(wildcards.n) + plan.reading_memory,
@@ -50,9 +54,11 @@ rule benchmark_solve:
         scenarios=rules.scenarios.output[0],
         compiled=rules.compile_kernels.output[0],
     output:
-        SAMPLE + "/benchmark.json",
+        f"{SAMPLE}/benchmark.json",
     log:
-        SAMPLE_LOG + "/benchmark.log",
+        f"{SAMPLE_LOG}/benchmark.log",
+    conda:
+        ENVIRONMENT
     threads: lambda wildcards: plan.threads(wildcards.n)
     resources:
         mem_mb=lambda wildcards: plan.memory(wildcards.n),
@@ -68,9 +74,11 @@ rule reduce:
         scenarios=rules.scenarios.output[0],
         compiled=rules.compile_kernels.output[0],
     output:
-        SAMPLE + "/k{k}/{method}.json",
+        f"{SAMPLE}/k{{k}}/{{method}}.json",
     log:
-        SAMPLE_LOG + "/k{k}/{method}.log",
+        f"{SAMPLE_LOG}/k{{k}}/{{method}}.log",
+    conda:
+        ENVIRONMENT
     threads: lambda wildcards: plan.threads(wildcards.n)
     resources:
         mem_mb=lambda wildcards: plan.memory(wildcards.n),

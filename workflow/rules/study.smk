@@ -8,9 +8,11 @@ rule fresh_optimum:
     input:
         compiled=rules.compile_kernels.output[0],
     output:
-        RUN + "/work/study/fresh.json",
+        f"{RUN}/work/study/fresh.json",
     log:
-        RUN + "/logs/study/fresh.log",
+        f"{RUN}/logs/study/fresh.log",
+    conda:
+        ENVIRONMENT
     threads: plan.threads(plan.config["study"]["fresh_scenarios"])
     resources:
         mem_mb=plan.memory(plan.config["study"]["fresh_scenarios"]),
@@ -26,9 +28,11 @@ rule study_block:
     input:
         fresh=rules.fresh_optimum.output[0],
     output:
-        RUN + "/work/study/{block,[a-z0-9]+}/seed{seed}.csv",
+        f"{RUN}/work/study/{{block,[a-z0-9]+}}/seed{{seed}}.csv",
     log:
-        RUN + "/logs/study/{block}/seed{seed}.log",
+        f"{RUN}/logs/study/{{block}}/seed{{seed}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=2000,
@@ -45,9 +49,11 @@ rule study_tables:
         [expand(rules.study_block.output[0], block=block, seed=plan.study_seeds(block)) for block in plan.blocks],
     output:
         **{name: table_files(f"study_{name}", "Study") for name in STUDY_TABLES},
-        runs=RUN + "/work/study/runs.csv",
+        runs=f"{RUN}/work/study/runs.csv",
     log:
-        RUN + "/logs/study/tables.log",
+        f"{RUN}/logs/study/tables.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,
@@ -65,7 +71,9 @@ rule study_figures:
     output:
         **{name: figure_files(f"study_{name}", "Study") for name in STUDY_FIGURES},
     log:
-        RUN + "/logs/study/figures.log",
+        f"{RUN}/logs/study/figures.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=1000,

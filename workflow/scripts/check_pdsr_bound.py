@@ -4,8 +4,7 @@ from typing import Any
 
 from ipdsr.evaluation.resolving import check_pdsr_bound
 from ipdsr.files import read_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.jobs import job_config, run_job
 from ipdsr.pipeline.records import problem_on
 from ipdsr.reporting.table_files import write_rows
 from ipdsr.scenarios.archive import load_archive

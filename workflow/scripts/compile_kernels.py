@@ -3,14 +3,12 @@
 from typing import Any
 
 from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.pipeline.plan import job_config
-from ipdsr.pipeline.records import warm_up
+from ipdsr.pipeline.jobs import job_config, run_job
+from ipdsr.pipeline.warming import compile_kernels
 
 
 def main(job: Any) -> None:
-    config = job_config(job.params.settings)
-    warm_up(config, ["ipdsr"], bool(config["scenarios"]["file"]) or config["scenarios"]["negative_prices"])
+    compile_kernels(job_config(job.params.settings), job.threads)
     write_json(job.output[0], {})
 
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.jobs import job_config, run_job
 from ipdsr.pipeline.samples import make_sample
 from ipdsr.scenarios.archive import save_archive
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.pipeline.plan import job_config
-from ipdsr.pipeline.records import first_step_record, problem_on, reduction_record, warm_up
+from ipdsr.pipeline.jobs import job_config, run_job
+from ipdsr.pipeline.records import first_step_record, problem_on, reduction_record
+from ipdsr.pipeline.warming import warm_up
 from ipdsr.scenarios.archive import load_archive
 
 

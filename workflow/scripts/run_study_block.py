@@ -4,8 +4,7 @@ import json
 from typing import Any
 
 from ipdsr.files import read_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.jobs import job_config, run_job
 from ipdsr.pipeline.study_runs import study_rows
 from ipdsr.reporting.table_files import write_rows
 

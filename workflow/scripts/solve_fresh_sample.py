@@ -3,8 +3,7 @@
 from typing import Any
 
 from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.pipeline.plan import job_config
+from ipdsr.pipeline.jobs import job_config, run_job
 from ipdsr.pipeline.records import benchmark_record, problem_on
 from ipdsr.pipeline.study_runs import fresh_sample
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import subprocess
 import sys
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ examples:
   ipdsr run --cores 2                          the paper
   ipdsr run --cores 2 --configfile quick       a shipped config, by its name
   ipdsr run table2 --config mine.yaml --seed 3
+  ipdsr run --config name=bold risk.weight=0 "sweep.k=[10, 20]"
 """
 
 
@@ -35,7 +37,13 @@ def add_parsers(commands: Any) -> None:
         help="a partial config: a file, or the name of a shipped one",
     )
     parser.add_argument(
-        "--config", nargs="+", default=[], metavar="FILE|KEY=VALUE", help="the same, or Snakemake's KEY=VALUE"
+        "--config",
+        "-C",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="FILE|KEY=VALUE",
+        help="the same, or one setting, such as risk.weight=2",
     )
     parser.add_argument("--profile", help="a Snakemake profile: a folder, or the shipped 'slurm'")
     parser.add_argument("--seed", type=int, help="in place of the config's seed")
@@ -45,6 +53,7 @@ def add_parsers(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from ipdsr.config import load_config
+    from ipdsr.pipeline.spelling import for_snakemake
     from ipdsr.yaml_file import read_yaml
 
     root = workflow_root()
@@ -62,7 +71,9 @@ def run(options: argparse.Namespace) -> None:
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options.others]
     command += ["--profile", _own_or_shipped(options.profile, root / "profiles", "")] if options.profile else []
     command += ["--configfile", *files] if files else []
-    command += ["--config", *pairs] if pairs else []
+    command += ["--config", *map(for_snakemake, pairs)] if pairs else []
+    if sys.platform == "win32":  # there, execv returns to the prompt at once, and splits arguments at their spaces
+        sys.exit(subprocess.call(command))
     # Snakemake takes this process's place, so that signals reach it.
     os.execv(sys.executable, command)
 

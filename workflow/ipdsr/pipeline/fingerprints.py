@@ -11,7 +11,7 @@ from ipdsr.user_code import source_files
 PACKAGE = Path(__file__).resolve().parents[1]
 PRESENTATION = ("plots", "reporting")
 NOT_IN_A_JOB = ("commands", "importing", "api.py", "results.py")
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn", "tslearn")
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn")
 OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
 
 

@@ -1,12 +1,20 @@
 """What every rule script shares."""
 
+import gc
+import json
 import logging
 import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
+from ipdsr.config import Config, with_defaults
 from ipdsr.errors import IpdsrError
+
+
+def job_config(settings: str) -> Config:
+    """The config of one job: the defaults, under the part that its `settings` carry."""
+    return with_defaults(json.loads(settings)["config"])
 
 
 def run_job(main: Callable[[Any], None], job: Any) -> None:
@@ -29,3 +37,4 @@ def run_job(main: Callable[[Any], None], job: Any) -> None:
         log.exception("failed")
         raise
     log.info("done in %.1f s", time.perf_counter() - start)
+    gc.freeze()  # or Python spends a tenth of a short job on taking its modules apart

@@ -1,23 +1,20 @@
 """From a config to the workflow's files, and to what each job may depend on."""
 
-import datetime
-import fcntl
 import json
 import platform
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
-from ipdsr.config import Config, load_config, merged
-from ipdsr.errors import InputError, IpdsrError, suggest
+from ipdsr.config import load_config
+from ipdsr.errors import InputError, suggest
 from ipdsr.pipeline import fingerprints
+from ipdsr.pipeline.locking import lock_folder
 from ipdsr.pipeline.study_plan import study_blocks
 from ipdsr.reduction.registry import METHODS, method_file
 from ipdsr.resources import workflow_root
-from ipdsr.yaml_file import read_yaml, typed_scalar
 
-TEXT_KEYS = ("name", "file", "sheet", "model", "reference", "real_file")
 LARGE = 10_000  # scenarios, from which more than one core pays
 ASSUMED_ALL = 5000  # for the resources of N = all
 
@@ -34,7 +31,7 @@ class Cell(NamedTuple):
 
 class Plan:
     def __init__(self, given: Mapping[str, Any]) -> None:
-        self.config = config = load_config(_typed(given))
+        self.config = config = load_config(given)
         # Snakemake has no way to escape a brace in a path.
         self.folder = "results/" + config["name"].replace("{", "%7B").replace("}", "%7D")
         self.file = config["scenarios"]["file"]
@@ -126,16 +123,10 @@ class Plan:
     def minutes(self, n: int | str) -> int:
         return 240 if self.config["model"] else 20 + _size(n) // 2000
 
-    def lock(self) -> None:
-        """Keep a second run out of the folder. The system lifts this lock however the process ends."""
-        Path(self.folder).mkdir(parents=True, exist_ok=True)
-        self._lock = Path(self.folder, ".lock").open("w")  # noqa: SIM115
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            sys.exit(f"ipdsr: error: {self.folder}: another run is writing there")
-        except OSError:
-            pass  # some cluster file systems have no locks
+    def lock(self) -> IO[str]:
+        """Keep a second run out of the folder, until the returned file is closed."""
+        self._lock = lock_folder(Path(self.folder))
+        return self._lock
 
     def _check(self) -> None:
         config, known = self.config, [*METHODS, *self.config["own_methods"]]
@@ -155,28 +146,5 @@ class Plan:
                 raise InputError(f"config: {part}.n: 'all' needs scenarios.file")
 
 
-def plan_or_exit(given: Mapping[str, Any]) -> Plan:
-    try:
-        return Plan(given)
-    except IpdsrError as error:
-        sys.exit(f"ipdsr: error: {error}")
-
-
-def job_config(settings: str) -> Config:
-    """The config of one job: the defaults, under the part that its `settings` carry."""
-    return merged(read_yaml(workflow_root() / "config/default.yaml"), json.loads(settings)["config"])
-
-
 def _size(n: int | str) -> int:
     return ASSUMED_ALL if n == "all" else int(n)
-
-
-def _typed(value: Any, key: str = "") -> Any:
-    """Snakemake gives 1e-6, and all nested values of --config, as text; and a name such as 2024 as a number."""
-    if isinstance(value, Mapping):
-        return {name: _typed(item, name) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_typed(item) for item in value]
-    if key in TEXT_KEYS:
-        return None if value == "null" else str(value) if isinstance(value, int | float | datetime.date) else value
-    return typed_scalar(value) if isinstance(value, str) else value

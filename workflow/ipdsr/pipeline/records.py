@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ipdsr.config import load_config
 from ipdsr.errors import UnsuitableError
 from ipdsr.problems.building import open_problem
 from ipdsr.problems.problem import Problem, solve_all
-from ipdsr.reduction.registry import METHODS
 from ipdsr.reduction.running import run_method
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.scenarios.synthesis import synthesise
+
+USUAL_GAP, SHARP_GAP = 1e-6, 1e-8
+MOST_SHARPENED = 2000  # scenarios
 
 
 @contextmanager
@@ -25,18 +25,19 @@ def problem_on(scenarios: ScenarioSet, config: Mapping[str, Any], cores: int) ->
         yield problem
 
 
-def warm_up(config: Mapping[str, Any], methods: list[str], negative_prices: bool = False) -> None:
-    """Load the compiled code and the libraries on a tiny case, so that no time in a table includes them."""
-    tiny = load_config(
-        {"reduction": {"iterations": 1, "pdsr": {"exact_limit": 0}}, "solver": {"algorithm": "cuts", "gap": 1e-2}}
-    )
-    with open_problem(synthesise(16, 0, 4, negative_prices), tiny, cores=1) as problem:
-        if config["model"] is None:
-            solve_all(problem)
-            if negative_prices:
-                problem.costs(np.zeros(4))
-            for method in set(methods) & set(METHODS):
-                run_method(problem, method, 2, tiny)
+def benchmark_on(scenarios: ScenarioSet, config: Mapping[str, Any], cores: int) -> dict[str, Any]:
+    """The benchmark's record, where that is cheap to a smaller gap than the config asks for.
+
+    Rounding chooses among the offers within 1e-6 of the optimum, and their WD differs by more than `verify` allows.
+    """
+    solver = config["solver"]
+    convex = config["model"] is None and np.all(scenarios.series.get("price", -1) >= 0)
+    if convex and len(scenarios) <= MOST_SHARPENED and SHARP_GAP < solver["gap"] <= USUAL_GAP:
+        with problem_on(scenarios, {**config, "solver": {**solver, "gap": SHARP_GAP}}, cores) as problem:
+            if (record := benchmark_record(problem, config["seed"]))["status"] == "optimal":
+                return record
+    with problem_on(scenarios, config, cores) as problem:
+        return benchmark_record(problem, config["seed"])
 
 
 def benchmark_record(problem: Problem, seed: int) -> dict[str, Any]:

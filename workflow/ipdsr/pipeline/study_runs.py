@@ -9,8 +9,9 @@ import numpy as np
 
 from ipdsr.config import merged
 from ipdsr.evaluation.indices import benchmark_row, gap_percent, reduction_row
-from ipdsr.pipeline.records import benchmark_record, problem_on, reduction_record, warm_up
+from ipdsr.pipeline.records import benchmark_on, problem_on, reduction_record
 from ipdsr.pipeline.samples import draw, make_sample
+from ipdsr.pipeline.warming import warm_up
 from ipdsr.scenarios.reading import read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
@@ -26,7 +27,8 @@ def study_rows(
     entries: list[dict[str, Any]], config: Mapping[str, Any], fresh: Mapping[str, Any], real_file: str | None
 ) -> Iterator[dict[str, Any]]:
     """The indices of the benchmark and of each cell. `fresh` is the benchmark's record on the fresh sample."""
-    warm_up(config, [method for entry in entries for method in entry["methods"]], negative_prices=bool(real_file))
+    methods = [method for entry in entries for method in entry["methods"]]
+    warm_up(config, ["benchmark", *methods], negative_prices=bool(real_file))
     real_days = functools.cache(lambda: read_scenarios(str(real_file), config))
     for entry in entries:
         own = merged(config, entry["changes"])
@@ -35,8 +37,8 @@ def study_rows(
         else:
             days = real_days() if entry["days"] == "all" else _without_negative_prices(real_days())
             scenarios = draw(days, entry["n"], config["seed"])
+        benchmark = benchmark_on(scenarios, own, cores=1)
         with problem_on(scenarios, own, cores=1) as problem:
-            benchmark = benchmark_record(problem, config["seed"])
             reductions = [reduction_record(problem, method, k, own) for k in entry["k"] for method in entry["methods"]]
         rows = [benchmark_row(benchmark), *(reduction_row(reduction, benchmark) for reduction in reductions)]
         if entry["group"] == "grid":

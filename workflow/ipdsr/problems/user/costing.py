@@ -1,5 +1,6 @@
 """Costing decisions scenario by scenario, on solver instances that are built once, in as many processes as pay."""
 
+import multiprocessing
 import signal
 import time
 from concurrent.futures import BrokenExecutor
@@ -119,6 +120,8 @@ class Costers:
         self.workers = None
 
     def _start_workers(self, count: int, decision: Floats) -> list[ProcessPoolExecutor]:
+        if multiprocessing.current_process().daemon:  # such as a worker of the user's own pool, which may start none
+            return []
         file = self.own.file
         self.own.cost(0, decision)  # pays for the imports
         start = time.perf_counter()

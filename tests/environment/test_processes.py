@@ -1,0 +1,162 @@
+"""The library in other people's processes: beside their HiGHS, in their pools, without a cache or a compiler."""
+
+import copy
+import json
+import multiprocessing
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import threading
+import types
+from pathlib import Path
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import ipdsr
+from helpers import EXAMPLES, ROOT, written
+from ipdsr.config import load_config
+from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.solving.gateway import Program, SolverSettings, new_highs
+
+FARMER = {"scenarios": EXAMPLES / "farmer.csv", "model": EXAMPLES / "farmer.py"}
+FARMERS_BEST = pytest.approx(-135_500)
+needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
+
+
+def printed_by(script, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, env=os.environ | environment, timeout=200
+    )
+    assert done.returncode == 0, done.stderr[-3000:]
+    return json.loads(done.stdout)
+
+
+def users_own_solve(threads):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", threads)
+    highs.addVar(0, 1)
+    highs.run()
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def test_highs_runs_on_other_threads_before_and_after_ours():
+    scenarios = synthesise(5, 0, 4)
+    alone = ipdsr.solve(scenarios).objective
+    assert users_own_solve(2)
+    assert ipdsr.solve(**FARMER).objective == FARMERS_BEST
+    assert users_own_solve(3)
+    assert ipdsr.solve(scenarios).objective == alone
+    assert ipdsr.solve(scenarios, config={"solver": {"options": {"threads": 2}}}).objective == pytest.approx(alone)
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_a_time_limit_starts_afresh_with_each_solve(domain):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 9), within=domain)
+    m.enough, m.cost = pyo.Constraint(expr=m.x + m.y >= 5), pyo.Objective(expr=2 * m.x + m.y + 1)
+    program = Program(m, SolverSettings(options={"time_limit": 100}), [m.x])
+    assert [program.solve(held).objective for held in ([4], None, [2])] == [10, 6, 8]
+    used = program.highs
+    spent = used.getRunTime()
+    program.solve([4])
+    assert (used.getRunTime(), program.highs.getOptionValue("time_limit")[1]) == (spent, 100)
+
+
+@pytest.mark.parametrize(
+    ("option", "written_as", "value"),
+    [
+        ("presolve", "off", "off"),
+        ("parallel", "no", "off"),
+        ("run_crossover", "on", "on"),
+        ("output_flag", "off", False),
+    ],
+)
+def test_yamls_truth_values_reach_highs_as_it_spells_them(option, written_as, value):
+    config = load_config(written("mine.yaml", f"solver: {{options: {{{option}: {written_as}}}}}"))
+    assert new_highs(SolverSettings(**config["solver"])).getOptionValue(option)[1] == value
+
+
+@pytest.mark.parametrize("copied", [lambda result: pickle.loads(pickle.dumps(result)), copy.deepcopy])
+@pytest.mark.parametrize("problem", [FARMER, {"scenarios": synthesise(6, 0, 4)}])
+def test_a_result_can_be_copied_with_its_plot(problem, copied):
+    result = ipdsr.reduce(k=2, method=lambda *_: ipdsr.Selection([0, 1], [0.5, 0.5]), **problem)
+    twin = copied(result)
+    twin.save("out")
+    assert (twin.summary, twin.costs.tolist()) == (result.summary, result.costs.tolist())
+    assert Path("out/reduction.png").read_bytes().startswith(b"\x89PNG")
+
+
+def costed_on_two_cores():
+    return ipdsr.evaluate(synthesise(300, 0), np.zeros(96), cores=2)
+
+
+def solved_on_two_cores():
+    return ipdsr.solve(**FARMER, cores=2)
+
+
+@needs_fork
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_it_works_in_a_pool_that_was_forked_after_its_first_use(monkeypatch):
+    here = costed_on_two_cores()
+    monkeypatch.setattr("ipdsr.problems.user.costing.SECONDS_WORTH_A_WORKER", 0)
+    context = multiprocessing.get_context("fork")
+    results = context.Queue()
+    work = (costed_on_two_cores, solved_on_two_cores)
+    context.Process(target=lambda: results.put([task() for task in work]), daemon=True).start()
+    assert [result.objective for result in results.get(timeout=100)] == [here.objective, FARMERS_BEST]
+
+
+@pytest.mark.parametrize("model", [types.ModuleType("shop"), users_own_solve, pyo.ConcreteModel()], ids=type)
+def test_a_model_that_is_no_path_gets_one_message(model):
+    for arguments in ({"model": model}, {"config": {"model": model}}):
+        with pytest.raises(ipdsr.IpdsrError, match="model: give the path of the model's file"):
+            ipdsr.solve(FARMER["scenarios"], **arguments)
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"solver": {"options": {"log_file": threading.Lock()}}}, "solver.options.log_file"),
+        (os, "a YAML file or a dict"),
+    ],
+)
+def test_so_does_a_config_that_is_no_data(config, message):
+    with pytest.raises(ipdsr.IpdsrError, match=message):
+        ipdsr.solve(**FARMER, config=config)
+
+
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_package_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_path, has_home):
+    """A file in a folder's place stops even root."""
+    shutil.copytree(ROOT / "workflow/ipdsr", "site/ipdsr", ignore=shutil.ignore_patterns("__pycache__"))
+    for package in list(Path("site").rglob("__init__.py")):
+        package.with_name("__pycache__").touch()
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(written("blocked", "").resolve()))
+    if has_home:
+        places |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": ""}
+    script = """
+import numpy as np
+from ipdsr.reduction.line_clustering import cluster_line
+print(cluster_line(np.array([1.0, 2, 8, 9]), np.ones(4), 2).tolist())
+"""
+    assert printed_by(script, PYTHONPATH=str(tmp_path / "site"), **places) == [0, 2]
+    assert bool(list(tmp_path.glob(".cache/ipdsr/numba-*/*/*.nbi"))) == has_home
+
+
+def test_every_kernel_runs_without_the_compiler():
+    script = """
+import json, ipdsr
+from ipdsr.scenarios.synthesis import synthesise
+days = synthesise(12, 0, 12)
+negative = {**days.series, "price": days.series["price"] - 60}
+results = [ipdsr.reduce(days, 2, method, config={"reduction": {"iterations": 1}}) for method in ("ipdsr", "km-d")]
+results += [ipdsr.solve(days, config={"solver": {"algorithm": "cuts"}}), ipdsr.evaluate(negative, [300] * 12)]
+print(json.dumps([result.objective for result in results]))
+"""
+    assert printed_by(script, NUMBA_DISABLE_JIT="1") == pytest.approx(printed_by(script), rel=2e-6)
