@@ -4,7 +4,7 @@ from snakemake.utils import min_version
 
 from ipdsr.pipeline.hosting import conda_environment, plan_for
 
-min_version("9.0")
+min_version("9.1.5")
 plan = plan_for(workflow, config)
 RUN, ENVIRONMENT = plan.folder, conda_environment(workflow)
 
