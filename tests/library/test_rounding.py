@@ -56,6 +56,14 @@ def test_a_hundred_days_are_solved_exactly():
     assert ours.objective == pytest.approx(plain.objective, rel=1e-9)
 
 
+def test_tolerances_out_of_reach_give_way_to_the_usual_ones(monkeypatch):
+    scenarios = synthesise(20, 0, 12)
+    optimum = ipdsr.solve(scenarios).objective
+    monkeypatch.setattr("ipdsr.solving.array_program.EXACT", {"simplex_iteration_limit": 0})
+    result = ipdsr.solve(scenarios)
+    assert (result.summary["status"], result.objective) == ("optimal", pytest.approx(optimum))
+
+
 @pytest.mark.parametrize(("gap", "proven"), [(1e-6, (0, 1.1e-8)), (1e-3, (1e-6, 1e-3))])
 def test_the_workflows_benchmark_is_sharper_unless_the_gap_was_widened(gap, proven):
     record = benchmark_on(synthesise(300, 0, 24), load_config({"solver": {"gap": gap}}), 1)

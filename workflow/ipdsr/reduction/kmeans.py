@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ipdsr.arrays import TIE, Floats, Indices, first_least
 from ipdsr.problems.problem import Problem
@@ -69,18 +70,17 @@ def _means(points: Floats, weights: Floats, labels: Indices, centres: Floats) ->
         misses, labels = np.round(_misses(points, centres, labels), 8), labels.copy()
         farthest = np.argsort(-misses, kind="stable")[: min(len(empty), np.count_nonzero(misses))]
         labels[farthest] = empty[: len(farthest)]
-    shares = np.zeros((len(centres), len(points)))
-    shares[labels, np.arange(len(points))] = weights
-    masses = shares.sum(axis=1, keepdims=True)
+    shares = sparse.csc_array((weights, labels, np.arange(len(points) + 1)), shape=(len(centres), len(points)))
+    masses = np.bincount(labels, weights, len(centres))[:, None]
     return np.divide(shares @ points, masses, out=centres.copy(), where=masses > 0)
 
 
 def _nearest(points: Floats, centres: Floats) -> Indices:
-    """Of centres that are equally near but for rounding, the first."""
+    """Later centres get a tiny handicap, so that of equally near ones the first wins, whatever the rounding."""
     squares = np.einsum("ij,ij->i", centres, centres)
     distances = points @ (-2 * centres.T)
-    distances += squares
-    return np.argmax(distances <= distances.min(axis=1, keepdims=True) + TIE * squares.mean(), axis=1)
+    distances += squares + TIE * squares.mean() * np.arange(len(centres)) / len(centres)
+    return distances.argmin(axis=1)
 
 
 def _misses(points: Floats, centres: Floats, labels: Indices) -> Floats:

@@ -62,15 +62,14 @@ class ArrayProgram:
         matrix = sparse.csc_array((coefficients, (rows, columns)), shape=(self.row_bounds.shape[1], size))
         self.used = np.flatnonzero(self.bounds.any(axis=0))
         self.costs, self.matrix = costs[self.used], matrix[:, self.used]
-        self.highs = new_highs(replace(settings, options={**AS_GIVEN, **(EXACT if exact else {}), **settings.options}))
-        (lower, upper), (least, most) = self.bounds[:, self.used], self.row_bounds
-        load_matrix(self.highs, self.costs, (lower, upper), self.matrix, (least, most))
+        self.settings, self.exact = settings, exact
+        self._hand_over()
 
     def start_from(self, *guesses: tuple[Indices, Floats], outside: Indices) -> None:
         """Start the dual simplex at guessed multipliers of some rows, with the columns `outside` not in its basis."""
         multipliers = np.zeros(self.row_bounds.shape[1])
         for rows, values in guesses:
-            multipliers[rows] = values
+            multipliers[rows] = np.where(np.isfinite(values), values, 0)
         reduced = self.costs - multipliers @ self.matrix
         reduced[np.isin(self.used, outside)] = 1
         slack = np.where(self.row_bounds[0] == self.row_bounds[1], 1, multipliers)
@@ -82,16 +81,30 @@ class ArrayProgram:
         basis.alien = True  # HiGHS then makes a true basis of it
         self.highs.setBasis(basis)
 
-    def solve(self, break_ties_in: Indices | None = None) -> tuple[Floats, float, str]:
-        """The values, the objective and the status."""
-        outcome = run_highs(self.highs)
-        if outcome.status == "infeasible":
-            raise SolverError("HiGHS calls a program infeasible that has a solution")
+    def solve(self, deciding: Indices) -> tuple[Floats, float, str]:
+        """The values, the objective and the status. If it is exact, a rule breaks ties in the `deciding` columns."""
+        try:
+            outcome = run_highs(self.highs)
+            if outcome.status == "infeasible":
+                raise SolverError("HiGHS calls a program infeasible that has a solution")
+        except SolverError:
+            if not self.exact:
+                raise
+            # Numbers of very different sizes can put the tight tolerances out of reach.
+            self.exact = False
+            self._hand_over()
+            return self.solve(deciding)
         values = np.zeros(self.bounds.shape[1])
         values[self.used] = self.highs.getSolution().col_value
-        if break_ties_in is not None and outcome.status == "optimal":
-            values[self.used] = self._central_optimum(values[self.used], np.isin(self.used, break_ties_in))
+        if self.exact and outcome.status == "optimal":
+            values[self.used] = self._central_optimum(values[self.used], np.isin(self.used, deciding))
         return self.unit * values, self.unit * outcome.objective, outcome.status
+
+    def _hand_over(self) -> None:
+        options = {**AS_GIVEN, **(EXACT if self.exact else {}), **self.settings.options}
+        (lower, upper), (least, most) = self.bounds[:, self.used], self.row_bounds
+        self.highs = new_highs(replace(self.settings, options=options))
+        load_matrix(self.highs, self.costs, (lower, upper), self.matrix, (least, most))
 
     def _new_rows(self, lower: Floats, upper: Floats) -> Indices:
         self.row_bounds = np.hstack([self.row_bounds, np.array([lower, upper]) / self.unit])

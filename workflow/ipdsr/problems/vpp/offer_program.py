@@ -73,7 +73,7 @@ def solve_offer_program(
             (exceeding, weights - shares[:, 0]),
             outside=offer,
         )
-    values, optimum, status = program.solve(break_ties_in=offer if exact else None)
+    values, optimum, status = program.solve(deciding=offer)
     optimum = (optimum + float(weights @ fixed_cost)) * price_unit * plant.step_hours / KW_PER_MW
     decision = np.clip(values[offer], *offer_range) + 0.0
     return Solution(decision, optimum, optimum if status == "optimal" else -np.inf, status)
