@@ -43,6 +43,11 @@ def test_added_rows_and_columns_are_named_but_are_no_difference(name):
     assert verify([Path(f"{name}.csv")], STORED).endswith(f"2 columns of {name}.csv, 1 row of {name}.csv.")
 
 
+def test_an_added_row_may_change_the_type_of_a_column(table):
+    newcomer = pd.DataFrame([{"method": "new", "wd": "too slow"}])
+    assert verdict(pd.concat([table, newcomer])).endswith("1 row of table2.csv.")
+
+
 def test_a_changed_cell_is_named_in_enough_digits(table):
     table.loc[table["method"] == "benchmark", "objective"] *= 1 + 1e-5
     head, line = complaint(table)
@@ -66,7 +71,7 @@ def test_what_the_run_lacks_is_a_difference(table):
     assert complaint(table.assign(wd=None))[1].endswith("wd is empty, and 0 in the reference")
 
 
-@pytest.mark.parametrize("content", [None, b"", b"\xff\xfe\x00", b"n,k\n", b'method\n"cut short'])
+@pytest.mark.parametrize("content", [None, b"", b"\xff\xfe\x00", b"n,k\n", b"n;k\n1;2\n", b'method\n"cut short'])
 def test_a_missing_or_broken_reference_never_agrees(content):
     shutil.copy(STORED / "tables/table2.csv", ".")
     Path("other/tables").mkdir(parents=True)

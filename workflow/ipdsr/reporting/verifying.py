@@ -35,9 +35,10 @@ class Comparison:
     def add(self, table: Path, reference: Path) -> None:
         """Rows are paired by what names them. Timings, and figures repeated in words, are passed over."""
         ours, stored = read_rows(table), _stored_rows(reference)
-        if stored.empty and not ours.empty:
-            raise InputError(f"{reference}: has no rows to compare with")
         naming = [column for column in NAMING_COLUMNS if column in ours and column in stored]
+        if not naming or (stored.empty and not ours.empty):
+            cause = "it has no rows" if naming else "line 1 is not its header, with commas"
+            raise InputError(f"{reference}: not a table that a run wrote: {cause}")
         ours, stored = _named(ours, naming), _named(stored, naming)
         for kind, own, theirs in (("column", ours.columns, stored.columns), ("row", ours.index, stored.index)):
             self.lacking += [f"{table.name}: has no {kind} {name}" for name in theirs.difference(own, sort=False)]
@@ -78,7 +79,8 @@ def _stored_rows(path: Path) -> pd.DataFrame:
 
 def _named(table: pd.DataFrame, naming: list[str]) -> pd.DataFrame:
     """The table by its rows' names, such as "(n 400, method itsr)". Rows of one name are numbered."""
-    values = table[naming].to_numpy(object)
+    # One empty cell makes floats of a whole column.
+    values = table[naming].map(lambda value: f"{value:.12g}" if isinstance(value, float) else value).to_numpy(object)
     names = pd.Series([", ".join(map("{} {}".format, naming, row)) for row in values], dtype=object)
     repeats = names.groupby(names).cumcount()
     return table.set_axis(
@@ -87,10 +89,11 @@ def _named(table: pd.DataFrame, naming: list[str]) -> pd.DataFrame:
 
 
 def _agree(column: str, ours: pd.Series, stored: pd.Series) -> np.ndarray:
-    if not all(pd.api.types.is_numeric_dtype(values) for values in (ours, stored)):
-        return ((ours.astype(object) == stored.astype(object)) | (ours.isna() & stored.isna())).to_numpy()
+    """Cell by cell, since one word makes text of a whole column."""
+    same = ((ours.astype(object) == stored.astype(object)) | (ours.isna() & stored.isna())).to_numpy()
+    own, theirs = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (ours, stored))
     usual = PERCENT_TOLERANCE if column.endswith("percent") else OTHER_TOLERANCE
-    return np.isclose(ours, stored, *TOLERANCES.get(column, usual), equal_nan=True)
+    return same | np.isclose(own, theirs, *TOLERANCES.get(column, usual))
 
 
 def _readable(*values: Any) -> list[str]:
