@@ -1,4 +1,4 @@
-# The whole workflow on a few hourly days, in about a minute.
+# The whole workflow on a few hourly days, in about half a minute.
 name: quick
 scenarios: {steps: 24}
 reduction: {iterations: 6}
