@@ -1,40 +1,12 @@
 """`ipdsr import`, on small files of our own in operators' layouts."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
-import ipdsr
-from helpers import command, refused, written
+from helpers import refused, written
+from reading.exports import HOUR, HOURS, export, imported, not_imported, stamps
 
-HOURS = np.arange(24.0)
-
-
-def stamps(start="2024-06-01", count=2, step="h", zone=None):
-    """The start of each interval in `count` local days."""
-    return pd.date_range(start, pd.Timestamp(start) + pd.Timedelta(days=count), freq=step, tz=zone, inclusive="left")
-
-
-def export(header, times, row, name="in.csv"):
-    return written(name, "\n".join([header, *map(row, times)]) + "\n")
-
-
-def imported(*arguments):
-    code, report, errors = command("import", *arguments, "--out", "out.csv")
-    assert code == 0, errors
-    scenarios = ipdsr.read("out.csv")
-    return scenarios.labels.tolist(), scenarios.series, report
-
-
-def not_imported(*arguments):
-    message = refused("import", *arguments, "--out", "out.csv")
-    assert not Path("out.csv").exists()
-    return message
-
-
-HOUR = pd.Timedelta(hours=1)
 LAYOUTS = {
     "iso": ("time,price", lambda t: f"{t:%Y-%m-%dT%H:%M:%S},{t.hour}", []),
     "offset": ("Date (GMT+1),price\n,EUR/MWh", lambda t: f"{t:%Y-%m-%dT%H:%M}+02:00,{t.hour}", []),
@@ -130,7 +102,6 @@ def test_long_files_are_filtered_and_added():
     ]
     file = export("time,Zone,Fuel,MW", rows, lambda row: ",".join(map(str, row)))
     assert set(imported("--wind", file, "Fuel=on", "Fuel=Off", "--where", "Zone=A")[1]["wind"].flat) == {3000}
-    Path("out.csv").unlink()
     assert "--where 'Zone=A'" in not_imported("--wind", file, "Fuel=On")
     assert "no file has a column 'Area'" in not_imported("--wind", file, "Zone=B", "--where", "Area=A")
 

@@ -18,7 +18,8 @@ from ipdsr.reduction.running import run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.results import Result, reduction_result, result_of
 from ipdsr.scenarios.decisions import in_order, read_decision
-from ipdsr.scenarios.reading import from_arrays, from_frame, read_scenarios
+from ipdsr.scenarios.labelled_arrays import from_arrays
+from ipdsr.scenarios.reading import from_frame, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
 FilePath = str | os.PathLike[str]
@@ -28,15 +29,15 @@ Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray 
 def read(scenarios: Scenarios, *, config: ConfigSource = None) -> ScenarioSet:
     """Check a scenario table once, for use in several calls.
 
-    It is a CSV, xlsx or Parquet file, a DataFrame, a dict of N × T arrays by column, or an N × T × 3 array of price,
-    wind and load (N × T × 2: price and net load).
+    It is a CSV, xlsx, Parquet or zip file, a DataFrame, a dict of N × T arrays or frames by column, or an N × T × 3
+    array of price, wind and load (N × T × 2: price and net load).
     """
     if isinstance(scenarios, ScenarioSet):
         return scenarios
     if isinstance(scenarios, str | os.PathLike):
         return read_scenarios(scenarios, load_config(config))
     if isinstance(scenarios, pd.DataFrame):
-        return from_frame(scenarios)
+        return from_frame(scenarios, load_config(config)["scenarios"]["decimal"])
     if isinstance(scenarios, Mapping):
         return from_arrays(scenarios)
     if not isinstance(scenarios, np.ndarray) or scenarios.ndim != 3 or scenarios.shape[2] not in (2, 3):
@@ -133,7 +134,8 @@ def _decision_values(decision: Any, problem: Problem, config: Config) -> Floats:
                 [("decision", str(name), value) for name, value in decision.items()], variables, "decision"
             )
         else:
-            values = np.array(decision, dtype=float)
+            is_labelled = isinstance(decision, pd.Series) and decision.index.is_unique
+            values = np.ma.array(decision.sort_index() if is_labelled else decision, float, copy=True).filled(np.nan)
     except InputError:
         raise
     except (TypeError, ValueError) as error:

@@ -1,7 +1,12 @@
-"""The errors that reach a user as one message, without a traceback."""
+"""What reaches a user: errors, as one message without a traceback, and notes."""
 
 import difflib
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+MOST_LISTED = 40
 
 
 class IpdsrError(Exception):
@@ -10,6 +15,14 @@ class IpdsrError(Exception):
 
 class InputError(IpdsrError, ValueError):
     """A file, setting, model or request is wrong. The message names the place and the cause."""
+
+
+class AmbiguityError(InputError):
+    """A file leaves open what an option settles. Under the `guess` for it, reading can go on to the next doubt."""
+
+    def __init__(self, message: str, **guess: Any) -> None:
+        super().__init__(message)
+        self.guess = guess
 
 
 class UnsuitableError(InputError):
@@ -22,6 +35,46 @@ class InfeasibleError(InputError):
 
 class SolverError(IpdsrError, RuntimeError):
     """A solver or a worker ended without a usable result."""
+
+
+def note(text: str, in_summary: bool = False) -> None:
+    """Say what was assumed or left out. A command prints those that are `in_summary` with its result instead."""
+    logging.getLogger("ipdsr").warning(text, extra={"in_summary": in_summary})
+
+
+@contextmanager
+def muted_notes() -> Iterator[None]:
+    silence = logging.Filter("no logger has this name")
+    logging.getLogger("ipdsr").addFilter(silence)
+    try:
+        yield
+    finally:
+        logging.getLogger("ipdsr").removeFilter(silence)
+
+
+@contextmanager
+def printed_notes() -> Iterator[None]:
+    """Print each note once, on the standard error."""
+    handler, seen = logging.StreamHandler(), set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        known = record.msg in seen
+        seen.add(record.msg)
+        return not known and not getattr(record, "in_summary", False)
+
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    handler.addFilter(is_new)
+    logging.getLogger("ipdsr").addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("ipdsr").removeHandler(handler)
+
+
+def listed(names: Iterable[str]) -> str:
+    """Users' text, quoted and cut short."""
+    shown = [repr(name if len(name) <= 100 else name[:99] + "…") for name in names]
+    return ", ".join(shown[:MOST_LISTED]) + f" and {len(shown) - MOST_LISTED:,} more" * (len(shown) > MOST_LISTED)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -100,7 +100,7 @@ def reduction_result(problem: Problem, config: Mapping[str, Any], method: str, k
     details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}
     details |= {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
     features, maximises, is_plant = problem.features(), problem.maximises, config["model"] is None
-    step_hours = (config["scenarios"]["step_hours"] or 24 / scenarios.step_count) if is_plant else None
+    step_hours = scenarios.step_length(config["scenarios"]["step_hours"]) if is_plant else None
     return replace(
         result_of(problem, config, reduced.decision, reduced.costs, **details),
         weights=pd.Series(reduced.weights, pd.Index(scenarios.labels[reduced.indices], name="scenario"), name="weight"),

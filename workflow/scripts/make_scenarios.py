@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from ipdsr.errors import printed_notes
 from ipdsr.pipeline.jobs import job_config, run_job
 from ipdsr.pipeline.samples import make_sample
 from ipdsr.scenarios.archive import save_archive
 
 
 def main(job: Any) -> None:
-    save_archive(make_sample(job_config(job.params.settings), job.wildcards.n), job.output[0])
+    with printed_notes():
+        save_archive(make_sample(job_config(job.params.settings), job.wildcards.n), job.output[0])
 
 
 if __name__ == "__main__":

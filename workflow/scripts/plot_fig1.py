@@ -13,7 +13,7 @@ from ipdsr.scenarios.archive import load_archive
 def main(job: Any) -> None:
     scenarios, step_hours = load_archive(job.input.scenarios), job.params.step_hours
     series = plant_features(scenarios.series) if step_hours else scenarios.series
-    step_hours = 24 / scenarios.step_count if step_hours == "day" else step_hours
+    step_hours = scenarios.step_length() if step_hours == "table" else step_hours
     reductions = [read_json(path) for path in job.input.reductions]
     save_figure(plot_mapping(series, read_json(job.input.benchmark), reductions, step_hours), job.output)
 

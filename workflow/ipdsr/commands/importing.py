@@ -1,11 +1,13 @@
 """`ipdsr import`."""
 
 import argparse
+import glob
 import math
+import os
 from pathlib import Path
 from typing import Any
 
-from ipdsr.errors import InputError, suggest
+from ipdsr.errors import InputError, note, suggest
 
 SERIES = ("price", "wind", "load", "net_load")
 PER_SERIES = {
@@ -17,7 +19,8 @@ PER_SERIES = {
     "date_order": (("dmy", "mdy"), "for dates such as 01/02/2024"),
     "file_timezone": ("ZONE", "the zone of stamps without an offset, where the file does not name it"),
     "layout": (("rows", "columns"), "the file is a matrix, with its scenarios in these"),
-    "sheet": ("NAME", "the workbook's sheet"),
+    "labels": (("row", "column", "both", "none"), "whether a matrix's first row or column of numbers holds labels"),
+    "sheet": ("NAME", "the workbook's sheet, or the file in a zip"),
     "decimal": (("point", "comma"), "for numbers such as 1.234"),
     "encoding": ("NAME", "such as cp1250, for text that is not Unicode"),
 }
@@ -38,7 +41,7 @@ def add_parsers(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     group = parser.add_argument_group(
-        "series", "A file, then the columns to add up, and COLUMN=VALUE to choose rows. Repeat to join files."
+        "series", "One file or several, then the columns to add up, and COLUMN=VALUE to choose rows."
     )
     for name in SERIES:
         group.add_argument(_flag(name), nargs="+", action="append", default=[], metavar=("FILE", "COLUMN"))
@@ -76,36 +79,43 @@ def add_parsers(commands: Any) -> None:
     parser.add_argument(
         "--clock-change", choices=("drop", "fit"), default="drop", help="days of 23 and 25 hours (default: drop)"
     )
-    parser.add_argument("--config", metavar="FILE", help="a config, for its scenarios.sheet, encoding and decimal")
+    parser.add_argument(
+        "--config",
+        metavar="FILE",
+        help="a config, for its scenarios.sheet, encoding, decimal and step_hours, and its grid limit",
+    )
     parser.add_argument("--seed", type=int, help="accepted as by every command; importing draws nothing")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> None:
+    from ipdsr.config import load_config
     from ipdsr.files import staged_file
     from ipdsr.importing.assembling import import_scenarios
-    from ipdsr.importing.clock import find_zone
     from ipdsr.importing.request import DayRules
     from ipdsr.scenarios.writing import write_scenarios
+    from ipdsr.times.zones import find_zone
 
     if Path(options.out).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"{options.out}: the table is written as CSV or Parquet; end its name in .csv or .parquet")
     if not options.max_gap >= 0 or (options.steps is not None and options.steps < 1):
         raise InputError("--max-gap must be 0 or more, and --steps 1 or more")
-    if options.timezone:
-        find_zone(options.timezone)
-    requests = _requests(options)
+    config = load_config(options.config)
+    requests = _requests(options, config["scenarios"])
+    for zone in filter(None, (options.timezone, *(request.file_timezone for request in requests))):
+        find_zone(zone)
+    given = options.timezone, options.steps, options.max_gap, options.clock_change
     scenarios, report = import_scenarios(
-        requests, DayRules(options.timezone, options.steps, options.max_gap, options.clock_change)
+        requests, DayRules(*given, config["scenarios"]["step_hours"], config["vpp"]["grid_limit_kw"])
     )
     with staged_file(options.out, tuple(source.path for request in requests for source in request.sources)) as scratch:
         write_scenarios(scenarios, scratch)
     print("\n".join(report))
-    print(f"Wrote {len(scenarios):,} scenarios of {scenarios.step_count} steps to {options.out}")
+    steps = f"{scenarios.step_count} steps of {scenarios.step_length():.4g} h"
+    print(f"Wrote {len(scenarios):,} scenarios of {steps} to {options.out}")
 
 
-def _requests(options: argparse.Namespace) -> list[Any]:
-    from ipdsr.config import load_config
+def _requests(options: argparse.Namespace, defaults: dict[str, Any]) -> list[Any]:
     from ipdsr.importing.request import SeriesRequest, Source
     from ipdsr.scenarios.reading import column_key
     from ipdsr.tables.table import FileOptions
@@ -115,13 +125,15 @@ def _requests(options: argparse.Namespace) -> list[Any]:
     for name, *words in usual + options.series:
         if not words or column_key(name) in ("", "scenario", "step", "probability"):
             raise InputError(f"--series {name}: needs a name other than scenario, step or probability, and then a file")
-        columns = tuple(word for word in words[1:] if "=" not in word)
-        sources.setdefault(column_key(name), []).append(
-            Source(Path(words[0]), columns, _filters([word for word in words[1:] if "=" in word]))
+        paths, words = _files(words)
+        columns, filters = (
+            tuple(word for word in words if "=" not in word),
+            _filters([word for word in words if "=" in word]),
         )
+        sources.setdefault(column_key(name), []).extend(Source(path, columns, filters) for path in paths)
     if not sources:
         raise InputError("name at least one series, as in --price FILE; see ipdsr import --help")
-    defaults, requests = load_config(options.config)["scenarios"], []
+    requests = []
     for name, own in sources.items():
         values = {option: _value_for(name, option, getattr(options, option), list(sources)) for option in PER_SERIES}
         file = FileOptions(
@@ -131,10 +143,27 @@ def _requests(options: argparse.Namespace) -> list[Any]:
     return requests
 
 
+def _files(words: list[str]) -> tuple[list[Path], list[str]]:
+    """The files at the start, and the other words. A pattern is expanded here if the shell has not done it."""
+    paths: list[Path] = []
+    for count, word in enumerate(words):
+        found = [word] if os.path.isfile(word) else sorted(glob.glob(word)) if "*" in word or "?" in word else []  # noqa: PTH113, PTH207
+        # A column may be called like a file that lies here, but hardly with the same ending.
+        if paths and not (
+            found
+            and Path(found[0]).suffix.lower() in (paths[0].suffix.lower() or None, ".csv", ".zip", ".xlsx", ".parquet")
+        ):
+            return paths, words[count:]
+        paths += map(Path, found or [word])
+    return paths, []
+
+
 def _value_for(series: str, option: str, given: list[str], known: list[str]) -> Any:
     """The option's value for one series. A unit or a scale without a name is not meant for the price."""
     for_all, own = None, None
-    for text in given:
+    for place, text in enumerate(given):
+        if any(later != text and later.rpartition("=")[0] == text.rpartition("=")[0] for later in given[place + 1 :]):
+            note(f"{_flag(option)} {text} is given again with another value, which counts.")
         name, named, value = text.partition("=")
         if named and name not in known:
             raise InputError(f"{_flag(option)} {text}: no series '{name}'. {suggest(name, known)}")

@@ -2,13 +2,12 @@
 
 import argparse
 import io
-import logging
 import sys
 from collections.abc import Sequence
 
 from ipdsr import __version__
 from ipdsr.commands import deciding, importing, running
-from ipdsr.errors import IpdsrError
+from ipdsr.errors import IpdsrError, printed_notes
 
 EXAMPLES = """examples:
   ipdsr import --price prices.csv --wind wind.csv --load load.csv --out days.csv
@@ -35,11 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.others = others
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    notes = logging.StreamHandler()
-    notes.setFormatter(logging.Formatter("note: %(message)s"))
-    logging.getLogger("ipdsr").addHandler(notes)
     try:
-        return options.run(options) or 0
+        with printed_notes():
+            return options.run(options) or 0
     except IpdsrError as error:
         print(f"ipdsr: error: {error}", file=sys.stderr)
         return 2
@@ -49,5 +46,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("ipdsr: interrupted", file=sys.stderr)
         return 130
-    finally:
-        logging.getLogger("ipdsr").removeHandler(notes)

@@ -1,170 +1,142 @@
-"""The local time at which each row's interval starts."""
+"""One reading of a table's time, checked against the others, with the zone that it is in."""
 
-import datetime
 import re
-import zoneinfo
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from ipdsr.errors import InputError
-from ipdsr.importing.columns import find_column
-from ipdsr.importing.dates import DAY_MINUTES, is_date, read_stamps
+from ipdsr.errors import listed, note
+from ipdsr.importing.file_zones import is_local, offsets_by_name, own_zones, title_zones, zone_columns
+from ipdsr.importing.readings import Reading
 from ipdsr.importing.request import SeriesRequest
-from ipdsr.scenarios.steps import clock_minutes
-from ipdsr.tables.numbers import read_numbers
 from ipdsr.tables.table import Table, folded
+from ipdsr.times.stamps import DAY
+from ipdsr.times.zone_names import UTC, Named
+from ipdsr.times.zones import changes_anywhere
 
-UTC_LABEL = re.compile(r"(?:utc|gmt)(?: ?([+-]\d\d?))?")
-ZONE_LABELS = {"ces?t|mes?z": "Europe/Berlin", "ees?t": "Europe/Athens", "wes?t/wes?t|bst": "Europe/London"}
-END_WORDS = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|until|he)(?![a-z])|(time|date|hour|interval|period)end")
-HOUR_WORDS = re.compile(r"hour|stunde|heure|hora|\bora\b|\bhe\b|\bhr\b|period|interval|time|zeit|step")
+ENDS_IN_A_TITLE = re.compile(r"(hour|interval|period)s?[- ]ending|end of (the|each) (hour|interval|period)")
+ALIKE = 0.9  # of the most distinct times that any reading has
+MOST_JUMPS = 0.25  # of the rows; with more, a column is about something else
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """`starts` are minutes since 1970 on the clock of `zone`; NaN for a time that does not exist.
+    """The `reading` that gives the days, and the zone that it is `named` in. `universal` is its twin in UTC.
 
-    `zone` is None for a local time of unknown zone. `offsets` are from UTC, where the file states them.
+    `columns` are all that tell the time.
     """
 
-    starts: np.ndarray
-    zone: str | None
-    offsets: pd.Series
+    reading: Reading
+    named: Named | None
+    universal: Reading | None
     columns: list[int]
-    description: str
+    checked: list[str]
 
 
-def read_clock(table: Table, request: SeriesRequest, timezone: str | None) -> Clock:
-    columns = [find_column(table, request.time) if request.time else _date_column(table)]
-    stamps = read_stamps(table, columns[0], request.date_order)
-    if stamps["clock"].isna().all():
-        columns.append(_hour_column(table, columns[0]))
-        stamps["clock"], is_numbered = _time_of_day(table, columns[1], stamps["day"])
-    else:
-        is_numbered = False
-    minutes = np.rint(stamps["day"] + stamps["clock"].fillna(0)).to_numpy()
-    marks = "start" if is_numbered else request.stamp or _marks(table, columns[-1], minutes)
-    if marks == "end":
-        minutes = minutes - _interval_lengths(minutes)
-    label = folded(" ".join(table.names[column] for column in columns) + table.text(columns[0]).iloc[0])
-    offsets = stamps["offset"].to_numpy()
-    has_offsets = not np.isnan(offsets).all()
-    if has_offsets and np.isnan(offsets).any():
-        raise table.fault("has no offset from UTC, as other rows do", stamps["offset"].isna().idxmax(), columns[0])
-    zone = ("UTC" if not offsets.any() else None) if has_offsets else request.file_timezone or _zone_of(label)
-    said = "with offsets" if has_offsets else f"in {zone or 'local time'}"
-    if timezone and (has_offsets or zone not in (None, timezone)):
-        minutes = _converted(
-            minutes - offsets if has_offsets else minutes, "UTC" if has_offsets else str(zone), timezone
-        )
-        said += f", converted to {timezone}"
-    known = pd.Series(offsets, minutes) if has_offsets and not timezone else pd.Series(dtype=float)
-    names = " and ".join(f"'{table.names[column]}'" for column in columns)
-    return Clock(
-        minutes,
-        timezone or zone,
-        known.groupby(level=0).min(),
-        columns,
-        f"time from {names}: each interval's {marks}, {said}",
+def choose_clock(table: Table, readings: list[Reading], request: SeriesRequest, target: str | None) -> Clock:
+    """Local time goes before UTC, a start before an end, and a stamp before a number."""
+    counts = [len(np.unique(reading.minutes)) for reading in readings]
+    columns = [column for reading in readings for column in reading.columns] + zone_columns(table)
+    wanted = readings[0].columns[0] if request.time else None
+    most = max(count for own, count in zip(readings, counts, strict=True) if wanted in (None, own.columns[0]))
+    readings = [own for own, count in zip(readings, counts, strict=True) if count >= ALIKE * most]
+    zones = _zones(table, readings, request, target)
+    is_utc = {own: zones[own] == UTC for own in readings}
+    reading = min(
+        (own for own in readings if wanted in (None, own.columns[0])),
+        key=lambda own: (is_utc[own], not is_local(table, own), own.marks == "end", own.numbered),
     )
+    twins = [own for own in readings if own is not reading and _agrees(table, reading, own, insist=wanted is None)]
+    universal = None
+    if not is_utc[reading] and reading.offsets is None:
+        universal = min((own for own in twins if is_utc[own]), key=lambda own: own.marks == "end", default=None)
+    is_confirmed = request.file_timezone in [named.zone for named in zones.values() if named]
+    if request.file_timezone and (universal or reading.offsets is not None) and not is_confirmed:
+        note(f"{table.source}: gives UTC or its offsets itself, so --file-timezone does not apply.")
+    checked = [own.name + _lead(reading, own, is_utc[own] != is_utc[reading]) for own in twins]
+    named = zones[reading]
+    marks = _marks(table, reading, [own for own in twins if is_utc[own] == is_utc[reading]], request)
+    if universal:
+        marks = marks or universal.marks
+        universal = replace(universal, marks=universal.marks or (request.stamp if reading.exact else marks))
+    offsets = offsets_by_name(table, reading, target) if reading.offsets is None and named else reading.offsets
+    return Clock(replace(reading, marks=marks, offsets=offsets), named, universal, columns, checked)
 
 
-def find_zone(name: str) -> datetime.tzinfo:
-    if fixed := re.fullmatch(r"UTC([+-](?:1[0-4]|0?\d))?", name):
-        return datetime.timezone(datetime.timedelta(hours=int(fixed[1] or 0)))
-    try:
-        return zoneinfo.ZoneInfo(name)
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError) as error:
-        raise InputError(f"unknown time zone '{name}'; use a name such as Europe/Berlin, UTC or UTC+1") from error
+def _zones(
+    table: Table, readings: list[Reading], request: SeriesRequest, target: str | None
+) -> dict[Reading, Named | None]:
+    """The option is for the chosen column, else those not called local. It is void beside both UTC and local time."""
+    stated: dict[Reading, set[Named]] = {}
+    for own in readings:
+        is_zero = own.offsets is not None and not own.offsets.any()
+        stated[own] = own_zones(table, own, target) if own.offsets is None else {UTC} if is_zero else set()
+    if not any(stated.values()) and all(own.offsets is None for own in readings):
+        titled = title_zones(table, target)
+        for own in readings:
+            stated[own] = {zone for zone in titled if zone.zone != "UTC" or not is_local(table, own) or len(titled) > 1}
+    universal = [UTC in zones and len(zones) == 1 for zones in stated.values()]
+    if request.file_timezone and (request.time or all(universal) or not any(universal)):
+        given = Named(request.file_timezone, None, request.file_timezone.startswith("UTC"))
+        chosen = [own for own in readings if own.columns[0] == readings[0].columns[0]] if request.time else []
+        for own in chosen or [own for own in readings if not is_local(table, own)] or readings:
+            if own.offsets is None:
+                if stated[own] and not any(given.zone in zone[:2] for zone in stated[own]) and len(stated[own]) == 1:
+                    note(f"{table.source}: states {min(stated[own]).zone}; --file-timezone {given.zone} counts.")
+                stated[own] = {given}
+    for own, zones in stated.items():
+        if len(zones) > 1:
+            cause = f"names several time zones: {listed(sorted(zone.zone for zone in zones))}. Give --file-timezone"
+            if target and own is readings[0]:
+                raise table.fault(cause, None, own.columns[0], file_timezone=target)
+            note(f"{table.source}: {cause} to use one.")
+    return {own: next(iter(zones)) if len(zones) == 1 else None for own, zones in stated.items()}
 
 
-def _date_column(table: Table) -> int:
-    """The first that starts an interval in local time, if there is a choice."""
-    dated = [column for column in table.cells if is_date(table.text(column).iloc[0])]
-    names = {column: folded(table.names[column]) for column in dated}
-    return min(dated, key=lambda column: (bool(END_WORDS.search(names[column])), bool(UTC_LABEL.search(names[column]))))
+def _agrees(table: Table, reading: Reading, other: Reading, insist: bool) -> bool:
+    """Whether the two keep their distance, but for clock changes. If they nearly do and we `insist`, it is a fault."""
+    order = np.argsort(reading.minutes, kind="stable")
+    leads, days = (other.minutes - reading.minutes)[order], (reading.minutes[order] // DAY).astype(int)
+    # An end's distance is the resolution, which may change. At midnight it may have the old date.
+    is_end = not other.exact and (other.marks == "end" or np.mean((leads > 0) & (leads <= 60)) > ALIKE)
+    jumps = np.diff(leads)
+    jumps = np.abs((jumps + DAY / 2) % DAY - DAY / 2 if is_end else jumps)
+    places = np.flatnonzero(jumps > (59 if is_end or reading.marks == "end" != other.marks else 1)).tolist()
+    if len(places) <= MOST_JUMPS * len(leads):
+        places = [
+            place
+            for place in places
+            if jumps[place] > 120 or not any(map(changes_anywhere, range(days[place] - 1, days[place + 1] + 2)))
+        ]
+        if not places:
+            return True
+        if insist:
+            usual = np.median(leads)
+            row = order[places[0] + (abs(leads[places[0] + 1] - usual) > abs(leads[places[0]] - usual))]
+            cause = f"the time by {reading.name} disagrees with that by {other.name}. Choose one with --time"
+            raise table.fault(cause, table.cells.index[row], None, time=table.names[reading.columns[0]])
+    note(f"{table.source}: the time by {other.name} disagrees with that by {reading.name}, and is not used.")
+    return False
 
 
-def _hour_column(table: Table, date_column: int) -> int:
-    others = [column for column in table.cells if column != date_column]
-    clocks = [column for column in others if clock_minutes(table.text(column).iloc[0]) is not None]
-    numbers = [
-        column
-        for column in others
-        if HOUR_WORDS.search(folded(table.names[column])) and table.text(column).iloc[0].isdigit()
-    ]
-    if not clocks + numbers:
-        cause = "its dates have no time, and no column has the hour. If each row is a whole day, give --layout rows"
-        raise table.fault(cause, column=date_column)
-    return min(clocks or numbers, key=lambda column: bool(END_WORDS.search(folded(table.names[column]))))
+def _marks(table: Table, reading: Reading, twins: list[Reading], request: SeriesRequest) -> str | None:
+    if reading.exact:
+        if request.stamp == "end":
+            note(f"{table.source}: {reading.name} tell where each interval starts, so --stamp does not apply.")
+        return reading.marks
+    if request.stamp or reading.marks:
+        return request.stamp or reading.marks
+    step = np.median(np.diff(np.unique(reading.minutes)[:100], append=np.inf))
+    for twin in twins:
+        lead = np.median(reading.minutes - twin.minutes)
+        if marks := {("start", 0): "start", ("end", -step): "start", ("start", step): "end"}.get(
+            (twin.marks or "", lead)
+        ):
+            return marks
+    return "end" if ENDS_IN_A_TITLE.search(folded(" ".join(table.title))) else None
 
 
-def _time_of_day(table: Table, column: int, days: pd.Series) -> tuple[np.ndarray, bool]:
-    """Minutes into the day, and whether they come from numbered intervals."""
-    text = table.text(column)
-    if clock_minutes(text.iloc[0]) is not None:
-        minutes = text.map({cell: clock_minutes(cell) for cell in text.unique()}).astype(float)
-        if minutes.isna().any():
-            raise table.fault(f"{text[minutes.isna()].iloc[0]!r} is not a clock time", minutes.isna().idxmax(), column)
-        return minutes.to_numpy(), False
-    numbers = pd.Series(read_numbers(table, column), days.index)
-    numbers -= min(numbers.min(), 1)
-    counts = numbers.groupby(days).transform("max") + 1
-    hourly = next((rate for rate in (1, 2, 4, 12) if 23 * rate <= counts.max() <= 25 * rate), None)
-    if hourly is None:
-        raise table.fault(f"a day has {counts.max():g} intervals; expected about 24, 48, 96 or 288", column=column)
-    # On a day of 23 or 25 hours the numbers run on, while the clock jumps at 02:00 or 03:00.
-    hours = numbers / hourly
-    short = (counts == 23 * hourly) & (days // DAY_MINUTES).map(may_change_clocks)
-    hours += 1 * (short & (hours >= 2)) - 1 * ((counts == 25 * hourly) & (hours >= 3))
-    return 60 * hours.to_numpy(), True
-
-
-def may_change_clocks(day: float) -> bool:
-    """A Sunday in spring or autumn."""
-    date = datetime.date(1970, 1, 1) + datetime.timedelta(days=day)
-    return date.weekday() == 6 and date.month in (3, 4, 9, 10, 11)
-
-
-def _marks(table: Table, column: int, minutes: np.ndarray) -> str:
-    name, text = folded(table.names[column]), table.text(column)
-    if re.search(r"start|begin|\b(von|from)\b", name) or re.search(r":\d\d.* ?(-|–|to) .*\d:\d\d", text.iloc[0]):
-        return "start"
-    if END_WORDS.search(name) or text.str.contains(r"(?:^|[ T])24:00").any():
-        return "end"
-    if minutes.min() % DAY_MINUTES == _interval_lengths(minutes).min() and minutes.max() % DAY_MINUTES == 0:
-        cause = (
-            "the stamps run from one step after midnight to midnight, so they may mark each interval's end. "
-            "Give --stamp end or start"
-        )
-        raise table.fault(cause, column=column)
-    return "start"
-
-
-def _interval_lengths(ends: np.ndarray) -> np.ndarray:
-    """For each end, the smallest gap between the ends of its day."""
-    distinct, places = np.unique(ends, return_inverse=True)
-    if len(distinct) < 2:
-        return np.full(len(ends), 60.0)
-    gaps = np.diff(distinct)
-    return (
-        pd.Series(np.append(gaps[0], gaps)).groupby((distinct - 1) // DAY_MINUTES).transform("min").to_numpy()[places]
-    )
-
-
-def _zone_of(label: str) -> str | None:
-    for pattern, zone in ZONE_LABELS.items():
-        if re.search(rf"\b({pattern})\b", label):
-            return zone
-    found = UTC_LABEL.search(label)
-    return None if found is None else f"UTC{int(found[1]):+d}" if found[1] and int(found[1]) else "UTC"
-
-
-def _converted(minutes: np.ndarray, source: str, target: str) -> np.ndarray:
-    times = pd.to_datetime(minutes, unit="m")
-    # Of a repeated hour, the earlier row is in summer time.
-    summer = ~times.duplicated(keep="first" if minutes[0] <= minutes[-1] else "last")
-    local = times.tz_localize(find_zone(source), ambiguous=summer, nonexistent="NaT").tz_convert(find_zone(target))
-    return np.asarray((local.tz_localize(None) - pd.Timestamp(0)) / pd.Timedelta(minutes=1))
+def _lead(reading: Reading, other: Reading, is_expected: bool) -> str:
+    lead = float(np.median(other.minutes - reading.minutes)) / 60
+    is_expected |= not lead or (abs(lead) <= 1 and (other.marks != reading.marks))
+    return "" if is_expected else f" ({abs(lead):g} h {'ahead' if lead > 0 else 'behind'}; --time would choose it)"

@@ -1,110 +1,144 @@
 """Finding the columns and rows that the user names, and the unit of their values."""
 
+import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from ipdsr.errors import suggest
-from ipdsr.importing.request import SeriesRequest
-from ipdsr.tables.numbers import looks_numeric
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import listed, note, suggest
+from ipdsr.importing.request import SeriesRequest, Source
+from ipdsr.tables.numbers import looks_numeric, read_amounts
 from ipdsr.tables.table import Table, folded
+from ipdsr.tables.units import POWER_SERIES, Unit, units_in
 
-KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6}
-POWER_SERIES = ("wind", "load", "net_load")
-POWER_UNIT = re.compile(r"(?<![a-z/])(?:[kmg]wh?|(?<=[(\[])wh?(?=[)\]]))(?![a-z])")
+UNIT_COLUMN = re.compile(r"(units?|einheit|uom)$")
 
 
-def matching_columns(table: Table, wanted: str) -> list[int]:
+def matching(names: Sequence[str], wanted: str) -> list[int]:
     """By the whole name, else the name before its unit, else any part of it."""
-    wanted, names = folded(wanted), [folded(name) for name in table.names]
-    tests = (
-        lambda name: name == wanted,
-        lambda name: re.split(r" ?[(\[]", name)[0] == wanted,
-        lambda name: wanted in name,
-    )
-    return next(filter(None, ([column for column, name in enumerate(names) if test(name)] for test in tests)), [])
+    wanted, names = folded(wanted), [folded(name) for name in names]
+    tests = (lambda name: name == wanted, lambda name: _before_unit(name) == wanted, lambda name: wanted in name)
+    return next(filter(None, ([place for place, name in enumerate(names) if test(name)] for test in tests)), [])
 
 
-def find_column(table: Table, wanted: str) -> int:
-    found = matching_columns(table, wanted)
+def find_name(table: Table, names: Sequence[str], wanted: str, kind: str = "column") -> int:
+    found = matching(names, wanted)
     if not found:
-        raise table.fault(f"no column '{wanted}'. {suggest(wanted, filter(None, table.names))}")
+        raise table.fault(f"no {kind} '{wanted}'. {suggest(wanted, list(filter(None, names))[:200])}")
     if len(found) > 1:
-        raise table.fault(f"'{wanted}' fits several columns: {_listed(table, found)}. Give more of the name")
+        raise table.fault(
+            f"'{wanted}' fits several {kind}s: {listed(names[own] for own in found)}. Give more of the name"
+        )
     return found[0]
 
 
-def value_columns(table: Table, wanted: tuple[str, ...], series: str, taken: list[int]) -> list[int]:
+def named_places(table: Table, names: Sequence[str], wanted: tuple[str, ...], kind: str = "column") -> list[int]:
+    places = [find_name(table, names, name, kind) for name in wanted]
+    if len(set(places)) < len(places):
+        raise table.fault(f"a {kind} is named twice among: {', '.join(wanted)}")
+    return places
+
+
+def value_columns(table: Table, source: Source, series: str, taken: Sequence[int]) -> list[int]:
     """The named columns; if none is named, the one called like the series, or the only numeric one."""
-    if wanted:
-        columns = [find_column(table, name) for name in wanted]
-        if len(set(columns)) < len(columns):
-            raise table.fault(f"{series}: a column is named twice among: {', '.join(wanted)}")
-        return columns
+    if source.columns:
+        return named_places(table, table.names, source.columns)
     numeric = [
         column
         for column, name in enumerate(table.names)
         if name and column not in taken and looks_numeric(table.cells[column].head(2000)).any()
     ]
-    found = [column for column in numeric if re.split(r" ?[(\[]", folded(table.names[column]))[0] == series] or numeric
-    if len(found) != 1:
-        raise table.fault(
-            f"name the column for {series} after the file's name; the numeric ones are: {_listed(table, found)}"
-        )
-    return found
+    found = [column for column in numeric if _before_unit(folded(table.names[column])) == series] or numeric
+    if len(found) == 1:
+        return found
+    names = [table.names[column] for column in found]
+    cause = f"name the column for {series} after the file's name; the numeric ones are: {listed(names) or 'none'}"
+    guess = {"columns": (max(names, key=lambda name: len(units_in(name, series))),)} if names else {}
+    raise table.fault(cause, None, None, **guess)
 
 
-def filtered(table: Table, filters: dict[str, list[str]]) -> tuple[Table, list[int]]:
-    """The rows that pass, and the columns that were tested."""
-    columns = [find_column(table, name) for name in filters]
-    for column, values in zip(columns, filters.values(), strict=True):
+def filtered(table: Table, source: Source, request: SeriesRequest) -> tuple[Table, dict[int, list[str]]]:
+    """The rows that pass, and the values that were asked for, by column."""
+    shared = {name: values for name, values in request.shared_filters.items() if matching(table.names, name)}
+    tests = {find_name(table, table.names, name): values for name, values in (*shared.items(), *source.filters.items())}
+    kept = np.ones(len(table.cells), bool)
+    for column, values in tests.items():
         text = table.text(column)
-        present = {cell: folded(cell) for cell in text.unique()}
+        present = {cell: folded(cell) for cell in text[kept].unique()}
         for value in values:
             if folded(value) not in present.values():
                 raise table.fault(f"no row has '{value}'. {suggest(value, list(present)[:50])}", column=column)
-        table = table.where(np.asarray(text.map(present).isin(map(folded, values))))
-    return table, columns
+        kept &= np.asarray(text.map(present).isin(map(folded, values)))
+    return table.where(kept), tests
 
 
-def conversion(table: Table, column: int | None, request: SeriesRequest) -> tuple[float, bool, str]:
-    """The factor to kW or to a price per MWh, whether the values are energy per step, and this in words."""
-    text = folded(request.unit or ("" if column is None else table.names[column]))
-    if request.name == "price":
-        per = re.search(r"(?:^|/ ?|per[ _])([km]wh)", text)
-        if request.unit and not per:
-            raise table.fault(f"--unit price={request.unit}: use MWh, kWh or ct/kWh")
-        factor = (1000 if per and per[1] == "kwh" else 1) / (
-            100 if re.search(r"\b(ct|c|cents?|øre|öre|p) ?/", text) else 1
-        )
-        return (
-            factor,
-            False,
-            f"× {factor:g} to a price per MWh"
-            if factor != 1
-            else "per MWh"
-            if per
-            else "no unit stated, taken as per MWh",
-        )
-    if request.name not in POWER_SERIES and not request.unit:
-        return 1.0, False, "values as they are"
-    units = {text} if request.unit else set(POWER_UNIT.findall(text))
-    if len(units) == 1 and (unit := units.pop()).removesuffix("h") in KILOWATTS:
-        is_energy = unit.endswith("h")
-        shown = unit.upper().replace("K", "k").replace("H", "h")
-        return (
-            KILOWATTS[unit.removesuffix("h")],
-            is_energy,
-            f"{shown} a step, to kW" if is_energy else f"{shown}, to kW",
-        )
-    if request.peak is not None and not request.unit:
-        return 1.0, False, "no unit needed"
-    raise table.fault(
-        f"the unit of {request.name} is not clear. Give --unit {request.name}=MW (or W, kW, GW, Wh, kWh, MWh, GWh), "
-        f"or scale it with --peak {request.name}=KW",
-        column=column,
+def row_groups(table: Table, columns: Sequence[int]) -> list[Indices]:
+    """The places of the rows that are alike in these columns."""
+    keys = [table.text(column).map(folded).to_numpy() for column in columns] or np.zeros(len(table.cells))
+    return list(table.cells.groupby(keys).indices.values())
+
+
+def account(whole: Table, table: Table, tests: dict[int, list[str]], used: Sequence[int]) -> str:
+    """In words, the rows of the `whole` that were chosen, and the columns that were not used."""
+    where = " and ".join(f"{table.called(column)} is {' plus '.join(values)}" for column, values in tests.items())
+    rows = f"\n  the {len(table.cells):,} of {len(whole.cells):,} rows where {where}" * bool(tests)
+    unused = [
+        name or f"column {column + 1}"
+        for column, name in enumerate(table.names)
+        if column not in (*used, *tests) and (name or (table.text(column) != "").any())
+    ]
+    return rows + f"\n  columns not used: {listed(unused)}" * bool(unused)
+
+
+def added_up(table: Table, columns: list[int], request: SeriesRequest, gaps: bool) -> tuple[Floats, bool, str]:
+    """The columns' sum in kW, kWh a step or as a price per MWh; whether it is energy; and all this in words."""
+    total, units = np.zeros(len(table.cells)), []
+    for column in columns:
+        values, in_cells = read_amounts(table, column, gaps)
+        if np.isnan(values).all():
+            raise table.fault("has no value in any row", column=column)
+        beside = [
+            table.text(own).unique()[:20] for own, name in enumerate(table.names) if UNIT_COLUMN.search(folded(name))
+        ]
+        statements = [f"{table.names[column]} [{in_cells}]", " ".join(f"[{text}]" for own in beside for text in own)]
+        units.append(unit_of(table, column, request, statements))
+        total += units[-1].factor * values
+    if len({unit.is_energy for unit in units}) > 1:
+        raise table.fault(f"{request.name}: cannot add a column of power to one of energy")
+    words = "; ".join(dict.fromkeys(unit.words for unit in units))
+    return total, units[0].is_energy, f"{' + '.join(map(table.called, columns))} ({words})"
+
+
+def unit_of(table: Table, column: int | None, request: SeriesRequest, statements: list[str]) -> Unit:
+    """From the option, else from the first of the `statements` that has one, else from the title."""
+    name = request.name
+    candidates = (*(units_in(text, name) for text in statements), units_in(" ".join(table.title), name, prose=True))
+    units = next(filter(None, candidates), set())
+    stated = next(iter(units)) if len(units) == 1 and not math.isnan(next(iter(units)).factor) else None
+    if request.unit:
+        given = units_in(f"[{request.unit}]", name)
+        if len(given) == 1 and not math.isnan((unit := given.pop()).factor):
+            if stated and stated != unit:
+                note(f"{table.source}: states another unit for {name} ({stated.words}); --unit {request.unit} counts.")
+            return unit
+    elif name != "price" and name not in POWER_SERIES:
+        return Unit(1.0, False, "values as they are")
+    elif stated:
+        return stated
+    elif request.peak is not None:
+        return Unit(1.0, False, "no unit needed")
+    elif name == "price" and not units:
+        return Unit(1.0, False, "no unit stated, taken as per MWh")
+    choices = (
+        "MWh (or kWh, ct/kWh)"
+        if name == "price"
+        else f"MW (or W, kW, GW, Wh, kWh, MWh, GWh), or scale it with --peak {name}=KW"
     )
+    cause = f"--unit {name}={request.unit} is no unit" if request.unit else f"the unit of {name} is not clear"
+    raise table.fault(f"{cause}. Give --unit {name}={choices}", None, column, unit="MWh" if name == "price" else "kW")
 
 
-def _listed(table: Table, columns: list[int]) -> str:
-    return ", ".join(f"'{table.names[column]}'" for column in columns) or "none"
+def _before_unit(name: str) -> str:
+    return re.split(r" ?[(\[]", name)[0]

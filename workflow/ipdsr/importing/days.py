@@ -1,115 +1,91 @@
 """Cutting a time series into whole days."""
 
-import datetime
-from dataclasses import dataclass, field
-
 import numpy as np
 import pandas as pd
 
-from ipdsr.arrays import Floats
 from ipdsr.errors import InputError
-from ipdsr.importing.clock import find_zone, may_change_clocks
-from ipdsr.importing.dates import DAY_MINUTES, day_label
+from ipdsr.importing.local_time import LocalSeries
+from ipdsr.importing.pieces import by_start
+from ipdsr.importing.profiles import Profiles
 from ipdsr.importing.request import DayRules
-from ipdsr.importing.time_series import TimeSeries
+from ipdsr.times.stamps import DAY, clock_label, day_label
+from ipdsr.times.zones import Change, offset_at
 
 
-@dataclass
-class Profiles:
-    """One series: the values of each scenario, and for a label why it is unusable or what was filled in."""
-
-    values: dict[str, Floats] = field(default_factory=dict)
-    dropped: dict[str, str] = field(default_factory=dict)
-    filled: dict[str, str] = field(default_factory=dict)
-    probabilities: dict[str, float] = field(default_factory=dict)
-
-
-def cut_into_days(name: str, parts: list[TimeSeries], rules: DayRules) -> Profiles:
-    values = _joined(name, parts)
-    long_days, zone = set().union(*(part.long_days for part in parts)), parts[0].clock.zone
-    known, profiles = values.dropna(), Profiles()
-    starts, amounts = known.index.to_numpy(), known.to_numpy()
-    lengths = _step_lengths(starts)
-    if parts[0].is_energy:
-        amounts = amounts * 60 / lengths[starts // DAY_MINUTES].to_numpy()
-    for day in np.unique(values.index // DAY_MINUTES):
-        label = day_label(day)
-        if day not in lengths:
-            profiles.dropped[label] = f"{name} has no values"
-            continue
-        grid = day * DAY_MINUTES + np.arange(0, DAY_MINUTES, lengths[day])
-        after = np.searchsorted(starts, grid)
-        missing = starts[np.minimum(after, len(starts) - 1)] != grid
-        skipped = _skipped_hour(day, grid - grid[0], missing, zone)
-        if day in long_days or skipped.any():
-            hours = 25 if day in long_days else 23
+def cut_into_days(name: str, parts: list[LocalSeries], rules: DayRules) -> Profiles:
+    pieces, profiles = _joined(name, parts), Profiles(hours=24.0, is_dated=True)
+    changes = {day: (change, part.zone is None) for part in parts for day, change in part.changes.items()}
+    starts, lengths, values = (pieces[column].to_numpy() for column in ("start", "length", "max"))
+    for day, first in zip(*np.unique(starts // DAY, return_index=True), strict=True):
+        label, minutes = day_label(day), np.arange(0, DAY, lengths[first])
+        after = np.searchsorted(starts, DAY * day + minutes)
+        gaps, fills = starts[np.minimum(after, len(starts) - 1)] != DAY * day + minutes, []
+        if day in changes:
+            change, is_assumed = changes[day]
+            length = f"a day of {24 - change.shift / 60:g} hours"
             if rules.clock_change == "drop":
-                profiles.dropped[label] = f"a day of {hours} hours; --clock-change fit keeps it"
+                profiles.dropped[label] = f"{length}; --clock-change fit keeps it"
                 continue
-            profiles.filled[label] = f"a day of {hours} hours, fitted to 24"
-        if (gaps := missing & ~skipped).any():
-            inside = (after[gaps] > 0) & (after[gaps] < len(starts))
-            widths = starts[after[gaps][inside]] - starts[after[gaps][inside] - 1] - lengths[day]
-            first = int(grid[gaps][0] - grid[0])
-            what = f"{gaps.sum()} of {len(grid)} values of {name}, the first at {first // 60:02}:{first % 60:02}"
-            if not inside.all() or widths.max() > 60 * rules.max_gap:
+            fills.append(f"{length}, fitted to 24" + _assumption(change) * is_assumed)
+            gaps &= (minutes < change.begin) | (minutes >= change.begin + change.shift)
+        if gaps.any():
+            after, what = after[gaps], f"{gaps.sum()} of {len(gaps)} values of {name}"
+            what += f", the first at {clock_label(minutes[gaps][0])}"
+            inside = after.min() > 0 and after.max() < len(starts)
+            if not inside or np.max(starts[after] - starts[after - 1] - lengths[after - 1]) > 60 * rules.max_gap:
                 profiles.dropped[label] = f"lacks {what}"
                 continue
-            profiles.filled[label] = f"interpolated {what}"
-        profiles.values[label] = np.interp(grid, starts, amounts)
+            fills.append(f"interpolated {what}")
+        near = slice(max(first - 1, 0), first + len(minutes) + 1)
+        profiles.values[label] = np.interp(DAY * day + minutes, starts[near], values[near])
+        if fills:
+            profiles.filled[label] = "; ".join(fills)
     return profiles
 
 
-def check_clocks_agree(parts: list[TimeSeries]) -> None:
-    """Days must start at the same moment in every file."""
-    for part in parts[1:]:
-        for other in parts:
-            zones = {part.clock.zone, other.clock.zone}
-            differ = len(zones) > 1 and (None not in zones or any("UTC" in str(zone) for zone in zones))
-            if differ or (part.clock.offsets - other.clock.offsets).abs().max() > 0:
-                raise InputError(
-                    f"{other.source} is in {other.clock.zone or 'local time'} and {part.source} in "
-                    f"{part.clock.zone or 'a different local time'}. Give --timezone, "
-                    f"such as Europe/Berlin, to say whose days these are"
-                )
+def check_clocks_agree(parts: list[LocalSeries]) -> None:
+    """Days must start at the same moment in every file. One that names no zone is taken to be in the others'."""
+    days = {part: np.unique(part.pieces["start"] // DAY) for part in parts}
+    all_days, stated = np.unique(np.concatenate([[], *days.values()])), set()
+    known: dict[int, tuple[int, LocalSeries]] = {}
+    universal = next((part for part in parts if part.zone and part.zone.is_universal), None)
+    for part in parts:
+        if part.zone is None:
+            if universal:
+                raise _differing(universal, part)
+        elif part.inferred or part.zone.zone not in stated:
+            stated |= set() if part.inferred else {part.zone.zone}
+            for day in days[part] if part.inferred else all_days:
+                offset = offset_at(part.zone.zone, DAY * day)
+                if known.setdefault(day, (offset, part))[0] != offset:
+                    raise _differing(known[day][1], part)
 
 
-def _joined(name: str, parts: list[TimeSeries]) -> pd.Series:
-    if len({part.is_energy for part in parts}) > 1:
-        raise InputError(f"{name}: {parts[0].source} and the other files differ: some hold power and some energy")
-    table = pd.concat([part.values for part in parts], axis=1, sort=True)
-    for start in table.index[(table.max(axis=1) - table.min(axis=1)) > 1e-9 * table.abs().max(axis=1)][:1]:
-        sources = " and ".join(part.source for part in parts if start in part.values.index)
-        hint = "; choose a sheet with --sheet" if "sheet" in sources else ""
-        raise InputError(
-            f"{sources}: {day_label(start // DAY_MINUTES)}: give different values of {name} for the same time{hint}"
-        )
-    return table.max(axis=1)
-
-
-def _step_lengths(starts: np.ndarray) -> pd.Series:
-    """Each day's resolution in minutes. A day coarser than both its neighbours has gaps, not another resolution."""
-    days, firsts = np.unique(starts // DAY_MINUTES, return_index=True)
-    lengths = pd.Series(
-        np.gcd(np.gcd.reduceat(starts % DAY_MINUTES, firsts), DAY_MINUTES) if len(days) else [], days, dtype=int
+def _differing(*parts: LocalSeries) -> InputError:
+    first, second = (f"{part.source} is in {part.zone.zone if part.zone else 'local time'}" for part in parts)
+    return InputError(
+        f"{first}, and {second}. Give --timezone, such as Europe/Berlin, to say whose days these are"
+        + ", and --file-timezone if that is not the local time" * any(part.zone is None for part in parts)
     )
-    neighbours = pd.concat([lengths.shift(1), lengths.shift(-1)], axis=1).max(axis=1).fillna(lengths)
-    usual = max(60, lengths.median()) if len(days) else 60
-    coarser = (lengths > neighbours) & (lengths % neighbours == 0)
-    lengths = lengths.where(~coarser, neighbours)
-    return lengths.where(lengths <= usual, np.gcd(lengths, 60)).astype(int)
 
 
-def _skipped_hour(day: int, minutes: np.ndarray, missing: np.ndarray, zone: str | None) -> np.ndarray:
-    """The steps that the clocks skip: one whole hour of the night without values, on a day when they go forward."""
-    midnight = datetime.datetime(1970, 1, 1) + datetime.timedelta(days=int(day))
-    if zone is None:
-        goes_forward = may_change_clocks(int(day))
-    else:
-        before, after = (find_zone(zone).utcoffset(midnight + datetime.timedelta(hours=hour)) for hour in (-1, 12))
-        goes_forward = after > before  # type: ignore[operator]
-    for hour in (2, 1, 3, 0) if goes_forward else ():
-        within = minutes // 60 == hour
-        if within.any() and missing[within].all():
-            return within
-    return np.zeros(len(minutes), bool)
+def _assumption(change: Change) -> str:
+    what = "skipped" if change.shift > 0 else "repeated"
+    return f", assuming that {clock_label(change.begin)} is {what}; --file-timezone settles that"
+
+
+def _joined(name: str, parts: list[LocalSeries]) -> pd.DataFrame:
+    pieces = by_start([part.pieces for part in parts], name)
+    spread, size = pieces["max"] - pieces["min"], np.maximum(pieces["max"], -pieces["min"])
+    for start in pieces["start"][spread > 1e-9 * size][:1]:
+        sources = [
+            part.source
+            for part in parts
+            if ((part.pieces["start"] <= start) & (start < part.pieces["start"] + part.pieces["length"])).any()
+        ]
+        hint = "; choose one with --sheet" if sources[0].endswith("'") else ""
+        time = f"{day_label(start // DAY)} {clock_label(start % DAY)}"
+        raise InputError(
+            f"{' and '.join(sources[:2])}: {time}: give different values of {name} for the same time{hint}"
+        )
+    return pieces

@@ -1,112 +1,143 @@
 """Scenarios that are not a time series: a matrix, or a long table with a scenario column."""
 
-from collections import Counter
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ipdsr.importing.columns import conversion, filtered, value_columns
-from ipdsr.importing.days import Profiles
+from ipdsr.arrays import Floats
+from ipdsr.errors import listed, note
+from ipdsr.importing.columns import account, added_up, filtered, named_places, row_groups, unit_of, value_columns
+from ipdsr.importing.matrix_labels import label_columns, under_labels
+from ipdsr.importing.profiles import Profiles
 from ipdsr.importing.request import SeriesRequest, Source
-from ipdsr.scenarios.reading import STEP_NAMES, column_key, from_table
-from ipdsr.tables.numbers import looks_numeric, read_numbers
-from ipdsr.tables.table import Table
+from ipdsr.scenarios.margins import without_margins
+from ipdsr.scenarios.reading import WEIGHT_NAMES, column_key, from_table
+from ipdsr.scenarios.steps import STEP_NAMES, is_step, steps_of_labels
+from ipdsr.tables.numbers import read_amounts
+from ipdsr.tables.table import SUMMARY_LABEL, Table, folded
 
-TOTALS = ("total", "sum", "summe", "gesamt", "mean", "average", "mittelwert")
-
-
-def read_long(table: Table, source: Source, request: SeriesRequest, report: list[str]) -> Profiles:
-    table, tested = filtered(table, source.filters)
-    keys = [
-        column
-        for column, name in enumerate(table.names)
-        if column_key(name) in ("scenario", "probability", *STEP_NAMES)
-    ]
-    columns = value_columns(table, source.columns, request.name, keys + tested)
-    cells = table.cells[keys].set_axis(range(len(keys)), axis=1)
-    cells[len(keys)] = 0.0
-    for column in columns:
-        factor, is_energy, said = conversion(table, column, request)
-        cells[len(keys)] += factor * read_numbers(table, column)
-    scenarios = from_table(replace(table, cells=cells, names=(*(table.names[key] for key in keys), "value")))
-    values = scenarios.series["value"] * (scenarios.step_count / 24 if is_energy else 1)
-    names = " + ".join(f"'{table.names[column]}'" for column in columns)
-    report.append(f"{request.name}: {table.source}: {names} ({said}); one row a scenario and step")
-    weighted = any(column_key(name) == "probability" for name in table.names)
-    probabilities = dict(zip(scenarios.labels, scenarios.probabilities, strict=True)) if weighted else {}
-    return Profiles(dict(zip(scenarios.labels, values, strict=True)), probabilities=probabilities)
+KEY_NAMES = ("scenario", "probability", *STEP_NAMES)
+EXTREME = re.compile("min|max")
 
 
-def read_matrix(table: Table, request: SeriesRequest, report: list[str]) -> Profiles:
-    if request.layout is None:
-        raise table.fault(
-            "has no dates and no column 'scenario'. If it is a matrix, "
-            "give --layout rows or columns: where its scenarios are"
-        )
-    table = replace(table, cells=table.cells[[column for column in table.cells if (table.text(column) != "").any()]])
-    header = [table.names[column] for column in table.cells] if table.names else []
-    if not header:
-        top = table.top()
-        width = max(sum(map(bool, row)) for row in top)
-        first = next(place for place, row in enumerate(top) if sum(map(bool, row)) > min(1, width - 1))
-        header = top[first] if _is_labels(top[first]) else []
-        table = table.below(first + bool(header), [])
-    if not len(table.cells):
-        raise table.fault("there are no rows below it")
-    # A column of text holds the labels, wherever it stands.
-    order = sorted(range(table.cells.shape[1]), key=lambda place: not _is_text(table.text(table.cells.columns[place])))
-    columns, header = list(table.cells.columns[order]), [header[place] for place in order] if header else []
-    side = table.text(columns[0]).tolist()
-    side = side if _is_labels(side) and len(columns) > 1 else []
-    values = np.array([read_numbers(table, column) for column in columns[bool(side) :]])
-    header = header[bool(side) :]
-    values, labels, steps = (values.T, side, header) if request.layout == "rows" else (values, header, side)
-    labels = labels or [str(number + 1) for number in range(len(values))]
-    for label, count in Counter(labels).items():
-        if count > 1 or not label:
-            raise table.fault(f"the scenario '{label}' stands twice" if label else "a scenario has no label")
-    values, labels, steps = _without_totals(table, values, labels, steps, report)
-    is_weight = np.array(
-        [column_key(step) in ("probability", "prob", "weight") for step in steps] or [False] * values.shape[1]
+def read_long(whole: Table, source: Source, request: SeriesRequest) -> tuple[Profiles, str]:
+    """The series, and what was understood."""
+    keys = {key: column for column, key in enumerate(map(column_key, whole.names)) if key in KEY_NAMES}
+    step = next((keys[name] for name in STEP_NAMES if name in keys), None)
+    whole, units = without_margins(whole, keys["scenario"], step)
+    names = tuple(name + f" [{units.get(column)}]" * (column in units) for column, name in enumerate(whole.names))
+    table, tests = filtered(replace(whole, names=names), source, request)
+    columns = value_columns(table, source, request.name, [*keys.values(), *tests])
+    values, is_energy, words = added_up(table, columns, request, gaps=False)
+    cells = table.cells[list(keys.values())].set_axis(range(len(keys)), axis=1)
+    cells[len(keys)] = values
+    groups = row_groups(table, [column for column in tests if column not in keys.values()])
+    first, *others = (from_table(replace(table, cells=cells.iloc[rows], names=(*keys, "value"))) for rows in groups)
+    if any(own.labels.tolist() != first.labels.tolist() or own.steps != first.steps for own in others):
+        raise table.fault("the rows that are to be added up have different scenarios or steps")
+    by_label = dict(zip(first.labels, np.sum([own.series["value"] for own in (first, *others)], axis=0), strict=True))
+    profiles = Profiles(
+        {label: by_label[label] for label in table.text(keys["scenario"]).unique() if label in by_label} | by_label,
+        dict(zip(first.labels, first.probabilities, strict=True)) if "probability" in keys else {},
+        hours=first.step_hours and first.step_hours * first.step_count,
+        start=first.start_hour,
+        is_energy=is_energy,
     )
-    probabilities = dict(zip(labels, values[:, is_weight.argmax()], strict=True)) if is_weight.any() else {}
-    values = values[:, ~is_weight]
-    if not values.size:
-        raise table.fault("there are no values besides the probabilities")
-    factor, is_energy, said = conversion(table, None, request)
-    found = " and ".join(name for name, present in (("first row", header), ("first column", side)) if present)
-    report.append(
-        f"{request.name}: {table.source}: {len(values)} scenarios in {request.layout}, "
-        f"{values.shape[1]} steps ({said}); " + (f"labels in the {found}" if found else "no labels")
+    words += "\n  one row a scenario and step"
+    return profiles, words + account(whole, table, tests, [*keys.values(), *columns])
+
+
+def read_matrix(table: Table, source: Source, request: SeriesRequest) -> tuple[Profiles, str, list[str]]:
+    """The series, what was understood, and the header. Names after the file choose scenarios, which are added up."""
+    whole = under_labels(table, request)
+    for remark in whole.remarks[len(table.remarks) :]:
+        note(f"{table.source}: {remark}.")
+    sides = label_columns(whole, request)
+    table, tests = filtered(whole, source, request)
+    columns = [column for column in table.cells if column not in (*sides, *tests)]
+    if not columns:
+        raise table.fault("there are no values besides the labels")
+    amounts = [read_amounts(table, column) for column in columns]
+    if len(units := {unit for _, unit in amounts if unit}) > 1:
+        raise table.fault(f"the cells have different units: {listed(sorted(units))}")
+    frame = pd.DataFrame(
+        np.array([values for values, _ in amounts]).T,
+        _side_labels(table, sides, are_steps=request.layout == "columns"),
+        [table.names[column] for column in columns] if any(table.names[column] for column in columns) else None,
     )
-    values = values * factor * (values.shape[1] / 24 if is_energy else 1)
-    return Profiles(dict(zip(labels, values, strict=True)), probabilities=probabilities)
+    frame = frame if request.layout == "rows" else frame.T
+    is_labelled, step_name = frame.index.inferred_type == "string", column_key(table.names[sides[-1]]) if sides else ""
+    frame = _scenarios(table, frame, source, is_labelled)
+    frame, profiles = _steps(table, frame, "hour" if step_name == "hour" else "step")
+    labels = re.sub(r"\d ?[kMG]W", "", " ".join([*(table.names[side] for side in sides), *frame.index]))
+    unit = unit_of(table, None, request, [" ".join(f"[{unit}]" for unit in units), labels])
+    profiles.values = dict(zip(frame.index, unit.factor * frame.to_numpy(), strict=True))
+    profiles.is_energy, profiles.is_labelled = unit.is_energy, is_labelled
+    found = " and ".join(
+        name for name, present in (("first row", any(table.names)), ("first column", sides)) if present
+    )
+    words = f"{len(frame)} scenarios in {request.layout}, {frame.shape[1]} steps ({unit.words})\n  "
+    words += f"labels in the {found}" if found else "no labels"
+    return profiles, words + account(whole, table, tests, [*sides, *columns]), list(whole.names)
 
 
-def _without_totals(
-    table: Table, values: np.ndarray, labels: list[str], steps: list[str], report: list[str]
-) -> tuple[np.ndarray, list[str], list[str]]:
-    """A spreadsheet's last row or column often sums up the others."""
-    if len(labels) > 1 and column_key(labels[-1]) in TOTALS:
-        report.append(f"{table.source}: '{labels[-1]}' is not a scenario and is left out")
-        values, labels = values[:-1], labels[:-1]
-    if steps and column_key(steps[-1]) in TOTALS:
-        report.append(f"{table.source}: '{steps[-1]}' is not a step and is left out")
-        values, steps = values[:, :-1], steps[:-1]
-    return values, labels, steps
+def _side_labels(table: Table, sides: list[int], are_steps: bool) -> list[str] | None:
+    """From the first column that tells the rows apart, or else from all. For steps, a clock goes first."""
+    texts = [table.text(column).tolist() for column in sides]
+    if not texts:
+        return None
+    joined = [" ".join(filter(None, parts)) for parts in zip(*texts, strict=True)]
+    distinct = [own for own in texts if len(set(own)) == len(own)]
+    if are_steps:
+        return next((own for own in (*distinct[::-1], joined) if is_step(own[0])), joined)
+    distinct.sort(key=lambda own: own[0].isdigit())
+    return distinct[0] if distinct and len(joined) > 1 else joined
 
 
-def _is_text(cells: pd.Series) -> bool:
-    return bool((cells != "").all()) and not looks_numeric(cells).any()
-
-
-def _is_labels(cells: list[str]) -> bool:
-    """Mostly text, or the numbers 1, 2, 3 or 0, 1, 2 after at most one other cell."""
-    counts = [
-        [str(number) for number in range(start, start + size)]
-        for start in (0, 1)
-        for size in (len(cells), len(cells) - 1)
+def _scenarios(table: Table, frame: pd.DataFrame, source: Source, is_labelled: bool) -> pd.DataFrame:
+    labels = frame.index.tolist() if is_labelled else [str(number + 1) for number in range(len(frame))]
+    frame = frame.set_axis(labels)
+    if source.columns:
+        places = named_places(table, labels, source.columns, "scenario")
+        if others := [label for place, label in enumerate(labels) if place not in places]:
+            note(f"{table.source}: not used: {listed(others)}.")
+        return frame.iloc[places].sum().to_frame(" + ".join(labels[place] for place in places)).T
+    count = len(labels)
+    while count > 1 and SUMMARY_LABEL.fullmatch(folded(labels[count - 1])):
+        count -= 1
+    # The last scenarios may also be called "min" and "max".
+    extremes = frame.iloc[:count].agg(["min", "max"]).to_numpy()
+    is_total = [
+        place >= count and (not EXTREME.match(folded(label)) or any(np.allclose(row, own, 1e-2) for own in extremes))
+        for place, (label, row) in enumerate(zip(labels, frame.to_numpy(), strict=True))
     ]
-    numeric = looks_numeric(pd.Series(cells, dtype="str"))
-    return numeric.mean() <= 0.5 or (len(cells) > 1 and (cells in counts or (not numeric[0] and cells[1:] in counts)))
+    if any(is_total):
+        note(f"{table.source}: not scenarios, and left out: {listed(frame.index[is_total])}.")
+        frame = frame[~np.array(is_total)]
+    for label in frame.index[frame.index.duplicated() | (frame.index == "")][:1]:
+        raise table.fault(f"the scenario '{label}' stands twice" if label else "a scenario has no label")
+    return frame
+
+
+def _steps(table: Table, frame: pd.DataFrame, name: str) -> tuple[pd.DataFrame, Profiles]:
+    """The steps alone and in order; and the profiles, so far with their probabilities and their clock."""
+    if frame.columns.inferred_type != "string":
+        return frame, Profiles()
+    labels: list[str] = frame.columns.tolist()
+    weights = [place for place, label in enumerate(labels) if column_key(label) in WEIGHT_NAMES][:1]
+    shares: Floats = frame.iloc[:, weights].to_numpy().ravel()
+    profiles = Profiles(probabilities=dict(zip(frame.index, shares, strict=False)))
+    are_steps = 2 * sum(map(is_step, labels)) > len(labels)
+    kept = [is_step(label) if are_steps else not SUMMARY_LABEL.fullmatch(folded(label)) for label in labels]
+    if others := [label for place, label in enumerate(labels) if not kept[place] and place not in weights]:
+        note(f"{table.source}: not steps, and left out: {listed(others)}.")
+    frame = frame.iloc[:, [place for place in range(len(labels)) if kept[place] and place not in weights]]
+    if not frame.size:
+        raise table.fault("there are no values besides the probabilities and totals")
+    if not are_steps:
+        return frame, profiles
+    steps = steps_of_labels(frame.columns.tolist(), name, table.source)
+    profiles.hours, profiles.start = steps.hours and steps.hours * len(steps.labels), steps.start
+    return frame.iloc[:, np.argsort(steps.of_row)], profiles

@@ -29,13 +29,18 @@ class SeriesRequest:
     file_timezone: str | None = None
     unit: str | None = None
     layout: str | None = None
+    labels: str | None = None
     scale: float | None = None
     peak: float | None = None
 
 
 @dataclass(frozen=True)
 class DayRules:
-    timezone: str | None = None
-    steps: int | None = None
-    max_gap: float = 1.0
-    clock_change: str = "drop"
+    """The options that hold for all series, and two values of the config."""
+
+    timezone: str | None
+    steps: int | None
+    max_gap: float
+    clock_change: str
+    step_hours: float | None
+    grid_limit: float

@@ -39,7 +39,7 @@ class Plan:
         self._check()
         self.example, self.blocks = self.cells("example")[0], study_blocks(config)
         self.has_real_days, self.focus = "real" in self.blocks, [config["comparison"][key] for key in "nk"]
-        self.step_hours = None if config["model"] else config["scenarios"]["step_hours"] or "day"
+        self.step_hours = None if config["model"] else config["scenarios"]["step_hours"] or "table"
         shipped = workflow_root() / "results/reference" / ("study" if config["default_target"] == "study" else "")
         self.reference = str(config["reference"] or shipped)
         self.evaluation_code = fingerprints.code_digest("evaluation")

@@ -12,6 +12,7 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 def save_archive(scenarios: ScenarioSet, path: str | Path) -> None:
     about = {"format_version": FORMAT_VERSION, "source": scenarios.source, "steps": scenarios.steps}
     about |= {"labels": scenarios.labels.tolist(), "series": list(scenarios.series)}
+    about["clock"] = {"step_hours": scenarios.step_hours, "start_hour": scenarios.start_hour}
     with staged_file(path) as scratch, scratch.open("wb") as file:
         text = np.frombuffer(json.dumps(about).encode(), np.uint8)
         np.savez(file, *scenarios.series.values(), about=text, probabilities=scenarios.probabilities)
@@ -21,5 +22,5 @@ def load_archive(path: str | Path) -> ScenarioSet:
     with np.load(path, allow_pickle=False) as arrays:
         about = json.loads(arrays["about"].tobytes())
         series = {name: arrays[f"arr_{place}"] for place, name in enumerate(about["series"])}
-        labels = np.array(about["labels"], dtype=object)
-        return ScenarioSet(labels, arrays["probabilities"], series, tuple(about["steps"]), about["source"])
+        labels, steps = np.array(about["labels"], dtype=object), tuple(about["steps"])
+        return ScenarioSet(labels, arrays["probabilities"], series, steps, about["source"], **about.get("clock", {}))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import InputError, suggest
+from ipdsr.errors import InputError, listed, note, suggest
 from ipdsr.tables.labels import unguarded
 from ipdsr.tables.numbers import read_numbers
 from ipdsr.tables.opening import open_headed
@@ -18,6 +18,8 @@ def read_decision(path: Path, variables: Sequence[str], decimal: str | None = No
     names = [folded(name) for name in table.names]
     if names.count("value") != 1:
         raise table.fault("needs one column 'value'")
+    if others := [name for name in table.names if folded(name) not in ("", "variable", "value")]:
+        note(f"{table.source}: columns not used: {listed(others)}.")
     places = [f"{table.source}: {table.row_word} {line}" for line in table.cells.index]
     given = map(unguarded, table.text(names.index("variable")))
     return in_order(zip(places, given, read_numbers(table, names.index("value")), strict=True), variables, table.source)

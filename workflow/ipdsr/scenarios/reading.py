@@ -1,9 +1,9 @@
-"""The scenario table, from a file, a DataFrame or arrays, checked and put in one order."""
+"""The scenario table, from a file or a DataFrame, checked and put in one order."""
 
-import logging
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,45 +11,31 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, note
+from ipdsr.scenarios.margins import without_margins
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.scenarios.steps import step_position
+from ipdsr.scenarios.steps import STEP_NAMES, Steps, read_steps, second_clock
 from ipdsr.tables.labels import natural_key, unguarded
-from ipdsr.tables.numbers import EVIDENCE_ROWS, looks_numeric, read_numbers
+from ipdsr.tables.numbers import EVIDENCE_ROWS, looks_numeric, read_amounts, read_numbers
 from ipdsr.tables.opening import frame_table, open_headed
-from ipdsr.tables.table import FileOptions, Table, as_text, cell_text, folded
+from ipdsr.tables.table import FileOptions, Table, cell_text, distinct_texts, folded
+from ipdsr.tables.units import POWER_SERIES, units_in
+from ipdsr.times.stamps import is_date
 
-MAX_STEPS = 10_000
 MOST_ROUNDING = 0.02  # of the probabilities' sum
-PLANT_COLUMNS = ("price", "wind", "load", "net_load")
-STEP_NAMES = ("step", "hour", "time", "period")
+PLANT_COLUMNS = ("price", *POWER_SERIES)
+TEXT_COLUMNS = ("scenario", "step", "time", "timestamp", "datetime")
+WEIGHT_NAMES = ("probability", "probabilities", "prob", "weight", "weights", "weighting", "likelihood")
 OUR_UNITS = re.compile(r" ?[(\[](kw|[^/]* ?(/|per) ?mwh)[)\]]$")
 
 
 def read_scenarios(path: str | os.PathLike[str], config: Mapping[str, Any] | None = None) -> ScenarioSet:
     settings = {name: config["scenarios"][name] for name in ("sheet", "encoding", "decimal")} if config else {}
-    return from_table(open_headed(Path(path), FileOptions(**settings), "scenario", labels=("scenario", "step")))
+    return from_table(open_headed(Path(path), FileOptions(**settings), "scenario", labels=TEXT_COLUMNS))
 
 
-def from_frame(frame: pd.DataFrame) -> ScenarioSet:
-    return from_table(frame_table(frame, "the DataFrame", FileOptions()))
-
-
-def from_arrays(arrays: Mapping[str, Any]) -> ScenarioSet:
-    """An N × T array for each column, and optionally N labels as `scenario` and N values of `probability`."""
-    columns = {str(name): np.asarray(values) for name, values in arrays.items()}
-    shapes = [values.shape for name, values in columns.items() if name not in ("scenario", "probability")]
-    count, steps = (*max(shapes, key=len), 1, 1)[:2] if shapes else (0, 0)
-    columns = {"scenario": np.arange(count), **columns}
-    if any(len(shape) > 1 for shape in shapes):
-        columns["step"] = np.tile(np.arange(steps), (count, 1))
-    for name, values in columns.items():
-        if values.shape not in ((count,), (count, steps)):
-            raise InputError(
-                f"the arrays: '{name}' has the shape {values.shape}; it needs ({count}, {steps}) or ({count},)"
-            )
-    long = {name: np.repeat(values, steps) if values.ndim == 1 else values.ravel() for name, values in columns.items()}
-    return from_table(frame_table(pd.DataFrame(long, copy=False), "the arrays", FileOptions()))
+def from_frame(frame: pd.DataFrame, decimal: str | None = None) -> ScenarioSet:
+    return from_table(frame_table(frame, "the DataFrame", FileOptions(decimal=decimal)))
 
 
 def column_key(name: str) -> str:
@@ -58,29 +44,30 @@ def column_key(name: str) -> str:
 
 def from_table(table: Table) -> ScenarioSet:
     columns = _columns(table)
+    step_names = [name for name in STEP_NAMES if name in columns]
+    table, units = without_margins(table, columns["scenario"], columns[step_names[0]] if step_names else None)
     if not len(table.cells):
         raise table.fault("there are no rows below it")
     scenario_of, labels = _labels(table, columns.pop("scenario"))
-    step_name = next((name for name in STEP_NAMES if name in columns), None)
-    if step_name == "step" or (step_name and len(labels) < len(scenario_of)):
-        step_of, steps = _steps(table, columns.pop(step_name))
+    if "step" in columns or (step_names and len(labels) < len(scenario_of)):
+        steps, rows = _steps_and_rows(table, columns, step_names, scenario_of, labels)
     else:
-        step_of, steps = np.zeros(len(scenario_of), dtype=np.intp), ()
-    rows = _rows(table, scenario_of, step_of, labels, steps)
+        steps = Steps(np.zeros(len(scenario_of), dtype=np.intp), ())
+        rows = _rows(table, scenario_of, steps.of_row, labels, ())
     probabilities = np.full(len(labels), 1 / len(labels))
     if "probability" in columns:
         probabilities = _probabilities(table, columns.pop("probability"), rows, labels)
+    elif name := next((name for name in WEIGHT_NAMES if name in columns), None):
+        note(f"{table.source}: the scenarios are equally likely. If '{name}' says otherwise, call it 'probability'.")
     series = {}
     for name, column in sorted(columns.items()):
-        if name in PLANT_COLUMNS or looks_numeric(table.cells[column].head(EVIDENCE_ROWS)).mean() >= 0.5:
-            series[name] = read_numbers(table, column)[rows]
+        if name in PLANT_COLUMNS or _is_numeric(table, column):
+            series[name] = _values(table, column, name, units.get(column, ""))[rows]
         else:
-            logging.getLogger("ipdsr").warning(
-                f"{table.source}: column '{table.names[column]}' is not numeric and is left out."
-            )
+            note(f"{table.source}: column {table.called(column)} is not numeric and is left out.")
     if not series:
         raise table.fault("no column holds numbers")
-    return ScenarioSet(labels, probabilities, series, steps, table.source)
+    return ScenarioSet(labels, probabilities, series, steps.labels, table.source, steps.hours, steps.start)
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -90,49 +77,66 @@ def _columns(table: Table) -> dict[str, int]:
             raise table.fault(f"the column '{name}' stands twice")
         if name and not name.startswith("unnamed:"):
             columns[name] = column
-        elif columns and not name and (filled := table.text(column) != "").any():
-            raise table.fault("a value has no header; is a delimiter inside an unquoted cell?", filled.idxmax(), column)
+        elif (filled := table.text(column) != "").any():
+            if columns and not name:
+                cause = "a value has no header; is a delimiter inside an unquoted cell?"
+                raise table.fault(cause, filled.idxmax(), column)
+            note(f"{table.source}: column {column + 1} has no name and is left out.")
     if "scenario" not in columns:
         raise table.fault(f"no column 'scenario' among: {', '.join(table.names)}")
     return columns
 
 
-def _distinct(table: Table, column: int) -> tuple[Indices, list[str]]:
-    """Each row's number among the column's distinct texts, and those texts."""
-    try:
-        codes, cells = pd.factorize(table.cells[column], use_na_sentinel=False)
-    except TypeError as error:
-        raise table.fault("holds lists, not single values", column=column) from error
-    texts = as_text(pd.Series(cells)).tolist()
-    if "" in texts:
-        raise table.fault("the cell is empty", table.cells.index[np.argmax(codes == texts.index(""))], column)
-    return codes, texts
+def _is_numeric(table: Table, column: int) -> bool:
+    return looks_numeric(table.cells[column].head(EVIDENCE_ROWS)).mean() >= 0.5
+
+
+def _values(table: Table, column: int, name: str, stated: str) -> Floats:
+    """The plant's columns are turned into kW or a price per MWh, if a row of units or the cells state another unit."""
+    values, in_cells = read_amounts(table, column)
+    words = " ".join(dict.fromkeys(filter(None, (stated, in_cells))))
+    units = units_in(f"[{stated}] [{in_cells}]", name) if name in PLANT_COLUMNS else set()
+    if len(units) > 1 or any(unit.is_energy or np.isnan(unit.factor) for unit in units):
+        wanted = "a price per MWh" if name == "price" else "power"
+        raise table.fault(f"is in {words}, and a scenario table needs {wanted}; ipdsr import converts it", None, column)
+    if units and (unit := units.pop()).factor != 1:
+        note(f"{table.source}: column {table.called(column)} is converted: {unit.words}.")
+        return values * unit.factor
+    if words and name not in PLANT_COLUMNS:
+        note(f"{table.source}: column {table.called(column)} is in {words}, and its numbers are taken as they are.")
+    return values
 
 
 def _labels(table: Table, column: int) -> tuple[Indices, np.ndarray]:
-    codes, texts = _distinct(table, column)
+    codes, texts = distinct_texts(table, column)
     texts = list(map(unguarded, texts)) if table.delimiter else texts
     labels = pd.Index(sorted(set(texts), key=natural_key), dtype=object)
     return labels.get_indexer(texts)[codes], labels.to_numpy()
 
 
-def _steps(table: Table, column: int) -> tuple[Indices, tuple[str, ...]]:
-    codes, texts = _distinct(table, column)
-    positions = [step_position(text) for text in texts]
-    if None in positions:
-        bad = positions.index(None)
-        raise table.fault(
-            f"{texts[bad][:60]!r} is neither a number nor a clock time",
-            table.cells.index[np.argmax(codes == bad)],
-            column,
-        )
-    ordered, firsts, numbers = np.unique(np.array(positions, dtype=float), return_index=True, return_inverse=True)
-    if len(ordered) > MAX_STEPS:
-        raise table.fault(f"has {len(ordered):,} different steps, more than the limit of {MAX_STEPS:,}", column=column)
-    steps, gaps = tuple(texts[first] for first in firsts), np.diff(ordered)
-    for gap in np.flatnonzero(gaps > 1.25 * gaps.min(initial=np.inf)):
-        raise table.fault(f"no scenario has the step between {steps[gap]} and {steps[gap + 1]}", column=column)
-    return numbers[codes], steps
+def _steps_and_rows(
+    table: Table, columns: dict[str, int], names: list[str], scenario_of: Indices, labels: np.ndarray
+) -> tuple[Steps, Indices]:
+    """The first of the `names` orders the steps, and another may add a clock. Those used leave `columns`."""
+    first, *others = names
+    dates = columns["date"] if "date" in others and _changes_within(table, columns["date"], scenario_of) else None
+    steps = read_steps(table, columns.pop(first), first, scenario_of, dates)
+    rows = _rows(table, scenario_of, steps.of_row, labels, steps.labels)
+    for name in others:
+        clock = second_clock(table, columns[name], name, rows)
+        if clock and steps.hours is None:
+            steps = steps._replace(hours=clock[0], start=clock[1])
+        elif clock and not np.isclose(clock[0], steps.hours or 0):
+            note(f"{table.source}: steps last {steps.hours:g} h by '{first}', not {clock[0]:g} h as by '{name}'.")
+        if (clock or (columns[name] == dates and steps.hours)) and not _is_numeric(table, columns[name]):
+            del columns[name]
+    return steps, rows
+
+
+def _changes_within(table: Table, column: int, scenario_of: Indices) -> bool:
+    """Whether the column has dates, and more than one in the first scenario."""
+    texts = replace(table, cells=table.cells.loc[scenario_of == scenario_of[0], [column]]).text(column).unique()
+    return len(texts) > 1 and all(is_date(text) and ":" not in text.removesuffix(" 00:00:00") for text in texts)
 
 
 def _rows(table: Table, scenario_of: Indices, step_of: Indices, labels: np.ndarray, steps: tuple[str, ...]) -> Indices:
@@ -168,5 +172,5 @@ def _probabilities(table: Table, column: int, rows: Indices, labels: np.ndarray)
     if abs(total - 1) > max(1e-6, min(MOST_ROUNDING, 0.499 * len(labels) * 10.0**-digits)):
         raise table.fault(f"the probabilities sum to {total:.9g}, not to 1", column=column)
     if abs(total - 1) > 1e-6:
-        logging.getLogger("ipdsr").warning(f"{table.source}: the probabilities sum to {total:.9g} and are scaled to 1.")
+        note(f"{table.source}: the probabilities sum to {total:.9g} and are scaled to 1.")
     return probabilities / total

@@ -15,6 +15,7 @@ class ScenarioSet:
 
     `steps` has the labels of the T steps, and is empty for a table without a step column (then T = 1).
     `series` is empty for a model that makes its own scenarios. `source` names the origin in messages.
+    `step_hours` is a step's length if a clock tells it, and `start_hour` the time of day of the first.
     """
 
     labels: NDArray[np.object_]
@@ -22,6 +23,8 @@ class ScenarioSet:
     series: Mapping[str, Floats] = field(default_factory=dict)
     steps: tuple[str, ...] = ()
     source: str = "scenarios"
+    step_hours: float | None = None
+    start_hour: float = 0.0
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -32,6 +35,10 @@ class ScenarioSet:
     @property
     def step_count(self) -> int:
         return len(self.steps) or 1
+
+    def step_length(self, stated: float | None = None) -> float:
+        """Δt in hours: as the config states it, else by the clock, else such that a scenario is a day."""
+        return float(stated or self.step_hours or 24 / self.step_count)
 
     def take(self, indices: Indices, weights: Floats | None = None) -> "ScenarioSet":
         """The scenarios at `indices`, with `weights` or else their own probabilities, scaled to sum to 1."""

@@ -30,6 +30,7 @@ def synthesise(
         series={"load": load, "price": price, "wind": wind},
         steps=tuple(str(step) for step in range(steps)),
         source=f"synthetic days of seed {seed}",
+        step_hours=24 / steps,
     )
 
 

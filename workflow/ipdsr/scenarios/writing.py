@@ -7,6 +7,7 @@ import pandas as pd
 
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.tables.labels import write_csv
+from ipdsr.times.stamps import clock_label
 
 
 def to_frame(scenarios: ScenarioSet) -> pd.DataFrame:
@@ -14,6 +15,11 @@ def to_frame(scenarios: ScenarioSet) -> pd.DataFrame:
     columns = {"scenario": pd.Categorical.from_codes(np.repeat(np.arange(count), steps), scenarios.labels)}
     if scenarios.steps:
         columns["step"] = pd.Categorical.from_codes(np.tile(np.arange(steps), count), scenarios.steps)
+        hours = scenarios.step_length()
+        # Numbered steps alone would be read back as one day.
+        if abs(hours * steps - 24) > 1e-6 and ":" not in scenarios.steps[-1] and "time" not in scenarios.series:
+            times = [clock_label(60 * (scenarios.start_hour + hours * step)) for step in range(steps)]
+            columns["time"] = pd.Categorical(times * count)
     series = {name: values.ravel() for name, values in scenarios.series.items()}
     return pd.DataFrame({**columns, **series, "probability": np.repeat(scenarios.probabilities, steps)})
 

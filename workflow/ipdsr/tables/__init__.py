@@ -1,1 +1,1 @@
-"""Cells, numbers and labels from CSV, xlsx and Parquet files, however they were saved."""
+"""Cells, numbers and labels from CSV, xlsx, Parquet and zip files, however they were saved."""

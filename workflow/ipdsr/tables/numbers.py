@@ -1,10 +1,13 @@
 """Numbers with a decimal point or comma, and with or without thousands separators."""
 
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
-from ipdsr.tables.table import Table, as_text
+from ipdsr.tables.table import NO_VALUE, Table, as_text
+from ipdsr.tables.units import WITH_UNIT, without_unit
 
 GAPS = ("", "-", "--", "–", "—", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "#nv")
 EVIDENCE_ROWS = 5000
@@ -12,6 +15,15 @@ _NUMBER = (
     r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
 )
 PATTERNS = {"point": _NUMBER.format(group=",", mark=r"\."), "comma": _NUMBER.format(group=r"\.", mark=",")}
+
+
+def read_amounts(table: Table, column: int, gaps: bool = False) -> tuple[Floats, str]:
+    """A column's numbers, and the currency or unit that its cells have, if any."""
+    cells = table.cells[column]
+    if pd.api.types.is_numeric_dtype(cells.dtype) or not _has_unit(cells.head(EVIDENCE_ROWS)).any():
+        return read_numbers(table, column, gaps), ""
+    table, unit = without_unit(table, column)
+    return read_numbers(table, column, gaps), unit
 
 
 def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = False) -> Floats:
@@ -34,23 +46,26 @@ def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = 
     if bad.any():
         position = int(np.argmax(bad))
         cell = str(cells.iloc[position]).strip()[:60] if cells.iloc[position] is not None else ""
-        raise table.fault(
-            f"{cell!r} is not a finite number" if cell else "the cell is empty", cells.index[position], column
-        )
+        raise table.fault(NO_VALUE.get(cell, f"{cell!r} is not a finite number"), cells.index[position], column)
     return values
 
 
 def looks_numeric(cells: pd.Series) -> np.ndarray:
     if pd.api.types.is_numeric_dtype(cells.dtype):
         return cells.notna().to_numpy()
-    return _tidied(cells).str.fullmatch("|".join(f"(?:{pattern})" for pattern in PATTERNS.values())).to_numpy(bool)
+    plain = _tidied(cells).str.fullmatch("|".join(f"(?:{pattern})" for pattern in PATTERNS.values()))
+    return plain.to_numpy(bool) | _has_unit(cells)
+
+
+def _has_unit(cells: pd.Series) -> np.ndarray:
+    return as_text(cells).str.fullmatch(WITH_UNIT).to_numpy(bool)
 
 
 def _typed(cells: pd.Series) -> np.ndarray:
     """Which cells a workbook or DataFrame holds as numbers."""
     if cells.dtype != object:
         return np.zeros(len(cells), bool)
-    return np.array([isinstance(cell, int | float) for cell in cells], dtype=bool)
+    return np.array([isinstance(cell, int | float | Decimal | np.number) for cell in cells], dtype=bool)
 
 
 def _tidied(cells: pd.Series) -> pd.Series:
@@ -87,5 +102,5 @@ def _decimal_mark(table: Table, column: int, text: pd.Series) -> str:
                 f"{doubtful.iloc[0]!r} could have decimals or thousands. "
                 f"Set {table.options.prefix}decimal to point or comma"
             )
-            raise table.fault(cause, doubtful.index[0], column)
+            raise table.fault(cause, doubtful.index[0], column, decimal="point")
     return "comma" if votes < 0 else "point"

@@ -3,9 +3,8 @@
 import codecs
 import csv
 import io
-import logging
 import re
-from collections import Counter
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, note
 from ipdsr.tables.table import HEADER_ROWS, FileOptions, Table, check_size, folded
 
 DELIMITERS = "\t;|,"  # a comma last, as it also stands in numbers and dates
@@ -26,20 +25,22 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 LARGE_BYTES = 1_000_000
+QUOTED = re.compile(r'(?<![^\t;|,\s])"(?:[^"\r\n]|"")*+"(?= *(?:[\t;|,\r\n]|$))')
+AMOUNT = re.compile(r"[^\d\t;|,]*+\d++([.,'’\s]\d{3}(?!\d))*+([.,]\d++)?[^\d\t;|,]*")
 
 
-def read_text(path: Path, options: FileOptions, key: str | None, labels: tuple[str, ...]) -> Table:
+def read_text(path: Path, source: str, options: FileOptions, key: str | None, labels: tuple[str, ...]) -> Table:
     """`key` is a name that the header is known to have. `labels` are the columns of text, if all others are numbers."""
-    encoding, lines = _encoding_and_lines(path, options)
+    encoding, lines = _encoding_and_lines(path, source, options)
     with path.open(encoding=encoding, newline="") as file:
         sample = file.read(BLOCK)
     try:
         delimiter, rows = _split(sample, key)
         width = max(map(len, rows), default=1)
-        check_size(str(path), lines, width)
+        check_size(source, lines, width)
         is_plain = labels and delimiter == "," and encoding.startswith("utf-8") and options.decimal is None
-        if is_plain and path.stat().st_size > LARGE_BYTES and (table := _read_plain(path, rows[0], labels)):
-            return table
+        if is_plain and path.stat().st_size > LARGE_BYTES and (plain := _plain(path, rows[0], labels)) is not None:
+            return Table(source, plain, options, tuple(rows[0]), delimiter=delimiter)
         with path.open(encoding=encoding, newline="") as file:
             cells = pd.read_csv(
                 file,
@@ -52,12 +53,12 @@ def read_text(path: Path, options: FileOptions, key: str | None, labels: tuple[s
                 skipinitialspace=True,
             )
     except (csv.Error, pd.errors.ParserError) as error:
-        raise InputError(f"{path}: {_reworded(str(error))}") from error
+        raise InputError(f"{source}: {_reworded(str(error))}") from error
     cells.index = pd.RangeIndex(1, len(cells) + 1)
-    return Table(str(path), cells, options, delimiter=delimiter)
+    return Table(source, cells, options, delimiter=delimiter)
 
 
-def _encoding_and_lines(path: Path, options: FileOptions) -> tuple[str, int]:
+def _encoding_and_lines(path: Path, source: str, options: FileOptions) -> tuple[str, int]:
     with path.open("rb") as file:
         head = file.read(4096)
     marked = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
@@ -70,40 +71,47 @@ def _encoding_and_lines(path: Path, options: FileOptions) -> tuple[str, int]:
             with path.open(encoding=encoding) as file:
                 while block := file.read(BLOCK):
                     if "\0" in block:
-                        raise InputError(f"{path}: not a table: it holds binary data. Use CSV, xlsx or Parquet")
+                        raise InputError(f"{source}: not a table: it holds binary data. Use CSV, xlsx or Parquet")
                     lines += block.count("\n")
-                    check_size(str(path), lines, 1)
+                    check_size(source, lines, 1)
         except UnicodeError:
             continue
         except LookupError as error:
-            raise InputError(f"{path}: {options.prefix}encoding: unknown encoding '{encoding}'") from error
+            raise InputError(f"{source}: {options.prefix}encoding: unknown encoding '{encoding}'") from error
         if encoding == "cp1252" and not stated:
-            logging.getLogger("ipdsr").warning(
-                f"{path}: not UTF-8, so read as Windows-1252. For another code page, set {options.prefix}encoding."
-            )
+            note(f"{source}: not UTF-8, so read as Windows-1252. For another code page, set {options.prefix}encoding.")
         return encoding, lines
     raise InputError(
-        f"{path}: not {stated or 'UTF-8 or Windows-1252'} text. Name its encoding with {options.prefix}encoding"
+        f"{source}: not {stated or 'UTF-8 or Windows-1252'} text. Name its encoding with {options.prefix}encoding"
     )
 
 
 def _split(sample: str, key: str | None) -> tuple[str, list[list[str]]]:
-    """The delimiter that sets `key` apart, or else the first that splits most lines alike; and the first rows."""
+    """The delimiter, which sets `key` apart if that is there, and the first rows."""
     splits = {}
     for delimiter in DELIMITERS:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
-        splits[delimiter] = [row for _, row in zip(range(HEADER_ROWS), reader, strict=False)]
+        splits[delimiter] = list(islice(reader, HEADER_ROWS))
     for delimiter, rows in splits.items():
         if any(len(row) > 1 and any(folded(cell) == key for cell in row) for row in rows):
             return delimiter, rows
-    for delimiter, rows in splits.items():
-        widths = Counter(len(row) for row in rows if row)
-        if widths.total() > 2 * widths[1]:
-            return delimiter, rows
-    return ";", splits[";"]
+    delimiter = _delimiter([line for line in islice(io.StringIO(sample, newline=""), HEADER_ROWS) if line.strip()])
+    return delimiter, splits[delimiter]
 
 
-def _read_plain(path: Path, header: list[str], labels: tuple[str, ...]) -> Table | None:
+def _delimiter(lines: list[str]) -> str:
+    """The first that, outside quoted cells, sets a number apart in most lines; or else that stands in most."""
+    bare = [QUOTED.sub(lambda cell: re.sub(r'[\t;|,"]', "", cell[0]), line.rstrip("\r\n")) for line in lines]
+    present = {delimiter: [line for line in bare if delimiter in line] for delimiter in DELIMITERS}
+    numbered = {
+        delimiter: [line for line in own if any(map(AMOUNT.fullmatch, line.split(delimiter)))]
+        for delimiter, own in present.items()
+    }
+    fitting = (mark for counted in (numbered, present) for mark, own in counted.items() if 2 * len(own) > len(bare))
+    return next(fitting, max(DELIMITERS, key=lambda mark: (len(numbered[mark]), mark == ";")))
+
+
+def _plain(path: Path, header: list[str], labels: tuple[str, ...]) -> pd.DataFrame | None:
     """A large, clean file at a fraction of the time and memory. None if it is not clean."""
     label = pa.dictionary(pa.int32(), pa.string())
     types = {str(place): label if folded(name) in labels else pa.float64() for place, name in enumerate(header)}
@@ -121,7 +129,7 @@ def _read_plain(path: Path, header: list[str], labels: tuple[str, ...]) -> Table
         return None
     pa.default_memory_pool().release_unused()
     cells.columns, cells.index = np.arange(len(header)), pd.RangeIndex(2, len(cells) + 2)
-    return Table(str(path), cells, names=tuple(header), delimiter=",")
+    return cells
 
 
 def _reworded(message: str) -> str:

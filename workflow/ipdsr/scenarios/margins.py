@@ -1,0 +1,40 @@
+"""The rows at a scenario table's edges that are no data: units under the header, and totals at the end."""
+
+import numpy as np
+
+from ipdsr.tables.numbers import looks_numeric, read_amounts
+from ipdsr.tables.table import SUM_LABEL, SUMMARY_LABEL, Table, cell_text, folded
+from ipdsr.tables.units import UNIT_ALONE
+
+MOST_FOOTERS = 10
+
+
+def without_margins(table: Table, scenario: int, step: int | None) -> tuple[Table, dict[int, str]]:
+    """The other rows, and the units by column."""
+    units: dict[int, str] = {}
+    if len(table.cells) < 2:
+        return table, units
+    first = table.cells.iloc[0].map(cell_text).astype("str")
+    if not looks_numeric(first).any() and (not first[scenario] or any(map(UNIT_ALONE.fullmatch, first))):
+        units = {column: text for column, text in enumerate(first) if text.strip("-[]()")}
+        table = table.without(np.arange(len(table.cells)) == 0, "it has the units")
+    footers = 0
+    while footers < min(MOST_FOOTERS, len(table.cells) - 1) and _sums_up(table, -1 - footers, scenario, step):
+        footers += 1
+    if footers:
+        table = table.without(np.arange(len(table.cells)) >= len(table.cells) - footers, "a total or a remark")
+    return table, units
+
+
+def _sums_up(table: Table, row: int, scenario: int, step: int | None) -> bool:
+    """A scenario may well be called "mean" or "total". Then it has a step, or is not the sum of the others."""
+    cells = [folded(cell_text(cell)) for cell in table.cells.iloc[row]]
+    if step is not None:
+        keys = cells[scenario], cells[step]
+        is_remark = sum(map(bool, cells)) == 1 and " " in cells[0]
+        return is_remark or (any(map(SUMMARY_LABEL.fullmatch, keys)) and not any(map(str.isdigit, cells[step])))
+    if row != -1 or not SUM_LABEL.fullmatch(cells[scenario]):
+        return False
+    numeric = [column for column in table.cells if column != scenario and looks_numeric(table.cells[column]).all()]
+    amounts = (read_amounts(table, column)[0] for column in numeric)
+    return any(values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-3) for values in amounts)

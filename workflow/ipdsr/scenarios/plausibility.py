@@ -1,0 +1,46 @@
+"""Signs that a series is not what its name says. They are notes, since odd data may still be right."""
+
+import numpy as np
+
+from ipdsr.arrays import Floats
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.tables.units import POWER_SERIES
+
+MOST_SAMPLED = 2000  # scenarios
+FAR_OFF = 100  # times the grid limit, or parts of it
+LEAST_PRICE = 1.5  # per MWh; prices per kWh stay below
+
+
+def doubts(scenarios: ScenarioSet, grid_limit: float) -> list[str]:
+    hours = (scenarios.start_hour + scenarios.step_length() * (np.arange(scenarios.step_count) + 0.5)) % 24
+    found = []
+    for name, values in scenarios.series.items():
+        sample = values[:: -(-len(values) // MOST_SAMPLED)]
+        found += [
+            f"{name} {doubt}" for doubt in (_size(name, sample, grid_limit), _shape(name, sample, hours)) if doubt
+        ]
+    return found
+
+
+def _size(name: str, values: Floats, grid_limit: float) -> str | None:
+    peak = np.abs(values).max()
+    if name == "price" and 0 < peak < LEAST_PRICE:
+        return f"is at most {peak:.3g} in size. Is it per kWh? It should be per MWh."
+    if name in POWER_SERIES and peak and not grid_limit / FAR_OFF < peak < grid_limit * FAR_OFF:
+        return (
+            f"peaks at {peak:,.6g} kW, far from the plant's grid limit of {grid_limit:,g} kW. "
+            "Is its unit right? ipdsr import --peak scales it."
+        )
+    return None
+
+
+def _shape(name: str, values: Floats, hours: Floats) -> str | None:
+    if name in ("wind", "load", "solar") and values.mean() < 0:
+        return "is below 0 on average. Is its sign right?"
+    if name == "load" and len(values) > 1 and len(hours) > 6 and np.all(np.diff(values.ravel()) > 0):
+        return "only ever rises. Is it a meter's running total?"
+    profile, night, day = values.mean(axis=0), (hours < 6) | (hours > 23), (hours > 8) & (hours < 20)
+    if name in ("load", "solar") and min(night.sum(), day.sum()) >= 3 and night[profile.argmax()]:
+        is_higher = profile[night].mean() > 1.05 * profile[day].mean()
+        return "peaks at night. Are its time zone and its hours right?" if is_higher else None
+    return None
