@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 # Further arguments for Snakemake, such as ARGS="--configfile config/quick.yaml"
 ARGS ?=
-# A table of real days for `make study` and `make bench`; docs/data.md says where to get one
+# A table of real days for `make study` and `make bench`; docs/days.md says where to get one
 REAL ?=
 
 BIN := $(CURDIR)/.venv/bin

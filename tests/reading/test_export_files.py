@@ -181,6 +181,18 @@ def test_labels_that_are_numbers(header, labels, layout):
     assert (found, series["price"].tolist()) == (labels, [VALUES.tolist(), (VALUES + 1).tolist()])
 
 
+def test_labels_stand_anywhere_and_units_under_them():
+    file = matrix("2021,2022,2024,hour", "MW,MW,MW,-", "5.5,1.5,,1", "6.5,2.5,,2")
+    labels, series, report = imported("--wind", file, "--layout", "columns")
+    assert (labels, series["wind"].tolist()) == (["2021", "2022"], [[5500, 6500], [1500, 2500]])
+    assert "not used: '2024'" in report
+
+
+@pytest.mark.parametrize("rows", [("n/a,5,6", "1.5,2,3", "4.5,7,8"), ("a,b,c", "1.5,-,3", "4.5,-,8", "2.5,7,8")])
+def test_a_missing_value_is_not_taken_for_a_label(rows):
+    assert "is not a finite number" in not_imported("--price", matrix(*rows), "--layout", "columns")
+
+
 def test_whole_numbers_that_may_be_labels_are_asked_about():
     file = matrix(line(104, HOURS.astype(int) * 7 % 24), line(217, HOURS.astype(int) * 5 % 24))
     assert "--labels" in not_imported("--price", file, "--layout", "rows")

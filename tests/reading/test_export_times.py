@@ -40,9 +40,12 @@ def prices(header, row, *options, times=None):
         ("published;time", lambda t: f"{t + 3 * HOUR};{t}"),
         ("trade date;delivery date;hour", lambda t: f"{t - 24 * HOUR:%Y-%m-%d};{t:%Y-%m-%d};H{t.hour + 1}"),
         ("start_gmt;day;hr", lambda t: f"{t + 7 * HOUR:%Y-%m-%dT%H:%M}-00:00;{t:%Y-%m-%d};{t.hour + 1}"),
+        ("time", lambda t: f"{t:%Y%m%d:%H%M}"),
+        ("timestamp", lambda t: f"{t.timestamp():.0f}"),
+        ("Datum", lambda t: f"{t.timestamp() / 86_400 + 25_569:.8f}"),
         ("All hours are hour ending\ntime", lambda t: f"{t + HOUR}"),
     ],
-    ids=range(22),
+    ids=range(25),
 )
 def test_stamps_as_operators_write_them(header, time):
     assert prices(f"{header};price", lambda t: f"{time(t)};{t.hour}") == TWO_DAYS
@@ -161,6 +164,19 @@ def test_numbered_hours_stay_in_place_where_the_last_is_missing():
         *range(23),
         11,
     ]
+
+
+def test_utc_places_an_hour_25_that_stands_for_the_repeated_one():
+    def row(time):
+        number = 25 if time.fold else time.hour + 1
+        return f"{time.tz_convert('UTC')},{time:%Y-%m-%d},{number},{time.hour + 10 * time.fold}"
+
+    times = stamps("2024-11-03", 1, zone="America/Los_Angeles")
+    assert prices("start,day,hour,price", row, *FIT, times=times)[1] == [[0, 6, *range(2, 24)]]
+
+
+def test_a_series_needs_no_header():
+    assert prices("", lambda t: f"{t},{t.hour}") == TWO_DAYS
 
 
 def test_hour_25_on_an_ordinary_day_is_refused():

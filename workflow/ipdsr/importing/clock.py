@@ -106,7 +106,7 @@ def _agrees(table: Table, reading: Reading, other: Reading, insist: bool) -> boo
         places = [
             place
             for place in places
-            if jumps[place] > 120 or not any(map(changes_anywhere, range(days[place] - 1, days[place + 1] + 2)))
+            if not _is_excused(days[place], days[place + 1], jumps[place], reading.numbered or other.numbered)
         ]
         if not places:
             return True
@@ -117,6 +117,11 @@ def _agrees(table: Table, reading: Reading, other: Reading, insist: bool) -> boo
             raise table.fault(cause, table.cells.index[row], None, time=table.names[reading.columns[0]])
     note(f"{table.source}: the time by {other.name} disagrees with that by {reading.name}, and is not used.")
     return False
+
+
+def _is_excused(before: int, after: int, jump: float, is_numbered: bool) -> bool:
+    """Whether clocks change between these days. The repeated hour may then be numbered 25."""
+    return jump <= (DAY if is_numbered else 120) and any(map(changes_anywhere, range(before - 1, after + 2)))
 
 
 def _marks(table: Table, reading: Reading, twins: list[Reading], request: SeriesRequest) -> str | None:

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ipdsr.errors import InputError
+from ipdsr.importing.date_numbers import with_dates_spelt_out
+from ipdsr.importing.readings import NUMBER
 from ipdsr.scenarios.steps import is_step
 from ipdsr.tables.numbers import looks_numeric
 from ipdsr.tables.table import SUMMARY_LABEL, Table, folded
@@ -15,7 +16,6 @@ from ipdsr.tables.units import UNIT_ALONE
 from ipdsr.times.stamps import clock_minutes, is_date
 
 FOOTER_ROWS = 10
-DATE_PARTS = ("year|jahr|année|año|anno|yyyy", "month|monat|mois|mes|mese|mm", "day|tag|jour|d[ií]a|giorno|dd")
 LEAST_STEPS_ACROSS = 23
 
 
@@ -34,13 +34,13 @@ def dated_rows(table: Table) -> Table | None:
             [dates[row, column] and len(_across(top[row - 1])) >= LEAST_STEPS_ACROSS for row in range(len(top))]
         )
     if not len(starts):
-        joined = _with_one_date_column(table, top)
-        return None if joined is None else dated_rows(joined)
+        spelt = with_dates_spelt_out(table)
+        return None if spelt is None else dated_rows(spelt)
     if table.names:
         return table
     first = _first_data_row(top, int(starts[0]), column)
     if first == 0:
-        raise table.fault("there is no header above the dates", table.cells.index[0])
+        return table.below(0, [f"column {own + 1}" * bool((table.text(own) != "").any()) for own in table.cells], 0)
     names, header_rows = top[first - 1], 1
     if first > 1 and _is_second_header(names, top[first - 2], column):
         names = [f"{name} [{unit}]" if unit else name for name, unit in zip(top[first - 2], names, strict=True)]
@@ -72,7 +72,7 @@ def without_other_rows(table: Table) -> Table:
     return table
 
 
-def unrolled(table: Table) -> Table:
+def unrolled(table: Table, series: str) -> Table:
     """With one row a step, if the table has one row a day and the day's steps across."""
     across = _across(table.names)
     others = [column for column in table.cells if column not in across]
@@ -90,16 +90,13 @@ def unrolled(table: Table) -> Table:
     cells[len(others) + 1] = table.cells[across].to_numpy(object).ravel()
     step = "time" if clock_minutes(table.names[across[0]]) is not None else "hour"
     names = [table.names[column] for column in others]
-    return replace(table, cells=cells, names=(*names, f"{step} in the header", "the day's values"))
+    return replace(table, cells=cells, names=(*names, f"{step} in the header", series))
 
 
 def has_incomplete_days(table: Table) -> bool:
     """Whether it has a row a day, with steps that lack a value. Only a time series can have gaps and clock changes."""
-    try:
-        days = dated_rows(table)
-    except InputError:
-        return False
-    if days is None or (steps := unrolled(days)) is days:
+    days = dated_rows(table)
+    if days is None or (steps := unrolled(days, "")) is days:
         return False
     is_dated = steps.text(_date_column(steps)).map(is_date).to_numpy(bool)
     return not looks_numeric(steps.cells.iloc[:, -1])[is_dated].all()
@@ -110,7 +107,9 @@ def _date_column(table: Table) -> int:
 
 
 def _across(names: Sequence[str]) -> list[int]:
-    return [column for column, name in enumerate(names) if is_step(name) and not is_date(name)]
+    return [
+        column for column, name in enumerate(names) if (is_step(name) or NUMBER.fullmatch(name)) and not is_date(name)
+    ]
 
 
 def _first_data_row(top: list[list[str]], first: int, column: int) -> int:
@@ -131,19 +130,3 @@ def _is_second_header(row: list[str], above: list[str], date_column: int) -> boo
     return covered and (
         not row[date_column] or len(set(filled)) < len(filled) or any(map(UNIT_ALONE.fullmatch, filled))
     )
-
-
-def _with_one_date_column(table: Table, top: list[list[str]]) -> Table | None:
-    """With the columns of year, month and day made into one, if there are such."""
-    for position, row in enumerate([list(table.names)] if table.names else top):
-        parts = [[column for column, name in enumerate(row) if re.fullmatch(part, folded(name))] for part in DATE_PARTS]
-        if all(len(found) == 1 for found in parts):
-            (year,), (month,), (day,) = parts
-            dates = (table.text(year) + "-" + table.text(month) + "-" + table.text(day)).str.strip("-")
-            is_above = np.arange(len(dates)) < position
-            cells = table.cells.copy(deep=False)
-            cells[year] = dates.mask(is_above, table.text(year))
-            kept = [column for column in cells if column not in (month, day)]
-            names = tuple("date" if own == year else table.names[own] for own in kept) if table.names else ()
-            return replace(table, cells=cells[kept].set_axis(range(len(kept)), axis=1), names=names)
-    return None

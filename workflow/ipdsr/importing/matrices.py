@@ -15,7 +15,7 @@ from ipdsr.importing.request import SeriesRequest, Source
 from ipdsr.scenarios.margins import without_margins
 from ipdsr.scenarios.reading import WEIGHT_NAMES, column_key, from_table
 from ipdsr.scenarios.steps import STEP_NAMES, is_step, steps_of_labels
-from ipdsr.tables.numbers import read_amounts
+from ipdsr.tables.numbers import GAPS, read_amounts
 from ipdsr.tables.table import SUMMARY_LABEL, Table, folded
 
 KEY_NAMES = ("scenario", "probability", *STEP_NAMES)
@@ -59,12 +59,13 @@ def read_matrix(table: Table, source: Source, request: SeriesRequest) -> tuple[P
     columns = [column for column in table.cells if column not in (*sides, *tests)]
     if not columns:
         raise table.fault("there are no values besides the labels")
+    sides = _labelling(table, sides, are_steps=request.layout == "columns")
     amounts = [read_amounts(table, column) for column in columns]
     if len(units := {unit for _, unit in amounts if unit}) > 1:
         raise table.fault(f"the cells have different units: {listed(sorted(units))}")
     frame = pd.DataFrame(
         np.array([values for values, _ in amounts]).T,
-        _side_labels(table, sides, are_steps=request.layout == "columns"),
+        [" ".join(filter(None, parts)) for parts in zip(*map(table.text, sides), strict=True)] or None,
         [table.names[column] for column in columns] if any(table.names[column] for column in columns) else None,
     )
     frame = frame if request.layout == "rows" else frame.T
@@ -76,24 +77,26 @@ def read_matrix(table: Table, source: Source, request: SeriesRequest) -> tuple[P
     profiles.values = dict(zip(frame.index, unit.factor * frame.to_numpy(), strict=True))
     profiles.is_energy, profiles.is_labelled = unit.is_energy, is_labelled
     found = " and ".join(
-        name for name, present in (("first row", any(table.names)), ("first column", sides)) if present
+        name
+        for name, present in (
+            ("the header", any(table.names)),
+            (f"column {' and '.join(map(table.called, sides))}", sides),
+        )
+        if present
     )
     words = f"{len(frame)} scenarios in {request.layout}, {frame.shape[1]} steps ({unit.words})\n  "
-    words += f"labels in the {found}" if found else "no labels"
+    words += f"labels in {found}" if found else "no labels; --labels says otherwise"
     return profiles, words + account(whole, table, tests, [*sides, *columns]), list(whole.names)
 
 
-def _side_labels(table: Table, sides: list[int], are_steps: bool) -> list[str] | None:
-    """From the first column that tells the rows apart, or else from all. For steps, a clock goes first."""
-    texts = [table.text(column).tolist() for column in sides]
-    if not texts:
-        return None
-    joined = [" ".join(filter(None, parts)) for parts in zip(*texts, strict=True)]
-    distinct = [own for own in texts if len(set(own)) == len(own)]
+def _labelling(table: Table, sides: list[int], are_steps: bool) -> list[int]:
+    """The column that tells the rows apart, or else all together. Steps are best a clock, and scenarios best text."""
+    sides = [column for column in sides if not table.text(column).str.lower().isin(GAPS).all()]
+    distinct = [column for column in sides if table.text(column).is_unique and len(table.cells) > 1]
+    first = table.top()[0]
     if are_steps:
-        return next((own for own in (*distinct[::-1], joined) if is_step(own[0])), joined)
-    distinct.sort(key=lambda own: own[0].isdigit())
-    return distinct[0] if distinct and len(joined) > 1 else joined
+        return [column for column in distinct if is_step(first[column])][-1:] or sides
+    return sorted(distinct, key=lambda column: first[column].isdigit())[:1] or sides
 
 
 def _scenarios(table: Table, frame: pd.DataFrame, source: Source, is_labelled: bool) -> pd.DataFrame:

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.importing.request import SeriesRequest
+from ipdsr.scenarios.reading import WEIGHT_NAMES, column_key
 from ipdsr.scenarios.steps import STEPS_OF_A_DAY, is_step
-from ipdsr.tables.numbers import looks_numeric
+from ipdsr.tables.numbers import GAPS, looks_numeric
 from ipdsr.tables.table import Table, folded
 from ipdsr.tables.units import UNIT_ALONE
 
 _WORDS = (
     "id|scenario|szenario|name|label|no|nr|number|index|member|case|sample|year|jahr|day|tag|date|datum|"
-    "hour|hr|he|h|stunde|heure|hora|minute|time|timestamp|zeit|t|step|period|interval|of|ending|unnamed: 0"
+    "hour|hr|he|h|stunde|heure|hora|minute|time|timestamp|timestep|datetime|uhrzeit|"
+    "zeit|t|step|period|interval|of|ending|unnamed: 0"
 )
-LABEL_NAME = re.compile(rf"(({_WORDS})s?[ _./\\-]*|#)+([(\[].*[)\]])?")
+LABEL_NAME = re.compile(rf"#|({_WORDS})s?([ _./\\-]+({_WORDS})s?){{0,4}}\.? ?([(\[].*[)\]])?")
 USUAL_COUNTS = (24, *STEPS_OF_A_DAY)
 
 
@@ -27,34 +29,7 @@ def under_labels(table: Table, request: SeriesRequest) -> Table:
     table = replace(table, cells=table.cells[kept].set_axis(range(len(kept)), axis=1), names=names)
     if table.names:
         return table
-    cells = np.array(table.top(), dtype=object)
-    numeric = looks_numeric(pd.Series(cells.ravel(), dtype="str")).reshape(cells.shape)
-    counts = numeric.sum(axis=1)
-    if not counts.any():
-        raise table.fault("has no numbers")
-    usual = max(set(counts[counts > 0]), key=lambda count: (np.sum(counts == count), count))
-    first = int(np.argmax(2 * counts > usual))
-    last = len(counts) - int(np.argmax(2 * counts[::-1] > usual))
-    body = numeric[first:last].mean(axis=0) > 0.5
-    is_wide = [2 * np.sum(row[body] != "") > body.sum() for row in cells[:first]]
-    row, below = cells[first], cells[first + 1 : last]
-    if request.labels:
-        is_header = request.labels in ("row", "both") and not any(is_wide[-1:])
-    elif not len(below) or (is_wide[-1:] == [True] and not _has_corner(row, below, numeric[first + 1 : last, 0])):
-        is_header = False
-    else:
-        steps = len(table.cells) - first if request.layout == "columns" else None
-        is_header = _has_corner(row, below, numeric[first + 1 : last, 0]) or _are_labels(
-            table, row[numeric[first]], below[:, numeric[first]], steps, "row"
-        )
-    if is_header:
-        table = table.below(first + 1, list(row))
-    elif first > 1 and is_wide[-2] and is_wide[-1] and all(map(UNIT_ALONE.fullmatch, cells[first - 1, body][1:])):
-        table = table.below(first, list(cells[first - 2]), header_rows=2)
-        table = replace(table, title=(*table.title, " ".join(f"[{unit}]" for unit in cells[first - 1])))
-    else:
-        has_header = is_wide[-1:] == [True]
-        table = table.below(first, list(cells[first - 1]) if has_header else [""] * len(kept), int(has_header))
+    table = _under_header(_without_units(table), request)
     if not len(table.cells):
         raise table.fault("there are no rows below it")
     tail = replace(table, cells=table.cells.iloc[1:].tail(10)).top()
@@ -63,56 +38,99 @@ def under_labels(table: Table, request: SeriesRequest) -> Table:
 
 
 def label_columns(table: Table, request: SeriesRequest) -> list[int]:
-    """Those of text, wherever they stand; and numeric ones at the left, by their names or by their numbers."""
-    found = [column for column in table.cells if looks_numeric(table.cells[column]).mean() < 0.5]
+    """Those of text, and numeric ones by their names or by their numbers. Those with no value at all are among them."""
+    found = [column for column in table.cells if _is_text(table.text(column))]
     numeric = [column for column in table.cells if column not in found]
     if request.labels or len(numeric) < 2:
         return sorted({*found, *[0] * (request.labels in ("column", "both"))})
-    named = [name for name in table.names if name]
-    across = request.layout == "rows" and sum(map(is_step, named)) > len(named) / 2
-    for column in numeric[:-1]:
-        name = folded(table.names[column])
-        is_odd = across and not column and not is_step(name) and not re.match("prob|weight", name)
-        if not (
-            LABEL_NAME.fullmatch(name) or is_odd or (not column and not name and len(named) == len(table.names) - 1)
-        ):
-            break
-        found.append(column)
-    if not found:
-        cells = np.array(table.top(), dtype=object)
+    names = [folded(name) for name in table.names]
+    across = request.layout == "rows" and 2 * sum(map(is_step, names)) > len(names)
+    # A single letter, such as t, is a label's name only at the left; further on it is one of a, b, c.
+    found += [column for column in numeric if LABEL_NAME.fullmatch(names[column]) and (not column or names[column][1:])]
+    is_odd = across and not is_step(names[0]) and column_key(names[0]) not in WEIGHT_NAMES
+    found += [0] * (is_odd or (not names[0] and all(names[1:])))
+    if not any((table.text(column) != "").any() for column in found):
+        cells = np.array(table.top(), dtype=object)[:, numeric]
         cells = cells[looks_numeric(pd.Series(cells[:, 0], dtype="str"))]
         steps = len(numeric) if request.layout == "rows" else None
-        is_step_itself = across and is_step(table.names[0]) and len(numeric) - 1 not in USUAL_COUNTS
+        is_step_itself = across and is_step(names[0]) and len(numeric) - 1 not in USUAL_COUNTS
         found += [0] * (not is_step_itself and _are_labels(table, cells[:, 0], cells[:, 1:].T, steps, "column"))
-    return sorted(found)
+    return sorted(set(found))
 
 
-def _has_corner(row: np.ndarray, below: np.ndarray, numbers_below: np.ndarray) -> bool:
-    """Whether the first cell is of another kind than those below it, as only a header's can be."""
+def _without_units(table: Table) -> Table:
+    """A row of units near the top goes to the remarks and the title."""
+    for place, row in enumerate(table.top()[1:10], start=1):
+        if all(UNIT_ALONE.fullmatch(cell) or cell in ("", "-") for cell in row[1:]) and any(
+            map(UNIT_ALONE.fullmatch, row[1:])
+        ):
+            table = table.without(np.arange(len(table.cells)) == place, "it has the units")
+            return replace(table, title=(" ".join(f"[{unit}]" for unit in dict.fromkeys(row[1:])),))
+    return table
+
+
+def _under_header(table: Table, request: SeriesRequest) -> Table:
+    """The header is the first row of numbers if those are labels, or else a full row of text right above it."""
+    cells = np.array(table.top(), dtype=object)
+    numeric = looks_numeric(pd.Series(cells.ravel(), dtype="str")).reshape(cells.shape)
+    counts = numeric.sum(axis=1)
+    if not counts.any():
+        raise table.fault("has no numbers")
+    usual = max(set(counts[counts > 0]), key=lambda count: (np.sum(counts == count), count))
+    body = np.flatnonzero(2 * counts > usual)
+    first, has_values = int(body[0]), numeric[body].mean(axis=0) > 0.5
+    has_text_above = first > 0 and 2 * np.sum(cells[first - 1, has_values] != "") > has_values.sum()
+    row, below = cells[first], cells[body[1:]]
+    if request.labels:
+        is_header = request.labels in ("row", "both") and not has_text_above
+    else:
+        steps = len(table.cells) - first if request.layout == "columns" else None
+        is_header = _has_corner(row, below, numeric[first], numeric[body[1:]]) or (
+            not has_text_above
+            and len(below) > 0
+            and _are_labels(table, row[numeric[first]], below[:, numeric[first]], steps, "row")
+        )
+    if is_header:
+        return table.below(first + 1, list(row))
+    return table.below(first, list(cells[first - 1]) if has_text_above else [""] * len(row), int(has_text_above))
+
+
+def _has_corner(row: np.ndarray, below: np.ndarray, numeric: np.ndarray, numeric_below: np.ndarray) -> bool:
+    """Whether the row has a cell that only a header can have: a name such as "hour", or no number above numbers."""
+    if any(LABEL_NAME.fullmatch(folded(cell)) for cell in row if len(cell) > 1) and len(set(row)) == len(row):
+        return True
+    are_names = len(below) > 0 and len(set(row)) == len(row) and all(map(str.isdigit, row[numeric]))
     if not row[0]:
-        return all(below[:, 0]) and len(set(row)) == len(row) and all(map(str.isdigit, row[1:]))
-    is_word = not _is_number(row[0]) and not is_step(row[0])
-    are_steps = numbers_below.all() or all(":" in cell for cell in below[:, 0])
-    return is_word and bool(are_steps or LABEL_NAME.fullmatch(folded(row[0])))
+        return are_names and all(below[:, 0])
+    is_word = not numeric[0] and not is_step(row[0]) and folded(row[0]) not in GAPS
+    return are_names and is_word and bool(numeric_below[:, 0].all() or all(":" in cell for cell in below[:, 0]))
+
+
+def _is_text(cells: pd.Series) -> bool:
+    """Marks of missing values are no labels, unless they are all that there is."""
+    stated = cells[~cells.str.lower().isin(GAPS)]
+    return not len(stated) or looks_numeric(stated).mean() < 0.5
 
 
 def _are_labels(table: Table, line: np.ndarray, others: np.ndarray, steps: int | None, kind: str) -> bool:
     """Whether a first row or column of numbers counts something. `steps` is their count if it is one of them."""
-    if len(line) < 2 or len(set(line)) < len(line):
+    if not len(line) or len(set(line)) < len(line):
         return False
-    numbers = _plain_numbers(line)
+    numbers, rest = _plain_numbers(line), np.array([_plain_numbers(other) for other in others[:50]])
     is_whole = all(map(str.isdigit, line))
-    if _is_even(numbers):
-        stands_out = not any(_is_even(_plain_numbers(other)) for other in others[:3])
-        if (is_whole and numbers[0] in (0, 1) and numbers[1] == numbers[0] + 1) or (len(line) > 3 and stands_out):
+    if len(line) > 1 and _is_even(numbers):
+        is_count = is_whole and numbers[0] in (0, 1) and numbers[1] == numbers[0] + 1
+        if is_count or (len(line) > 3 and not any(map(_is_even, rest[:3]))):
             return True
-    if not is_whole:
+    if not is_whole or steps in USUAL_COUNTS:
         return False
     is_one_more = steps is not None and steps - 1 in USUAL_COUNTS
-    is_unlike = steps not in USUAL_COUNTS and np.mean([not cell.lstrip("-").isdigit() for cell in others.ravel()]) > 0.7
-    if is_unlike and (is_one_more or (numbers.min() >= 1900 and numbers.max() <= 2200)):
+    # The chance that values like the others are all whole.
+    chance = np.mean([cell.lstrip("-").isdigit() for cell in others[:50].ravel()]) ** len(line)
+    are_years = np.all(np.abs(numbers - 2000) < 100) and np.mean(np.abs(rest - 2000) < 500) < 0.05
+    if (is_one_more and (chance < 0.1 or are_years)) or (are_years and len(line) > 1):
         return True
-    if is_one_more or (is_unlike and len(line) > 3):
+    if is_one_more or (chance < 0.002 and len(line) > 2):
         cause = f"the first {kind} has whole numbers that could be labels. Give --labels row, column, both or none"
         raise table.fault(cause, None, None, labels=kind)
     return False

@@ -109,11 +109,13 @@ class Reader:
             used = chosen(tables, list(filter(None, headed.values())), "it has no column 'scenario'")
             return [("long", only_one(source.path, used, "have a column 'scenario'"))]
         if not dated:
-            cause = "has no dates and no column 'scenario'. If it is a matrix, give --layout rows or columns"
-            raise tables[0].fault(f"{cause}: where its scenarios are", None, None, layout="rows")
+            cause = "has no rows with dates such as 2024-03-31, and no column 'scenario'. If it is a matrix, give"
+            raise tables[0].fault(
+                f"{cause} --layout rows or columns: where its scenarios are", None, None, layout="rows"
+            )
         fitting = [table for table in dated if all(matching(table.names, name) for name in source.columns)]
         used = chosen(tables, fitting or dated[:1], "it has no dates, or lacks a named column")
-        used = [unrolled(without_other_rows(table)) for table in used]
+        used = [unrolled(without_other_rows(table), request.name) for table in used]
         if not source.columns and len({table.names for table in used}) > 1:
             raise InputError(
                 f"{source.path}: its tables have different columns; name the column for {request.name}, or give --sheet"

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -110,6 +111,8 @@ def _values(table: Table, column: int, name: str, stated: str) -> Floats:
 def _labels(table: Table, column: int) -> tuple[Indices, np.ndarray]:
     codes, texts = distinct_texts(table, column)
     texts = list(map(unguarded, texts)) if table.delimiter else texts
+    spellings: dict[str, str] = {}  # one system composes an accent, and another does not
+    texts = [spellings.setdefault(unicodedata.normalize("NFC", text), text) for text in texts]
     labels = pd.Index(sorted(set(texts), key=natural_key), dtype=object)
     return labels.get_indexer(texts)[codes], labels.to_numpy()
 

@@ -74,7 +74,7 @@ class Table:
             self,
             cells=self.cells.iloc[position:],
             names=tuple(" ".join(name.split()) for name in names),
-            title=title,
+            title=self.title + title,
             remarks=self.remarks + remarks,
         )
 

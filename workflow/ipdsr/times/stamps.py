@@ -19,7 +19,7 @@ _YEAR, _END = r"(?:19|2[012])\d\d", r"(?=$|[ ,t_])"
 DATE = re.compile(
     r"\s*(?:[a-z]{2,10}[.,]{0,2} )??(?:"
     rf"(?P<y1>\d{{4}})[-/.年](?P<m1>\d\d?)[-/.月](?P<d1>\d\d?)日?{_END}"
-    rf"|(?P<y2>{_YEAR})(?P<m2>0[1-9]|1[012])(?P<d2>[0-3]\d)(?=$|[ ,t_]|[012]\d(?:[0-5]\d){{0,2}}(?:$|z))"
+    rf"|(?P<y2>{_YEAR})(?P<m2>0[1-9]|1[012])(?P<d2>[0-3]\d)(?=$|[ ,t_:]|[012]\d(?:[0-5]\d){{0,2}}(?:$|z))"
     rf"|(?P<a>[0-3]?\d)(?P<between>[-/.]) ?(?P<b>[0-3]?\d)(?P=between) ?(?P<y3>\d{{4}}|\d\d){_END}"
     rf"|(?P<a4>0[1-9]|[12]\d|3[01])(?P<b4>0[1-9]|[12]\d|3[01])(?P<y4>(?:19|20)\d\d){_END}"
     rf"|(?P<m5>{_NAME})[- ](?P<d5>\d\d?)(?:st|nd|rd|th)?,?[- ](?P<y5>\d{{4}}){_END}"
@@ -29,7 +29,7 @@ DATE = re.compile(
 _HALF = r"\s*(?:(?P<half>[ap])\.?m\b\.?)?"
 _CLOCK = re.compile(rf"(?<![\d:+-])(\d{{1,4}})[ab]?:(\d\d)(?::(\d\d)(?:[.,]\d+)?)?{_HALF}", re.IGNORECASE)
 # Without a colon, digits are a time only after a date, in a range, or with am or pm.
-_SHORT = re.compile(rf"[ ,t_]*(?:he ?)?(\d\d?)(?:[.h]?(\d\d)(\d\d)?)?(?!\d)(?:[abhx*](?![a-z.]))?{_HALF}", re.I)
+_SHORT = re.compile(rf"[ ,t_:]*(?:he ?)?(\d\d?)(?:[.h]?(\d\d)(\d\d)?)?(?!\d)(?:[abhx*](?![a-z.]))?{_HALF}", re.I)
 _SHORT_ALONE = re.compile(r"\d\d?(?:(?:[.h]\d\d)?\s*[-–]\s*\d\d?(?:[.h]\d\d)?|h\d\d)\s*h?|\d\d?\s*[ap]\.?m\.?", re.I)
 _OFFSET = re.compile(r"\s*(?:(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?(?!\S)|\(?(?:z|utc|gmt)\)?(?!\S))", re.IGNORECASE)
 _UNTIL = re.compile(r"(?:\s*\(?[a-z]{3,4}\)?)?\s*(?:[-–~～/]|to|bis)\s*\w.*\d|\s*[-–]\s*\d", re.IGNORECASE)
