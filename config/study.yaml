@@ -2,4 +2,4 @@
 name: study
 default_target: study
 study:
-  real_file: null  # a scenario table with at least 400 days without a negative price; see docs/data.md
+  real_file: null  # a scenario table with at least 400 days without a negative price; see docs/days.md

@@ -9,7 +9,7 @@ import pandas as pd
 from ipdsr.importing.request import SeriesRequest
 from ipdsr.scenarios.reading import WEIGHT_NAMES, column_key
 from ipdsr.scenarios.steps import STEPS_OF_A_DAY, is_step
-from ipdsr.tables.numbers import GAPS, looks_numeric
+from ipdsr.tables.numbers import EVIDENCE_ROWS, GAPS, looks_numeric
 from ipdsr.tables.table import Table, folded
 from ipdsr.tables.units import UNIT_ALONE
 
@@ -108,7 +108,8 @@ def _has_corner(row: np.ndarray, below: np.ndarray, numeric: np.ndarray, numeric
 
 def _is_text(cells: pd.Series) -> bool:
     """Marks of missing values are no labels, unless they are all that there is."""
-    stated = cells[~cells.str.lower().isin(GAPS)]
+    stated = cells.head(EVIDENCE_ROWS)
+    stated = stated[~stated.str.lower().isin(GAPS)]
     return not len(stated) or looks_numeric(stated).mean() < 0.5
 
 

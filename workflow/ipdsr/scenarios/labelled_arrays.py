@@ -145,4 +145,4 @@ def _texts(index: pd.Index) -> list[str]:
             " ".join(parts)
             for parts in zip(*map(_texts, map(index.get_level_values, range(index.nlevels))), strict=True)
         ]
-    return [str(text) for text in index.astype(str)]
+    return list(map(str, index.astype(str).tolist()))

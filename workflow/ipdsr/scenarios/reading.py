@@ -146,6 +146,8 @@ def _rows(table: Table, scenario_of: Indices, step_of: Indices, labels: np.ndarr
     """The N × T positions of the rows, once each pair of a scenario and a step is known to stand once."""
     count = len(steps) or 1
     keys = scenario_of * count + step_of
+    if len(keys) == len(labels) * count and np.all(keys[1:] > keys[:-1]):
+        return np.arange(len(keys)).reshape(-1, count)
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
     for repeat in np.flatnonzero(keys[1:] == keys[:-1]):

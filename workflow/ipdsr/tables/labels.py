@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_DIGITS = re.compile("0*([0-9]+)")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
@@ -25,7 +26,6 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
     frame.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 
-def natural_key(label: str) -> tuple[list[str | tuple[int, str]], str]:
-    """Sorts day 2 before day 10."""
-    parts = re.split(r"([0-9]+)", label)
-    return [(len(part.lstrip("0")), part.lstrip("0")) if place % 2 else part for place, part in enumerate(parts)], label
+def natural_key(label: str) -> tuple[str, str]:
+    """Sorts day 2 before day 10, by putting each number's length before it."""
+    return _DIGITS.sub(lambda found: f"\0{len(found[1]):09}{found[1]}", label), label

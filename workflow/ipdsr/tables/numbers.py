@@ -54,7 +54,9 @@ def looks_numeric(cells: pd.Series) -> np.ndarray:
     if pd.api.types.is_numeric_dtype(cells.dtype):
         return cells.notna().to_numpy()
     plain = _tidied(cells).str.fullmatch("|".join(f"(?:{pattern})" for pattern in PATTERNS.values()))
-    return plain.to_numpy(bool) | _has_unit(cells)
+    found = plain.to_numpy(bool, copy=True)
+    found[~found] = _has_unit(cells[~found])
+    return found
 
 
 def _has_unit(cells: pd.Series) -> np.ndarray:
@@ -69,7 +71,10 @@ def _typed(cells: pd.Series) -> np.ndarray:
 
 
 def _tidied(cells: pd.Series) -> pd.Series:
-    text = as_text(cells).str.replace("\u2212", "-").str.removeprefix("'")
+    text = as_text(cells)
+    if not text.str.contains("[^0-9.,-]").any():
+        return text
+    text = text.str.replace("\u2212", "-").str.removeprefix("'")
     text = text.str.replace("([0-9])[ '\u2019\u00a0\u202f\u2009]([0-9]{3})", r"\1\2", regex=True)
     return text.str.replace("([0-9])[ '\u2019\u00a0\u202f\u2009]([0-9]{3}|%)", r"\1\2", regex=True)
 

@@ -104,13 +104,15 @@ def cell_text(cell: Any) -> str:
 def as_text(cells: pd.Series) -> pd.Series:
     if isinstance(cells.dtype, pd.StringDtype):
         return cells.fillna("").str.strip()
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind == "M" and cells.equals(cells.dt.floor("s")):
+        return cells.dt.strftime("%Y-%m-%d %H:%M:%S").astype("str").fillna("")
     return cells.astype(object).map(cell_text).astype("str")
 
 
 def distinct_texts(table: Table, column: int) -> tuple[Indices, list[str]]:
     """Each row's number among the column's distinct texts, and those texts. None may be empty."""
     try:
-        codes, cells = pd.factorize(table.cells[column], use_na_sentinel=False)
+        codes, cells = _factorized(table.cells[column])
     except TypeError as error:
         raise table.fault("holds lists, not single values", column=column) from error
     texts = as_text(pd.Series(cells)).tolist()
@@ -118,6 +120,14 @@ def distinct_texts(table: Table, column: int) -> tuple[Indices, list[str]]:
         if text in texts:
             raise table.fault(cause, table.cells.index[np.argmax(codes == texts.index(text))], column)
     return codes, texts
+
+
+def _factorized(cells: pd.Series) -> tuple[Indices, pd.Index]:
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        codes, categories = cells.array.codes.astype(np.intp), cells.cat.categories
+        if codes.min(initial=0) == 0 and np.bincount(codes, minlength=len(categories)).all():
+            return codes, categories
+    return pd.factorize(cells, use_na_sentinel=False)
 
 
 def folded(name: str) -> str:

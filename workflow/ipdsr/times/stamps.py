@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ipdsr.arrays import Floats
 
@@ -33,6 +34,7 @@ _SHORT = re.compile(rf"[ ,t_:]*(?:he ?)?(\d\d?)(?:[.h]?(\d\d)(\d\d)?)?(?!\d)(?:[
 _SHORT_ALONE = re.compile(r"\d\d?(?:(?:[.h]\d\d)?\s*[-–]\s*\d\d?(?:[.h]\d\d)?|h\d\d)\s*h?|\d\d?\s*[ap]\.?m\.?", re.I)
 _OFFSET = re.compile(r"\s*(?:(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?(?!\S)|\(?(?:z|utc|gmt)\)?(?!\S))", re.IGNORECASE)
 _UNTIL = re.compile(r"(?:\s*\(?[a-z]{3,4}\)?)?\s*(?:[-–~～/]|to|bis)\s*\w.*\d|\s*[-–]\s*\d", re.IGNORECASE)
+_PLAIN = r"(19|2[01])\d\d-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?"
 # What spreadsheets and Python put before a time that has no date.
 _NO_DATE = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01)[ T](?=\d)")
 
@@ -78,6 +80,8 @@ def needs_order(texts: Sequence[str]) -> bool:
 
 def read_stamps(texts: Sequence[str], order: str, dated: bool = True) -> Stamps:
     """Of texts that all have a date, or else all are times alone."""
+    if dated and (plain := _plain_minutes(texts)) is not None:
+        return Stamps(plain - plain % DAY, plain % DAY, np.full(len(plain), np.nan), False)
     rows = []
     for place, text in enumerate(texts):
         try:
@@ -101,6 +105,16 @@ def clock_label(minutes: float) -> str:
     """The hours count on past 24."""
     whole, seconds = divmod(round(60 * minutes), 60)
     return f"{whole // 60:02}:{whole % 60:02}" + f":{seconds:02}" * bool(seconds)
+
+
+def _plain_minutes(texts: Sequence[str]) -> Floats | None:
+    """All at once, if each is written as 2024-03-31 14:00."""
+    if len(texts) < 1000 or not pd.Series(texts, dtype="str").str.fullmatch(_PLAIN).all():
+        return None
+    try:
+        return np.array(texts, "datetime64[s]").astype(np.int64) / 60
+    except ValueError:
+        return None
 
 
 def _days_and_months(texts: Iterable[str]) -> Iterator[tuple[int, int, str]]:
