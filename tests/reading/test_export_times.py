@@ -59,7 +59,6 @@ def test_stamps_as_operators_write_them(header, time):
         ("Timestamps are Eastern Daylight Time\ntime", -6),
         ("Exported 2024-06-20 10:00 UTC\ntime", 0),
         ("time (UTC+5:30)", 3.5),
-        ("time (EST)", -7),
         ("time (CET)", 0),
         ("time_bst", -1),
     ],
@@ -72,6 +71,24 @@ def test_a_comment_gives_each_column_its_zone():
     header = "# Units: time in UTC, local_time in Asia/Tokyo, output in kW\ntime,local_time,price"
     assert prices(header, lambda t: f"{t - 9 * HOUR},{t},{t.hour}") == TWO_DAYS
     assert prices(header, lambda t: f"{t - 2 * HOUR},{t + 7 * HOUR},{t.hour}", *BERLIN) == TWO_DAYS
+
+
+def test_a_winter_time_on_summer_days_is_asked_about():
+    file = export("time (EST),price", stamps(), lambda t: f"{t},1")
+    assert "--file-timezone UTC-5 or America/New_York" in not_imported("--price", file, *BERLIN)
+    winter = stamps("2024-01-14")
+    assert prices("time (EST),price", lambda t: f"{t - 6 * HOUR},{t.hour}", *BERLIN, times=winter)[1] == TWO_DAYS[1]
+
+
+def test_a_title_with_two_zones_is_asked_about():
+    file = export("Site: Europe/London. Times: UTC\ntime,price", stamps(), lambda t: f"{t},1")
+    assert "names several time zones" in not_imported("--price", file, *BERLIN)
+
+
+def test_files_of_winter_and_summer_time_are_joined():
+    for name, day in (("EST", "2024-01-14"), ("EDT", "2024-07-14")):
+        export("time,time zone,price", stamps(day, 1), lambda t, name=name: f"{t},{name},1", f"{name}.csv")
+    assert imported("--price", "EST.csv", "EDT.csv")[0] == ["2024-01-14", "2024-07-14"]
 
 
 def test_an_abbreviation_of_the_wanted_zone_means_that_zone():

@@ -201,8 +201,9 @@ def test_the_steps_of_arrays_may_be_given():
         ({"load": np.ma.masked_equal([[1, 9], [1, 1]], 9)}, r"'load' is masked at \[0, 1\]"),
         ({"load": [np.ma.masked_equal([1, 1], 9), np.ma.masked_equal([9, 1], 9)]}, r"'load' is masked at \[1, 0\]"),
         ({"load": [[1, 2], [3]]}, "'load' is not an array"),
+        ({"load": PRICE.set_axis(["09:00", "10:00"], axis=1)}, "columns' labels, as in '08:00', '10:00'"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_cannot_be_paired_is_refused(given, message):
     with pytest.raises(InputError, match=message):

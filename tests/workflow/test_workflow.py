@@ -139,6 +139,18 @@ def test_own_file_model_and_method_under_an_awkward_name(tmp_path):
     assert "has 3 scenarios, but the config asks for N = 100" in output
 
 
+def test_a_tables_clock_and_notes_reach_the_workflow(tmp_path):
+    rows = [f"{day},{hour:02}:00,100,500,1" for day in "ab" for hour in range(8, 18)]
+    (tmp_path / "days.csv").write_text("\n".join(["scenario,step,price,net_load,solar", *rows]))
+    config = {"scenarios": {"file": "days.csv"}, "comparison": {"n": "all", "k": 1, "methods": ["km-e"]}}
+    config |= {"example": {"n": "all", "k": 1}, "sweep": {"n": ["all"], "k": [1]}}
+    (tmp_path / "c.yaml").write_text(yaml.safe_dump(config))
+    assert "not 'solar'" in run(tmp_path, "table2", "--configfile", "c.yaml")
+    table = pd.read_csv(tmp_path / "results/paper/tables/table2.csv")
+    assert table["objective"].tolist() == pytest.approx([1.5 * 500] * 2)
+    assert "solar" not in table.to_string()  # or a stored run would no longer verify
+
+
 def test_a_sweep_marks_a_refused_cell_and_goes_on(tmp_path):
     run(tmp_path, "fig4", "--config", "scenarios={steps: 2}", "sweep={n: [2001], k: [3], methods: [pdsr, random]}")
     table = pd.read_csv(tmp_path / "results/paper/tables/sweep.csv", index_col="method")

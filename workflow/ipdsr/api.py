@@ -1,7 +1,8 @@
 """The Python interface: read, reduce, solve and evaluate."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,9 +11,10 @@ import pandas as pd
 
 from ipdsr.arrays import Floats
 from ipdsr.config import Config, ConfigSource, load_config, merged
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, note
 from ipdsr.problems.building import open_problem
 from ipdsr.problems.problem import Problem, finite_objective, solve_all
+from ipdsr.problems.vpp.table_notes import table_notes
 from ipdsr.reduction.registry import method_file
 from ipdsr.reduction.running import run_method
 from ipdsr.reduction.selection import Method
@@ -67,7 +69,7 @@ def reduce(
     if isinstance(method, str):
         method_file(method)
     table, settings = _inputs(scenarios, config, model, seed)
-    with open_problem(table, settings, n, cores) as problem:
+    with _problem(table, settings, n, cores) as problem:
         name = method if isinstance(method, str) else getattr(method, "__name__", "own")
         return reduction_result(problem, settings, name, k, run_method(problem, method, k, settings))
 
@@ -83,7 +85,7 @@ def solve(
 ) -> Result:
     """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal."""
     table, settings = _inputs(scenarios, config, model, seed)
-    with open_problem(table, settings, n, cores) as problem:
+    with _problem(table, settings, n, cores) as problem:
         solution, costs = solve_all(problem)
         bound = solution.lower_bound if np.isfinite(solution.lower_bound) else None
         bounds = {"lower_bound": bound}
@@ -105,7 +107,7 @@ def evaluate(
     """Cost a decision on every scenario. It is a file, values by variable, or a list in the variables' order."""
     table, settings = _inputs(scenarios, config, model, seed)
     source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
-    with open_problem(table, settings, n, cores) as problem:
+    with _problem(table, settings, n, cores) as problem:
         values = _decision_values(decision, problem, settings)
         problem.check(values, source)
         costs = problem.costs(values)
@@ -120,6 +122,15 @@ def _inputs(
     settings = load_config(merged(load_config(config), given), source="arguments")
     scenarios = settings["scenarios"]["file"] if scenarios is None else scenarios
     return None if scenarios is None else read(scenarios, config=settings), settings
+
+
+@contextmanager
+def _problem(table: ScenarioSet | None, config: Config, n: int | None, cores: int | None) -> Iterator[Problem]:
+    with open_problem(table, config, n, cores) as problem:
+        for text in table_notes(problem.scenarios, config):
+            problem.notes.append(text)
+            note(text, in_summary=True)
+        yield problem
 
 
 def _decision_values(decision: Any, problem: Problem, config: Config) -> Floats:

@@ -2,17 +2,23 @@
 
 from typing import Any
 
+from ipdsr.errors import note, printed_notes
 from ipdsr.files import write_json
 from ipdsr.pipeline.jobs import job_config, run_job
 from ipdsr.pipeline.records import benchmark_on
 from ipdsr.pipeline.warming import warm_up
+from ipdsr.problems.vpp.table_notes import table_notes
 from ipdsr.scenarios.archive import load_archive
 
 
 def main(job: Any) -> None:
     config = job_config(job.params.settings)
     warm_up(config, ["benchmark"])
-    write_json(job.output[0], benchmark_on(load_archive(job.input.scenarios), config, job.threads))
+    scenarios = load_archive(job.input.scenarios)
+    with printed_notes():
+        for text in table_notes(scenarios, config):
+            note(text)
+    write_json(job.output[0], benchmark_on(scenarios, config, job.threads))
 
 
 if __name__ == "__main__":

@@ -70,11 +70,8 @@ def _elapsed(rows: pd.DataFrame, change: Change, style: Style, is_sure: bool) ->
     reach, twice = minutes[valued].max() + length, rows["minute"].duplicated().to_numpy()
     if style.numbered and not twice.any():
         has_the_hour = ((minutes >= change.begin) & (minutes < change.begin + size)).any()
-        runs_on = (
-            reach > DAY
-            if change.shift < 0
-            else has_the_hour and (reach == DAY - size or (is_sure and reach < DAY - size))
-        )
+        is_short = has_the_hour and (reach == DAY - size or (is_sure and reach < DAY - size))
+        runs_on = reach > DAY if change.shift < 0 else is_short
         if runs_on and reach <= DAY - change.shift:
             # Some call the repeated hour 25, and put it in its place.
             return np.sort(minutes) if np.all(np.diff(minutes[minutes < DAY]) > 0) else minutes

@@ -11,7 +11,7 @@ from ipdsr.importing.date_numbers import with_dates_spelt_out
 from ipdsr.importing.readings import NUMBER
 from ipdsr.scenarios.steps import is_step
 from ipdsr.tables.numbers import looks_numeric
-from ipdsr.tables.table import SUMMARY_LABEL, Table, folded
+from ipdsr.tables.table import SUMMARY_LABEL, Table, check_size, folded
 from ipdsr.tables.units import UNIT_ALONE
 from ipdsr.times.stamps import clock_minutes, is_date
 
@@ -51,14 +51,13 @@ def dated_rows(table: Table) -> Table | None:
 def without_other_rows(table: Table) -> Table:
     """Without repeated headers, totals, and the remarks at the end."""
     first, column = table.top()[0], _date_column(table)
-    is_header, is_total = np.zeros((2, len(table.cells)), bool)
-    for own in (own for own in range(column, min(column + 3, len(first))) if own == column or is_step(first[own])):
-        codes, texts = pd.factorize(table.text(own))
-        is_header |= np.array([bool(text) and table.names[own].split(" [")[0] == text for text in texts])[codes] & (
-            own == column
-        )
-        is_total |= np.array([len(text) < 30 and bool(SUMMARY_LABEL.fullmatch(text.lower())) for text in texts])[codes]
-    table = table.without(is_header, "the header again").without(is_total[~is_header], "totals")
+    name = table.names[column].split(" [")[0]
+    table = table.without((table.text(column) == name).to_numpy() & bool(name), "the header again")
+    # The word may stand in the date's place, or in the hour's beside it.
+    for own in range(column, min(column + 3, len(first))):
+        if own == column or is_step(first[own]):
+            is_total = table.text(own).str.fullmatch(SUMMARY_LABEL.pattern, case=False)
+            table = table.without(is_total.to_numpy(bool), "totals")
     footers = 0
     for row in replace(table, cells=table.cells.iloc[1:].tail(FOOTER_ROWS)).top()[::-1]:
         if sum(map(bool, row)) > 1 and (is_date(row[column]) or re.match(r"\d.*\d:\d\d", row[column])):
@@ -81,11 +80,9 @@ def unrolled(table: Table, series: str) -> Table:
         return table
     if any(re.search(r"hour|stunde|period|time", folded(table.names[own])) and first[own].isdigit() for own in others):
         return table
-    cells = (
-        table.cells[others]
-        .iloc[np.repeat(np.arange(len(table.cells)), len(across))]
-        .set_axis(range(len(others)), axis=1)
-    )
+    check_size(table.source, len(table.cells) * len(across), len(others) + 2)
+    rows = np.repeat(np.arange(len(table.cells)), len(across))
+    cells = table.cells[others].iloc[rows].set_axis(range(len(others)), axis=1)
     cells[len(others)] = np.tile([table.names[column] for column in across], len(table.cells))
     cells[len(others) + 1] = table.cells[across].to_numpy(object).ravel()
     step = "time" if clock_minutes(table.names[across[0]]) is not None else "hour"
@@ -114,10 +111,9 @@ def _across(names: Sequence[str]) -> list[int]:
 
 def _first_data_row(top: list[list[str]], first: int, column: int) -> int:
     """A spoilt date in the first rows must not make a title of the data above it."""
+    filled = [[*map(bool, row[column + 1 :])] for row in top]
     for row in range(first - 2, max(first - 5, -1), -1):
-        alike = all(
-            [*map(bool, top[own])][column + 1 :] == [*map(bool, top[first])][column + 1 :] for own in range(row, first)
-        )
+        alike = all(own == filled[first] for own in filled[row:first])
         if alike and is_date(top[row][column]) and looks_numeric(pd.Series(top[first - 1], dtype="str")).any():
             first = row
     return first

@@ -23,7 +23,7 @@ from ipdsr.times.zones import Change, change_on, changes_anywhere, offset_at, to
 class LocalSeries:
     """`pieces` on the clock of `zone`, if that is known, with the mean for a time that `changes` repeat.
 
-    An `inferred` zone is only one of those that have the file's offsets on the file's days.
+    An `inferred` zone is only known to have the file's offsets on the file's days.
     """
 
     source: str
@@ -102,7 +102,7 @@ def _from_the_wall(table: Table, clock: Clock, rows: pd.DataFrame, target: str |
     turns = np.sign(np.diff(rows["start"]))
     rows = without_overlaps(table, rows[::-1] if turns.sum() < 0 else rows)
     style = Style(reading.numbered, reading.numbered or reading.marks == "end")
-    named = _meant(clock.named, rows, style) if clock.named else Named(target) if target else None
+    named = _meant(table, clock.named, rows, style, target) if clock.named else Named(target) if target else None
     found = placed(rows, style, named.zone if named else None)
     rows = rows.assign(elapsed=found.elapsed)
     for row in rows["row"][(rows["minute"] >= DAY) & rows["value"].notna() & ~rows["day"].isin(found.seen)][:1]:
@@ -121,10 +121,12 @@ def _from_the_wall(table: Table, clock: Clock, rows: pd.DataFrame, target: str |
     for day, change in found.seen.items():
         own = rows["day"] == day
         rows.loc[own, "start"] = DAY * day + on_the_wall(rows["elapsed"][own].to_numpy(), change).astype(np.intp)
-    return LocalSeries(table.source, _averaged(table, rows), found.seen, Named(target) if target else named, words)
+    zone = Named(target) if target else named
+    is_loose = zone is not None and zone.other is not None
+    return LocalSeries(table.source, _averaged(table, rows), found.seen, zone, words, inferred=is_loose)
 
 
-def _meant(named: Named, rows: pd.DataFrame, style: Style) -> Named:
+def _meant(table: Table, named: Named, rows: pd.DataFrame, style: Style, target: str | None) -> Named:
     """Of a name's two meanings, the one that the file's own clock changes speak for."""
     if named.other is None:
         return named
@@ -132,7 +134,13 @@ def _meant(named: Named, rows: pd.DataFrame, style: Style) -> Named:
     found = placed(rows, style, changing, is_sure=False)
     if found.seen:
         return Named(changing)
-    return named._replace(zone=fixed) if any(change.shift > 0 for change in found.ignored.values()) else named
+    if any(change.shift > 0 for change in found.ignored.values()):
+        return Named(fixed, None, named.is_universal)
+    is_summer = any(offset_at(changing, DAY * day) != offset_at(fixed, 0) for day in rows["day"].unique())
+    if target and is_summer and named.zone == fixed and not named.is_universal:
+        cause = f"names a winter time, but has summer days. Give --file-timezone {fixed} or {changing}"
+        raise table.fault(cause, None, None, file_timezone=fixed)
+    return named
 
 
 def _instants(table: Table, rows: pd.DataFrame, found: Placed, zone: str) -> Indices:

@@ -32,15 +32,14 @@ def read_series(
         if np.isnan(values).all():
             raise table.fault(f"no row has a value in each of {words}")
         parts.append(on_local_clock(group, clock, values, is_energy, timezone))
-    series = parts[0]
-    if len(parts) > 1:
-        total = by_start([part.pieces for part in parts], table.source)
-        pieces = total[["start", "length"]].assign(value=total["sum"])[total["count"] == len(parts)]
-        series = replace(
-            series, pieces=pieces, changes={day: own for part in parts for day, own in part.changes.items()}
-        )
+    series = _added(parts) if parts[1:] else parts[0]
     units = [column for column, name in enumerate(table.names) if UNIT_COLUMN.search(folded(name))]
-    checked = f"; checked against {', '.join(clock.checked)}" * bool(clock.checked)
-    return series, f"{words}\n  {series.words}{checked}" + account(
-        whole, table, tests, [*clock.columns, *columns, *units]
-    )
+    words += f"\n  {series.words}" + f"; checked against {', '.join(clock.checked)}" * bool(clock.checked)
+    return series, words + account(whole, table, tests, [*clock.columns, *columns, *units])
+
+
+def _added(parts: list[LocalSeries]) -> LocalSeries:
+    """A time that one of them lacks is a gap."""
+    total = by_start([part.pieces for part in parts], parts[0].source)
+    pieces = total[["start", "length"]].assign(value=total["sum"])[total["count"] == len(parts)]
+    return replace(parts[0], pieces=pieces, changes={day: own for part in parts for day, own in part.changes.items()})

@@ -15,6 +15,8 @@ def time_axis(axes: Any, name: str, steps: int, step_hours: float | None) -> Flo
     axes.set(xlabel="time (h)" if step_hours else "step", ylabel=PLANT_LABELS[name] if step_hours else name)
     if step_hours and abs(steps * step_hours - 24) < 1e-9:
         axes.set(xticks=range(0, 25, 6), xlim=(0, 24))
+    elif step_hours:
+        axes.set_xlabel("time from the start (h)")
     return (np.arange(steps) + 0.5) * step_hours if step_hours else np.arange(steps, dtype=float)
 
 

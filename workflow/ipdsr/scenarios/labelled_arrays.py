@@ -122,6 +122,9 @@ def _align_columns(given: dict[str, Any]) -> tuple[str, list[str] | None]:
         if sorted(own) == sorted(set(labels)):
             given[name] = frame.iloc[:, pd.Index(own).get_indexer(labels)]
         elif own != labels and not _is_plain(frame.columns):
+            if set(own) & set(labels) and not _is_plain(frames[leader].columns):
+                odd = listed(sorted(set(own) ^ set(labels))[:3])
+                raise InputError(f"{SOURCE}: '{name}' and '{leader}' differ in their columns' labels, as in {odd}")
             note(f"{SOURCE}: the columns of '{name}' and '{leader}' have different labels, and are paired by position.")
     name = "hour" if key == "hour" and len(labels) > 1 else "step"
     if not all(map(is_step, labels)):

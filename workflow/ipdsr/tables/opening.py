@@ -10,7 +10,7 @@ import pyarrow.parquet
 
 from ipdsr.errors import InputError, listed, note
 from ipdsr.tables.archives import LimitError, Unpacking, unpacked
-from ipdsr.tables.table import FileOptions, Table, as_text, check_size, folded
+from ipdsr.tables.table import MAX_CELLS, FileOptions, Table, as_text, check_size, folded
 from ipdsr.tables.text_files import read_text
 
 OTHER_FORMATS = {
@@ -97,18 +97,24 @@ class _Opener:
         """The option for a sheet may also name a packed file."""
         wanted = folded(options.sheet or "/")
         named = {name for name in names if wanted in map(folded, (name, PurePath(name).name, PurePath(name).stem))}
-        tables, inner = [], replace(options, sheet=None) if named else options
+        tables: list[Table] = []
+        cells, inner = 0, replace(options, sheet=None) if named else options
         for name, copy in unpacked(path, source):
             member = f"{source}, file {name!r}"
             if named and name not in named:
                 note(f"{member}: not read, as another is chosen.")
                 continue
             try:
-                tables += self.tables(copy, member, inner, depth + 1)
+                own = self.tables(copy, member, inner, depth + 1)
             except InputError as error:
                 if isinstance(error, LimitError) or PurePath(name).suffix.lower() in TABLE_ENDINGS:
                     raise
                 note(f"{error}. It is left out.")
+                continue
+            tables += own
+            cells += sum(table.cells.size for table in own)
+            if cells > MAX_CELLS:
+                raise LimitError(f"{source}: has more than the limit of {MAX_CELLS:,} cells")
         return tables
 
 

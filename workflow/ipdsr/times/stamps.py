@@ -28,7 +28,7 @@ DATE = re.compile(
     re.IGNORECASE,
 )
 _HALF = r"\s*(?:(?P<half>[ap])\.?m\b\.?)?"
-_CLOCK = re.compile(rf"(?<![\d:+-])(\d{{1,4}})[ab]?:(\d\d)(?::(\d\d)(?:[.,]\d+)?)?{_HALF}", re.IGNORECASE)
+_CLOCK = re.compile(rf"(?<![\d:+-])(\d{{1,6}})[ab]?:(\d\d)(?::(\d\d)(?:[.,]\d+)?)?{_HALF}", re.IGNORECASE)
 # Without a colon, digits are a time only after a date, in a range, or with am or pm.
 _SHORT = re.compile(rf"[ ,t_:]*(?:he ?)?(\d\d?)(?:[.h]?(\d\d)(\d\d)?)?(?!\d)(?:[abhx*](?![a-z.]))?{_HALF}", re.I)
 _SHORT_ALONE = re.compile(r"\d\d?(?:(?:[.h]\d\d)?\s*[-–]\s*\d\d?(?:[.h]\d\d)?|h\d\d)\s*h?|\d\d?\s*[ap]\.?m\.?", re.I)

@@ -1,6 +1,5 @@
 """The time zone that a header, a title or a cell names."""
 
-import contextlib
 import datetime
 import functools
 import re
@@ -40,18 +39,15 @@ class Abbreviation(NamedTuple):
 
 def zones_named(text: str, target: str | None, prose: bool = False) -> set[Named]:
     """An abbreviation that the `target` zone uses means that zone. In `prose`, only capitals make one."""
-    found, regions = abbreviations_in(text, target, prose), set()
-    for name in _REGION.findall(text):
-        with contextlib.suppress(InputError):
-            regions.add(name if find_zone(name) else "")
+    found, regions = abbreviations_in(text, target, prose), set(filter(_is_zone, _REGION.findall(text)))
     zones = regions or {own.zone for own in found}
     offsets = {
         (60 * int(hours or 0) + int(minutes or 0)) * (-1 if sign == "-" else 1)
         for sign, hours, minutes in _UNIVERSAL.findall(text)
     }
-    # As in "CET (UTC+1)" or "GMT/BST", an offset may only explain a name.
-    offsets -= {own.offset for own in _abbreviations(target).values() if own.zone in zones}
-    offsets -= {own.offset for zone in regions for own in _abbreviations(zone).values() if own.zone == zone}
+    # As in "CET (UTC+1)" or "GMT/BST", an offset may only explain a name. Plain UTC never does.
+    explained = {own.offset for zone in zones for own in _abbreviations(zone).values() if own.zone == zone}
+    offsets -= explained if "gmt" in text.lower() else explained - {0}
     return {_loose(zone, found, bool(regions)) for zone in zones} | {_universal(offset, target) for offset in offsets}
 
 
@@ -63,13 +59,17 @@ def abbreviations_in(text: str, target: str | None, prose: bool = False) -> set[
     return {known[word] for word in words if word in known and (word not in ("WEST", "WET") or "WET/WEST" in text)}
 
 
+def _is_zone(name: str) -> bool:
+    try:
+        return bool(find_zone(name))
+    except InputError:
+        return False
+
+
 def _initials(found: re.Match[str]) -> str:
-    country, region, european, kind = ((part or " ").strip()[:1].upper() for part in found.groups())
-    return (
-        f" {region}E{'S' * (found[4] != ' Standard' and kind == 'S')}T "
-        if european
-        else (f" {country}{region}{'S' if kind == 'S' else 'D'}T ")
-    )
+    country, region, european, kind = ((part or "").strip().lower() for part in found.groups())
+    middle = "e" + "s" * (kind == "summer") if european else "s" if kind == "standard" else "d"
+    return f" {country[:1]}{region[0]}{middle}t ".upper()
 
 
 def _loose(zone: str, found: set[Abbreviation], is_exact: bool) -> Named:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.errors import InputError, note
+from ipdsr.errors import InputError
 from ipdsr.problems.vpp.offering import Offering
-from ipdsr.problems.vpp.plant import Plant, plant_features, read_days, table_notes
+from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
@@ -26,9 +26,7 @@ class VppProblem:
         self.plant = Plant.from_config(config, scenarios.step_length(config["scenarios"]["step_hours"]))
         self.recourse = Recourse(self.plant, read_days(scenarios, self.plant), cores)
         self.variables = tuple(f"offer[{step}]" for step in range(scenarios.step_count))
-        self.notes = table_notes(scenarios, config)
-        for text in self.notes:
-            note(text, in_summary=True)
+        self.notes: list[str] = []
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
         recourse = self.recourse
