@@ -68,6 +68,7 @@ def test_archives_within_archives_share_the_limits(monkeypatch, limit, value, wh
     [
         ('"time","area","price"', lambda t: f'"{t}","BZN|PT","{t.hour}"', 1),
         ("time,area,price", lambda t: f'{t},"A;B",{t.hour}', 1),
+        ("time,price,area", lambda t: f'{t},"{1000 * t.hour:_},00",BZN|PT'.replace("_", " "), 1000),
         ("time,Area BZN|PT,price", lambda t: f"{t},BZN|PT,{t.hour}", 1),
         ("Market;14.06.2024;;Day-ahead\ntime;price;;", lambda t: f"{t};{t.hour},00 €;;", 1),
         ("time,price", lambda t: f'{t},"(${1000 * t.hour:,.2f})"', -1000),
@@ -78,7 +79,7 @@ def test_archives_within_archives_share_the_limits(monkeypatch, limit, value, wh
         ("time,CT ($/MWh)", lambda t: f"{t},{t.hour}", 1),
         ("time,area,price\nstamp,String,String", lambda t: f"{t},A,{t.hour}", 1),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_delimiters_titles_and_units(header, row, factor):
     assert imported("--price", export(header, stamps(), row))[1]["price"].tolist() == [(factor * HOURS).tolist()] * 2
@@ -207,6 +208,14 @@ def test_a_matrix_under_a_title_of_several_cells_with_its_rows_chosen_by_name():
     assert series["wind"].tolist() == [(1000 * (VALUES + HOURS)).tolist()]
     assert "not used: 'Forecast'" in report
     assert "no scenario 'North'" in not_imported("--wind", file, "North", "--layout", "rows")
+
+
+@pytest.mark.parametrize("title", [[], ["Market,14/01/2024,Prices"]])
+@pytest.mark.parametrize("labels", [["2024-01-15"], ["2024-01-15", "2024-01-16"], ["east", "west"]])
+def test_dates_in_a_title_or_as_labels_leave_a_matrix_a_matrix(title, labels):
+    file = matrix(*title, *(line(label, VALUES) for label in labels))
+    found, series, _ = imported("--price", file, "--layout", "rows")
+    assert (found, series["price"].tolist()) == (labels, [VALUES.tolist()] * len(labels))
 
 
 def test_extremes_are_left_out_unless_they_are_scenarios():

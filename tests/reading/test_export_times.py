@@ -192,6 +192,12 @@ def test_utc_places_an_hour_25_that_stands_for_the_repeated_one():
     assert prices("start,day,hour,price", row, *FIT, times=times)[1] == [[0, 6, *range(2, 24)]]
 
 
+def test_utc_places_numbered_hours_where_the_clocks_skip_midnight():
+    rows = enumerate(stamps("2024-09-08 01:00", 1, zone="America/Santiago")[:23], 1)
+    file = export("start,day,hour,price", rows, lambda row: f"{row[1].tz_convert('UTC')},2024-09-08,{row[0]},1")
+    assert "a day of 23 hours" in not_imported("--price", file)
+
+
 def test_a_series_needs_no_header():
     assert prices("", lambda t: f"{t},{t.hour}") == TWO_DAYS
 

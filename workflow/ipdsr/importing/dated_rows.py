@@ -30,9 +30,10 @@ def dated_rows(table: Table) -> Table | None:
     runs = np.append(dates[:, column], True)
     starts = np.flatnonzero(runs[:-2] & runs[1:-1] & runs[2:])
     if not len(starts):  # a day or two, each in one row
-        starts = np.flatnonzero(
-            [dates[row, column] and len(_across(top[row - 1])) >= LEAST_STEPS_ACROSS for row in range(len(top))]
-        )
+        is_header = [
+            not dates[row].any() and len(_across(cells)) >= LEAST_STEPS_ACROSS for row, cells in enumerate(top)
+        ]
+        starts = np.flatnonzero(dates[:, column] & [False, *is_header[:-1]])
     if not len(starts):
         spelt = with_dates_spelt_out(table)
         return None if spelt is None else dated_rows(spelt)
@@ -40,7 +41,8 @@ def dated_rows(table: Table) -> Table | None:
         return table
     first = _first_data_row(top, int(starts[0]), column)
     if first == 0:
-        return table.below(0, [f"column {own + 1}" * bool((table.text(own) != "").any()) for own in table.cells], 0)
+        names = [f"column {own + 1} (no header)" * bool((table.text(own) != "").any()) for own in table.cells]
+        return table.below(0, names, header_rows=0)
     names, header_rows = top[first - 1], 1
     if first > 1 and _is_second_header(names, top[first - 2], column):
         names = [f"{name} [{unit}]" if unit else name for name, unit in zip(top[first - 2], names, strict=True)]

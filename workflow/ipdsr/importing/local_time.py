@@ -83,7 +83,8 @@ def _zone_of(table: Table, clock: Clock, times: Floats, starts: Indices, lengths
         if local.numbered or local.marks == "end":  # after a clock change, such labels follow no one rule
             day_of = (labels if local.days is None else local.days) // DAY
             trusted = pd.Series(starts).groupby(day_of).idxmin().to_numpy()
-        zones = zones_showing(starts[trusted], 15 * np.rint((labels - starts)[trusted] / 15))
+        # Interval 1 has the offset of the moment before it, even where the clocks skip midnight.
+        zones = zones_showing(starts[trusted] - local.numbered, 15 * np.rint((labels - starts)[trusted] / 15))
     fitting = (zone for zone in zones if day_of is None or np.array_equal(to_local(starts, zone) // DAY, day_of))
     first = next(fitting, None)
     if first is None:

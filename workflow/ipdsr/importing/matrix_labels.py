@@ -61,9 +61,8 @@ def label_columns(table: Table, request: SeriesRequest) -> list[int]:
 def _without_units(table: Table) -> Table:
     """A row of units near the top goes to the remarks and the title."""
     for place, row in enumerate(table.top()[1:10], start=1):
-        if all(UNIT_ALONE.fullmatch(cell) or cell in ("", "-") for cell in row[1:]) and any(
-            map(UNIT_ALONE.fullmatch, row[1:])
-        ):
+        units = [cell for cell in row[1:] if cell not in ("", "-")]
+        if all(map(UNIT_ALONE.fullmatch, units)) and (units or row[0] == "-"):
             table = table.without(np.arange(len(table.cells)) == place, "it has the units")
             return replace(table, title=(" ".join(f"[{unit}]" for unit in dict.fromkeys(row[1:])),))
     return table

@@ -101,7 +101,7 @@ def _split(sample: str, key: str | None) -> tuple[str, list[list[str]]]:
 
 def _delimiter(lines: list[str]) -> str:
     """The first that, outside quoted cells, sets a number apart in most lines; or else that stands in most."""
-    bare = [QUOTED.sub(lambda cell: re.sub(r'[\t;|,"]', "", cell[0]), line.rstrip("\r\n")) for line in lines]
+    bare = [QUOTED.sub(lambda cell: re.sub(r"[\t;|,]", ".", cell[0][1:-1]), line.rstrip("\r\n")) for line in lines]
     present = {delimiter: [line for line in bare if delimiter in line] for delimiter in DELIMITERS}
     numbered = {
         delimiter: [line for line in own if any(map(AMOUNT.fullmatch, line.split(delimiter)))]
