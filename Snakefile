@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-from ipdsr.pipeline.hosting import conda_environment, plan_for
+from ipdsr.replication.jobs.hosting import conda_environment, plan_for
 
 min_version("9.1.5")
 plan = plan_for(workflow, config)

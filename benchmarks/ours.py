@@ -12,13 +12,13 @@ import numpy as np
 
 import ipdsr
 from benchmarks.measuring import Row, timed
-from ipdsr.config import load_config
-from ipdsr.pipeline.warming import warm_up
 from ipdsr.problems.vpp.problem import VppProblem
-from ipdsr.reduction.ipdsr import select_representatives
+from ipdsr.reduction.methods.ipdsr.method import select_representatives
+from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.scenarios.writing import write_scenarios
+from ipdsr.settings.loading import load_config
 
 FLAT_OFFER = np.full(96, 300.0)
 

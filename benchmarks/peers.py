@@ -9,13 +9,13 @@ import pyomo.environ as pyo
 import ipdsr
 from benchmarks.measuring import Row, timed
 from benchmarks.ours import FLAT_OFFER, days_to_cost
-from ipdsr.config import load_config
 from ipdsr.errors import SolverError
 from ipdsr.problems.vpp.model import build_day
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.features import flat, standardised
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.loading import load_config
 from ipdsr.solving.extensive import ScenarioModel, build_extensive_form
 from ipdsr.solving.gateway import Program, SolverSettings
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import ipdsr
 from benchmarks.measuring import Row, timed
-from ipdsr.config import load_config
-from ipdsr.pipeline.warming import warm_up
 from ipdsr.problems.user.problem import UserProblem
+from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.loading import load_config
 from ipdsr.solving.extensive import build_extensive_form
 from ipdsr.solving.gateway import Program, SolverSettings
 

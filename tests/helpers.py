@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ipdsr.commands.main import main
-from ipdsr.config import load_config
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.loading import load_config
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

@@ -22,28 +22,28 @@ MUTATIONS = [
         "solving/extensive.py",
         "risk.tail_factor *",
         "risk.weight *",
-        "test_models.py",
+        "models/test_pyomo_models.py",
     ),
     (
         "the 1.3 factor",
         "problems/vpp/plant.py",
         'float(settlement["shortfall"])',
         "1.2",
-        "test_recourse.py::test_settlement_by_hand",
+        "problems/test_plant_recourse.py::test_settlement_by_hand",
     ),
     (
         "an efficiency",
         "problems/vpp/plant.py",
         'float(storage["discharge_efficiency"])',
         "1.0",
-        "test_recourse.py::test_storage_by_hand",
+        "problems/test_plant_recourse.py::test_storage_by_hand",
     ),
     (
         "the best iterate",
-        "reduction/ipdsr.py",
+        "reduction/methods/ipdsr/method.py",
         "slice(1, None)",
         "slice(-1, None)",
-        "test_methods.py::test_the_best_iterate_is_returned",
+        "reduction/test_methods.py::test_the_best_iterate_is_returned",
     ),
 ]
 
@@ -56,7 +56,7 @@ def is_noticed(file: str, right: str, wrong: str, tests: str) -> bool:
         if right not in source.read_text():
             sys.exit(f"{file} no longer has: {right}")
         source.write_text(source.read_text().replace(right, wrong))
-        command = [sys.executable, "-m", "pytest", "--exitfirst", f"tests/library/{tests}"]
+        command = [sys.executable, "-m", "pytest", "--exitfirst", f"tests/{tests}"]
         done = subprocess.run(
             command, cwd=ROOT, env={**os.environ, "PYTHONPATH": scratch}, capture_output=True, check=False
         )

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 import ipdsr
-from ipdsr.reduction.registry import METHODS
+from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.scenarios.synthesis import synthesise
 
 KS = (20, 45, 90)

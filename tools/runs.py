@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ipdsr.reporting.table_files import read_rows
+from ipdsr.replication.tables.table_files import read_rows
 
 RUN = [sys.executable, "-m", "ipdsr", "run", "--configfile", "quick"]
 

@@ -19,8 +19,8 @@ import pytest
 
 import ipdsr
 from helpers import EXAMPLES, ROOT, written
-from ipdsr.config import load_config
 from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.loading import load_config
 from ipdsr.solving.gateway import Program, SolverSettings, new_highs
 
 FARMER = {"scenarios": EXAMPLES / "farmer.csv", "model": EXAMPLES / "farmer.py"}
@@ -142,7 +142,7 @@ def test_a_package_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_
         places |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": ""}
     script = """
 import numpy as np
-from ipdsr.reduction.line_clustering import cluster_line
+from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
 print(cluster_line(np.array([1.0, 2, 8, 9]), np.ones(4), 2).tolist())
 """
     assert printed_by(script, PYTHONPATH=str(tmp_path / "site"), **places) == [0, 2]

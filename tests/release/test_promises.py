@@ -11,10 +11,10 @@ import yaml
 
 import ipdsr
 from helpers import command
-from ipdsr.config import load_config
-from ipdsr.evaluation.indices import reduction_row
-from ipdsr.files import read_json
+from ipdsr.files.writing import read_json
+from ipdsr.replication.evaluation.indices import reduction_row
 from ipdsr.scenarios.archive import load_archive
+from ipdsr.settings.loading import load_config
 from release import recording
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))

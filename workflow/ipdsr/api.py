@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
-from ipdsr.config import Config, ConfigSource, load_config, merged
 from ipdsr.errors import InputError, note
-from ipdsr.problems.building import open_problem
+from ipdsr.models.opening import open_problem
 from ipdsr.problems.problem import Problem, finite_objective, solve_all
 from ipdsr.problems.vpp.table_notes import table_notes
-from ipdsr.reduction.registry import method_file
+from ipdsr.reduction.methods.registry import method_file
 from ipdsr.reduction.running import run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.results import Result, reduction_result, result_of
@@ -23,6 +22,7 @@ from ipdsr.scenarios.decisions import in_order, read_decision
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.reading import from_frame, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.loading import Config, ConfigSource, load_config, merged
 
 FilePath = str | os.PathLike[str]
 Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet

@@ -12,12 +12,12 @@ import pandas as pd
 from ipdsr import __version__
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError
-from ipdsr.files import staged_folder, write_json
+from ipdsr.files.labels import write_csv
+from ipdsr.files.writing import staged_folder, write_json
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.running import Reduced
 from ipdsr.risk import expectation
 from ipdsr.scenarios.writing import to_frame
-from ipdsr.tables.labels import write_csv
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ipdsr.evaluation.resolving import check_pdsr_bound
-from ipdsr.files import read_json
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.records import problem_on
-from ipdsr.reporting.table_files import write_rows
+from ipdsr.files.writing import read_json
+from ipdsr.replication.evaluation.resolving import check_pdsr_bound
+from ipdsr.replication.jobs.records import problem_on
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.tables.table_files import write_rows
 from ipdsr.scenarios.archive import load_archive
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.warming import compile_kernels
+from ipdsr.files.writing import write_json
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.warming import compile_kernels
 
 
 def main(job: Any) -> None:

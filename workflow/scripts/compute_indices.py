@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.evaluation.indices import benchmark_row, reduction_row
-from ipdsr.files import read_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.reporting.table_files import write_rows
+from ipdsr.files.writing import read_json
+from ipdsr.replication.evaluation.indices import benchmark_row, reduction_row
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.table_files import write_rows
 
 
 def main(job: Any) -> None:

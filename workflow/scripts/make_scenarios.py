@@ -3,8 +3,8 @@
 from typing import Any
 
 from ipdsr.errors import printed_notes
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.samples import make_sample
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.samples import make_sample
 from ipdsr.scenarios.archive import save_archive
 
 

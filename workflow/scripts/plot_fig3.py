@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ipdsr.files import read_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.plots.paper import plot_iterations
+from ipdsr.files.writing import read_json
 from ipdsr.plots.style import save_figure
-from ipdsr.reporting.paper_tables import iterations_table
-from ipdsr.reporting.table_files import write_table
+from ipdsr.replication.figures.paper import plot_iterations
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.paper_tables import iterations_table
+from ipdsr.replication.tables.table_files import write_table
 
 
 def main(job: Any) -> None:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.plots.paper import plot_sweep
 from ipdsr.plots.style import save_figure
-from ipdsr.reporting.paper_tables import sweep_table
-from ipdsr.reporting.table_files import read_rows, write_table
+from ipdsr.replication.figures.paper import plot_sweep
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.paper_tables import sweep_table
+from ipdsr.replication.tables.table_files import read_rows, write_table
 
 
 def main(job: Any) -> None:

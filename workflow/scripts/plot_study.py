@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.plots.study import study_figures
 from ipdsr.plots.style import save_figure
-from ipdsr.reporting.table_files import read_rows
+from ipdsr.replication.figures.study import study_figures
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.table_files import read_rows
 
 
 def main(job: Any) -> None:

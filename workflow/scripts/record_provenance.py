@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from ipdsr.files import staged_file, write_json
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.reporting.table_files import write_table
+from ipdsr.files.writing import staged_file, write_json
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.table_files import write_table
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.records import first_step_record, problem_on, reduction_record
-from ipdsr.pipeline.warming import warm_up
+from ipdsr.files.writing import write_json
+from ipdsr.replication.jobs.records import first_step_record, problem_on, reduction_record
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.archive import load_archive
 
 

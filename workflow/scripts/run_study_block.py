@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from ipdsr.files import read_json
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.study_runs import study_rows
-from ipdsr.reporting.table_files import write_rows
+from ipdsr.files.writing import read_json
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.study_runs import study_rows
+from ipdsr.replication.tables.table_files import write_rows
 
 
 def main(job: Any) -> None:

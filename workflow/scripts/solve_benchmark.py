@@ -3,11 +3,11 @@
 from typing import Any
 
 from ipdsr.errors import note, printed_notes
-from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.records import benchmark_on
-from ipdsr.pipeline.warming import warm_up
+from ipdsr.files.writing import write_json
 from ipdsr.problems.vpp.table_notes import table_notes
+from ipdsr.replication.jobs.records import benchmark_on
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.archive import load_archive
 
 

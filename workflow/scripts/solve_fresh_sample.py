@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.files import write_json
-from ipdsr.pipeline.jobs import job_config, run_job
-from ipdsr.pipeline.records import benchmark_record, problem_on
-from ipdsr.pipeline.study_runs import fresh_sample
+from ipdsr.files.writing import write_json
+from ipdsr.replication.jobs.records import benchmark_record, problem_on
+from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.study_runs import fresh_sample
 
 
 def main(job: Any) -> None:

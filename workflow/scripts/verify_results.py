@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.reporting.verifying import verify
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.verifying import verify
 
 
 def main(job: Any) -> None:

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.reporting.study_tables import study_tables
-from ipdsr.reporting.table_files import read_rows, write_rows, write_table
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.study_tables import study_tables
+from ipdsr.replication.tables.table_files import read_rows, write_rows, write_table
 
 
 def main(job: Any) -> None:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ipdsr.pipeline.jobs import run_job
-from ipdsr.reporting.table_files import read_rows, write_table
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.table_files import read_rows, write_table
 
 
 def main(job: Any) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.errors import InputError
-from ipdsr.reduction.registry import METHODS
+from ipdsr.reduction.methods.registry import METHODS
 
 COMMANDS = {
     "reduce": (

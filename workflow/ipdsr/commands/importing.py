@@ -89,12 +89,12 @@ def add_parsers(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ipdsr.config import load_config
-    from ipdsr.files import staged_file
-    from ipdsr.importing.assembling import import_scenarios
-    from ipdsr.importing.request import DayRules
+    from ipdsr.files.writing import staged_file
+    from ipdsr.scenarios.importing.assembling import import_scenarios
+    from ipdsr.scenarios.importing.request import DayRules
+    from ipdsr.scenarios.times.zones import find_zone
     from ipdsr.scenarios.writing import write_scenarios
-    from ipdsr.times.zones import find_zone
+    from ipdsr.settings.loading import load_config
 
     if Path(options.out).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"{options.out}: the table is written as CSV or Parquet; end its name in .csv or .parquet")
@@ -116,9 +116,9 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _requests(options: argparse.Namespace, defaults: dict[str, Any]) -> list[Any]:
-    from ipdsr.importing.request import SeriesRequest, Source
+    from ipdsr.files.table import FileOptions
+    from ipdsr.scenarios.importing.request import SeriesRequest, Source
     from ipdsr.scenarios.reading import column_key
-    from ipdsr.tables.table import FileOptions
 
     sources: dict[str, list[Source]] = {}
     usual = [[series, *given] for series in SERIES for given in getattr(options, series)]

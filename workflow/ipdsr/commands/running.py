@@ -52,9 +52,9 @@ def add_parsers(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ipdsr.config import load_config
-    from ipdsr.pipeline.spelling import for_snakemake
-    from ipdsr.yaml_file import read_yaml
+    from ipdsr.files.yaml_file import read_yaml
+    from ipdsr.replication.jobs.spelling import for_snakemake
+    from ipdsr.settings.loading import load_config
 
     root = workflow_root()
     files = [

@@ -1,1 +1,1 @@
-"""Figures from stored results. Nothing here solves."""
+"""The picture of a result, and the style of all figures. Nothing here solves."""

@@ -1,1 +1,1 @@
-"""Reduction methods: one file each, one signature, one registry."""
+"""Running and validating a method, and what the methods share. They themselves are in `methods`."""

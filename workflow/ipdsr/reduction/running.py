@@ -11,7 +11,7 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.distinct import DistinctProblem
-from ipdsr.reduction.registry import METHODS, NEEDS_TABLE, find_method
+from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, find_method
 from ipdsr.reduction.selection import Method, Selection
 from ipdsr.reduction.validation import validate
 

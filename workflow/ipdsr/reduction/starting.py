@@ -7,8 +7,8 @@ import numpy as np
 
 from ipdsr.arrays import first_least
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction import kmeans
-from ipdsr.reduction.random_picks import random_pick
+from ipdsr.reduction.methods import kmeans
+from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.validation import Iterate, validate
 
 

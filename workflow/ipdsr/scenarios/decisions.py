@@ -7,10 +7,10 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, listed, note, suggest
-from ipdsr.tables.labels import unguarded
-from ipdsr.tables.numbers import read_numbers
-from ipdsr.tables.opening import open_headed
-from ipdsr.tables.table import FileOptions, folded
+from ipdsr.files.labels import unguarded
+from ipdsr.files.numbers import read_numbers
+from ipdsr.files.opening import open_headed
+from ipdsr.files.table import FileOptions, folded
 
 
 def read_decision(path: Path, variables: Sequence[str], decimal: str | None = None) -> Floats:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.errors import InputError, listed, note
+from ipdsr.files.opening import frame_table
+from ipdsr.files.table import FileOptions
 from ipdsr.scenarios.reading import column_key, from_table
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEP_NAMES, is_step, steps_of_labels
-from ipdsr.tables.opening import frame_table
-from ipdsr.tables.table import FileOptions
 
 SOURCE = "the arrays"
 

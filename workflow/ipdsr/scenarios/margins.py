@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ipdsr.tables.numbers import looks_numeric, read_amounts
-from ipdsr.tables.table import SUM_LABEL, SUMMARY_LABEL, Table, cell_text, folded
-from ipdsr.tables.units import UNIT_ALONE
+from ipdsr.files.numbers import looks_numeric, read_amounts
+from ipdsr.files.table import SUM_LABEL, SUMMARY_LABEL, Table, cell_text, folded
+from ipdsr.files.units import UNIT_ALONE
 
 MOST_FOOTERS = 10
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ipdsr.arrays import Floats
+from ipdsr.files.units import POWER_SERIES
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.tables.units import POWER_SERIES
 
 MOST_SAMPLED = 2000  # scenarios
 FAR_OFF = 100  # times the grid limit, or parts of it

@@ -13,15 +13,15 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, note
+from ipdsr.files.labels import natural_key, unguarded
+from ipdsr.files.numbers import EVIDENCE_ROWS, looks_numeric, read_amounts, read_numbers
+from ipdsr.files.opening import frame_table, open_headed
+from ipdsr.files.table import FileOptions, Table, cell_text, distinct_texts, folded
+from ipdsr.files.units import POWER_SERIES, units_in
 from ipdsr.scenarios.margins import without_margins
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEP_NAMES, Steps, read_steps, second_clock
-from ipdsr.tables.labels import natural_key, unguarded
-from ipdsr.tables.numbers import EVIDENCE_ROWS, looks_numeric, read_amounts, read_numbers
-from ipdsr.tables.opening import frame_table, open_headed
-from ipdsr.tables.table import FileOptions, Table, cell_text, distinct_texts, folded
-from ipdsr.tables.units import POWER_SERIES, units_in
-from ipdsr.times.stamps import is_date
+from ipdsr.scenarios.times.stamps import is_date
 
 MOST_ROUNDING = 0.02  # of the probabilities' sum
 PLANT_COLUMNS = ("price", *POWER_SERIES)

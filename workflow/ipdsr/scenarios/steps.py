@@ -10,8 +10,8 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, note
-from ipdsr.tables.table import Table, distinct_texts
-from ipdsr.times.stamps import DAY, StampError, clock_label, clock_minutes, is_date, read_stamps
+from ipdsr.files.table import Table, distinct_texts
+from ipdsr.scenarios.times.stamps import DAY, StampError, clock_label, clock_minutes, is_date, read_stamps
 
 MAX_STEPS = 10_000
 STEP_NAMES = ("step", "hour", "time", "period", "timestamp", "datetime", "date")

@@ -1,4 +1,4 @@
-"""Seeded synthetic days of load, wind and price, calibrated to Germany in 2024 (see docs/scenarios.md)."""
+"""Seeded synthetic days of load, wind and price, calibrated to Germany in 2024 (see docs/days.md)."""
 
 import numpy as np
 

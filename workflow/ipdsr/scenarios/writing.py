@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ipdsr.files.labels import write_csv
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.tables.labels import write_csv
-from ipdsr.times.stamps import clock_label
+from ipdsr.scenarios.times.stamps import clock_label
 
 
 def to_frame(scenarios: ScenarioSet) -> pd.DataFrame:

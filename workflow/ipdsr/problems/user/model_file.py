@@ -15,9 +15,9 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ipdsr.errors import InputError, suggest
+from ipdsr.files.user_code import import_file, user_errors
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.extensive import ScenarioModel
-from ipdsr.user_code import import_file, user_errors
 
 
 @dataclass(frozen=True)

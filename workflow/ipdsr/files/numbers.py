@@ -1,0 +1,111 @@
+"""Numbers with a decimal point or comma, and with or without thousands separators."""
+
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+
+from ipdsr.arrays import Floats
+from ipdsr.files.table import NO_VALUE, Table, as_text
+from ipdsr.files.units import WITH_UNIT, without_unit
+
+GAPS = ("", "-", "--", "–", "—", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "#nv")
+EVIDENCE_ROWS = 5000
+_NUMBER = (
+    r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
+)
+PATTERNS = {"point": _NUMBER.format(group=",", mark=r"\."), "comma": _NUMBER.format(group=r"\.", mark=",")}
+
+
+def read_amounts(table: Table, column: int, gaps: bool = False) -> tuple[Floats, str]:
+    """A column's numbers, and the currency or unit that its cells have, if any."""
+    cells = table.cells[column]
+    if pd.api.types.is_numeric_dtype(cells.dtype) or not _has_unit(cells.head(EVIDENCE_ROWS)).any():
+        return read_numbers(table, column, gaps), ""
+    table, unit = without_unit(table, column)
+    return read_numbers(table, column, gaps), unit
+
+
+def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = False) -> Floats:
+    """A column's finite numbers. With `gaps`, a mark for a missing value gives NaN; with `percent`, 5 % is 0.05."""
+    cells = table.cells[column]
+    if pd.api.types.is_numeric_dtype(cells.dtype):
+        values = cells.to_numpy(float, na_value=np.nan)
+        bad = np.isinf(values) if gaps else ~np.isfinite(values)
+    else:
+        values = np.full(len(cells), np.nan)
+        typed = _typed(cells)
+        values[typed] = cells[typed].to_numpy(float)
+        text = _tidied(cells[~typed])
+        divisors = np.where(text.str.endswith("%"), 100, 1) if percent else 1
+        text = text.str.removesuffix("%") if percent else text
+        values[~typed] = _parsed(text, _decimal_mark(table, column, text)) / divisors
+        bad = ~np.isfinite(values)
+        if gaps:
+            bad[bad] = ~as_text(cells[bad]).str.lower().isin(GAPS).to_numpy(bool)
+    if bad.any():
+        position = int(np.argmax(bad))
+        cell = str(cells.iloc[position]).strip()[:60] if cells.iloc[position] is not None else ""
+        raise table.fault(NO_VALUE.get(cell, f"{cell!r} is not a finite number"), cells.index[position], column)
+    return values
+
+
+def looks_numeric(cells: pd.Series) -> np.ndarray:
+    if pd.api.types.is_numeric_dtype(cells.dtype):
+        return cells.notna().to_numpy()
+    plain = _tidied(cells).str.fullmatch("|".join(f"(?:{pattern})" for pattern in PATTERNS.values()))
+    found = plain.to_numpy(bool, copy=True)
+    found[~found] = _has_unit(cells[~found])
+    return found
+
+
+def _has_unit(cells: pd.Series) -> np.ndarray:
+    return as_text(cells).str.fullmatch(WITH_UNIT).to_numpy(bool)
+
+
+def _typed(cells: pd.Series) -> np.ndarray:
+    """Which cells a workbook or DataFrame holds as numbers."""
+    if cells.dtype != object:
+        return np.zeros(len(cells), bool)
+    return np.array([isinstance(cell, int | float | Decimal | np.number) for cell in cells], dtype=bool)
+
+
+def _tidied(cells: pd.Series) -> pd.Series:
+    text = as_text(cells)
+    if not text.str.contains("[^0-9.,-]").any():
+        return text
+    text = text.str.replace("\u2212", "-").str.removeprefix("'")
+    text = text.str.replace("([0-9])[ '\u2019\u00a0\u202f\u2009]([0-9]{3})", r"\1\2", regex=True)
+    return text.str.replace("([0-9])[ '\u2019\u00a0\u202f\u2009]([0-9]{3}|%)", r"\1\2", regex=True)
+
+
+def _parsed(text: pd.Series, mark: str) -> Floats:
+    plain = text.str.replace(",", "") if mark == "point" else text.str.replace(".", "").str.replace(",", ".")
+    return (
+        plain.where(text.str.fullmatch(PATTERNS[mark]), "nan")
+        .astype("float64[pyarrow]")
+        .to_numpy(float, na_value=np.nan)
+    )
+
+
+def _votes(text: pd.Series) -> int:
+    """By how many the cells that only a decimal point explains outnumber those that need a decimal comma."""
+    return int(text.str.fullmatch(PATTERNS["point"]).sum() - text.str.fullmatch(PATTERNS["comma"]).sum())
+
+
+def _decimal_mark(table: Table, column: int, text: pd.Series) -> str:
+    """1.234 and 1,234 can be read both ways. The column's other cells decide, then the other columns."""
+    if table.options.decimal:
+        return table.options.decimal
+    votes = _votes(text)
+    doubtful = text[text.str.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")] if not votes else text[:0]
+    if len(doubtful):
+        others = (table.cells[other].head(EVIDENCE_ROWS) for other in table.cells)
+        votes = sum(_votes(_tidied(cells[~_typed(cells)])) for cells in others if cells.dtype in (object, "str"))
+        if not votes and (table.delimiter == ";" or "," in doubtful.iloc[0]):
+            cause = (
+                f"{doubtful.iloc[0]!r} could have decimals or thousands. "
+                f"Set {table.options.prefix}decimal to point or comma"
+            )
+            raise table.fault(cause, doubtful.index[0], column, decimal="point")
+    return "comma" if votes < 0 else "point"

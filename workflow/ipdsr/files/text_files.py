@@ -1,0 +1,140 @@
+"""Delimited text: its encoding, its delimiter and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from ipdsr.errors import InputError, note
+from ipdsr.files.table import HEADER_ROWS, FileOptions, Table, check_size, folded
+
+DELIMITERS = "\t;|,"  # a comma last, as it also stands in numbers and dates
+BLOCK = 1 << 22
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+LARGE_BYTES = 1_000_000
+QUOTED = re.compile(r'(?<![^\t;|,\s])"(?:[^"\r\n]|"")*+"(?= *(?:[\t;|,\r\n]|$))')
+AMOUNT = re.compile(r"[^\d\t;|,]*+\d++([.,'’\s]\d{3}(?!\d))*+([.,]\d++)?[^\d\t;|,]*")
+
+
+def read_text(path: Path, source: str, options: FileOptions, key: str | None, labels: tuple[str, ...]) -> Table:
+    """`key` is a name that the header is known to have. `labels` are the columns of text, if all others are numbers."""
+    encoding, lines = _encoding_and_lines(path, source, options)
+    with path.open(encoding=encoding, newline="") as file:
+        sample = file.read(BLOCK)
+    try:
+        delimiter, rows = _split(sample, key)
+        width = max(map(len, rows), default=1)
+        check_size(source, lines, width)
+        is_plain = labels and delimiter == "," and encoding.startswith("utf-8") and options.decimal is None
+        if is_plain and path.stat().st_size > LARGE_BYTES and (plain := _plain(path, rows[0], labels)) is not None:
+            return Table(source, plain, options, tuple(rows[0]), delimiter=delimiter)
+        with path.open(encoding=encoding, newline="") as file:
+            cells = pd.read_csv(
+                file,
+                sep=delimiter,
+                header=None,
+                names=range(width + 1),
+                dtype="str",
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+    except (csv.Error, pd.errors.ParserError) as error:
+        raise InputError(f"{source}: {_reworded(str(error))}") from error
+    cells.index = pd.RangeIndex(1, len(cells) + 1)
+    return Table(source, cells, options, delimiter=delimiter)
+
+
+def _encoding_and_lines(path: Path, source: str, options: FileOptions) -> tuple[str, int]:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    marked = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
+    if not marked and head.count(0) > len(head) / 4:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    stated = marked or options.encoding
+    for encoding in [stated] if stated else ["utf-8", "cp1252"]:
+        lines = 0
+        try:
+            with path.open(encoding=encoding) as file:
+                while block := file.read(BLOCK):
+                    if "\0" in block:
+                        raise InputError(f"{source}: not a table: it holds binary data. Use CSV, xlsx or Parquet")
+                    lines += block.count("\n")
+                    check_size(source, lines, 1)
+        except UnicodeError:
+            continue
+        except LookupError as error:
+            raise InputError(f"{source}: {options.prefix}encoding: unknown encoding '{encoding}'") from error
+        if encoding == "cp1252" and not stated:
+            note(f"{source}: not UTF-8, so read as Windows-1252. For another code page, set {options.prefix}encoding.")
+        return encoding, lines
+    raise InputError(
+        f"{source}: not {stated or 'UTF-8 or Windows-1252'} text. Name its encoding with {options.prefix}encoding"
+    )
+
+
+def _split(sample: str, key: str | None) -> tuple[str, list[list[str]]]:
+    """The delimiter, which sets `key` apart if that is there, and the first rows."""
+    splits = {}
+    for delimiter in DELIMITERS:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+        splits[delimiter] = list(islice(reader, HEADER_ROWS))
+    for delimiter, rows in splits.items():
+        if any(len(row) > 1 and any(folded(cell) == key for cell in row) for row in rows):
+            return delimiter, rows
+    delimiter = _delimiter([line for line in islice(io.StringIO(sample, newline=""), HEADER_ROWS) if line.strip()])
+    return delimiter, splits[delimiter]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first that, outside quoted cells, sets a number apart in most lines; or else that stands in most."""
+    bare = [QUOTED.sub(lambda cell: re.sub(r"[\t;|,]", ".", cell[0][1:-1]), line.rstrip("\r\n")) for line in lines]
+    present = {delimiter: [line for line in bare if delimiter in line] for delimiter in DELIMITERS}
+    numbered = {
+        delimiter: [line for line in own if any(map(AMOUNT.fullmatch, line.split(delimiter)))]
+        for delimiter, own in present.items()
+    }
+    fitting = (mark for counted in (numbered, present) for mark, own in counted.items() if 2 * len(own) > len(bare))
+    return next(fitting, max(DELIMITERS, key=lambda mark: (len(numbered[mark]), mark == ";")))
+
+
+def _plain(path: Path, header: list[str], labels: tuple[str, ...]) -> pd.DataFrame | None:
+    """A large, clean file at a fraction of the time and memory. None if it is not clean."""
+    label = pa.dictionary(pa.int32(), pa.string())
+    types = {str(place): label if folded(name) in labels else pa.float64() for place, name in enumerate(header)}
+    if label not in types.values():
+        return None
+    try:
+        batches = pyarrow.csv.open_csv(
+            path,
+            pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=1, use_threads=False),
+            pyarrow.csv.ParseOptions(ignore_empty_lines=False, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(column_types=types, null_values=[]),
+        )
+        cells = batches.read_all().to_pandas(split_blocks=True, self_destruct=True)
+    except pa.ArrowInvalid:
+        return None
+    pa.default_memory_pool().release_unused()
+    cells.columns, cells.index = np.arange(len(header)), pd.RangeIndex(2, len(cells) + 2)
+    return cells
+
+
+def _reworded(message: str) -> str:
+    if found := re.search(r"in line (\d+), saw (\d+)", message):
+        return f"line {found[1]}: has {found[2]} cells, more than the header; is a delimiter inside an unquoted cell?"
+    if found := re.search(r"inside string starting at row (\d+)", message):
+        return f"line {int(found[1]) + 1}: a quotation mark is never closed"
+    return f"not a table: {message.strip()}"

@@ -1,0 +1,1 @@
+"""Readers of users' models, each of which gives a problem."""

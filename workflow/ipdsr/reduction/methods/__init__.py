@@ -1,0 +1,1 @@
+"""The methods: a file each, or a folder for one with parts. `registry.py` names them."""

@@ -1,0 +1,45 @@
+"""G-M: a Gaussian mixture with the Mahalanobis distance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sklearn.mixture import GaussianMixture
+
+from ipdsr.arrays import Floats, Indices, first_least
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.features import flat, representatives, sample_by_probability, standardised
+from ipdsr.reduction.methods.kmeans import clusterings
+from ipdsr.reduction.selection import Selection
+
+RESTARTS = 3
+MOST_FITTED = 5000
+LEAST_VARIANCE = 1e-3  # of the standardised features; keeps a cluster of one scenario from collapsing
+
+
+def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+    points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
+    sample = points[sample_by_probability(probabilities, max(MOST_FITTED, 10 * k))]
+    starts = clusterings(sample, np.full(len(sample), 1 / len(sample)), k, RESTARTS, config["seed"])
+    models = [_fitted(sample, start.labels) for start in starts]
+    model = models[first_least([-model.lower_bound_ for model in models])]
+
+    def mahalanobis(label: int, members: Indices) -> Floats:
+        return np.sum((points[members] - model.means_[label]) ** 2 / model.covariances_[label], axis=1)
+
+    return representatives(model.predict(points), probabilities, mahalanobis)
+
+
+def _fitted(sample: Floats, labels: Indices) -> GaussianMixture:
+    """From these k-means clusters, as scikit-learn would from its own."""
+    clusters = [sample[labels == label] for label in np.unique(labels)]
+    return GaussianMixture(
+        len(clusters),
+        # A full covariance of 192 features is singular in any cluster of fewer scenarios.
+        covariance_type="diag",
+        reg_covar=LEAST_VARIANCE,
+        max_iter=300,
+        weights_init=np.array([len(cluster) / len(sample) for cluster in clusters]),
+        means_init=np.array([cluster.mean(axis=0) for cluster in clusters]),
+        precisions_init=np.array([1 / (cluster.var(axis=0) + LEAST_VARIANCE) for cluster in clusters]),
+    ).fit(sample)

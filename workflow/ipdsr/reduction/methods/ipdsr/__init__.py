@@ -1,0 +1,1 @@
+"""IPDSR, the paper's method."""

@@ -1,0 +1,52 @@
+"""A solution of MIP (5) without a solver.
+
+The clusters are the exact K-median of the risk-adjusted costs. Their representatives then move within them until the
+loss (5a) is all but 0. No loss is below 0, so such a selection solves the MIP to that tolerance.
+"""
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
+from ipdsr.risk import Risk
+
+LOSS_TOLERANCE = 1e-5  # on costs whose mean size is 1
+MOST_MOVES = 20
+MOST_PAIRED = 300
+
+
+def construct_selection(costs: Floats, probabilities: Floats, k: int, risk: Risk) -> tuple[Indices, Floats, str]:
+    """`costs` are in rising order. The status is "optimal" if the loss is within the tolerance."""
+    adjusted = risk.adjusted_costs(costs, probabilities)
+    starts = cluster_line(adjusted, probabilities, k)
+    weights = np.add.reduceat(probabilities, starts)
+    clusters = np.repeat(np.arange(k), np.diff(starts, append=len(costs)))
+    cumulative = np.cumsum(probabilities)
+    chosen = np.searchsorted(cumulative, cumulative[starts] - probabilities[starts] + weights / 2 - 1e-12)
+    chosen = np.clip(chosen, starts, np.append(starts[1:], len(costs)) - 1)
+
+    # The clusters keep their order, so F is linear in the representatives' costs.
+    slopes = risk.weights(np.arange(k, dtype=float), weights)
+    target = risk.objective(costs, probabilities)
+    for _ in range(MOST_MOVES):
+        error = target - float(slopes @ costs[chosen])
+        if abs(error) <= LOSS_TOLERANCE:
+            break
+        moved = _best_moves(slopes[clusters] * (costs - costs[chosen[clusters]]), clusters, error)
+        if not moved:
+            break
+        chosen[clusters[moved]] = moved
+    return chosen, weights, "optimal" if abs(target - slopes @ costs[chosen]) <= LOSS_TOLERANCE else "limit"
+
+
+def _best_moves(effects: Floats, clusters: Indices, error: float) -> list[int]:
+    """One new representative, or two in different clusters, whose effects on F come nearest to `error`."""
+    single = int(np.argmin(np.round(np.abs(error - effects), 12)))
+    if abs(error - effects[single]) <= LOSS_TOLERANCE:
+        return [single]
+    some = np.union1d(np.arange(0, len(effects), -(-len(effects) // MOST_PAIRED)), [single])
+    misses = np.round(np.abs(error - effects[some, None] - effects[some]), 12)
+    misses[clusters[some, None] == clusters[some]] = np.inf
+    pair = np.unravel_index(np.argmin(misses), misses.shape)
+    miss, moves = min((abs(error - effects[single]), [single]), (misses[pair], some[list(pair)].tolist()))
+    return moves if miss < abs(error) - 1e-11 else []

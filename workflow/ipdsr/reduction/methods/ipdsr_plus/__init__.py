@@ -1,0 +1,1 @@
+"""IPDSR-plus, our method."""

@@ -1,0 +1,81 @@
+"""IPDSR-plus: match the risk-weighted slope of the objective round the best decisions, not its value at one.
+
+docs/method.md gives the reasoning.
+"""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import TIE, Floats, Indices, unit_scale
+from ipdsr.problems.problem import Problem
+from ipdsr.progress import progress
+from ipdsr.reduction.methods.ipdsr_plus.matching import match
+from ipdsr.reduction.methods.ipdsr_plus.probing import Prober
+from ipdsr.reduction.selection import Selection
+from ipdsr.reduction.starting import first_iterate
+from ipdsr.reduction.validation import best_of, validate
+
+MOST_CANDIDATES = 2000  # of the body, and of the tail
+MASS_PENALTY = 30.0
+SHRINK, LEAST_SPREAD = 0.85, 0.3  # of the probes' spread
+
+
+def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+    settings, probabilities = config["reduction"]["ipdsr-plus"], problem.scenarios.probabilities
+    random = np.random.default_rng(config["seed"])
+    iterates = [first_iterate(problem, k, config)]
+    history, prober, idle = [iterates[0].record(0)], Prober(problem, settings["probes"], random), 0
+    for iteration in progress(range(1, config["reduction"]["iterations"] + 1), "ipdsr-plus"):
+        start = time.perf_counter()
+        spread = settings["spread"] * max(SHRINK ** (iteration - 1), LEAST_SPREAD)
+        centre, costs = prober.centre(iterates)
+        tail = problem.risk.tail_masses(unit_scale(costs, 7)[0], probabilities)
+        in_tail = (tail > probabilities / 2) & (problem.risk.weight > 0) & (k > 1)
+        candidates = np.concatenate(
+            [_some(np.flatnonzero(part), probabilities, random) for part in (~in_tail, in_tail)]
+        )
+        slopes, target = prober.slopes(centre, spread, candidates, probabilities + problem.risk.tail_factor * tail)
+        probed = time.perf_counter()
+        chosen, weights = _match_slopes(problem, slopes, target, in_tail[candidates], k)
+        details = {"clustering_seconds": time.perf_counter() - probed, "spread": spread}
+        iterate = validate(problem, candidates[chosen], weights)
+        history.append(iterate.record(iteration, **details))
+        history[-1]["processing_seconds"] += probed - start
+        best = iterates[0].objective
+        idle = 0 if iterate.objective < best - config["solver"]["gap"] * abs(best) else idle + 1
+        ahead = [other.objective <= iterate.objective + TIE * abs(iterate.objective) for other in iterates]
+        iterates.insert(sum(ahead), iterate)
+        if idle >= settings["patience"]:
+            break
+    return best_of(history)
+
+
+def _some(indices: Indices, probabilities: Floats, random: np.random.Generator) -> Indices:
+    if len(indices) <= MOST_CANDIDATES:
+        return indices
+    chances = probabilities[indices] / probabilities[indices].sum()
+    return np.sort(random.choice(indices, MOST_CANDIDATES, replace=False, p=chances))
+
+
+def _match_slopes(
+    problem: Problem, slopes: Floats, target: Floats, in_tail: np.ndarray, k: int
+) -> tuple[Indices, Floats]:
+    """Weights that sum to 1, with 1 − α of it in the tail, under which the slopes add up to the target."""
+    risk = problem.risk
+    has_both = in_tail.any() and not in_tail.all()
+    in_tail = in_tail & has_both
+    masses = np.array([risk.confidence, 1 - risk.confidence] if has_both else [1.0, 0.0])
+    # The unknowns are risk weights: a tail scenario counts 1 + λ / (1 − α) times its probability.
+    totals = masses * [1, 1 + risk.tail_factor]
+    target = target / (1 + risk.weight)
+    deviations = slopes - target
+    deviations /= np.sqrt(np.mean(np.einsum("ij,ij->i", deviations, deviations))) or 1.0
+    vectors = np.hstack([np.round(deviations, 8), MASS_PENALTY * np.stack([~in_tail, in_tail], axis=1)])
+    goal = np.append(np.zeros(len(target)), MASS_PENALTY * totals / totals.sum())
+    chosen, weights = match(vectors, goal, k)
+    parts = in_tail[chosen].astype(int)
+    weights = weights * masses[parts] / np.bincount(parts, weights)[parts]
+    return chosen, np.round(weights / weights.sum(), 9)

@@ -1,0 +1,1 @@
+"""KM-D, k-means with dynamic time warping."""

@@ -1,0 +1,1 @@
+"""PDSR, from the paper's appendix."""

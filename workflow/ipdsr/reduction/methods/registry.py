@@ -1,0 +1,46 @@
+"""The methods by name. A method's file is imported only when it runs."""
+
+import importlib
+from pathlib import Path
+
+from ipdsr.errors import InputError, suggest
+from ipdsr.files.user_code import import_file, user_errors
+from ipdsr.reduction.selection import Method
+
+METHODS = {
+    "ipdsr": "ipdsr.method",
+    "ipdsr-plus": "ipdsr_plus.method",
+    "pdsr": "pdsr.method",
+    "itsr": "itsr",
+    "g-m": "gaussian_mixture",
+    "km-d": "kmeans_dtw.method",
+    "km-e": "kmeans",
+    "hc-e": "hierarchical",
+    "hc-w": "hierarchical_wasserstein",
+    "forward": "forward",
+    "random": "random_picks",
+}
+"""Each name with its module, which defines `select`."""
+
+NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")
+
+
+def method_file(name: str) -> Path | None:
+    """The file of a user's method, named `FILE.py:FUNCTION`; None for one of ours."""
+    file, _, function = name.rpartition(":")
+    if file.endswith(".py") and function.isidentifier():
+        return Path(file)
+    if name not in METHODS:
+        raise InputError(f"method: unknown method '{name}'. {suggest(name, METHODS)} Name your own FILE.py:FUNCTION.")
+    return None
+
+
+def find_method(name: str) -> Method:
+    file = method_file(name)
+    if file is None:
+        return importlib.import_module(f"ipdsr.reduction.methods.{METHODS[name]}").select
+    function = name.rpartition(":")[2]
+    method = getattr(import_file(file), function, None)
+    if not callable(method):
+        raise InputError(f"{file}: defines no function '{function}'")
+    return user_errors(file)(method)

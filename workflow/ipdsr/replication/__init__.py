@@ -1,0 +1,1 @@
+"""What only the paper and the studies need. The library imports nothing from here."""

@@ -1,0 +1,113 @@
+"""The study's figures: medians over the seeds, with 95 % bootstrap intervals."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ipdsr.plots.style import COLUMN, PAGE, floored, legend_below, log_axis, look, new_figure, styled
+from ipdsr.replication.evaluation.statistics import at_size, summarise
+
+
+def study_figures(runs: pd.DataFrame, n: int, k: int) -> dict[str, Figure]:
+    focus, reductions = at_size(runs, n, k), runs[runs["method"] != "benchmark"]
+    cases = pd.concat([focus[focus["method"] != "benchmark"], reductions[reductions["group"].isin(["risks", "real"])]])
+    return {
+        "by_k": plot_by_k(summarise(reductions[reductions["group"] == "grid"])),
+        "cases": plot_cases(summarise(cases)),
+        "by_selection": plot_selections(summarise(reductions[reductions["group"] == "selections"])),
+        "fresh": plot_fresh(summarise(runs[runs["group"] == "grid"], "fresh_og_percent")),
+        "time": plot_time(summarise(focus)),
+    }
+
+
+@styled
+def plot_by_k(summary: pd.DataFrame) -> Figure:
+    return _over_k(summary, "og_percent", "median OG (%)")
+
+
+@styled
+def plot_fresh(summary: pd.DataFrame) -> Figure:
+    return _over_k(summary, "fresh_og_percent", "median out-of-sample gap (%)")
+
+
+@styled
+def plot_cases(summary: pd.DataFrame) -> Figure:
+    cases, methods = list(summary["case"].unique()), list(summary["method"].unique())
+    figure = new_figure(PAGE, 3.3)
+    axes = figure.subplots()
+    for place, method in enumerate(methods):
+        rows = summary[summary["method"] == method]
+        positions = rows["case"].map(cases.index) + 0.76 * ((place + 0.5) / len(methods) - 0.5)
+        _with_intervals(axes, positions, rows, "og_percent", {**look(method), "linestyle": "none"})
+    for border in range(1, len(cases)):
+        axes.axvline(border - 0.5, color="#CCCCCC", linewidth=0.5)
+    axes.set_xticks(range(len(cases)), [case.replace(", ", "\n") for case in cases])
+    axes.set(xlim=(-0.5, len(cases) - 0.5), title=f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].iloc[0]}")
+    log_axis(axes, "y", "median OG (%)")
+    legend_below(figure, 6)
+    return figure
+
+
+@styled
+def plot_selections(summary: pd.DataFrame) -> Figure:
+    figure = new_figure(PAGE, 2.7)
+    axes = figure.subplots()
+    for place in range(len(summary)):
+        rows = summary.iloc[[place]]
+        _with_intervals(axes, [place], rows, "og_percent", look(rows["method"].iloc[0]))
+    labels = [
+        f"{case.replace(', ', chr(10))}\n{seconds:.2g} s"
+        for case, seconds in zip(summary["case"], summary["seconds"], strict=True)
+    ]
+    axes.set_xticks(range(len(summary)), labels, fontsize=6.5)
+    axes.set(xlim=(-0.5, len(summary) - 0.5), title=f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].iloc[0]}")
+    log_axis(axes, "y", "median OG (%)")
+    return figure
+
+
+@styled
+def plot_time(summary: pd.DataFrame) -> Figure:
+    figure = new_figure(COLUMN, 3.4)
+    axes = figure.subplots()
+    for method, rows in summary.groupby("method", sort=False):
+        _with_intervals(
+            axes, rows["seconds"], rows, "og_percent", {**look(str(method)), "linestyle": "none", "markersize": 5}
+        )
+    axes.set_title(f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].min()}")
+    log_axis(axes, "x", "median total time (s)")
+    log_axis(axes, "y", "median OG (%)")
+    legend_below(figure, 3)
+    return figure
+
+
+def _over_k(summary: pd.DataFrame, column: str, label: str) -> Figure:
+    figure = new_figure(PAGE, 3.5)
+    panels = figure.subplots(1, summary["n"].nunique(), sharey=True, squeeze=False)[0]
+    for axes, (n, of_n) in zip(panels, summary.groupby("n"), strict=True):
+        kept, methods = sorted(of_n.loc[of_n["method"] != "benchmark", "k"].unique()), list(of_n["method"].unique())
+        for place, method in enumerate(methods):
+            rows = of_n[of_n["method"] == method].sort_values("k")
+            if method == "benchmark":
+                shade = look(method)["color"]
+                axes.axhspan(
+                    *floored(rows[["low_percent", "high_percent"]].iloc[0]), color=shade, alpha=0.15, linewidth=0
+                )
+                axes.axhline(floored(rows[column].iloc[0]), color=shade, label="optimum of all N")
+            else:  # set a little apart, so that the intervals can be told apart
+                _with_intervals(
+                    axes, rows["k"].map(kept.index) + 0.018 * (place - len(methods) / 2), rows, column, look(method)
+                )
+        axes.set_xticks(range(len(kept)), map(str, kept))
+        axes.set(title=f"N = {n:,}", xlabel="representatives K")
+    for place, axes in enumerate(panels):
+        log_axis(axes, "y", "" if place else label)
+    legend_below(figure, 6)
+    return figure
+
+
+def _with_intervals(axes: Any, positions: Any, rows: pd.DataFrame, column: str, style: dict[str, Any]) -> None:
+    axes.vlines(
+        positions, floored(rows["low_percent"]), floored(rows["high_percent"]), color=style["color"], linewidth=0.7
+    )
+    axes.plot(positions, floored(rows[column]), **style)

@@ -1,0 +1,55 @@
+"""Digests of what Snakemake does not watch: imported code, installed solvers, and users' files."""
+
+import hashlib
+from collections.abc import Iterable
+from importlib import metadata
+from pathlib import Path
+
+from ipdsr.errors import InputError
+from ipdsr.files.user_code import source_files
+
+PACKAGE = Path(__file__).resolve().parents[2]
+EVALUATION = "replication/evaluation"
+PRESENTATION = ("plots", "replication/figures", "replication/tables")
+NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "results.py")
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn")
+OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
+
+
+def digest(paths: Iterable[Path]) -> str:
+    total = hashlib.sha256()
+    for path in paths:
+        try:
+            with path.open("rb") as file:
+                total.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    return total.hexdigest()[:16]
+
+
+def code_digest(*parts: str) -> str:
+    """Of these folders and files of the package. With none, of all that a solve may run, and of its libraries."""
+    files = sorted(PACKAGE.rglob("*.py"))
+    if parts:
+        return digest(file for file in files if _is_among(file, parts))
+    others = (*PRESENTATION, *NOT_IN_A_JOB, EVALUATION)
+    own = digest(file for file in files if not _is_among(file, others))
+    return hashlib.sha256(f"{own}{versions(NUMERICAL_LIBRARIES)}".encode()).hexdigest()[:16]
+
+
+def _is_among(file: Path, parts: Iterable[str]) -> bool:
+    return any(file.is_relative_to(PACKAGE / part) for part in parts)
+
+
+def user_code_digest(path: str | Path | None) -> str | None:
+    return None if path is None else digest(source_files(Path(path)))
+
+
+def versions(names: Iterable[str]) -> dict[str, str]:
+    found = {}
+    for name in names:
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            found[name] = "not installed"
+    return found

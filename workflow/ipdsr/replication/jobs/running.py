@@ -1,0 +1,40 @@
+"""What every rule script shares."""
+
+import gc
+import json
+import logging
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ipdsr.errors import IpdsrError
+from ipdsr.settings.loading import Config, with_defaults
+
+
+def job_config(settings: str) -> Config:
+    """The config of one job: the defaults, under the part that its `settings` carry."""
+    return with_defaults(json.loads(settings)["config"])
+
+
+def run_job(main: Callable[[Any], None], job: Any) -> None:
+    """Run `main` with the job's log. An error of ours ends it with one message, there and on the terminal."""
+    start = time.perf_counter()
+    logging.basicConfig(filename=job.log[0], filemode="w", encoding="utf-8", format="%(message)s", force=True)
+    logging.raiseExceptions = False  # a full disk is reported once, by the write that matters
+    logging.captureWarnings(True)
+    log = logging.getLogger("ipdsr")
+    log.setLevel(logging.INFO)
+    log.info("%s %s", job.rule, dict(job.wildcards.items()))
+    try:
+        main(job)
+    except IpdsrError as error:
+        log.error("%s", error)
+        sys.exit(f"ipdsr: error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception:
+        log.exception("failed")
+        raise
+    log.info("done in %.1f s", time.perf_counter() - start)
+    gc.freeze()  # or Python spends a tenth of a short job on taking its modules apart

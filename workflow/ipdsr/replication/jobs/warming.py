@@ -1,0 +1,54 @@
+"""Loading libraries and compiled code on a tiny case, so that no time in a table includes them."""
+
+import multiprocessing
+import signal
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ipdsr.models.opening import open_problem
+from ipdsr.problems.problem import solve_all
+from ipdsr.reduction.methods.registry import METHODS
+from ipdsr.reduction.running import run_method
+from ipdsr.risk import Risk
+from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.loading import merged, with_defaults
+from ipdsr.solving.gateway import SolverSettings
+
+
+def warm_up(config: Mapping[str, Any], methods: list[str], negative_prices: bool = False) -> None:
+    """For these methods of the plant, among which "benchmark" stands for cutting planes."""
+    if config["model"] is not None:
+        return
+    tiny = with_defaults({"reduction": {"iterations": 1, "pdsr": {"exact_limit": 0}}, "solver": {"gap": 1e-2}})
+    days = synthesise(16, 0, 4, negative_prices)
+    if "benchmark" in methods:
+        with open_problem(days, merged(tiny, {"solver": {"algorithm": "cuts"}}), cores=1) as problem:
+            solve_all(problem)
+    with open_problem(days, tiny, cores=1) as problem:
+        problem.costs(np.zeros(4))
+        for method in set(methods) & set(METHODS):
+            run_method(problem, method, 2, tiny)
+
+
+def compile_kernels(config: Mapping[str, Any], cores: int) -> None:
+    """Fill Numba's cache with all that this config's jobs will load."""
+    negative_prices = bool(config["scenarios"]["file"]) or config["scenarios"]["negative_prices"]
+    if cores == 1 or config["model"] is not None:
+        warm_up(config, ["benchmark", "ipdsr", "km-d"], negative_prices)
+        return
+    # Numba compiles one function at a time in a process.
+    simplex = multiprocessing.Process(target=_compile_simplex, daemon=True)
+    simplex.start()
+    warm_up(config, ["ipdsr", "km-d"], negative_prices)
+    simplex.join()
+
+
+def _compile_simplex() -> None:
+    """By minimising |x|, which needs none of the plant's kernels."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
+    from ipdsr.solving.cutting_planes import minimise
+
+    one, box = np.ones(1), np.array([[-1.0], [1.0]])
+    minimise(lambda x: (np.abs(x), np.sign(x)[None]), one, Risk(0, 0.5), box, one, 1.0, SolverSettings())

@@ -1,0 +1,80 @@
+"""Tables between rules as CSV, and for readers also as Markdown and HTML."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ipdsr.files.labels import unguarded, write_csv
+from ipdsr.files.writing import staged_file
+
+TEXT_COLUMNS = ("scenario", "method", "case", "note")
+HEADINGS = {
+    "n": "N",
+    "k": "K",
+    "worst_cases": "ϱ",
+    "wd": "WD",
+    "og_percent": "OG (%)",
+    "og_to_bound_percent": "OG to the bound (%)",
+    "fresh_og_percent": "out-of-sample gap (%)",
+    "best_percent": "best so far (%)",
+    "se_percent": "SE (%)",
+    "low_percent": "95 % interval from",
+    "high_percent": "to",
+    "wins_percent": "beats IPDSR (%)",
+    "gap": "absolute gap",
+    "processing_seconds": "τp (s)",
+    "clustering_seconds": "τc (s)",
+    "seconds": "total (s)",
+    "proven_share": "share of selections proven",
+}
+STYLE = (
+    "table{border-collapse:collapse;font:14px sans-serif}td,th{padding:3px 8px;border:1px solid #ccc;text-align:left}"
+)
+
+
+def write_rows(rows: Any, path: str) -> None:
+    with staged_file(path) as scratch:
+        write_csv(pd.DataFrame(rows), scratch)
+
+
+def read_rows(path: str | Path) -> pd.DataFrame:
+    frame = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, "str"), keep_default_na=False, na_values=[""])
+    return frame.assign(**{name: frame[name].fillna("").map(unguarded) for name in TEXT_COLUMNS if name in frame})
+
+
+def write_table(frame: pd.DataFrame, paths: Sequence[str]) -> None:
+    """`paths` are those of the CSV, Markdown and HTML files."""
+    write_rows(frame, paths[0])
+    shown = pd.DataFrame(
+        {_heading(name): [_cell(name, value) for value in frame[name]] for name in frame}, dtype=object
+    )
+    alignment = ["right" if pd.api.types.is_numeric_dtype(frame[name]) else "left" for name in frame]
+    markdown = shown.map(_escaped).to_markdown(
+        index=False, disable_numparse=True, colalign=alignment if len(frame) else None
+    )
+    page = f'<!doctype html><meta charset="utf-8"><style>{STYLE}</style>\n{shown.to_html(index=False, border=0)}'
+    for path, text in zip(paths[1:], (markdown, page), strict=True):
+        with staged_file(path) as scratch:
+            scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def _heading(name: str) -> str:
+    own = name.removeprefix("paper_")
+    return ("paper's " if own != name else "") + HEADINGS.get(own, own.replace("_", " "))
+
+
+def _cell(name: str, value: Any) -> str:
+    if pd.isna(value):
+        return "–"
+    if not isinstance(value, float):
+        return str(value)
+    if name in ("objective", "benchmark_bound", "cost"):
+        return f"{value:.3f}"
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.4g}" if name.startswith("paper_") else f"{value:.3g}"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))

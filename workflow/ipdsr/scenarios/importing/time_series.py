@@ -1,0 +1,53 @@
+"""One series from one table of an export."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ipdsr.files.table import Table, folded
+from ipdsr.scenarios.importing.clock import choose_clock
+from ipdsr.scenarios.importing.columns import (
+    UNIT_COLUMN,
+    account,
+    added_up,
+    filtered,
+    named_places,
+    row_groups,
+    value_columns,
+)
+from ipdsr.scenarios.importing.local_time import LocalSeries, on_local_clock
+from ipdsr.scenarios.importing.pieces import by_start
+from ipdsr.scenarios.importing.readings import readings_of
+from ipdsr.scenarios.importing.request import SeriesRequest, Source
+from ipdsr.scenarios.times.stamps import is_date
+
+
+def read_series(
+    whole: Table, source: Source, request: SeriesRequest, order: str | None, timezone: str | None
+) -> tuple[LocalSeries, str]:
+    """The series, and what was understood. Rows that differ in a filtered column are added up.
+
+    `order` is that of day and month, for dates that do not tell it themselves.
+    """
+    table, tests = filtered(whole, source, request)
+    named = named_places(table, table.names, source.columns)
+    parts = []
+    for places in row_groups(table, [column for column in tests if not is_date(table.text(column).iloc[0])]):
+        group = replace(table, cells=table.cells.iloc[places])
+        clock = choose_clock(group, readings_of(group, request, order, named), request, timezone)
+        columns = value_columns(table, source, request.name, [*clock.columns, *tests])
+        values, is_energy, words = added_up(group, columns, request, gaps=True)
+        if np.isnan(values).all():
+            raise table.fault(f"no row has a value in each of {words}")
+        parts.append(on_local_clock(group, clock, values, is_energy, timezone))
+    series = _added(parts) if parts[1:] else parts[0]
+    units = [column for column, name in enumerate(table.names) if UNIT_COLUMN.search(folded(name))]
+    words += f"\n  {series.words}" + f"; checked against {', '.join(clock.checked)}" * bool(clock.checked)
+    return series, words + account(whole, table, tests, [*clock.columns, *columns, *units])
+
+
+def _added(parts: list[LocalSeries]) -> LocalSeries:
+    """A time that one of them lacks is a gap."""
+    total = by_start([part.pieces for part in parts], parts[0].source)
+    pieces = total[["start", "length"]].assign(value=total["sum"])[total["count"] == len(parts)]
+    return replace(parts[0], pieces=pieces, changes={day: own for part in parts for day, own in part.changes.items()})

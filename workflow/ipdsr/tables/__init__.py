@@ -1,1 +1,0 @@
-"""Cells, numbers and labels from CSV, xlsx, Parquet and zip files, however they were saved."""
