@@ -27,7 +27,7 @@ STUDY = [rules.study_tables, rules.study_figures, rules.provenance]
 rule all:
     default_target: True
     input:
-        [step.output for step in (STUDY if plan.config["default_target"] == "study" else PAPER)],
+        [step.output for step in (STUDY if plan.run.default_target == "study" else PAPER)],
 
 
 rule paper:

@@ -16,8 +16,9 @@ from ipdsr.reduction.features import flat, standardised
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.loading import load_config
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.extensive import ScenarioModel, build_extensive_form
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.solving.gateway import Program
 
 MOST_SECONDS = 70.0  # for each setting
 LP_SETTINGS = [

@@ -9,8 +9,9 @@ from ipdsr.problems.user.problem import UserProblem
 from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.loading import load_config
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.extensive import build_extensive_form
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.solving.gateway import Program
 
 N, K, CLOSE = 1000, 5, 0.005
 CONFIG = {

@@ -2,6 +2,7 @@
 name: paper
 seed: 0
 model: null
+model_options: {}
 
 scenarios:
   file: null

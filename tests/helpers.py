@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ipdsr.commands.main import main
+from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.whole import load_settings
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
@@ -26,7 +27,13 @@ def days(price, load, wind=0.0, probabilities=None):
 
 
 def plant(scenarios, config=None, cores=1):
-    return VppProblem(scenarios, load_config(config), cores)
+    settings = load_settings(config)
+    limits = Plant.of(settings.vpp, scenarios.step_length(settings.scenarios.step_hours))
+    return VppProblem(scenarios, limits, settings.risk, settings.solver, cores)
+
+
+def method_settings(config=None):
+    return load_settings(config).reduction
 
 
 def by_definition(costs, probabilities, weight=0.5, confidence=0.95):

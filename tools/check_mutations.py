@@ -27,14 +27,14 @@ MUTATIONS = [
     (
         "the 1.3 factor",
         "problems/vpp/plant.py",
-        'float(settlement["shortfall"])',
+        "float(settlement.shortfall)",
         "1.2",
         "problems/test_plant_recourse.py::test_settlement_by_hand",
     ),
     (
         "an efficiency",
         "problems/vpp/plant.py",
-        'float(storage["discharge_efficiency"])',
+        "float(storage.discharge_efficiency)",
         "1.0",
         "problems/test_plant_recourse.py::test_storage_by_hand",
     ),

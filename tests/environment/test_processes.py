@@ -21,7 +21,8 @@ import ipdsr
 from helpers import EXAMPLES, ROOT, written
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.loading import load_config
-from ipdsr.solving.gateway import Program, SolverSettings, new_highs
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import Program, new_highs
 
 FARMER = {"scenarios": EXAMPLES / "farmer.csv", "model": EXAMPLES / "farmer.py"}
 FARMERS_BEST = pytest.approx(-135_500)

@@ -6,7 +6,8 @@ from helpers import NO_STORAGE, days, plant
 from ipdsr.errors import InputError, SolverError
 from ipdsr.problems.problem import solve_all
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import Program
 
 
 def solved(scenarios, config=None, **solver):

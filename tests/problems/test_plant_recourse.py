@@ -10,7 +10,8 @@ from ipdsr.problems.vpp.model import build_day
 from ipdsr.problems.vpp.plant import Days, Plant
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import Program
 
 
 def random_case(seed):

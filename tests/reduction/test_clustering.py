@@ -8,7 +8,7 @@ from sklearn.cluster import AgglomerativeClustering, KMeans
 from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
 
-from helpers import plant
+from helpers import method_settings, plant
 from ipdsr.reduction.features import flat, nearest_to_means, representatives, standardised
 from ipdsr.reduction.methods import gaussian_mixture, hierarchical, kmeans
 from ipdsr.reduction.methods.kmeans_dtw import method as kmeans_dtw
@@ -64,7 +64,9 @@ def test_km_e_finds_scikit_learns_clusters(seed):
     problem = plant(synthesise(200, seed, 12).take(np.arange(200), weights))
     points = flat(standardised(problem))
     labels = KMeans(12, n_init=10, random_state=seed).fit_predict(points, sample_weight=weights)
-    assert by_index(kmeans.select(problem, 12, {"seed": seed})) == by_index(nearest_to_means(labels, points, weights))
+    assert by_index(kmeans.select(problem, 12, method_settings({"seed": seed}))) == by_index(
+        nearest_to_means(labels, points, weights)
+    )
 
 
 def test_an_empty_cluster_takes_the_farthest_point():
@@ -83,7 +85,7 @@ def test_g_m_is_scikit_learns_mixture_from_its_own_starts(seed):
         problem.scenarios.probabilities,
         lambda label, members: np.sum((points[members] - model.means_[label]) ** 2 / model.covariances_[label], 1),
     )
-    assert by_index(gaussian_mixture.select(problem, 8, {"seed": seed})) == by_index(expected)
+    assert by_index(gaussian_mixture.select(problem, 8, method_settings({"seed": seed}))) == by_index(expected)
 
 
 @pytest.mark.parametrize("k", [1, 2, 7, 39])

@@ -11,7 +11,7 @@ from ipdsr.problems.problem import solve_all
 from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.replication.jobs.records import benchmark_on
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.whole import load_settings
 
 
 def nudged(scenarios, sign):
@@ -66,6 +66,6 @@ def test_tolerances_out_of_reach_give_way_to_the_usual_ones(monkeypatch):
 
 @pytest.mark.parametrize(("gap", "proven"), [(1e-6, (0, 1.1e-8)), (1e-3, (1e-6, 1e-3))])
 def test_the_workflows_benchmark_is_sharper_unless_the_gap_was_widened(gap, proven):
-    record = benchmark_on(synthesise(300, 0, 24), load_config({"solver": {"gap": gap}}), 1)
+    record = benchmark_on(synthesise(300, 0, 24), load_settings({"solver": {"gap": gap}}), 1)
     assert record["status"] == "optimal"
     assert proven[0] <= 1 - record["lower_bound"] / record["objective"] <= proven[1]

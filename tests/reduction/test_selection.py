@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from helpers import NO_STORAGE, by_definition, days, plant
+from helpers import NO_STORAGE, by_definition, days, method_settings, plant
 from ipdsr.reduction.methods.ipdsr.aggregation import aggregate
 from ipdsr.reduction.methods.ipdsr.constructive import construct_selection
 from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
@@ -18,8 +18,8 @@ from ipdsr.replication.evaluation.resolving import check_pdsr_bound
 from ipdsr.replication.jobs.records import benchmark_record
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import load_config
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import Program
 
 
 def assignments(size, k):
@@ -100,19 +100,19 @@ def test_pdsr_matches_enumeration(seed, monkeypatch):
     distances = np.triu(np.random.default_rng(seed).random((6, 6)), 1)
     space = ProblemSpace(distances + distances.T, probabilities, risk, np.arange(6))
     optimum = min(appendix_objective(space.distances, probabilities, risk, to) for to in assignments(6, k))
-    searched, status = partition(space, k, load_config({"reduction": {"pdsr": {"exact_limit": 0}}}))
+    searched, status = partition(space, k, method_settings({"reduction": {"pdsr": {"exact_limit": 0}}}))
     assert status == "heuristic"
     assert optimum - 1e-9 <= space.bracket(searched) <= 1.5 * optimum
     # From a poor start, so that it is the MIP that finds the optimum.
     monkeypatch.setattr("ipdsr.reduction.methods.pdsr.method._search", lambda *_: np.minimum(np.arange(6), k - 1))
-    exact, status = partition(space, k, load_config())
+    exact, status = partition(space, k, method_settings())
     assert status == "optimal"
     assert appendix_objective(space.distances, probabilities, risk, exact) == pytest.approx(optimum)
 
 
 def test_the_appendix_bound_fails_where_unlike_scenarios_share_a_decision():
     """Two days with one load have distance 0 at any prices, yet the dear one should decide the offer."""
-    config = load_config({**NO_STORAGE, "risk": {"weight": 0}})
+    config = {**NO_STORAGE, "risk": {"weight": 0}}
     problem = plant(days([[10], [1000], [100]], [[100], [100], [200]]), config)
     space = project(problem)
     cheap_for_dear = np.argsort(space.order)[np.array([0, 0, 2])[space.order]]
@@ -120,12 +120,12 @@ def test_the_appendix_bound_fails_where_unlike_scenarios_share_a_decision():
     offer = problem.solve(np.array([0, 2]), np.array([2 / 3, 1 / 3])).decision
     benchmark = benchmark_record(problem, 0)
     assert problem.costs(offer).mean() - benchmark["objective"] == pytest.approx(24 * 0.3 * 100 * (1010 - 100) / 3000)
-    assert check_pdsr_bound(problem, 2, config, benchmark)["verdict"].startswith("fails")
+    assert check_pdsr_bound(problem, 2, method_settings(), benchmark)["verdict"].startswith("fails")
 
 
 def test_the_appendix_bound_holds_with_the_measured_factor():
     problem = plant(synthesise(15, 0, 6))
-    row = check_pdsr_bound(problem, 2, load_config(), benchmark_record(problem, 0))
+    row = check_pdsr_bound(problem, 2, method_settings(), benchmark_record(problem, 0))
     assert row["verdict"] == "holds"
     assert 0 < row["gap"] < row["bound"]
 

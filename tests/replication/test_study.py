@@ -11,7 +11,7 @@ from ipdsr.plots.style import save_figure
 from ipdsr.replication.figures.study import study_figures
 from ipdsr.replication.jobs.plan import Plan
 from ipdsr.replication.jobs.records import benchmark_record, problem_on
-from ipdsr.replication.jobs.running import job_config
+from ipdsr.replication.jobs.running import job_settings
 from ipdsr.replication.jobs.study_runs import fresh_sample, study_rows
 from ipdsr.replication.tables.study_tables import study_tables
 from ipdsr.scenarios.synthesis import synthesise
@@ -30,14 +30,14 @@ STUDY |= {"selections": {"n": 8, "k": 2, "iterations": 1}, "real_file": str(EXAM
 
 def test_a_small_study():
     plan = Plan({"scenarios": {"steps": 4}, "comparison": {"n": 20, "k": 4}, "study": STUDY})
-    config = job_config(plan.settings())
-    unseen = fresh_sample(config, 200)
+    config = job_settings(plan.settings())
+    unseen = fresh_sample(config.scenarios, 200, 0)
     with problem_on(unseen, config, 1) as problem:
         fresh = benchmark_record(problem, 0)
     rows = []
     for settings in (plan.study_settings(block, seed) for block in plan.blocks for seed in "12"):
         own = json.loads(settings)
-        rows += study_rows(own["entries"], job_config(settings), fresh, own.get("real_file"))
+        rows += study_rows(own["entries"], job_settings(settings), fresh, own.get("real_file"))
     runs = pd.DataFrame(rows)
 
     row = runs.query("group == 'grid' and seed == 2 and k == 4 and method == 'km-e'").iloc[0]

@@ -11,9 +11,8 @@ import pandas as pd
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, note
-from ipdsr.models.opening import open_problem
+from ipdsr.models.opening import open_problem, plant_notes
 from ipdsr.problems.problem import Problem, finite_objective, solve_all
-from ipdsr.problems.vpp.table_notes import table_notes
 from ipdsr.reduction.methods.registry import method_file
 from ipdsr.reduction.running import run_method
 from ipdsr.reduction.selection import Method
@@ -22,7 +21,9 @@ from ipdsr.scenarios.decisions import in_order, read_decision
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.reading import from_frame, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.loading import Config, ConfigSource, load_config, merged
+from ipdsr.settings.loading import ConfigSource
+from ipdsr.settings.sections import ScenarioSettings
+from ipdsr.settings.whole import Settings, load_settings
 
 FilePath = str | os.PathLike[str]
 Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet
@@ -34,20 +35,7 @@ def read(scenarios: Scenarios, *, config: ConfigSource = None) -> ScenarioSet:
     It is a CSV, xlsx, Parquet or zip file, a DataFrame, a dict of N × T arrays or frames by column, or an N × T × 3
     array of price, wind and load (N × T × 2: price and net load).
     """
-    if isinstance(scenarios, ScenarioSet):
-        return scenarios
-    if isinstance(scenarios, str | os.PathLike):
-        return read_scenarios(scenarios, load_config(config))
-    if isinstance(scenarios, pd.DataFrame):
-        return from_frame(scenarios, load_config(config)["scenarios"]["decimal"])
-    if isinstance(scenarios, Mapping):
-        return from_arrays(scenarios)
-    if not isinstance(scenarios, np.ndarray) or scenarios.ndim != 3 or scenarios.shape[2] not in (2, 3):
-        raise InputError(
-            "scenarios: give a path, a DataFrame, a dict of N × T arrays, or an N × T × 3 array of price, wind and load"
-        )
-    names = ("price", "net_load") if scenarios.shape[2] == 2 else ("price", "wind", "load")
-    return from_arrays(dict(zip(names, np.moveaxis(scenarios, 2, 0), strict=True)))
+    return _read(scenarios, load_settings(config).scenarios)
 
 
 def reduce(
@@ -108,7 +96,7 @@ def evaluate(
     table, settings = _inputs(scenarios, config, model, seed)
     source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
     with _problem(table, settings, n, cores) as problem:
-        values = _decision_values(decision, problem, settings)
+        values = _decision_values(decision, problem, settings.scenarios.decimal)
         problem.check(values, source)
         costs = problem.costs(values)
         finite_objective(problem, costs, source)
@@ -117,26 +105,43 @@ def evaluate(
 
 def _inputs(
     scenarios: Scenarios | None, config: ConfigSource, model: FilePath | None, seed: int | None
-) -> tuple[ScenarioSet | None, Config]:
+) -> tuple[ScenarioSet | None, Settings]:
     given = {name: value for name, value in (("model", model), ("seed", seed)) if value is not None}
-    settings = load_config(merged(load_config(config), given), source="arguments")
-    scenarios = settings["scenarios"]["file"] if scenarios is None else scenarios
-    return None if scenarios is None else read(scenarios, config=settings), settings
+    settings = load_settings(config, given)
+    scenarios = settings.scenarios.file if scenarios is None else scenarios
+    return None if scenarios is None else _read(scenarios, settings.scenarios), settings
+
+
+def _read(scenarios: Scenarios, settings: ScenarioSettings) -> ScenarioSet:
+    if isinstance(scenarios, ScenarioSet):
+        return scenarios
+    if isinstance(scenarios, str | os.PathLike):
+        return read_scenarios(scenarios, settings)
+    if isinstance(scenarios, pd.DataFrame):
+        return from_frame(scenarios, settings.decimal)
+    if isinstance(scenarios, Mapping):
+        return from_arrays(scenarios)
+    if not isinstance(scenarios, np.ndarray) or scenarios.ndim != 3 or scenarios.shape[2] not in (2, 3):
+        raise InputError(
+            "scenarios: give a path, a DataFrame, a dict of N × T arrays, or an N × T × 3 array of price, wind and load"
+        )
+    names = ("price", "net_load") if scenarios.shape[2] == 2 else ("price", "wind", "load")
+    return from_arrays(dict(zip(names, np.moveaxis(scenarios, 2, 0), strict=True)))
 
 
 @contextmanager
-def _problem(table: ScenarioSet | None, config: Config, n: int | None, cores: int | None) -> Iterator[Problem]:
-    with open_problem(table, config, n, cores) as problem:
-        for text in table_notes(problem.scenarios, config):
+def _problem(table: ScenarioSet | None, settings: Settings, n: int | None, cores: int | None) -> Iterator[Problem]:
+    with open_problem(table, settings, n, cores) as problem:
+        for text in plant_notes(problem.scenarios, settings):
             problem.notes.append(text)
             note(text, in_summary=True)
         yield problem
 
 
-def _decision_values(decision: Any, problem: Problem, config: Config) -> Floats:
+def _decision_values(decision: Any, problem: Problem, decimal: str | None) -> Floats:
     variables = problem.variables
     if isinstance(decision, str | os.PathLike):
-        return read_decision(Path(decision), variables, config["scenarios"]["decimal"])
+        return read_decision(Path(decision), variables, decimal)
     try:
         if isinstance(decision, Mapping) or (
             isinstance(decision, pd.Series) and decision.index.inferred_type == "string"

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,9 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.running import Reduced
 from ipdsr.risk import expectation
 from ipdsr.scenarios.writing import to_frame
+from ipdsr.settings.whole import Settings
+
+STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +67,7 @@ class Result:
             write_json(stage / "summary.json", self.summary)
 
 
-def result_of(problem: Problem, config: Mapping[str, Any], decision: Floats, costs: Floats, **details: Any) -> Result:
+def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Floats, **details: Any) -> Result:
     risk, scenarios, sign = problem.risk, problem.scenarios, -1 if problem.maximises else 1
     objective = sign * risk.objective(costs, scenarios.probabilities)
     summary = {
@@ -77,7 +80,7 @@ def result_of(problem: Problem, config: Mapping[str, Any], decision: Floats, cos
         "notes": list(problem.notes),
         **details,
         "ipdsr_version": __version__,
-        "config": {name: config[name] for name in ("seed", "model", "scenarios", "risk", "vpp", "solver", "reduction")},
+        "config": {name: value for name, value in settings.as_config().items() if name in STORED_SECTIONS},
     }
     return Result(
         objective,
@@ -87,7 +90,7 @@ def result_of(problem: Problem, config: Mapping[str, Any], decision: Floats, cos
     )
 
 
-def reduction_result(problem: Problem, config: Mapping[str, Any], method: str, k: int, reduced: Reduced) -> Result:
+def reduction_result(problem: Problem, settings: Settings, method: str, k: int, reduced: Reduced) -> Result:
     sign, scenarios, risk = -1 if problem.maximises else 1, problem.scenarios, problem.risk
     history = [
         {
@@ -99,10 +102,10 @@ def reduction_result(problem: Problem, config: Mapping[str, Any], method: str, k
     ]
     details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}
     details |= {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
-    features, maximises, is_plant = problem.features(), problem.maximises, config["model"] is None
-    step_hours = scenarios.step_length(config["scenarios"]["step_hours"]) if is_plant else None
+    features, maximises, is_plant = problem.features(), problem.maximises, settings.model is None
+    step_hours = scenarios.step_length(settings.scenarios.step_hours) if is_plant else None
     return replace(
-        result_of(problem, config, reduced.decision, reduced.costs, **details),
+        result_of(problem, settings, reduced.decision, reduced.costs, **details),
         weights=pd.Series(reduced.weights, pd.Index(scenarios.labels[reduced.indices], name="scenario"), name="weight"),
         reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
         history=pd.DataFrame(history),

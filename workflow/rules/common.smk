@@ -14,5 +14,5 @@ def figure_files(name, category="Figures"):
 
 def verified_tables(wildcards):
     steps = [rules.fig3, rules.fig4, rules.table1, rules.table2, rules.scorecard]
-    steps = [rules.study_tables] if plan.config["default_target"] == "study" else steps
+    steps = [rules.study_tables] if plan.run.default_target == "study" else steps
     return [path for step in steps for path in step.output if path.endswith(".csv") and "/tables/" in path]

@@ -13,13 +13,13 @@ rule fresh_optimum:
         f"{RUN}/logs/study/fresh.log",
     conda:
         ENVIRONMENT
-    threads: plan.threads(plan.config["study"]["fresh_scenarios"])
+    threads: plan.threads(plan.run.study.fresh_scenarios)
     resources:
-        mem_mb=plan.memory(plan.config["study"]["fresh_scenarios"]),
+        mem_mb=plan.memory(plan.run.study.fresh_scenarios),
         runtime=30,
     params:
         settings=lambda wildcards: plan.settings(),
-        scenario_count=plan.config["study"]["fresh_scenarios"],
+        scenario_count=plan.run.study.fresh_scenarios,
     script:
         "../scripts/solve_fresh_sample.py"
 

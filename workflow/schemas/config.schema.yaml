@@ -23,6 +23,10 @@ properties:
   name: {type: string, minLength: 1, maxLength: 100}
   seed: {$ref: "#/$defs/seed"}
   model: {$ref: "#/$defs/path"}
+  model_options:
+    type: object
+    propertyNames: {type: string}
+    additionalProperties: {type: [number, string, boolean, array, "null"], items: {type: [number, string, boolean]}}
   scenarios:
     type: object
     additionalProperties: false

@@ -3,12 +3,12 @@
 from typing import Any
 
 from ipdsr.files.writing import write_json
-from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.running import job_settings, run_job
 from ipdsr.replication.jobs.warming import compile_kernels
 
 
 def main(job: Any) -> None:
-    compile_kernels(job_config(job.params.settings), job.threads)
+    compile_kernels(job_settings(job.params.settings), job.threads)
     write_json(job.output[0], {})
 
 

@@ -5,13 +5,13 @@ from typing import Any
 from ipdsr.files.writing import read_json
 from ipdsr.replication.evaluation.resolving import effectiveness
 from ipdsr.replication.jobs.records import problem_on
-from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.running import job_settings, run_job
 from ipdsr.replication.tables.table_files import write_rows
 from ipdsr.scenarios.archive import load_archive
 
 
 def main(job: Any) -> None:
-    with problem_on(load_archive(job.input.scenarios), job_config(job.params.settings), job.threads) as problem:
+    with problem_on(load_archive(job.input.scenarios), job_settings(job.params.settings), job.threads) as problem:
         rows = effectiveness(problem, read_json(job.input.reduction), read_json(job.input.benchmark))
     write_rows(rows, job.output[0])
 

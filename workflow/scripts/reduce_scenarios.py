@@ -4,18 +4,18 @@ from typing import Any
 
 from ipdsr.files.writing import write_json
 from ipdsr.replication.jobs.records import first_step_record, problem_on, reduction_record
-from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.running import job_settings, run_job
 from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.archive import load_archive
 
 
 def main(job: Any) -> None:
-    config, method = job_config(job.params.settings), job.wildcards.method
-    warm_up(config, [method])
-    with problem_on(load_archive(job.input.scenarios), config, job.threads) as problem:
-        record = reduction_record(problem, method, int(job.wildcards.k), config)
+    settings, method = job_settings(job.params.settings), job.wildcards.method
+    warm_up(settings, [method])
+    with problem_on(load_archive(job.input.scenarios), settings, job.threads) as problem:
+        record = reduction_record(problem, method, int(job.wildcards.k), settings)
         if method == "ipdsr":
-            record["first_step"] = first_step_record(problem, record, config)
+            record["first_step"] = first_step_record(problem, record, settings.reduction.ipdsr.aggregation)
     write_json(job.output[0], record)
 
 

@@ -4,14 +4,14 @@ import json
 from typing import Any
 
 from ipdsr.files.writing import read_json
-from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.running import job_settings, run_job
 from ipdsr.replication.jobs.study_runs import study_rows
 from ipdsr.replication.tables.table_files import write_rows
 
 
 def main(job: Any) -> None:
-    settings, config = json.loads(job.params.settings), job_config(job.params.settings)
-    rows = study_rows(settings["entries"], config, read_json(job.input.fresh), settings.get("real_file"))
+    block, settings = json.loads(job.params.settings), job_settings(job.params.settings)
+    rows = study_rows(block["entries"], settings, read_json(job.input.fresh), block.get("real_file"))
     write_rows(list(rows), job.output[0])
 
 

@@ -4,14 +4,15 @@ from typing import Any
 
 from ipdsr.files.writing import write_json
 from ipdsr.replication.jobs.records import benchmark_record, problem_on
-from ipdsr.replication.jobs.running import job_config, run_job
+from ipdsr.replication.jobs.running import job_settings, run_job
 from ipdsr.replication.jobs.study_runs import fresh_sample
 
 
 def main(job: Any) -> None:
-    config = job_config(job.params.settings)
-    with problem_on(fresh_sample(config, job.params.scenario_count), config, job.threads) as problem:
-        write_json(job.output[0], benchmark_record(problem, config["seed"]))
+    settings = job_settings(job.params.settings)
+    scenarios = fresh_sample(settings.scenarios, job.params.scenario_count, settings.seed)
+    with problem_on(scenarios, settings, job.threads) as problem:
+        write_json(job.output[0], benchmark_record(problem, settings.seed))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.errors import InputError, note, suggest
+from ipdsr.settings.sections import ScenarioSettings
 
 SERIES = ("price", "wind", "load", "net_load")
 PER_SERIES = {
@@ -94,19 +95,19 @@ def run(options: argparse.Namespace) -> None:
     from ipdsr.scenarios.importing.request import DayRules
     from ipdsr.scenarios.times.zones import find_zone
     from ipdsr.scenarios.writing import write_scenarios
-    from ipdsr.settings.loading import load_config
+    from ipdsr.settings.whole import load_settings
 
     if Path(options.out).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"{options.out}: the table is written as CSV or Parquet; end its name in .csv or .parquet")
     if not options.max_gap >= 0 or (options.steps is not None and options.steps < 1):
         raise InputError("--max-gap must be 0 or more, and --steps 1 or more")
-    config = load_config(options.config)
-    requests = _requests(options, config["scenarios"])
+    settings = load_settings(options.config)
+    requests = _requests(options, settings.scenarios)
     for zone in filter(None, (options.timezone, *(request.file_timezone for request in requests))):
         find_zone(zone)
     given = options.timezone, options.steps, options.max_gap, options.clock_change
     scenarios, report = import_scenarios(
-        requests, DayRules(*given, config["scenarios"]["step_hours"], config["vpp"]["grid_limit_kw"])
+        requests, DayRules(*given, settings.scenarios.step_hours, settings.vpp.grid_limit_kw)
     )
     with staged_file(options.out, tuple(source.path for request in requests for source in request.sources)) as scratch:
         write_scenarios(scenarios, scratch)
@@ -115,7 +116,7 @@ def run(options: argparse.Namespace) -> None:
     print(f"Wrote {len(scenarios):,} scenarios of {steps} to {options.out}")
 
 
-def _requests(options: argparse.Namespace, defaults: dict[str, Any]) -> list[Any]:
+def _requests(options: argparse.Namespace, defaults: ScenarioSettings) -> list[Any]:
     from ipdsr.files.table import FileOptions
     from ipdsr.scenarios.importing.request import SeriesRequest, Source
     from ipdsr.scenarios.reading import column_key
@@ -137,7 +138,7 @@ def _requests(options: argparse.Namespace, defaults: dict[str, Any]) -> list[Any
     for name, own in sources.items():
         values = {option: _value_for(name, option, getattr(options, option), list(sources)) for option in PER_SERIES}
         file = FileOptions(
-            **{key: values.pop(key) or defaults[key] for key in ("sheet", "encoding", "decimal")}, prefix="--"
+            **{key: values.pop(key) or getattr(defaults, key) for key in ("sheet", "encoding", "decimal")}, prefix="--"
         )
         requests.append(SeriesRequest(name, tuple(own), file, _filters(options.where), **values))
     return requests

@@ -1,7 +1,6 @@
 """Running any method: checks before it, and the validated result after it."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,31 +10,25 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.distinct import DistinctProblem
-from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, find_method
+from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, bound_method
 from ipdsr.reduction.selection import Method, Selection
-from ipdsr.reduction.validation import validate
+from ipdsr.reduction.validation import Validated, validate
+from ipdsr.settings.whole import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Reduced:
-    """A method's representatives, and what their decision costs on all scenarios. `status` is the reduced solve's."""
+class Reduced(Validated):
+    """A method's result, with how it got there."""
 
-    indices: Indices
-    weights: Floats
-    decision: Floats
-    costs: Floats
-    objective: float
-    status: str
     history: list[dict[str, Any]]
     processing_seconds: float | None
     clustering_seconds: float
     seconds: float
-    notes: list[str]
 
 
-def run_method(problem: Problem, method: str | Method, k: int, config: Mapping[str, Any]) -> Reduced:
+def run_method(problem: Problem, method: str | Method, k: int, settings: Settings) -> Reduced:
     scenarios = problem.scenarios
-    select = find_method(method) if isinstance(method, str) else method
+    select = bound_method(method, settings)
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
         raise InputError(
             f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios"
@@ -51,7 +44,7 @@ def run_method(problem: Problem, method: str | Method, k: int, config: Mapping[s
     if k >= count:
         selection = Selection(np.arange(count), distinct.scenarios.probabilities)
     else:
-        selection = select(distinct, int(k), config)
+        selection = select(distinct, int(k))
     selecting = time.perf_counter() - start
     final = validate(distinct, *_checked(selection, count, getattr(method, "__name__", str(method))))
     seconds = time.perf_counter() - start

@@ -24,4 +24,4 @@ class Selection:
 
 
 Method = Callable[[Problem, int, Mapping[str, Any]], Selection]
-"""`method(problem, k, config)`. The scenarios that it sees are distinct, have positive probability and exceed k."""
+"""A user's `method(problem, k, config)`. The scenarios that any method sees are distinct, possible and more than k."""

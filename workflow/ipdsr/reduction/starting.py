@@ -1,7 +1,6 @@
 """Step 1 of Algorithm 1: the first reduced set."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,15 +9,16 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.methods import kmeans
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.validation import Iterate, validate
+from ipdsr.settings.sections import MethodSettings
 
 
-def first_iterate(problem: Problem, k: int, config: Mapping[str, Any], starts: int = 1) -> Iterate:
+def first_iterate(problem: Problem, k: int, settings: MethodSettings, starts: int = 1) -> Iterate:
     """The best of `starts` k-means selections, or of as many random picks for a model without a table."""
     iterates = []
     for start in range(starts):
-        seed = (config["seed"] + start) % 2**32
+        seed = (settings.seed + start) % 2**32
         if problem.scenarios.series:
-            selection = kmeans.select(problem, k, {**config, "seed": seed})
+            selection = kmeans.select(problem, k, replace(settings, seed=seed))
         else:
             selection = random_pick(problem.scenarios.probabilities, k, np.random.default_rng(seed))
         iterates.append(validate(problem, selection.indices, selection.weights))

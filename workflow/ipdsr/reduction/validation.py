@@ -13,7 +13,7 @@ from ipdsr.reduction.selection import Selection
 
 
 @dataclass(frozen=True, eq=False)
-class Iterate:
+class Validated:
     """A reduced set ζ, its decision z*, that decision's N costs, and the validation value F(z*, ξ).
 
     `status` is that of the reduced problem. `notes` names the scenarios brought in to make it feasible.
@@ -26,22 +26,19 @@ class Iterate:
     objective: float
     status: str
     notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate(Validated):
+    """One step of a method, with the time of its solves and of its costings."""
+
     solving_seconds: float
     processing_seconds: float
 
     def record(self, iteration: int, **details: Any) -> dict[str, Any]:
         """One entry of a method's history."""
-        kept = (
-            "objective",
-            "indices",
-            "weights",
-            "decision",
-            "status",
-            "notes",
-            "solving_seconds",
-            "processing_seconds",
-        )
-        return {"iteration": iteration, **{name: getattr(self, name) for name in kept}, **details}
+        kept = {name: value for name, value in vars(self).items() if name != "costs"}
+        return {"iteration": iteration, "objective": self.objective, **kept, **details}
 
 
 def validate(problem: Problem, indices: Indices, weights: Floats) -> Iterate:

@@ -3,10 +3,8 @@
 import os
 import re
 import unicodedata
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +20,7 @@ from ipdsr.scenarios.margins import without_margins
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEP_NAMES, Steps, read_steps, second_clock
 from ipdsr.scenarios.times.stamps import is_date
+from ipdsr.settings.sections import ScenarioSettings
 
 MOST_ROUNDING = 0.02  # of the probabilities' sum
 PLANT_COLUMNS = ("price", *POWER_SERIES)
@@ -30,9 +29,13 @@ WEIGHT_NAMES = ("probability", "probabilities", "prob", "weight", "weights", "we
 OUR_UNITS = re.compile(r" ?[(\[](kw|[^/]* ?(/|per) ?mwh)[)\]]$")
 
 
-def read_scenarios(path: str | os.PathLike[str], config: Mapping[str, Any] | None = None) -> ScenarioSet:
-    settings = {name: config["scenarios"][name] for name in ("sheet", "encoding", "decimal")} if config else {}
-    return from_table(open_headed(Path(path), FileOptions(**settings), "scenario", labels=TEXT_COLUMNS))
+def read_scenarios(path: str | os.PathLike[str], settings: ScenarioSettings | None = None) -> ScenarioSet:
+    options = (
+        FileOptions(sheet=settings.sheet, encoding=settings.encoding, decimal=settings.decimal)
+        if settings
+        else FileOptions()
+    )
+    return from_table(open_headed(Path(path), options, "scenario", labels=TEXT_COLUMNS))
 
 
 def from_frame(frame: pd.DataFrame, decimal: str | None = None) -> ScenarioSet:

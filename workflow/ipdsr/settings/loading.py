@@ -15,15 +15,17 @@ Config = dict[str, Any]
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
-def load_config(given: ConfigSource = None, source: str = "config") -> Config:
-    """The whole config from a YAML file or a mapping. `source` names a mapping in messages."""
+def load_config(given: ConfigSource = None, arguments: Mapping[str, Any] | None = None) -> Config:
+    """The whole config from a YAML file or a mapping, with a call's `arguments` in the place of its keys."""
+    source, arguments = "config", arguments or {}
     if isinstance(given, str | os.PathLike):
         source, given = str(given), read_yaml(Path(given))
     if not isinstance(given, Mapping | None):
         raise InputError(f"{source}: give the path of a YAML file or a dict, not a {type(given).__name__}")
-    config = with_defaults(given or {})
-    for place, cause in _faults(config):
-        raise InputError(f"{source}: {place}: {cause}")
+    config = merged(with_defaults(given or {}), arguments)
+    if fault := next(_faults(config), None):
+        place, cause = fault
+        raise InputError(f"{'arguments' if place.partition('.')[0] in arguments else source}: {place}: {cause}")
     return config
 
 

@@ -11,7 +11,8 @@ from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError
-from ipdsr.solving.gateway import SolverSettings, load_matrix, new_highs, run_highs
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import load_matrix, new_highs, run_highs
 
 Terms = list[tuple[np.ndarray, Any]]  # column numbers with their coefficients, broadcast together
 

@@ -11,7 +11,7 @@ import numpy as np
 from ipdsr.arrays import Floats
 from ipdsr.progress import progress
 from ipdsr.risk import Risk, expectation
-from ipdsr.solving.gateway import SolverSettings
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.master import Master
 from ipdsr.solving.solution import Solution
 

@@ -10,7 +10,8 @@ import pyomo.environ as pyo
 from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError
 from ipdsr.risk import Risk
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import Program
 from ipdsr.solving.solution import Solution
 
 

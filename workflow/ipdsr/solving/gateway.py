@@ -1,8 +1,8 @@
 """The one way to a solver. It tells optimal, limit and infeasible apart, and raises on anything else."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -10,21 +10,10 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, SolverError
+from ipdsr.settings.sections import SolverSettings
 
 Status = highspy.HighsModelStatus
 HIGHS_LIMITS = {Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kObjectiveTarget}
-
-
-@dataclass(frozen=True)
-class SolverSettings:
-    """The config's `solver` section."""
-
-    name: str = "highs"
-    algorithm: str = "auto"
-    gap: float = 1e-6
-    iteration_limit: int = 2000
-    node_limit: int | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

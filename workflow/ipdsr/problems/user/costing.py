@@ -16,7 +16,8 @@ from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, IpdsrError, SolverError
 from ipdsr.problems.user.model_file import BuiltScenario, ModelFile
 from ipdsr.progress import progress
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import Program
 
 TOLERANCE = 1e-6
 SECONDS_WORTH_A_WORKER = 2.0  # about what it takes to start one

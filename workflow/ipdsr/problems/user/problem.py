@@ -1,10 +1,8 @@
 """A user's model with non-anticipativity and CVaR added."""
 
 import functools
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,10 +11,9 @@ from ipdsr.errors import InfeasibleError, InputError
 from ipdsr.problems.user.costing import TOLERANCE, Costed, Coster, Costers, limits, outside
 from ipdsr.problems.user.model_file import ModelFile
 from ipdsr.progress import progress
-from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.whole import Settings
 from ipdsr.solving.extensive import solve_extensive_form
-from ipdsr.solving.gateway import SolverSettings
 from ipdsr.solving.solution import Solution
 
 ANCHORS = 12  # single-scenario decisions that probes lean towards
@@ -24,9 +21,9 @@ LIMIT_NOTE = "The solver hit a limit in some scenarios: their costs are attainab
 
 
 class UserProblem:
-    def __init__(self, scenarios: ScenarioSet | None, count: int | None, config: Mapping[str, Any], cores: int) -> None:
-        self.risk, self.settings = Risk(**config["risk"]), SolverSettings(**config["solver"])
-        self.file = ModelFile(Path(config["model"]), scenarios, count)
+    def __init__(self, scenarios: ScenarioSet | None, count: int | None, settings: Settings, cores: int) -> None:
+        self.risk, self.settings = settings.risk, settings.solver
+        self.file = ModelFile(Path(str(settings.model)), scenarios, count)
         self.first = self.file.build(0)
         self.variables, self.maximises = self.first.names, self.first.maximises
         self.integer = np.array([not variable.is_continuous() for variable in self.first.first_stage])

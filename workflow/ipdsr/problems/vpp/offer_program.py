@@ -13,8 +13,8 @@ from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries, settlement_prices
 from ipdsr.risk import Risk
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.array_program import ArrayProgram, Terms
-from ipdsr.solving.gateway import SolverSettings
 from ipdsr.solving.solution import Solution
 
 GUESSING_STEPS = 20

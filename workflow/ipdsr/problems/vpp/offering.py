@@ -12,8 +12,8 @@ from ipdsr.problems.vpp.offer_program import solve_offer_program
 from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.risk import Risk
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.cutting_planes import gap_tolerance, minimise
-from ipdsr.solving.gateway import SolverSettings
 from ipdsr.solving.solution import Solution
 
 # Cutting planes stop near the optimum, at an offer that rounding chooses. So up to this many days one linear program

@@ -1,13 +1,14 @@
 """The plant's limits and the days that it faces."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.sections import PlantSettings
 
 KW_PER_MW = 1000
 # By how much stored energy may miss a limit through rounding, in kW-steps.
@@ -31,27 +32,26 @@ class Plant(NamedTuple):
     absolute_rule: bool
 
     @classmethod
-    def from_config(cls, config: Mapping[str, Any], step_hours: float) -> "Plant":
-        vpp = config["vpp"]
-        storage, settlement = vpp["storage"], vpp["settlement"]
-        capacity = storage["energy_kwh"] / step_hours
+    def of(cls, vpp: PlantSettings, step_hours: float) -> "Plant":
+        storage, settlement = vpp.storage, vpp.settlement
+        capacity = storage.energy_kwh / step_hours
         shortfall_limit, surplus_limit = (
-            float(2 * vpp["grid_limit_kw"] if vpp[key] is None else vpp[key])
-            for key in ("shortfall_limit_kw", "surplus_limit_kw")
+            float(2 * vpp.grid_limit_kw if limit is None else limit)
+            for limit in (vpp.shortfall_limit_kw, vpp.surplus_limit_kw)
         )
         return cls(
             step_hours=step_hours,
-            grid_limit=float(vpp["grid_limit_kw"]),
+            grid_limit=float(vpp.grid_limit_kw),
             shortfall_limit=shortfall_limit,
             surplus_limit=surplus_limit,
-            storage_power=float(storage["power_kw"]),
-            charge_efficiency=float(storage["charge_efficiency"]),
-            discharge_efficiency=float(storage["discharge_efficiency"]),
-            lowest_energy=capacity * (storage["min_soc"] - storage["initial_soc"]),
-            highest_energy=capacity * (storage["max_soc"] - storage["initial_soc"]),
-            shortfall_factor=float(settlement["shortfall"]),
-            surplus_factor=float(settlement["surplus"]),
-            absolute_rule=settlement["rule"] == "absolute",
+            storage_power=float(storage.power_kw),
+            charge_efficiency=float(storage.charge_efficiency),
+            discharge_efficiency=float(storage.discharge_efficiency),
+            lowest_energy=capacity * (storage.min_soc - storage.initial_soc),
+            highest_energy=capacity * (storage.max_soc - storage.initial_soc),
+            shortfall_factor=float(settlement.shortfall),
+            surplus_factor=float(settlement.surplus),
+            absolute_rule=settlement.rule == "absolute",
         )
 
     @property

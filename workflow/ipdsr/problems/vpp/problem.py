@@ -1,8 +1,6 @@
 """The virtual power plant as a Problem."""
 
 import functools
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -13,17 +11,17 @@ from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.solving.gateway import SolverSettings
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.solution import Solution
 
 
 class VppProblem:
     maximises = False
 
-    def __init__(self, scenarios: ScenarioSet, config: Mapping[str, Any], cores: int = 1) -> None:
-        self.scenarios, self.risk = scenarios, Risk(**config["risk"])
-        self.settings = SolverSettings(**config["solver"])
-        self.plant = Plant.from_config(config, scenarios.step_length(config["scenarios"]["step_hours"]))
+    def __init__(
+        self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
+    ) -> None:
+        self.scenarios, self.plant, self.risk, self.settings = scenarios, plant, risk, settings
         self.recourse = Recourse(self.plant, read_days(scenarios, self.plant), cores)
         self.variables = tuple(f"offer[{step}]" for step in range(scenarios.step_count))
         self.notes: list[str] = []

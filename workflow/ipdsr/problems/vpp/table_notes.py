@@ -1,8 +1,6 @@
 """What the plant leaves out of a table, what it assumes of its steps, and what looks wrong."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,13 +10,12 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEPS_OF_A_DAY
 
 
-def table_notes(scenarios: ScenarioSet, config: Mapping[str, Any]) -> list[str]:
-    if config["model"] is not None:
-        return []
+def table_notes(scenarios: ScenarioSet, stated: float | None, grid_limit: float) -> list[str]:
+    """`stated` is the config's length of a step."""
     used = ("price", "wind", "load") if {"wind", "load"} <= set(scenarios.series) else ("price", "net_load")
     unused = [name for name in scenarios.series if name not in used]
     notes = [f"The plant uses {listed(used)}, and not {listed(unused)}."] * bool(unused)
-    stated, count, clock = config["scenarios"]["step_hours"], scenarios.step_count, scenarios.step_hours
+    count, clock = scenarios.step_count, scenarios.step_hours
     hours = scenarios.step_length(stated)
     if stated and clock and not np.isclose(stated, clock, rtol=1e-3):
         notes.append(f"A step lasts {hours:g} h as scenarios.step_hours says, though {clock:g} h by the table's clock.")
@@ -30,4 +27,4 @@ def table_notes(scenarios: ScenarioSet, config: Mapping[str, Any]) -> list[str]:
     elif not stated and not clock and (24 % count and count not in STEPS_OF_A_DAY):
         notes.append(f"The {count} steps are taken for one day, {hours:.3g} h each; if not, set scenarios.step_hours.")
     own = {name: scenarios.series[name] for name in used if name in scenarios.series}
-    return notes + doubts(replace(scenarios, series=own, step_hours=hours), config["vpp"]["grid_limit_kw"])
+    return notes + doubts(replace(scenarios, series=own, step_hours=hours), grid_limit)

@@ -1,8 +1,5 @@
 """Fast forward selection (Heitsch and Römisch), with the Euclidean distance."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from sklearn.metrics import euclidean_distances
 
@@ -10,11 +7,12 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, refuse_above, standardised
 from ipdsr.reduction.medoids import greedy_medoids
 from ipdsr.reduction.selection import Selection
+from ipdsr.settings.sections import MethodSettings
 
 MOST_SCENARIOS = 10_000
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     refuse_above(MOST_SCENARIOS, problem, "forward", "it compares all pairs")
     probabilities = problem.scenarios.probabilities
     costs = euclidean_distances(flat(standardised(problem)))

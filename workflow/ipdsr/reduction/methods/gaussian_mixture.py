@@ -1,8 +1,5 @@
 """G-M: a Gaussian mixture with the Mahalanobis distance."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from sklearn.mixture import GaussianMixture
 
@@ -11,16 +8,17 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, representatives, sample_by_probability, standardised
 from ipdsr.reduction.methods.kmeans import clusterings
 from ipdsr.reduction.selection import Selection
+from ipdsr.settings.sections import MethodSettings
 
 RESTARTS = 3
 MOST_FITTED = 5000
 LEAST_VARIANCE = 1e-3  # of the standardised features; keeps a cluster of one scenario from collapsing
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
     sample = points[sample_by_probability(probabilities, max(MOST_FITTED, 10 * k))]
-    starts = clusterings(sample, np.full(len(sample), 1 / len(sample)), k, RESTARTS, config["seed"])
+    starts = clusterings(sample, np.full(len(sample), 1 / len(sample)), k, RESTARTS, settings.seed)
     models = [_fitted(sample, start.labels) for start in starts]
     model = models[first_least([-model.lower_bound_ for model in models])]
 

@@ -1,8 +1,5 @@
 """HC-E: Ward's hierarchical clustering with the Euclidean distance."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 
@@ -10,11 +7,12 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, nearest_to_means, refuse_above, sample_by_probability, standardised
 from ipdsr.reduction.selection import Selection
+from ipdsr.settings.sections import MethodSettings
 
 MOST_SCENARIOS = 10_000
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     refuse_above(MOST_SCENARIOS, problem, "hc-e", "it compares all pairs")
     return ward(flat(standardised(problem)), problem.scenarios.probabilities, k)
 

@@ -1,9 +1,7 @@
 """HC-W: Ward's hierarchical clustering with the Wasserstein distance between the scenarios' values."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +9,10 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, refuse_above, standardised
 from ipdsr.reduction.methods.hierarchical import MOST_SCENARIOS, ward
 from ipdsr.reduction.selection import Selection
+from ipdsr.settings.sections import MethodSettings
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     refuse_above(MOST_SCENARIOS, problem, "hc-w", "it compares all pairs")
     start = time.perf_counter()
     # The 2-Wasserstein distance of two series' values is the Euclidean one of their quantiles.

@@ -1,8 +1,6 @@
 """ITSR, iterative tail scenario reduction, reconstructed from the paper's description of it."""
 
 import time
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -12,14 +10,15 @@ from ipdsr.progress import progress
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
+from ipdsr.settings.sections import MethodSettings
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     """Solve, cost all scenarios, and keep the k dearest, until a set recurs. The last set is the result."""
     probabilities = problem.scenarios.probabilities
-    current = first_iterate(problem, k, config)
+    current = first_iterate(problem, k, settings)
     history, seen = [current.record(0)], set()
-    for iteration in progress(range(1, config["reduction"]["iterations"] + 1), "itsr"):
+    for iteration in progress(range(1, settings.iterations + 1), "itsr"):
         start = time.perf_counter()
         dearest = np.sort(np.argsort(-unit_scale(current.costs, 7)[0], kind="stable")[:k])
         if dearest.tobytes() in seen:

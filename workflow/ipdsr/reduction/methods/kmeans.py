@@ -4,8 +4,7 @@ It is scikit-learn's KMeans step for step, as the tests check, except that round
 from it, and importing that library takes longer than any fit at the paper's sizes.
 """
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +14,7 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, nearest_to_means, sample_by_probability, standardised
 from ipdsr.reduction.seeding import spread_seeds
 from ipdsr.reduction.selection import Selection
+from ipdsr.settings.sections import MethodSettings
 
 RESTARTS = 10
 MOST_FITTED = 5000  # the centres of a larger set are fitted on a sample
@@ -30,12 +30,12 @@ class Clustering(NamedTuple):
     spread: float
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
     sample, weights, fitted = points, probabilities, max(MOST_FITTED, 10 * k)
     if len(points) > fitted:
         sample, weights = points[sample_by_probability(probabilities, fitted)], np.full(fitted, 1 / fitted)
-    fits = clusterings(sample, weights, k, RESTARTS, config["seed"])
+    fits = clusterings(sample, weights, k, RESTARTS, settings.seed)
     best = fits[first_least([fit.spread for fit in fits])]
     return nearest_to_means(_nearest(points, best.centres), points, probabilities)
 

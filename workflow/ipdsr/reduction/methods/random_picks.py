@@ -1,8 +1,5 @@
 """The control: the best of as many random picks as IPDSR has iterations."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ipdsr.arrays import Floats
@@ -10,11 +7,12 @@ from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.validation import best_of, validate
+from ipdsr.settings.sections import MethodSettings
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
-    random, history = np.random.default_rng(config["seed"]), []
-    for iteration in progress(range(1, config["reduction"]["iterations"] + 1), "random picks"):
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    random, history = np.random.default_rng(settings.seed), []
+    for iteration in progress(range(1, settings.iterations + 1), "random picks"):
         pick = random_pick(problem.scenarios.probabilities, k, random)
         history.append(validate(problem, pick.indices, pick.weights).record(iteration, clustering_seconds=0.0))
     return best_of(history)

@@ -1,11 +1,15 @@
 """The methods by name. A method's file is imported only when it runs."""
 
+import functools
 import importlib
+from collections.abc import Callable
 from pathlib import Path
 
 from ipdsr.errors import InputError, suggest
 from ipdsr.files.user_code import import_file, user_errors
-from ipdsr.reduction.selection import Method
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.selection import Method, Selection
+from ipdsr.settings.whole import Settings
 
 METHODS = {
     "ipdsr": "ipdsr.method",
@@ -20,7 +24,7 @@ METHODS = {
     "forward": "forward",
     "random": "random_picks",
 }
-"""Each name with its module, which defines `select`."""
+"""Each name with its module, which defines `select(problem, k, settings)`."""
 
 NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")
 
@@ -35,11 +39,18 @@ def method_file(name: str) -> Path | None:
     return None
 
 
-def find_method(name: str) -> Method:
-    file = method_file(name)
-    if file is None:
-        return importlib.import_module(f"ipdsr.reduction.methods.{METHODS[name]}").select
-    function = name.rpartition(":")[2]
+def bound_method(method: str | Method, settings: Settings) -> Callable[[Problem, int], Selection]:
+    """With its settings: ours get their typed section, and a user's the whole config as a mapping."""
+    if isinstance(method, str):
+        file = method_file(method)
+        if file is None:
+            module = importlib.import_module(f"ipdsr.reduction.methods.{METHODS[method]}")
+            return functools.partial(module.select, settings=settings.reduction)
+        method = _users_method(file, method.rpartition(":")[2])
+    return lambda problem, k: method(problem, k, settings.as_config())
+
+
+def _users_method(file: Path, function: str) -> Method:
     method = getattr(import_file(file), function, None)
     if not callable(method):
         raise InputError(f"{file}: defines no function '{function}'")

@@ -1,6 +1,5 @@
 """The two evaluations that solve again: scenario effectiveness, and the check of PDSR's bound."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ipdsr.reduction.methods.pdsr import method as pdsr
 from ipdsr.reduction.methods.pdsr.bound import lemma_factor, project
 from ipdsr.reduction.validation import validate
 from ipdsr.replication.evaluation.indices import Record, distribution, gap_percent, worst_cases
+from ipdsr.settings.sections import MethodSettings
 
 
 def effectiveness(problem: Problem, reduction: Record, benchmark: Record) -> list[dict[str, Any]]:
@@ -48,7 +48,7 @@ def effectiveness(problem: Problem, reduction: Record, benchmark: Record) -> lis
     return rows
 
 
-def check_pdsr_bound(whole: Problem, k: int, config: Mapping[str, Any], benchmark: Record) -> dict[str, Any]:
+def check_pdsr_bound(whole: Problem, k: int, settings: MethodSettings, benchmark: Record) -> dict[str, Any]:
     """The appendix claims OG ≤ 2·h·bracket, where h makes its lemma true. The least such h is measured here."""
     problem = DistinctProblem(whole)
     row = {"n": len(whole.scenarios), "k": k}
@@ -57,7 +57,7 @@ def check_pdsr_bound(whole: Problem, k: int, config: Mapping[str, Any], benchmar
         space = project(problem)
     except UnsuitableError:
         return {**row, "verdict": "not tested: pdsr cannot take this problem"}
-    assigned, _ = pdsr.partition(space, min(k, len(space.order)), config)
+    assigned, _ = pdsr.partition(space, min(k, len(space.order)), settings)
     iterate = validate(problem, space.order[assigned], space.probabilities)
     factor = max(
         lemma_factor(space, costs) for costs in (iterate.costs, problem.costs(np.array(benchmark["decision"])))

@@ -13,31 +13,31 @@ from ipdsr.models.opening import open_problem
 from ipdsr.problems.problem import Problem, solve_all
 from ipdsr.reduction.running import run_method
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.whole import Settings
 
 USUAL_GAP, SHARP_GAP = 1e-6, 1e-8
 MOST_SHARPENED = 2000  # scenarios
 
 
 @contextmanager
-def problem_on(scenarios: ScenarioSet, config: Mapping[str, Any], cores: int) -> Iterator[Problem]:
+def problem_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> Iterator[Problem]:
     table, count = (scenarios, None) if scenarios.series else (None, len(scenarios))
-    with open_problem(table, config, count, cores) as problem:
+    with open_problem(table, settings, count, cores) as problem:
         yield problem
 
 
-def benchmark_on(scenarios: ScenarioSet, config: Mapping[str, Any], cores: int) -> dict[str, Any]:
+def benchmark_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> dict[str, Any]:
     """The benchmark's record, where that is cheap to a smaller gap than the config asks for.
 
     Rounding chooses among the offers within 1e-6 of the optimum, and their WD differs by more than `verify` allows.
     """
-    solver = config["solver"]
-    convex = config["model"] is None and np.all(scenarios.series.get("price", -1) >= 0)
-    if convex and len(scenarios) <= MOST_SHARPENED and SHARP_GAP < solver["gap"] <= USUAL_GAP:
-        with problem_on(scenarios, {**config, "solver": {**solver, "gap": SHARP_GAP}}, cores) as problem:
-            if (record := benchmark_record(problem, config["seed"]))["status"] == "optimal":
+    convex = settings.model is None and np.all(scenarios.series.get("price", -1) >= 0)
+    if convex and len(scenarios) <= MOST_SHARPENED and SHARP_GAP < settings.solver.gap <= USUAL_GAP:
+        with problem_on(scenarios, settings.changed({"solver": {"gap": SHARP_GAP}}), cores) as problem:
+            if (record := benchmark_record(problem, settings.seed))["status"] == "optimal":
                 return record
-    with problem_on(scenarios, config, cores) as problem:
-        return benchmark_record(problem, config["seed"])
+    with problem_on(scenarios, settings, cores) as problem:
+        return benchmark_record(problem, settings.seed)
 
 
 def benchmark_record(problem: Problem, seed: int) -> dict[str, Any]:
@@ -54,11 +54,11 @@ def benchmark_record(problem: Problem, seed: int) -> dict[str, Any]:
     }
 
 
-def reduction_record(problem: Problem, method: str, k: int, config: Mapping[str, Any]) -> dict[str, Any]:
+def reduction_record(problem: Problem, method: str, k: int, settings: Settings) -> dict[str, Any]:
     """A method that cannot take the problem gives a record marked as skipped."""
-    cell = {**_sample(problem, config["seed"]), "method": method, "k": k}
+    cell = {**_sample(problem, settings.seed), "method": method, "k": k}
     try:
-        reduced = run_method(problem, config["own_methods"].get(method, method), k, config)
+        reduced = run_method(problem, settings.own_methods.get(method, method), k, settings)
     except UnsuitableError as error:
         return {**cell, "status": "skipped", "notes": [str(error).removeprefix(f"{problem.scenarios.source}: ")]}
     return {
@@ -69,15 +69,15 @@ def reduction_record(problem: Problem, method: str, k: int, config: Mapping[str,
     }
 
 
-def first_step_record(problem: Problem, reduction: Mapping[str, Any], config: Mapping[str, Any]) -> dict[str, Any]:
+def first_step_record(problem: Problem, reduction: Mapping[str, Any], multiple: int | None) -> dict[str, Any]:
     """IPDSR's first iteration for Fig. 2: the costs that it started from, their aggregation, and its choice."""
-    from ipdsr.reduction.methods.ipdsr.aggregation import aggregate_as_configured
+    from ipdsr.reduction.methods.ipdsr.aggregation import aggregate_to_multiple
 
     # With K = N there are no iterations, and the result stands for the first.
     start, first = (reduction["history"] or [reduction] * 2)[:2]
     costs, probabilities = problem.costs(start["decision"]), problem.scenarios.probabilities
     possible = probabilities > 0
-    aggregated = aggregate_as_configured(costs[possible], probabilities[possible], reduction["k"], problem.risk, config)
+    aggregated = aggregate_to_multiple(costs[possible], probabilities[possible], reduction["k"], problem.risk, multiple)
     return {
         "initial": [costs[possible], probabilities[possible]],
         "aggregated": [aggregated.costs, aggregated.probabilities],

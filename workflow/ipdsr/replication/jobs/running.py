@@ -9,12 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 from ipdsr.errors import IpdsrError
-from ipdsr.settings.loading import Config, with_defaults
+from ipdsr.settings.loading import with_defaults
+from ipdsr.settings.whole import Settings
 
 
-def job_config(settings: str) -> Config:
-    """The config of one job: the defaults, under the part that its `settings` carry."""
-    return with_defaults(json.loads(settings)["config"])
+def job_settings(carried: str) -> Settings:
+    """The defaults, under the part of the config that the job carries. The plan has checked it."""
+    return Settings.of(with_defaults(json.loads(carried)["config"]))
 
 
 def run_job(main: Callable[[Any], None], job: Any) -> None:

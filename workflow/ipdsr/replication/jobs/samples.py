@@ -1,8 +1,6 @@
 """The N scenarios of one seed."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,21 +8,22 @@ from ipdsr.errors import InputError
 from ipdsr.files.user_code import import_file
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.whole import Settings
 
 
-def make_sample(config: Mapping[str, Any], n: int | str) -> ScenarioSet:
+def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
     """From the config's file, from a model that makes its own, or else synthetic."""
-    settings = config["scenarios"]
-    if settings["file"]:
+    source = settings.scenarios
+    if source.file:
         from ipdsr.scenarios.reading import read_scenarios
 
-        return draw(read_scenarios(settings["file"], config), n, config["seed"])
-    if config["model"] and not hasattr(import_file(Path(config["model"])), "build_scenario"):
+        return draw(read_scenarios(source.file, source), n, settings.seed)
+    if settings.model and not hasattr(import_file(Path(settings.model)), "build_scenario"):
         from ipdsr.models.opening import open_problem
 
-        with open_problem(None, config, int(n)) as problem:
+        with open_problem(None, settings, int(n)) as problem:
             return problem.scenarios
-    return synthesise(int(n), config["seed"], settings["steps"], settings["negative_prices"])
+    return synthesise(int(n), settings.seed, source.steps, source.negative_prices)
 
 
 def draw(scenarios: ScenarioSet, n: int | str, seed: int) -> ScenarioSet:

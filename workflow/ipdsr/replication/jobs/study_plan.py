@@ -1,7 +1,8 @@
 """The study's cells, in blocks that each make one job a seed."""
 
-from collections.abc import Mapping
 from typing import Any
+
+from ipdsr.replication.jobs.run_settings import Comparison, Study
 
 SELECTIONS: dict[str, dict[str, Any]] = {
     "MIP as printed": {"selection": "mip", "tie_break": 0},
@@ -10,43 +11,40 @@ SELECTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def study_blocks(config: Mapping[str, Any]) -> dict[str, list[dict[str, Any]]]:
+def study_blocks(study: Study, focus: Comparison, aggregation: int | None) -> dict[str, list[dict[str, Any]]]:
     """Each entry is one sample: its `group` and `case`, its `days`, N, the Ks, methods, and changes to the config."""
-    study, focus = config["study"], config["comparison"]
 
     def entry(group: str, case: str, days: str = "synthetic", **own: Any) -> dict[str, Any]:
-        usual = {"n": focus["n"], "k": [focus["k"]], "methods": study["methods"], "changes": {}}
+        usual: dict[str, Any] = {"n": focus.n, "k": [focus.k], "methods": study.methods, "changes": {}}
         return {"group": group, "case": case, "days": days, **usual, **own}
 
-    blocks = {f"n{n}": [entry("grid", "synthetic", n=n, k=study["k"])] for n in study["n"]}
+    blocks = {f"n{n}": [entry("grid", "synthetic", n=n, k=study.k)] for n in study.n}
     blocks["risks"] = [
         entry(
             "risks",
             f"λ = {risk['weight']:g}, α = {risk['confidence']:g}",
-            methods=study["risk_methods"],
-            changes={"risk": risk},
+            methods=study.risk_methods,
+            changes={"risk": dict(risk)},
         )
-        for risk in study["risks"]
+        for risk in study.risks
     ]
-    small = study["selections"]
+    small = study.selections
     blocks["selections"] = [
         entry(
             "selections",
-            f"{name}, {'aggregated' if aggregation else 'not aggregated'}",
-            n=small["n"],
-            k=[small["k"]],
+            f"{name}, {'aggregated' if multiple else 'not aggregated'}",
+            n=small.n,
+            k=[small.k],
             methods=["ipdsr"],
-            changes={
-                "reduction": {"iterations": small["iterations"], "ipdsr": {**settings, "aggregation": aggregation}}
-            },
+            changes={"reduction": {"iterations": small.iterations, "ipdsr": {**settings, "aggregation": multiple}}},
         )
         for name, settings in SELECTIONS.items()
-        for aggregation in (config["reduction"]["ipdsr"]["aggregation"] or 5, None)
+        for multiple in (aggregation or 5, None)
     ]
-    control = {"reduction": {"iterations": small["iterations"]}}
+    control = {"reduction": {"iterations": small.iterations}}
     blocks["selections"].append(
-        entry("selections", "random picks", n=small["n"], k=[small["k"]], methods=["random"], changes=control)
+        entry("selections", "random picks", n=small.n, k=[small.k], methods=["random"], changes=control)
     )
-    if study["real_file"]:
+    if study.real_file:
         blocks["real"] = [entry("real", "real, no negative price", "positive"), entry("real", "real, all days", "all")]
     return {name: entries for name, entries in blocks.items() if entries}

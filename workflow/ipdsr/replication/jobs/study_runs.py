@@ -14,35 +14,35 @@ from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.reading import read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import merged
+from ipdsr.settings.sections import ScenarioSettings
+from ipdsr.settings.whole import Settings
 
 
-def fresh_sample(config: Mapping[str, Any], count: int) -> ScenarioSet:
+def fresh_sample(settings: ScenarioSettings, count: int, seed: int) -> ScenarioSet:
     """Days from the same generator that no method sees."""
-    settings = config["scenarios"]
-    return synthesise(count, config["seed"], settings["steps"], settings["negative_prices"], fresh=True)
+    return synthesise(count, seed, settings.steps, settings.negative_prices, fresh=True)
 
 
 def study_rows(
-    entries: list[dict[str, Any]], config: Mapping[str, Any], fresh: Mapping[str, Any], real_file: str | None
+    entries: list[dict[str, Any]], settings: Settings, fresh: Mapping[str, Any], real_file: str | None
 ) -> Iterator[dict[str, Any]]:
     """The indices of the benchmark and of each cell. `fresh` is the benchmark's record on the fresh sample."""
     methods = [method for entry in entries for method in entry["methods"]]
-    warm_up(config, ["benchmark", *methods], negative_prices=bool(real_file))
-    real_days = functools.cache(lambda: read_scenarios(str(real_file), config))
+    warm_up(settings, ["benchmark", *methods], negative_prices=bool(real_file))
+    real_days = functools.cache(lambda: read_scenarios(str(real_file), settings.scenarios))
     for entry in entries:
-        own = merged(config, entry["changes"])
+        own = settings.changed(entry["changes"])
         if entry["days"] == "synthetic":
             scenarios = make_sample(own, entry["n"])
         else:
             days = real_days() if entry["days"] == "all" else _without_negative_prices(real_days())
-            scenarios = draw(days, entry["n"], config["seed"])
+            scenarios = draw(days, entry["n"], settings.seed)
         benchmark = benchmark_on(scenarios, own, cores=1)
         with problem_on(scenarios, own, cores=1) as problem:
             reductions = [reduction_record(problem, method, k, own) for k in entry["k"] for method in entry["methods"]]
         rows = [benchmark_row(benchmark), *(reduction_row(reduction, benchmark) for reduction in reductions)]
         if entry["group"] == "grid":
-            with problem_on(fresh_sample({**config, "seed": fresh["seed"]}, fresh["n"]), config, cores=1) as unseen:
+            with problem_on(fresh_sample(settings.scenarios, fresh["n"], fresh["seed"]), settings, cores=1) as unseen:
                 for row, record in zip(rows, [benchmark, *reductions], strict=True):
                     if "decision" in record:
                         value = unseen.risk.objective(unseen.costs(record["decision"]), unseen.scenarios.probabilities)

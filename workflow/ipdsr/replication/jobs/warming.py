@@ -2,8 +2,6 @@
 
 import multiprocessing
 import signal
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -13,18 +11,21 @@ from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.reduction.running import run_method
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import merged, with_defaults
-from ipdsr.solving.gateway import SolverSettings
+from ipdsr.settings.loading import with_defaults
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.settings.whole import Settings
 
 
-def warm_up(config: Mapping[str, Any], methods: list[str], negative_prices: bool = False) -> None:
+def warm_up(settings: Settings, methods: list[str], negative_prices: bool = False) -> None:
     """For these methods of the plant, among which "benchmark" stands for cutting planes."""
-    if config["model"] is not None:
+    if settings.model is not None:
         return
-    tiny = with_defaults({"reduction": {"iterations": 1, "pdsr": {"exact_limit": 0}}, "solver": {"gap": 1e-2}})
+    tiny = Settings.of(
+        with_defaults({"reduction": {"iterations": 1, "pdsr": {"exact_limit": 0}}, "solver": {"gap": 1e-2}})
+    )
     days = synthesise(16, 0, 4, negative_prices)
     if "benchmark" in methods:
-        with open_problem(days, merged(tiny, {"solver": {"algorithm": "cuts"}}), cores=1) as problem:
+        with open_problem(days, tiny.changed({"solver": {"algorithm": "cuts"}}), cores=1) as problem:
             solve_all(problem)
     with open_problem(days, tiny, cores=1) as problem:
         problem.costs(np.zeros(4))
@@ -32,16 +33,16 @@ def warm_up(config: Mapping[str, Any], methods: list[str], negative_prices: bool
             run_method(problem, method, 2, tiny)
 
 
-def compile_kernels(config: Mapping[str, Any], cores: int) -> None:
+def compile_kernels(settings: Settings, cores: int) -> None:
     """Fill Numba's cache with all that this config's jobs will load."""
-    negative_prices = bool(config["scenarios"]["file"]) or config["scenarios"]["negative_prices"]
-    if cores == 1 or config["model"] is not None:
-        warm_up(config, ["benchmark", "ipdsr", "km-d"], negative_prices)
+    negative_prices = bool(settings.scenarios.file) or settings.scenarios.negative_prices
+    if cores == 1 or settings.model is not None:
+        warm_up(settings, ["benchmark", "ipdsr", "km-d"], negative_prices)
         return
     # Numba compiles one function at a time in a process.
     simplex = multiprocessing.Process(target=_compile_simplex, daemon=True)
     simplex.start()
-    warm_up(config, ["ipdsr", "km-d"], negative_prices)
+    warm_up(settings, ["ipdsr", "km-d"], negative_prices)
     simplex.join()
 
 

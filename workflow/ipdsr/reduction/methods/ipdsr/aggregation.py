@@ -1,7 +1,6 @@
 """Objective aggregation, equation (6)."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +17,8 @@ class Aggregate(NamedTuple):
     members: Indices
 
 
-def aggregate_as_configured(
-    costs: Floats, probabilities: Floats, k: int, risk: Risk, config: Mapping[str, Any]
-) -> Aggregate:
-    """Into N′ values, the config's multiple of K."""
-    multiple = config["reduction"]["ipdsr"]["aggregation"]
+def aggregate_to_multiple(costs: Floats, probabilities: Floats, k: int, risk: Risk, multiple: int | None) -> Aggregate:
+    """Into N′ values, a `multiple` of K; or with None, as they are."""
     scaled, scale = unit_scale(costs, 7)
     result = aggregate(scaled, probabilities, len(costs) if multiple is None else multiple * k, risk)
     return result._replace(costs=result.costs * scale)

@@ -1,30 +1,29 @@
 """IPDSR, the paper's Algorithm 1."""
 
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
-from ipdsr.reduction.methods.ipdsr.aggregation import aggregate_as_configured
+from ipdsr.reduction.methods.ipdsr.aggregation import aggregate_to_multiple
 from ipdsr.reduction.methods.ipdsr.constructive import construct_selection
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
 from ipdsr.risk import Risk
+from ipdsr.settings.sections import MethodSettings
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     probabilities = problem.scenarios.probabilities
-    current = first_iterate(problem, k, config, config["reduction"]["ipdsr"]["starts"])
+    current = first_iterate(problem, k, settings, settings.ipdsr.starts)
     history = [current.record(0)]
-    for iteration in progress(range(1, config["reduction"]["iterations"] + 1), "ipdsr"):
+    for iteration in progress(range(1, settings.iterations + 1), "ipdsr"):
         start = time.perf_counter()
-        step = select_representatives(current.costs, probabilities, k, problem.risk, config)
+        step = select_representatives(current.costs, probabilities, k, problem.risk, settings)
         seconds = time.perf_counter() - start
         current = validate(problem, step.indices, step.weights)
         details = {"loss": step.loss, "relative_loss": step.relative_loss, "selection_status": step.status}
@@ -43,16 +42,16 @@ class Step:
     status: str
 
 
-def select_representatives(costs: Floats, probabilities: Floats, k: int, risk: Risk, config: Mapping[str, Any]) -> Step:
+def select_representatives(costs: Floats, probabilities: Floats, k: int, risk: Risk, settings: MethodSettings) -> Step:
     """Aggregate the costs, solve (5) on them, and map the result back to the scenarios."""
-    aggregated, masses, members = aggregate_as_configured(costs, probabilities, k, risk, config)
+    aggregated, masses, members = aggregate_to_multiple(costs, probabilities, k, risk, settings.ipdsr.aggregation)
     values, scale = unit_scale(aggregated, 9)
     if len(values) <= k:
         chosen, weights, status = np.arange(len(values)), masses, "optimal"
-    elif config["reduction"]["ipdsr"]["selection"] == "mip":
+    elif settings.ipdsr.selection == "mip":
         from ipdsr.reduction.methods.ipdsr.selection_mip import solve_selection
 
-        chosen, weights, status = solve_selection(values, masses, k, risk, config)
+        chosen, weights, status = solve_selection(values, masses, k, risk, settings.ipdsr, settings.solver)
     else:
         chosen, weights, status = construct_selection(values, masses, k, risk)
     loss = abs(risk.objective(values, masses) - risk.objective(values[chosen], weights))

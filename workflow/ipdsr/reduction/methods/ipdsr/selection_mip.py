@@ -4,7 +4,6 @@ Each representative has a tail mass, at most its weight. The masses sum to 1 −
 so the CVaR of the reduced set is their mean cost, and the VaR's binaries n and h become one rising indicator.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,19 +14,19 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError
 from ipdsr.reduction.methods.ipdsr.constructive import LOSS_TOLERANCE
 from ipdsr.risk import Risk
-from ipdsr.solving.gateway import Program, SolverSettings
+from ipdsr.settings.sections import IpdsrSettings, SolverSettings
+from ipdsr.solving.gateway import Program
 
 
 def solve_selection(
-    costs: Floats, probabilities: Floats, k: int, risk: Risk, config: Mapping[str, Any]
+    costs: Floats, probabilities: Floats, k: int, risk: Risk, own: IpdsrSettings, settings: SolverSettings
 ) -> tuple[Indices, Floats, str]:
     """`costs` are in rising order."""
-    own, settings = config["reduction"]["ipdsr"], SolverSettings(**config["solver"])
-    model = build_selection(costs, probabilities, k, risk, own["tie_break"])
+    model = build_selection(costs, probabilities, k, risk, own.tie_break)
     if settings.name == "highs":
         # A relative gap never closes on an optimum of 0.
         options = {**settings.options, "mip_abs_gap": LOSS_TOLERANCE}
-        settings = replace(settings, node_limit=own["node_limit"], options=options)
+        settings = replace(settings, node_limit=own.node_limit, options=options)
     outcome = Program(model, settings).solve()
     if outcome.status == "infeasible":
         raise SolverError("the solver calls MIP (5) infeasible, though any partition satisfies it")

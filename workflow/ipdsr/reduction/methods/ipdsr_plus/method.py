@@ -4,8 +4,6 @@ docs/method.md gives the reasoning.
 """
 
 import time
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -17,20 +15,21 @@ from ipdsr.reduction.methods.ipdsr_plus.probing import Prober
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
+from ipdsr.settings.sections import MethodSettings
 
 MOST_CANDIDATES = 2000  # of the body, and of the tail
 MASS_PENALTY = 30.0
 SHRINK, LEAST_SPREAD = 0.85, 0.3  # of the probes' spread
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
-    settings, probabilities = config["reduction"]["ipdsr-plus"], problem.scenarios.probabilities
-    random = np.random.default_rng(config["seed"])
-    iterates = [first_iterate(problem, k, config)]
-    history, prober, idle = [iterates[0].record(0)], Prober(problem, settings["probes"], random), 0
-    for iteration in progress(range(1, config["reduction"]["iterations"] + 1), "ipdsr-plus"):
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    own, probabilities = settings.ipdsr_plus, problem.scenarios.probabilities
+    random = np.random.default_rng(settings.seed)
+    iterates = [first_iterate(problem, k, settings)]
+    history, prober, idle = [iterates[0].record(0)], Prober(problem, own.probes, random), 0
+    for iteration in progress(range(1, settings.iterations + 1), "ipdsr-plus"):
         start = time.perf_counter()
-        spread = settings["spread"] * max(SHRINK ** (iteration - 1), LEAST_SPREAD)
+        spread = own.spread * max(SHRINK ** (iteration - 1), LEAST_SPREAD)
         centre, costs = prober.centre(iterates)
         tail = problem.risk.tail_masses(unit_scale(costs, 7)[0], probabilities)
         in_tail = (tail > probabilities / 2) & (problem.risk.weight > 0) & (k > 1)
@@ -45,10 +44,10 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
         history.append(iterate.record(iteration, **details))
         history[-1]["processing_seconds"] += probed - start
         best = iterates[0].objective
-        idle = 0 if iterate.objective < best - config["solver"]["gap"] * abs(best) else idle + 1
+        idle = 0 if iterate.objective < best - settings.solver.gap * abs(best) else idle + 1
         ahead = [other.objective <= iterate.objective + TIE * abs(iterate.objective) for other in iterates]
         iterates.insert(sum(ahead), iterate)
-        if idle >= settings["patience"]:
+        if idle >= own.patience:
             break
     return best_of(history)
 

@@ -4,9 +4,6 @@ A centre is the barycentre of Petitjean, Ketterlin and Gançarski, "A global ave
 with applications to clustering".
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ipdsr.arrays import Floats
@@ -15,6 +12,7 @@ from ipdsr.reduction.features import flat, refuse_above, representatives, sample
 from ipdsr.reduction.methods.kmeans_dtw.warping import warped_distances, warped_mean
 from ipdsr.reduction.seeding import spread_seeds
 from ipdsr.reduction.selection import Selection
+from ipdsr.settings.sections import MethodSettings
 
 MOST_SCENARIOS = 5000
 WARP = 1 / 12  # of the horizon: two hours of a day
@@ -24,13 +22,13 @@ TOLERANCE = 1e-3  # on the mean squared distance, as a share of the data's varia
 AVERAGING_ITERATIONS, AVERAGING_TOLERANCE = 30, 1e-5
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     refuse_above(MOST_SCENARIOS, problem, "km-d", "each of its distances is a dynamic program")
     series, probabilities = standardised(problem).transpose(0, 2, 1).copy(), problem.scenarios.probabilities
     sample, radius = series[sample_by_probability(probabilities, MOST_SCENARIOS)], round(WARP * series.shape[1])
     clusters = min(k, len(np.unique(flat(series), axis=0)))
     # Unlike series can be 0 apart once warped, and then every attempt leaves a cluster empty.
-    while (centres := fitted_centres(sample, clusters, radius, config["seed"])) is None:
+    while (centres := fitted_centres(sample, clusters, radius, settings.seed)) is None:
         clusters -= max(1, clusters // 4)
     distances = np.sqrt(warped_distances(series, centres, radius))
     return representatives(distances.argmin(axis=0), probabilities, lambda label, members: distances[label, members])

@@ -5,8 +5,6 @@ What is left is a p-median problem, with two limits on the weight round the anch
 """
 
 import time
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,19 +16,20 @@ from ipdsr.reduction.features import refuse_above
 from ipdsr.reduction.medoids import greedy_medoids, swapped_medoids
 from ipdsr.reduction.methods.pdsr.bound import ProblemSpace, project
 from ipdsr.reduction.selection import Selection
-from ipdsr.solving.gateway import SolverSettings, load_matrix, new_highs, run_highs
+from ipdsr.settings.sections import MethodSettings, SolverSettings
+from ipdsr.solving.gateway import load_matrix, new_highs, run_highs
 
 MOST_SCENARIOS = 2000
 SEARCHED_ANCHORS = 3
 STRICTLY = 1e-6  # the margin that stands for "below α" in the MIP
 
 
-def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
+def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     refuse_above(MOST_SCENARIOS, problem, "pdsr", "it costs every scenario's decision on every scenario")
     start = time.perf_counter()
     space = project(problem)
     projected = time.perf_counter()
-    assigned, status = partition(space, k, config)
+    assigned, status = partition(space, k, settings)
     chosen = np.unique(assigned)
     notes = [] if status == "optimal" else ["pdsr is a heuristic here: its selection is not proven to solve its MIP."]
     history = [{"iteration": 1, "loss": space.unit * space.bracket(assigned), "selection_status": status}]
@@ -38,16 +37,16 @@ def select(problem: Problem, k: int, config: Mapping[str, Any]) -> Selection:
     return Selection(space.order[chosen], weights, history, projected - start, time.perf_counter() - projected, notes)
 
 
-def partition(space: ProblemSpace, k: int, config: Mapping[str, Any]) -> tuple[Indices, str]:
+def partition(space: ProblemSpace, k: int, settings: MethodSettings) -> tuple[Indices, str]:
     """Each scenario's representative, and "optimal", "limit" or "heuristic"."""
     size = len(space.order)
     nearest = np.lexsort((np.arange(size) != space.threshold, space.distances[space.threshold]))
     best = min((_search(space, k, anchor) for anchor in nearest[:SEARCHED_ANCHORS]), key=space.bracket)
-    if size > config["reduction"]["pdsr"]["exact_limit"]:
+    if size > settings.pdsr.exact_limit:
         return best, "heuristic"
-    status, settings = "optimal", SolverSettings(gap=1e-9, node_limit=config["solver"]["node_limit"])
+    status, solver = "optimal", SolverSettings(gap=1e-9, node_limit=settings.solver.node_limit)
     for anchor in nearest:
-        assigned, outcome = _solve_exactly(space, k, anchor, space.bracket(best), settings)
+        assigned, outcome = _solve_exactly(space, k, anchor, space.bracket(best), solver)
         status = "limit" if outcome == "limit" else status
         if assigned is not None:
             best = min(best, assigned, key=space.bracket)

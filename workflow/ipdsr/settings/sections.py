@@ -1,0 +1,122 @@
+"""The config's sections as types. `config/README.md` explains each key."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, TypeVar
+
+Section = TypeVar("Section")
+
+
+class Options(Mapping[str, Any]):
+    """Values by name, for a solver or a model. They cannot be changed, and unlike a mapping proxy can be pickled."""
+
+    def __init__(self, values: Mapping[str, Any] | None = None) -> None:
+        self._values = {name: frozen(value) for name, value in (values or {}).items()}
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+
+def frozen(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(frozen, value))
+    return Options(value) if isinstance(value, dict) else value
+
+
+def typed(section: type[Section], values: Mapping[str, Any]) -> Section:
+    """The dataclass `section`, each of whose fields takes the key of its name."""
+    values = {key.replace("-", "_"): value for key, value in values.items()}
+    kinds: dict[str, Any] = {entry.name: entry.type for entry in fields(section)}  # type: ignore[arg-type]
+    return section(
+        **{
+            name: typed(kind, values[name]) if is_dataclass(kind) else frozen(values[name])  # type: ignore[arg-type]
+            for name, kind in kinds.items()
+        }
+    )
+
+
+@dataclass(frozen=True)
+class ScenarioSettings:
+    file: str | None
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    step_hours: float | None
+    steps: int
+    negative_prices: bool
+
+
+@dataclass(frozen=True)
+class StorageSettings:
+    power_kw: float
+    energy_kwh: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    initial_soc: float
+    min_soc: float
+    max_soc: float
+
+
+@dataclass(frozen=True)
+class SettlementSettings:
+    rule: str
+    shortfall: float
+    surplus: float
+
+
+@dataclass(frozen=True)
+class PlantSettings:
+    grid_limit_kw: float
+    shortfall_limit_kw: float | None
+    surplus_limit_kw: float | None
+    storage: StorageSettings
+    settlement: SettlementSettings
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    name: str = "highs"
+    algorithm: str = "auto"
+    gap: float = 1e-6
+    iteration_limit: int = 2000
+    node_limit: int | None = None
+    options: Mapping[str, Any] = field(default_factory=Options)
+
+
+@dataclass(frozen=True)
+class IpdsrSettings:
+    starts: int
+    aggregation: int | None
+    selection: str
+    tie_break: float
+    node_limit: int
+
+
+@dataclass(frozen=True)
+class IpdsrPlusSettings:
+    probes: int
+    spread: float
+    patience: int
+
+
+@dataclass(frozen=True)
+class PdsrSettings:
+    exact_limit: int
+
+
+@dataclass(frozen=True)
+class MethodSettings:
+    """What our methods get: the section `reduction`, with the seed and the solver."""
+
+    seed: int
+    solver: SolverSettings
+    iterations: int
+    ipdsr: IpdsrSettings
+    ipdsr_plus: IpdsrPlusSettings
+    pdsr: PdsrSettings
