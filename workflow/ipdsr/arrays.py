@@ -22,3 +22,8 @@ def first_least(values: ArrayLike) -> int:
     """The place of the first value that is the least but for rounding, which so cannot choose among equal ones."""
     values = np.asarray(values, dtype=float)
     return int(np.argmax(values <= values.min() + TIE * abs(values.min())))
+
+
+def first_true(flags: ArrayLike) -> int | None:
+    places = np.flatnonzero(flags)
+    return int(places[0]) if len(places) else None

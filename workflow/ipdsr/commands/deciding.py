@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ipdsr.commands.parsers import add_command, add_model_and_seed
 from ipdsr.errors import InputError
 from ipdsr.reduction.methods.registry import METHODS
 
@@ -22,13 +23,7 @@ COMMANDS = {
 
 def add_parsers(commands: Any) -> None:
     for name, (purpose, examples) in COMMANDS.items():
-        parser = commands.add_parser(
-            name,
-            help=purpose,
-            description=f"{purpose[0].upper()}{purpose[1:]}.",
-            epilog=f"examples:\n  {examples}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
+        parser = add_command(commands, name, purpose, f"examples:\n  {examples}", run)
         parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario table: CSV, xlsx or Parquet")
         if name == "reduce":
             parser.add_argument("-k", type=int, required=True, help="how many scenarios to keep")
@@ -41,13 +36,9 @@ def add_parsers(commands: Any) -> None:
             "--out", default=f"ipdsr-{name}", metavar="DIR", help="where to write (default: %(default)s)"
         )
         parser.add_argument("--config", metavar="FILE", help="a partial config in YAML")
-        parser.add_argument("--seed", type=int, help="in place of the config's seed")
-        parser.add_argument(
-            "--model", metavar="MODEL.py", help="your Pyomo model in the plant's place; it is run as code"
-        )
+        add_model_and_seed(parser)
         parser.add_argument("-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy model")
         parser.add_argument("--cores", type=int, help="how many to use (default: all)")
-        parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> None:

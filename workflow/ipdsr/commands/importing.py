@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ipdsr.commands.parsers import add_command
 from ipdsr.errors import InputError, note, suggest
 from ipdsr.settings.sections import ScenarioSettings
 
@@ -34,13 +35,7 @@ EXAMPLES = """examples:
 
 
 def add_parsers(commands: Any) -> None:
-    parser = commands.add_parser(
-        "import",
-        help="turn operators' exports or matrices into a scenario table",
-        description="Turn operators' exports or matrices into a scenario table.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    parser = add_command(commands, "import", "turn operators' exports or matrices into a scenario table", EXAMPLES, run)
     group = parser.add_argument_group(
         "series", "One file or several, then the columns to add up, and COLUMN=VALUE to choose rows."
     )
@@ -86,7 +81,6 @@ def add_parsers(commands: Any) -> None:
         help="a config, for its scenarios.sheet, encoding, decimal and step_hours, and its grid limit",
     )
     parser.add_argument("--seed", type=int, help="accepted as by every command; importing draws nothing")
-    parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> None:

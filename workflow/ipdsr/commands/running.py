@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ipdsr.commands.parsers import add_command, add_model_and_seed
 from ipdsr.resources import workflow_root
 
 EXAMPLES = """Every other option and target goes to Snakemake. Results go to results/<name>/ in the current folder.
@@ -20,13 +21,8 @@ examples:
 
 
 def add_parsers(commands: Any) -> None:
-    parser = commands.add_parser(
-        "run",
-        help="run the Snakemake workflow in the current folder",
-        description="Run the Snakemake workflow in the current folder.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
+    parser = add_command(
+        commands, "run", "run the Snakemake workflow in the current folder", EXAMPLES, run, allow_abbrev=False
     )
     parser.add_argument(
         "--configfile",
@@ -46,9 +42,7 @@ def add_parsers(commands: Any) -> None:
         help="the same, or one setting, such as risk.weight=2",
     )
     parser.add_argument("--profile", help="a Snakemake profile: a folder, or the shipped 'slurm'")
-    parser.add_argument("--seed", type=int, help="in place of the config's seed")
-    parser.add_argument("--model", metavar="MODEL.py", help="your Pyomo model in the plant's place")
-    parser.set_defaults(run=run)
+    add_model_and_seed(parser)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, note
 from ipdsr.files.table import Table, distinct_texts
 from ipdsr.scenarios.times.stamps import DAY, StampError, clock_label, clock_minutes, is_date, read_stamps
@@ -142,7 +142,7 @@ def _ordered(table: Table, column: int, own: _Column, scenario_of: Indices) -> S
     if len(ordered) > MAX_STEPS:
         raise table.fault(f"has {len(ordered):,} different steps, more than the limit of {MAX_STEPS:,}", column=column)
     labels, gaps = labels if keeps_labels else list(map(clock_label, ordered)), np.diff(ordered)
-    for gap in np.flatnonzero(gaps > 1.25 * gaps.min(initial=np.inf)):
+    if (gap := first_true(gaps > 1.25 * gaps.min(initial=np.inf))) is not None:
         raise table.fault(f"no scenario has the step between {labels[gap]} and {labels[gap + 1]}", column=column)
     if not own.is_clock or not len(gaps):
         return Steps(of_row, tuple(labels))

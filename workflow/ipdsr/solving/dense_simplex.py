@@ -1,6 +1,6 @@
 """A dual simplex for the cutting planes' master problem: minimise c·v subject to A v ≥ b.
 
-The master has about a hundred variables and fully dense rows, on which a sparse solver spends thirty times longer.
+The master has about a hundred variables and fully dense rows, which suit HiGHS badly (docs/performance.md).
 The basis is as many active rows as there are variables, kept as an explicit inverse. The first 2·D rows are the
 box, v_j ≥ lower and then −v_j ≥ −upper. No bound rests on this code: the master checks the multipliers itself.
 """

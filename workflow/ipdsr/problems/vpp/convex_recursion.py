@@ -42,6 +42,11 @@ def convex_costs(
     ready = np.empty((9, steps))  # of plain steps: `_plain_segments`, flattened, and whether the step is one
     scale = plant.step_hours / KW_PER_MW
     held = modes.size > 0
+
+    def step_at(day: int, t: int) -> tuple[Step, float]:
+        mode, least, most = modes[day, t] if held else np.uint8(0), offer_range[0, t], offer_range[1, t]
+        return _step(plant, price[day, t], wind[day, t], load[day, t], offer[t], relaxed, mode, least, most)
+
     for day in range(count):
         head, tail = 1, 1
         low, high, cost = 0.0, 0.0, 0.0  # the range of stored energy, and the cost of its low end
@@ -53,25 +58,14 @@ def convex_costs(
             (ready[2, t], ready[3, t]), (ready[4, t], ready[5, t]), (ready[6, t], ready[7, t]) = pieces
             ready[8, t] = 1.0 if _is_plain(plant, step) & (step.shortfall_price >= step.surplus_price) else 0.0
         for t in range(steps):
-            mode = modes[day, t] if held else np.uint8(0)
-            if ready[8, t] and not mode:
+            if ready[8, t] and not (held and modes[day, t]):
                 added, first = 0, ready[0, t]
                 cost += ready[1, t]
                 for row in (2, 4, 6):
                     new_lengths[np.uintp(added)], new_slopes[np.uintp(added)] = ready[row, t], ready[row + 1, t]
                     added += ready[row, t] > 0
             else:
-                step, constant = _step(
-                    plant,
-                    price[day, t],
-                    wind[day, t],
-                    load[day, t],
-                    offer[t],
-                    relaxed,
-                    mode,
-                    offer_range[0, t],
-                    offer_range[1, t],
-                )
+                step, constant = step_at(day, t)
                 added, first, first_cost = segments(plant, step, new_lengths, new_slopes)
                 if added < 0:
                     cost = np.inf
@@ -121,18 +115,7 @@ def convex_costs(
                 energy_value = min(max(energy_value, floors[t]), ceilings[t])
                 if energy_values.size:
                     energy_values[day, t] = energy_value
-                mode = modes[day, t] if held else np.uint8(0)
-                step, _ = _step(
-                    plant,
-                    price[day, t],
-                    wind[day, t],
-                    load[day, t],
-                    offer[t],
-                    relaxed,
-                    mode,
-                    offer_range[0, t],
-                    offer_range[1, t],
-                )
+                step, _ = step_at(day, t)
                 subgradients[day, t] = scale * (price[day, t] - imbalance_price(plant, step, energy_value))
 
 
@@ -178,23 +161,23 @@ def _is_plain(plant: Plant, step: Step) -> bool:
     net = step.load - step.wind
     return (
         (step.surplus_price > 0)
-        & (net - step.discharge_limit >= max(-plant.grid_limit, step.offer - plant.surplus_limit))
-        & (net + step.charge_limit <= min(plant.grid_limit, step.offer + plant.shortfall_limit))
+        & (net - plant.storage_power >= max(-plant.grid_limit, step.offer - plant.surplus_limit))
+        & (net + plant.storage_power <= min(plant.grid_limit, step.offer + plant.shortfall_limit))
     )
 
 
 @compiled_inline
 def _plain_segments(plant: Plant, step: Step) -> tuple[float, float, tuple[tuple[float, float], ...]]:
     """A short cut for `segments` in a plain step: the least energy, its cost, and three (length, slope) pairs."""
-    gap, charge, discharge = step.offer - (step.load - step.wind), step.charge_limit, step.discharge_limit
+    gap, power = step.offer - (step.load - step.wind), plant.storage_power
     into, out_of = plant.charge_efficiency, plant.discharge_efficiency
     per_into, per_out_of = 1 / into, 1 / out_of
     buying, selling = step.shortfall_price, step.surplus_price
-    below, above = max(min(gap, 0.0), -discharge), min(max(gap, 0.0), charge)
+    below, above = max(min(gap, 0.0), -power), min(max(gap, 0.0), power)
     pieces = (
-        ((discharge + below) * per_out_of, selling * out_of),
+        ((power + below) * per_out_of, selling * out_of),
         (above * into - below * per_out_of, buying * out_of if gap < 0 else selling * per_into),
-        ((charge - above) * into, buying * per_into),
+        ((power - above) * into, buying * per_into),
     )
-    imbalance = -gap - discharge
-    return -discharge * per_out_of, max(imbalance * buying, imbalance * selling), pieces
+    imbalance = -gap - power
+    return -power * per_out_of, max(imbalance * buying, imbalance * selling), pieces

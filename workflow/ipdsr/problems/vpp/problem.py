@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
 from ipdsr.problems.vpp.offering import Offering
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
@@ -51,7 +51,7 @@ class VppProblem:
 
     def check(self, decision: Floats, source: str) -> None:
         limit = self.plant.grid_limit
-        for step in np.flatnonzero(np.abs(decision) > limit * (1 + 1e-9)):
+        if (step := first_true(np.abs(decision) > limit * (1 + 1e-9))) is not None:
             raise InputError(
                 f"{source}: offer[{step}]: {decision[step]:g} kW is outside the grid limit of ±{limit:g} kW"
             )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, first_true
 from ipdsr.errors import listed, note
 from ipdsr.files.numbers import GAPS, read_amounts
 from ipdsr.files.table import SUMMARY_LABEL, Table, folded
@@ -127,7 +127,8 @@ def _scenarios(table: Table, frame: pd.DataFrame, source: Source, is_labelled: b
     if any(is_total):
         note(f"{table.source}: not scenarios, and left out: {listed(frame.index[is_total])}.")
         frame = frame[~np.array(is_total)]
-    for label in frame.index[frame.index.duplicated() | (frame.index == "")][:1]:
+    if (place := first_true(frame.index.duplicated() | (frame.index == ""))) is not None:
+        label = frame.index[place]
         raise table.fault(f"the scenario '{label}' stands twice" if label else "a scenario has no label")
     return frame
 

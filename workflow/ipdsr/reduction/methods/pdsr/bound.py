@@ -60,7 +60,8 @@ def project(problem: Problem) -> ProblemSpace:
     scenarios = problem.scenarios
     alone = (problem.solve(np.array([index]), np.ones(1)) for index in progress(range(len(scenarios)), "pdsr"))
     costs = np.array([problem.costs(solution.decision) for solution in alone])
-    for own, other in np.argwhere(np.isinf(costs)):
+    if np.isinf(costs).any():
+        own, other = np.argwhere(np.isinf(costs))[0]
         raise UnsuitableError(
             f"{scenarios.source}: pdsr needs every decision to be feasible in every scenario, but that of scenario "
             f"'{scenarios.labels[own]}' is infeasible in '{scenarios.labels[other]}'. Use ipdsr or ipdsr-plus."

@@ -1,0 +1,50 @@
+"""The cutting planes with HiGHS in the place of our dense simplex, which stays only while it is the quicker."""
+
+from typing import Any
+from unittest import mock
+
+import numpy as np
+from scipy import sparse
+
+from benchmarks import ours
+from benchmarks.measuring import Row
+from ipdsr.arrays import Floats
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.gateway import new_highs
+from ipdsr.solving.master import IDLE_SOLVES, Master
+
+
+class HighsMaster(Master):
+    """One instance, which keeps its basis while cuts come and go."""
+
+    highs: Any = None
+
+    def add_cuts(self, decision: Floats, costs: Floats, subgradients: Floats) -> None:
+        size, boxed = len(self.objective), 2 * self.size
+        if self.highs is None:
+            self.highs = new_highs(SolverSettings(options={"presolve": "off", "simplex_scale_strategy": 0}))
+            self.highs.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
+            self.highs.changeColsCost(size, np.arange(size), self.objective)
+        dropped = np.flatnonzero(self.idle[boxed:] > IDLE_SOLVES)
+        self.highs.deleteRows(len(dropped), dropped)
+        super().add_cuts(decision, costs, subgradients)
+        known = boxed + self.highs.getNumRow()
+        new, sides = sparse.csr_array(self.rows[known:]), self.sides[known:]
+        self.highs.addRows(len(sides), sides, np.full(len(sides), np.inf), new.nnz, new.indptr, new.indices, new.data)
+
+    def solve(self, box: Floats) -> tuple[Floats, float]:
+        lower, upper = (box - self.origin) / self.unit
+        self.highs.changeColsBounds(self.size, np.arange(self.size), lower, upper)
+        self.highs.run()
+        solution = self.highs.getSolution()
+        multipliers = np.array(solution.row_dual)
+        self.basis, self.duals = 2 * self.size + np.flatnonzero(multipliers), multipliers[multipliers != 0]
+        self.idle += 1
+        self.idle[self.basis] = 0
+        decision = self.origin + self.unit * np.array(solution.col_value[: self.size])
+        return np.clip(decision, *box), self._bound(lower, upper)
+
+
+def solving(n: int) -> Row:
+    with mock.patch("ipdsr.solving.cutting_planes.Master", HighsMaster):
+        return ours.solving(n, 1e-6)
