@@ -20,8 +20,8 @@ MUTATIONS = [
     (
         "the CVaR weight in the extensive form",
         "solving/extensive.py",
-        "risk.tail_factor *",
-        "risk.weight *",
+        "risk.tail_factor * weights",
+        "risk.weight * weights",
         "models/test_pyomo_models.py",
     ),
     (

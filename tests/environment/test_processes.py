@@ -22,7 +22,7 @@ from helpers import EXAMPLES, ROOT, written
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.loading import load_config
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import Program, new_highs
+from ipdsr.solving.gateway import new_highs
 
 FARMER = {"scenarios": EXAMPLES / "farmer.csv", "model": EXAMPLES / "farmer.py"}
 FARMERS_BEST = pytest.approx(-135_500)
@@ -56,17 +56,13 @@ def test_highs_runs_on_other_threads_before_and_after_ours():
     assert ipdsr.solve(scenarios, config={"solver": {"options": {"threads": 2}}}).objective == pytest.approx(alone)
 
 
-@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
-def test_a_time_limit_starts_afresh_with_each_solve(domain):
-    m = pyo.ConcreteModel()
-    m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 9), within=domain)
-    m.enough, m.cost = pyo.Constraint(expr=m.x + m.y >= 5), pyo.Objective(expr=2 * m.x + m.y + 1)
-    program = Program(m, SolverSettings(options={"time_limit": 100}), [m.x])
-    assert [program.solve(held).objective for held in ([4], None, [2])] == [10, 6, 8]
-    used = program.highs
-    spent = used.getRunTime()
-    program.solve([4])
-    assert (used.getRunTime(), program.highs.getOptionValue("time_limit")[1]) == (spent, 100)
+@pytest.mark.parametrize("model", [FARMER, {"scenarios": synthesise(40, 0, 2), "model": EXAMPLES / "plant.py"}])
+def test_a_time_limit_starts_afresh_with_each_solve(model, monkeypatch):
+    spent, run = [], highspy.Highs.run
+    monkeypatch.setattr(highspy.Highs, "run", lambda highs: (spent.append(highs.getRunTime()), run(highs))[1])
+    monkeypatch.setattr("ipdsr.problems.program.costing.BATCHES_A_CORE", 1)
+    ipdsr.reduce(k=2, method="km-e", **model, config={"solver": {"options": {"time_limit": 100}}}, cores=1)
+    assert (len(spent) > 3, max(spent)) == (True, 0)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +101,7 @@ def solved_on_two_cores():
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_it_works_in_a_pool_that_was_forked_after_its_first_use(monkeypatch):
     here = costed_on_two_cores()
-    monkeypatch.setattr("ipdsr.problems.user.costing.SECONDS_WORTH_A_WORKER", 0)
+    monkeypatch.setattr("ipdsr.models.workers.SECONDS_WORTH_A_WORKER", 0)
     context = multiprocessing.get_context("fork")
     results = context.Queue()
     work = (costed_on_two_cores, solved_on_two_cores)

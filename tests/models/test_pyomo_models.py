@@ -142,7 +142,7 @@ def test_a_decision_must_keep_the_first_stage(value, message):
 
 
 def test_workers_agree_with_one_process_and_may_die(monkeypatch):
-    monkeypatch.setattr("ipdsr.problems.user.costing.SECONDS_WORTH_A_WORKER", 0)
+    monkeypatch.setattr("ipdsr.models.workers.SECONDS_WORTH_A_WORKER", 0)
     alone, shared = (ipdsr.evaluate(DEMAND, [45], model=newsvendor(), cores=cores).costs for cores in (1, 2))
     assert alone.tolist() == shared.tolist() == [-40, 10, 60, 110, 135, 135, 135, 135]
     with pytest.raises(SolverError, match="a worker died"):

@@ -1,13 +1,10 @@
 import numpy as np
-import pyomo.environ as pyo
 import pytest
 
 from helpers import NO_STORAGE, days, plant
-from ipdsr.errors import InputError, SolverError
+from ipdsr.errors import InputError
 from ipdsr.problems.problem import solve_all
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import Program
 
 
 def solved(scenarios, config=None, **solver):
@@ -79,35 +76,3 @@ def test_another_pyomo_solver_can_be_named():
     assert solved(scenarios, name="appsi_highs").objective == pytest.approx(solved(scenarios).objective)
     with pytest.raises(InputError, match="cannot find the solver 'nonesuch'"):
         solved(scenarios, name="nonesuch")
-
-
-def test_gateway_tells_endings_apart_and_forgets_held_values():
-    m = pyo.ConcreteModel()
-    m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 3))
-    m.enough, m.cost = pyo.Constraint(expr=m.x + m.y >= 5), pyo.Objective(expr=2 * m.x + m.y + 1)
-    program = Program(m, SolverSettings(), [m.x])
-    outcomes = [program.solve(values) for values in ([4], [1], None, [4])]
-    assert [(outcome.status, outcome.objective) for outcome in outcomes] == [
-        ("optimal", 10),
-        ("infeasible", np.inf),
-        ("optimal", 8),
-        ("optimal", 10),
-    ]
-    m.z = pyo.Var()
-    m.cost.expr += m.z
-    with pytest.raises(SolverError, match="unbounded"):
-        Program(m, SolverSettings()).solve()
-
-
-def test_a_node_limit_is_not_an_optimum():
-    sizes = np.random.default_rng(0).integers(0, 100, (4, 30)).tolist()
-    m = pyo.ConcreteModel()
-    m.taken, m.slack = pyo.Var(range(30), within=pyo.Binary), pyo.Var(range(4), within=pyo.NonNegativeReals)
-    m.halves = pyo.Constraint(
-        range(4),
-        rule=lambda m, r: sum(s * m.taken[i] for i, s in enumerate(sizes[r])) + m.slack[r] == sum(sizes[r]) // 2,
-    )
-    m.cost = pyo.Objective(expr=sum(m.slack.values()))
-    outcome = Program(m, SolverSettings(node_limit=1)).solve()
-    assert outcome.status == "limit"
-    assert outcome.bound < outcome.objective

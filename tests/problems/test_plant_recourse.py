@@ -10,8 +10,7 @@ from ipdsr.problems.vpp.model import build_day
 from ipdsr.problems.vpp.plant import Days, Plant
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import Program
+from solving.oracle import optimum
 
 
 def random_case(seed):
@@ -36,7 +35,9 @@ def random_case(seed):
 def oracle(own, day, offer, all_binaries=True):
     scenario = build_day(own, *day, all_binaries=all_binaries)
     scenario.model.objective = pyo.Objective(expr=scenario.cost)
-    return Program(scenario.model, SolverSettings(gap=1e-9), scenario.first_stage).solve(offer).objective
+    for variable, value in zip(scenario.first_stage, offer, strict=True):
+        variable.bounds = value, value
+    return optimum(scenario.model)
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -3,7 +3,6 @@
 import itertools
 
 import numpy as np
-import pyomo.environ as pyo
 import pytest
 
 from helpers import NO_STORAGE, by_definition, days, method_settings, plant
@@ -18,8 +17,7 @@ from ipdsr.replication.evaluation.resolving import check_pdsr_bound
 from ipdsr.replication.jobs.records import benchmark_record
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import Program
+from solving.oracle import optimum
 
 
 def assignments(size, k):
@@ -47,8 +45,7 @@ def test_mip_5_matches_enumeration(seed, tie_break):
         for to in assignments(6, k)
     )
     model = build_selection(costs, probabilities, k, risk, tie_break)
-    assert Program(model, SolverSettings(gap=1e-9)).solve().status == "optimal"
-    assert pyo.value(model.objective) == pytest.approx(expected, abs=1e-5)
+    assert optimum(model) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(10))

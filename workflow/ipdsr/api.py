@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import InputError, note
+from ipdsr.errors import InputError, listed, note
 from ipdsr.models.opening import open_problem, plant_notes
-from ipdsr.problems.problem import Problem, finite_objective, solve_all
+from ipdsr.problems.problem import WholeProblem, finite_objective, solve_all
 from ipdsr.reduction.methods.registry import method_file
 from ipdsr.reduction.running import run_method
 from ipdsr.reduction.selection import Method
@@ -48,15 +48,16 @@ def reduce(
     n: int | None = None,
     seed: int | None = None,
     cores: int | None = None,
+    model_options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Keep `k` weighted scenarios, solve the problem on them, and cost its decision on all.
 
-    `method` is a name or a function. `config` is a partial config, as a file or a dict. `model` is a model file in
-    the plant's place; `n` stands for `scenarios` if that model makes its own.
+    `method` is a name or a function. `config` is a partial config, as a file or a dict. `model` is a Python or SMPS
+    file in the plant's place, with its `model_options`; `n` stands for `scenarios` if that model makes its own.
     """
     if isinstance(method, str):
         method_file(method)
-    table, settings = _inputs(scenarios, config, model, seed)
+    table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
     with _problem(table, settings, n, cores) as problem:
         name = method if isinstance(method, str) else getattr(method, "__name__", "own")
         return reduction_result(problem, settings, name, k, run_method(problem, method, k, settings))
@@ -70,9 +71,10 @@ def solve(
     n: int | None = None,
     seed: int | None = None,
     cores: int | None = None,
+    model_options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal."""
-    table, settings = _inputs(scenarios, config, model, seed)
+    table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
     with _problem(table, settings, n, cores) as problem:
         solution, costs = solve_all(problem)
         bound = solution.lower_bound if np.isfinite(solution.lower_bound) else None
@@ -91,22 +93,20 @@ def evaluate(
     n: int | None = None,
     seed: int | None = None,
     cores: int | None = None,
+    model_options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Cost a decision on every scenario. It is a file, values by variable, or a list in the variables' order."""
-    table, settings = _inputs(scenarios, config, model, seed)
+    table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
     source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
     with _problem(table, settings, n, cores) as problem:
-        values = _decision_values(decision, problem, settings.scenarios.decimal)
-        problem.check(values, source)
+        values = _whole_decision(decision, problem, settings.scenarios.decimal, source)
         costs = problem.costs(values)
         finite_objective(problem, costs, source)
         return result_of(problem, settings, values, costs)
 
 
-def _inputs(
-    scenarios: Scenarios | None, config: ConfigSource, model: FilePath | None, seed: int | None
-) -> tuple[ScenarioSet | None, Settings]:
-    given = {name: value for name, value in (("model", model), ("seed", seed)) if value is not None}
+def _inputs(scenarios: Scenarios | None, config: ConfigSource, **arguments: Any) -> tuple[ScenarioSet | None, Settings]:
+    given = {name: value for name, value in arguments.items() if value is not None}
     settings = load_settings(config, given)
     scenarios = settings.scenarios.file if scenarios is None else scenarios
     return None if scenarios is None else _read(scenarios, settings.scenarios), settings
@@ -130,7 +130,7 @@ def _read(scenarios: Scenarios, settings: ScenarioSettings) -> ScenarioSet:
 
 
 @contextmanager
-def _problem(table: ScenarioSet | None, settings: Settings, n: int | None, cores: int | None) -> Iterator[Problem]:
+def _problem(table: ScenarioSet | None, settings: Settings, n: int | None, cores: int | None) -> Iterator[WholeProblem]:
     with open_problem(table, settings, n, cores) as problem:
         for text in plant_notes(problem.scenarios, settings):
             problem.notes.append(text)
@@ -138,8 +138,22 @@ def _problem(table: ScenarioSet | None, settings: Settings, n: int | None, cores
         yield problem
 
 
-def _decision_values(decision: Any, problem: Problem, decimal: str | None) -> Floats:
-    variables = problem.variables
+def _whole_decision(decision: Any, problem: WholeProblem, decimal: str | None, source: str) -> Floats:
+    try:
+        values = _decision_values(decision, problem.variables, decimal)
+    except InputError as error:
+        if not problem.implied:
+            raise
+        try:
+            values = _decision_values(decision, problem.variables[: -problem.implied], decimal)
+        except InputError:
+            raise error from None
+        problem.notes.append(f"The decision leaves out {listed(problem.variables[len(values) :])}; the best are taken.")
+    problem.check(values, source)
+    return problem.completed(values)
+
+
+def _decision_values(decision: Any, variables: tuple[str, ...], decimal: str | None) -> Floats:
     if isinstance(decision, str | os.PathLike):
         return read_decision(Path(decision), variables, decimal)
     try:

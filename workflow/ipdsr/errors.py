@@ -32,6 +32,10 @@ class UnsuitableError(InputError):
 class InfeasibleError(InputError):
     """No first-stage decision serves all the scenarios of a set."""
 
+    @classmethod
+    def of(cls, count: int) -> "InfeasibleError":
+        return cls(f"no first-stage decision is feasible in all of these {count} scenarios")
+
 
 class SolverError(IpdsrError, RuntimeError):
     """A solver or a worker ended without a usable result."""

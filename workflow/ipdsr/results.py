@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from ipdsr.arrays import Floats
 from ipdsr.errors import InputError
 from ipdsr.files.labels import write_csv
 from ipdsr.files.writing import staged_folder, write_json
-from ipdsr.problems.problem import Problem
+from ipdsr.problems.problem import Problem, WholeProblem
 from ipdsr.reduction.running import Reduced
 from ipdsr.risk import expectation
 from ipdsr.scenarios.writing import to_frame
@@ -39,6 +39,7 @@ class Result:
     reduced: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
     _plot: Callable[[], Any] | None = None
+    _files: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         kept = f"{len(self.weights)} of " if len(self.weights) else ""
@@ -64,6 +65,8 @@ class Result:
                 write_csv(self.weights.reset_index(), stage / "representatives.csv")
                 write_csv(self.reduced, stage / "reduced.csv")
                 self.plot().savefig(stage / "reduction.png", dpi=200)
+            for name, text in self._files.items():
+                (stage / name).write_text(text, encoding="utf-8", newline="\n")
             write_json(stage / "summary.json", self.summary)
 
 
@@ -90,7 +93,7 @@ def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Flo
     )
 
 
-def reduction_result(problem: Problem, settings: Settings, method: str, k: int, reduced: Reduced) -> Result:
+def reduction_result(problem: WholeProblem, settings: Settings, method: str, k: int, reduced: Reduced) -> Result:
     sign, scenarios, risk = -1 if problem.maximises else 1, problem.scenarios, problem.risk
     history = [
         {
@@ -110,6 +113,7 @@ def reduction_result(problem: Problem, settings: Settings, method: str, k: int, 
         reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
         history=pd.DataFrame(history),
         _plot=functools.partial(_plot, features, scenarios.probabilities, reduced, risk, step_hours, maximises),
+        _files=problem.as_files(reduced.indices, reduced.weights),
     )
 
 

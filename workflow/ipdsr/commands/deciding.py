@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ipdsr.commands.parsers import add_command, add_model_and_seed
+from ipdsr.commands.parsers import add_command, add_model_and_seed, model_options
 from ipdsr.errors import InputError
 from ipdsr.reduction.methods.registry import METHODS
 
@@ -37,7 +37,9 @@ def add_parsers(commands: Any) -> None:
         )
         parser.add_argument("--config", metavar="FILE", help="a partial config in YAML")
         add_model_and_seed(parser)
-        parser.add_argument("-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy model")
+        parser.add_argument(
+            "-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy or SMPS model"
+        )
         parser.add_argument("--cores", type=int, help="how many to use (default: all)")
 
 
@@ -48,6 +50,7 @@ def run(options: argparse.Namespace) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: --out must be a folder, and this is a file")
     shared = {name: getattr(options, name) for name in ("config", "model", "n", "seed", "cores")}
+    shared["model_options"] = model_options(options) or None
     with _ending_at_once_on_interrupt():
         if options.command == "reduce":
             result = api.reduce(options.file, options.k, options.method, **shared)

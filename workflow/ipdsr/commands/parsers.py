@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from ipdsr.errors import InputError
+
 
 def add_command(
     commands: Any, name: str, purpose: str, epilog: str, run: Callable[[argparse.Namespace], None], **more: Any
@@ -22,4 +24,21 @@ def add_command(
 
 def add_model_and_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, help="in place of the config's seed")
-    parser.add_argument("--model", metavar="MODEL.py", help="your Pyomo model in the plant's place; it is run as code")
+    parser.add_argument(
+        "--model", metavar="FILE", help="in the plant's place: an SMPS instance, or a Pyomo model, which is run as code"
+    )
+    parser.add_argument(
+        "--model-option", action="append", default=[], metavar="NAME=VALUE", help="one of the model's own options"
+    )
+
+
+def model_options(options: argparse.Namespace) -> dict[str, str]:
+    """As text, since only the model knows their types."""
+    values: dict[str, str] = {}
+    for pair in options.model_option:
+        name, equals, value = pair.partition("=")
+        if not (name and equals):
+            raise InputError(f"--model-option {pair}: write it as NAME=VALUE")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--model-option {name}: is given twice")
+    return values

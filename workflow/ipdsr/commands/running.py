@@ -1,13 +1,14 @@
 """`ipdsr run`: the workflow, from any folder."""
 
 import argparse
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
-from ipdsr.commands.parsers import add_command, add_model_and_seed
+from ipdsr.commands.parsers import add_command, add_model_and_seed, model_options
 from ipdsr.resources import workflow_root
 
 EXAMPLES = """Every other option and target goes to Snakemake. Results go to results/<name>/ in the current folder.
@@ -62,10 +63,13 @@ def run(options: argparse.Namespace) -> None:
         load_config(files[0])
     pairs = [word for word in options.config if "=" in word and word not in files]
     pairs += [f"{name}={getattr(options, name)}" for name in ("seed", "model") if getattr(options, name) is not None]
+    settings = list(map(for_snakemake, pairs))
+    if own := model_options(options):
+        settings.append(f"model_options={json.dumps(own, ensure_ascii=False)}")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options.others]
     command += ["--profile", _own_or_shipped(options.profile, root / "profiles", "")] if options.profile else []
     command += ["--configfile", *files] if files else []
-    command += ["--config", *map(for_snakemake, pairs)] if pairs else []
+    command += ["--config", *settings] if settings else []
     if sys.platform == "win32":  # there, execv returns to the prompt at once, and splits arguments at their spaces
         sys.exit(subprocess.call(command))
     # Snakemake takes this process's place, so that signals reach it.

@@ -11,27 +11,35 @@ from pathlib import Path
 from types import ModuleType
 
 from ipdsr.errors import InputError, IpdsrError
+from ipdsr.files.siblings import Siblings
 
 
-def import_file(path: Path) -> ModuleType:
-    """Run the file afresh. Like a script, it may import the modules beside it."""
-    try:
-        source = importlib.util.decode_source(path.read_bytes())
-    except (OSError, ValueError, SyntaxError) as error:
-        raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
-    resolved = path.resolve()
-    module = ModuleType("ipdsr_user_" + hashlib.sha256(bytes(resolved)).hexdigest()[:12])
-    module.__file__ = str(resolved)
-    sys.modules[module.__name__] = module
-    if str(resolved.parent) not in sys.path:
-        sys.path.append(str(resolved.parent))
-    with user_errors(path):
-        exec(compile(source, str(resolved), "exec", dont_inherit=True), module.__dict__)
-    return module
+class UserCode:
+    """A file that is run afresh. Like a script, it imports the modules beside it before installed ones."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            source = importlib.util.decode_source(path.read_bytes())
+        except (OSError, ValueError, SyntaxError) as error:
+            raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
+        self.path, resolved = path, path.resolve()
+        names = {file.relative_to(resolved.parent).parts[0].removesuffix(".py") for file in source_files(resolved)[1:]}
+        self._siblings = Siblings(resolved.parent, names)
+        self.module = ModuleType("ipdsr_user_" + hashlib.sha256(bytes(resolved)).hexdigest()[:12])
+        self.module.__file__ = str(resolved)
+        sys.modules[self.module.__name__] = self.module
+        with self.running():
+            exec(compile(source, str(resolved), "exec", dont_inherit=True), self.module.__dict__)
+
+    @contextmanager
+    def running(self, doing: str = "") -> Iterator[None]:
+        """Round every call into the file."""
+        with self._siblings.importable(), _user_errors(self.path, doing):
+            yield
 
 
 @contextmanager
-def user_errors(path: Path, doing: str = "") -> Iterator[None]:
+def _user_errors(path: Path, doing: str) -> Iterator[None]:
     """Turn an exception into one message, at the innermost line of `path` or of a file beside it."""
     try:
         yield

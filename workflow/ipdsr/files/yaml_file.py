@@ -26,7 +26,18 @@ class _Loader(yaml.SafeLoader):
                 seen.add(key.value)
                 if key.value in TEXT_KEYS and value.tag.endswith((":int", ":float", ":bool")):
                     node.value[place] = key, yaml.ScalarNode("tag:yaml.org,2002:str", value.value)
+                if key.value == "model_options" and isinstance(value, yaml.MappingNode):
+                    value.value = [(name, self._as_spelt(option)) for name, option in value.value]
         return super().construct_mapping(node, deep)
+
+    def _as_spelt(self, node: yaml.Node) -> yaml.Node:
+        """As text, if YAML would lose its spelling, as of 007 or NO. Only the model knows which type it means."""
+        if (
+            node.tag.endswith((":int", ":float", ":bool"))
+            and str(self.construct_object(node)).lower() != node.value.lower()
+        ):
+            return yaml.ScalarNode("tag:yaml.org,2002:str", node.value)
+        return node
 
 
 # YAML 1.1 reads 1e-6 as text, and a run named 2024-05-01 as a date.

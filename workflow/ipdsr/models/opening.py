@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from ipdsr.errors import InputError
-from ipdsr.problems.problem import Problem
+from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.table_notes import table_notes
 from ipdsr.resources import available_cores
@@ -17,17 +18,19 @@ from ipdsr.settings.whole import Settings
 @contextmanager
 def open_problem(
     scenarios: ScenarioSet | None, settings: Settings, count: int | None = None, cores: int | None = None
-) -> Iterator[Problem]:
+) -> Iterator[WholeProblem]:
     """The plant, or the user's model. `count` stands for `scenarios` where the model makes its own."""
     if cores is not None and cores < 1:
         raise InputError(f"cores: must be at least 1, not {cores}")
-    problem: Problem
+    problem: WholeProblem
     if settings.model is not None:
-        from ipdsr.problems.user.problem import UserProblem
-
-        problem = UserProblem(scenarios, count, settings, cores or available_cores())
+        problem = _own_model(Path(settings.model), scenarios, count, settings, cores or available_cores())
+    elif settings.model_options:
+        raise InputError("model_options: they are for a model of your own, and none is named; the plant's are in vpp")
     elif count is not None:
-        raise InputError("-n: a number of scenarios is only for an mpi-sppy model; the plant takes a scenario table")
+        raise InputError(
+            "-n: a number of scenarios is only for an mpi-sppy or SMPS model; the plant takes a scenario table"
+        )
     elif scenarios is None:
         raise InputError("no scenario table is given: name a file, or set scenarios.file in the config")
     else:
@@ -40,6 +43,25 @@ def open_problem(
     # Threaded BLAS sums in an order that depends on the cores, and is slower on matrices this small.
     with closing(problem), threadpool_limits(1):
         yield problem
+
+
+def _own_model(
+    path: Path, scenarios: ScenarioSet | None, count: int | None, settings: Settings, cores: int
+) -> WholeProblem:
+    if scenarios is not None and count is not None:
+        raise InputError(f"{path}: give a scenario table or a number of scenarios, not both")
+    from ipdsr.models.python.model_file import ModelFile
+    from ipdsr.models.python.reading import python_problem
+
+    file = ModelFile(path, scenarios, count, settings.model_options)
+    return python_problem(file, settings.risk, settings.solver, cores)
+
+
+def makes_scenarios(model: str) -> bool:
+    """Whether the model has scenarios of its own, and so needs no table."""
+    from ipdsr.models.python.model_file import ModelFile
+
+    return not hasattr(ModelFile(Path(model), None, None, {}).code.module, "build_scenario")
 
 
 def plant_notes(scenarios: ScenarioSet, settings: Settings) -> list[str]:

@@ -43,6 +43,18 @@ class Problem(Protocol):
         """Release any workers."""
 
 
+class WholeProblem(Problem, Protocol):
+    """What the commands need of a problem besides. A decision may leave out its last `implied` variables."""
+
+    implied: int
+
+    def completed(self, decision: Floats) -> Floats:
+        """With the best values for the variables that it leaves out."""
+
+    def as_files(self, indices: Indices, weights: Floats) -> dict[str, str]:
+        """The problem on this weighted set in the model's own format, as texts by file name; empty if it has none."""
+
+
 def solve_all(problem: Problem) -> tuple[Solution, Floats]:
     """Equation (1), the benchmark: the solution on all N scenarios, and the exact costs of its decision."""
     probabilities = problem.scenarios.probabilities

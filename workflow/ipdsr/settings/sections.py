@@ -1,7 +1,7 @@
 """The config's sections as types. `config/README.md` explains each key."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 Section = TypeVar("Section")
@@ -87,6 +87,10 @@ class SolverSettings:
     iteration_limit: int = 2000
     node_limit: int | None = None
     options: Mapping[str, Any] = field(default_factory=Options)
+
+    def with_defaults(self, options: Mapping[str, Any]) -> "SolverSettings":
+        """With these options too, but for those that the user has set."""
+        return replace(self, options=Options({**options, **self.options}))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """A linear program that is written in whole arrays, and whose solution need not depend on the way to it."""
 
 import contextlib
-from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -12,12 +11,13 @@ from scipy import sparse
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import load_matrix, new_highs, run_highs
+from ipdsr.solving.gateway import load_program, new_highs, run_highs
+from ipdsr.solving.linear_program import LinearProgram
 
 Terms = list[tuple[np.ndarray, Any]]  # column numbers with their coefficients, broadcast together
 
 # The program comes reduced and scaled, and HiGHS takes twice as long when it does both again.
-AS_GIVEN = {"presolve": "off", "simplex_scale_strategy": 0}
+AS_GIVEN: dict[str, Any] = {"presolve": "off", "simplex_scale_strategy": 0}
 # At the usual 1e-7 it stops a few pivots short, at a vertex that depends on its path.
 EXACT = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9}
 ZERO = 1e-9  # a smaller multiplier marks a tie
@@ -102,10 +102,8 @@ class ArrayProgram:
         return self.unit * values, self.unit * outcome.objective, outcome.status
 
     def _hand_over(self) -> None:
-        options = {**AS_GIVEN, **(EXACT if self.exact else {}), **self.settings.options}
-        (lower, upper), (least, most) = self.bounds[:, self.used], self.row_bounds
-        self.highs = new_highs(replace(self.settings, options=options))
-        load_matrix(self.highs, self.costs, (lower, upper), self.matrix, (least, most))
+        self.highs = new_highs(self.settings.with_defaults(AS_GIVEN | EXACT if self.exact else AS_GIVEN))
+        load_program(self.highs, LinearProgram.of(self.costs, self.bounds[:, self.used], self.matrix, self.row_bounds))
 
     def _new_rows(self, lower: Floats, upper: Floats) -> Indices:
         self.row_bounds = np.hstack([self.row_bounds, np.array([lower, upper]) / self.unit])

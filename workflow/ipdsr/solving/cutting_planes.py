@@ -10,20 +10,15 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.progress import progress
-from ipdsr.risk import Risk, expectation
+from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.master import Master
-from ipdsr.solving.solution import Solution
+from ipdsr.solving.solution import Solution, gap_tolerance
 
 Oracle = Callable[[Floats], tuple[Floats, Floats]]
 """The N costs of a decision and their N × D subgradients."""
 
 SHRINK, GROW = 0.85, 1.5
-
-
-def gap_tolerance(costs: Floats, weights: Floats, risk: Risk, gap: float) -> float:
-    """The absolute gap that counts as closed. It is relative to the objective, unless that is all but 0."""
-    return gap * max(abs(risk.objective(costs, weights)), 1e-2 * expectation(np.abs(costs), weights))
 
 
 def minimise(

@@ -1,66 +1,75 @@
-"""The extensive form of equations (1) and (2): all scenarios in one Pyomo model."""
+"""The extensive form of equations (1) and (2): all scenarios in one program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+from scipy import sparse
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import Program
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.solution import Solution
 
 
-@dataclass(frozen=True)
-class ScenarioModel:
-    """One scenario: a Pyomo model with no active objective, its cost, and its first-stage variables."""
+def stacked(scenarios: Sequence[LinearProgram], shared: int) -> tuple[LinearProgram, Any]:
+    """Their constraints, with the first `shared` columns in common; and a matrix with each one's costs as a row."""
+    heights, widths = np.array([scenario.shape for scenario in scenarios]).T
+    tops, lefts = np.cumsum(heights) - heights, np.cumsum(widths - shared) - (widths - shared)
+    shape = heights.sum(), shared + (widths - shared).sum()
+    places = [np.arange(width) + left * (np.arange(width) >= shared) for width, left in zip(widths, lefts, strict=True)]
 
-    model: Any
-    cost: Any
-    first_stage: Sequence[Any]
+    def joined(name: str, start: int = 0) -> Any:
+        return np.concatenate([getattr(scenario, name)[..., start:] for scenario in scenarios], axis=-1)
 
-
-def build_extensive_form(scenarios: Sequence[ScenarioModel], weights: Floats, risk: Risk) -> Any:
-    """Tie the scenarios' first stages together and add the CVaR. The scenario models become its blocks."""
-    model = pyo.ConcreteModel()
-    for number, scenario in enumerate(scenarios):
-        model.add_component(f"scenario_{number}", scenario.model)
-    model.non_anticipativity = pyo.ConstraintList()
-    for scenario in scenarios[1:]:
-        for own, shared in zip(scenario.first_stage, scenarios[0].first_stage, strict=True):
-            model.non_anticipativity.add(own == shared)
-
-    numbers = range(len(scenarios))
-    model.cost = pyo.Var(numbers)
-    model.value_at_risk = pyo.Var()
-    model.excess = pyo.Var(numbers, within=pyo.NonNegativeReals)
-    model.costing = pyo.Constraint(numbers, rule=lambda m, i: m.cost[i] == scenarios[i].cost)
-    model.tail = pyo.Constraint(numbers, rule=lambda m, i: m.excess[i] >= m.cost[i] - m.value_at_risk)
-    model.objective = pyo.Objective(
-        expr=risk.weight * model.value_at_risk
-        + sum(float(weights[i]) * (model.cost[i] + risk.tail_factor * model.excess[i]) for i in numbers)
+    rows = np.concatenate([scenario.rows + top for scenario, top in zip(scenarios, tops, strict=True)])
+    columns = np.concatenate([own[scenario.columns] for scenario, own in zip(scenarios, places, strict=True)])
+    matrix = sparse.csc_array((joined("entries"), (rows, columns)), shape=shape)
+    costs = sparse.csr_array(
+        (joined("costs"), np.concatenate(places), np.append(0, np.cumsum(widths))), shape=(len(scenarios), shape[1])
     )
-    return model
+    first = np.array([scenario.bounds[:, :shared] for scenario in scenarios])
+    bounds = np.hstack([[first[:, 0].max(axis=0), first[:, 1].min(axis=0)], joined("bounds", shared)])
+    integer = np.append(
+        np.any([scenario.integer[:shared] for scenario in scenarios], axis=0), joined("integer", shared)
+    )
+    return LinearProgram.of(np.zeros(shape[1]), bounds, matrix, joined("sides"), integer), costs
+
+
+def extensive_form(scenarios: Sequence[LinearProgram], shared: int, weights: Floats, risk: Risk) -> LinearProgram:
+    """The last columns are the value at risk, and each scenario's excess over it.
+
+    A scenario's cost has no column of its own: the equations that would define it slow HiGHS down severalfold.
+    """
+    both, costs = stacked(scenarios, shared)
+    offsets, count = np.array([scenario.offset for scenario in scenarios]), len(scenarios)
+    mean, offset = weights @ costs, float(weights @ offsets)
+    if not risk.weight:
+        return LinearProgram.of(mean, both.bounds, both.matrix, both.sides, both.integer, offset)
+    excess = sparse.hstack([np.ones((count, 1)), sparse.eye_array(count)])
+    return LinearProgram.of(
+        np.concatenate([mean, [risk.weight * weights.sum()], risk.tail_factor * weights]),
+        np.hstack([both.bounds, [np.append(-np.inf, np.zeros(count)), np.full(count + 1, np.inf)]]),
+        sparse.block_array([[both.matrix, None], [-costs, excess]]),
+        np.hstack([both.sides, [offsets, np.full(count, np.inf)]]),
+        np.append(both.integer, np.zeros(count + 1, bool)),
+        offset,
+    )
 
 
 def solve_extensive_form(
-    scenarios: Sequence[ScenarioModel], weights: Floats, risk: Risk, settings: SolverSettings
+    scenarios: Sequence[LinearProgram], shared: int, weights: Floats, risk: Risk, settings: SolverSettings
 ) -> Solution:
-    outcome = Program(build_extensive_form(scenarios, weights, risk), settings).solve()
-    if outcome.status == "infeasible":
-        raise InfeasibleError(f"no first-stage decision is feasible in all of these {len(scenarios)} scenarios")
-    decision = np.array([_value(variable) for variable in scenarios[0].first_stage])
-    return Solution(decision, outcome.objective, min(outcome.bound, outcome.objective), outcome.status)
-
-
-def _value(variable: Any) -> float:
-    """The solved value without the solver's tolerances. A variable that nothing uses is put nearest to 0."""
-    value = variable.value or 0.0
-    if not variable.is_continuous():
-        value = round(value)
-    lower, upper = variable.bounds
-    return float(np.clip(value, -np.inf if lower is None else lower, np.inf if upper is None else upper)) + 0.0
+    """As the solver sees it. The caller costs the decision before it calls it optimal."""
+    # Weights of 1/N would bring the costs near HiGHS's tolerance.
+    count = len(scenarios)
+    program = extensive_form(scenarios, shared, count * weights, risk)
+    outcome = solve_program(program, settings)
+    if outcome.values is None:
+        raise InfeasibleError.of(count)
+    decision = np.clip(outcome.values[:shared], *program.bounds[:, :shared])
+    decision = np.where(program.integer[:shared], np.round(decision), decision) + 0.0
+    return Solution(decision, outcome.objective / count, min(outcome.bound, outcome.objective) / count, outcome.status)

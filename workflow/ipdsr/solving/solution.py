@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ipdsr.arrays import Floats
+from ipdsr.risk import Risk, expectation
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +25,8 @@ class Solution:
         """The solution, optimal if its bound is within the absolute `tolerance`."""
         status = "optimal" if objective - lower_bound <= tolerance else "limit"
         return cls(decision, objective, min(lower_bound, objective), status)
+
+
+def gap_tolerance(costs: Floats, weights: Floats, risk: Risk, gap: float) -> float:
+    """The absolute gap that counts as closed. It is relative to the objective, unless that is all but 0."""
+    return gap * max(abs(risk.objective(costs, weights)), 1e-2 * expectation(np.abs(costs), weights))

@@ -13,8 +13,8 @@ from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.cutting_planes import gap_tolerance, minimise
-from ipdsr.solving.solution import Solution
+from ipdsr.solving.cutting_planes import minimise
+from ipdsr.solving.solution import Solution, gap_tolerance
 
 # Cutting planes stop near the optimum, at an offer that rounding chooses. So up to this many days one linear program
 # takes their place. With a negative price it is not exact either, and is used only while it is the quicker.
@@ -86,11 +86,17 @@ class Offering:
     def _extensive(self) -> Solution:
         from ipdsr.problems.vpp.model import build_day
         from ipdsr.solving.extensive import solve_extensive_form
+        from ipdsr.solving.pyomo_matrices import to_matrices
+        from ipdsr.solving.pyomo_solvers import solve_as_blocks
 
         recourse = self.recourse
         days = [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
         try:
-            solution = solve_extensive_form(days, self.weights, self.risk, self.settings)
+            if self.settings.name == "highs":
+                programs = [to_matrices(day)[0] for day in days]
+                solution = solve_extensive_form(programs, recourse.steps, self.weights, self.risk, self.settings)
+            else:
+                solution = solve_as_blocks(days, self.weights, self.risk, self.settings)
         except InfeasibleError as error:
             raise InputError(f"vpp.shortfall_limit_kw, vpp.surplus_limit_kw: too tight: {error}") from error
         return self._costed(solution.decision, solution.lower_bound)

@@ -16,7 +16,7 @@ from ipdsr.solving.solution import Solution
 
 
 class VppProblem:
-    maximises = False
+    maximises, implied = False, 0
 
     def __init__(
         self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
@@ -55,6 +55,12 @@ class VppProblem:
             raise InputError(
                 f"{source}: offer[{step}]: {decision[step]:g} kW is outside the grid limit of ±{limit:g} kW"
             )
+
+    def completed(self, decision: Floats) -> Floats:
+        return decision
+
+    def as_files(self, indices: Indices, weights: Floats) -> dict[str, str]:
+        return {}
 
     def close(self) -> None:
         """There are no workers to release."""

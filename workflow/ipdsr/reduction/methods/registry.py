@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ipdsr.errors import InputError, suggest
-from ipdsr.files.user_code import import_file, user_errors
+from ipdsr.files.user_code import UserCode
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Method, Selection
 from ipdsr.settings.whole import Settings
@@ -51,7 +51,8 @@ def bound_method(method: str | Method, settings: Settings) -> Callable[[Problem,
 
 
 def _users_method(file: Path, function: str) -> Method:
-    method = getattr(import_file(file), function, None)
+    code = UserCode(file)
+    method = getattr(code.module, function, None)
     if not callable(method):
         raise InputError(f"{file}: defines no function '{function}'")
-    return user_errors(file)(method)
+    return code.running()(method)

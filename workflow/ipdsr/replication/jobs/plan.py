@@ -150,8 +150,8 @@ class Plan:
                 if name not in known:
                     raise InputError(f"config: {key}: unknown method '{name}'. {suggest(name, known)}")
         for part in ("example", "comparison", "sweep"):
-            if not self.file and "all" in run.grid(part).n:
-                raise InputError(f"config: {part}.n: 'all' needs scenarios.file")
+            if not self.file and not self.model and "all" in run.grid(part).n:
+                raise InputError(f"config: {part}.n: 'all' needs scenarios.file, or a model with scenarios of its own")
 
 
 def _size(n: int | str) -> int:

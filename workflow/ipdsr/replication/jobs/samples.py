@@ -1,11 +1,9 @@
 """The N scenarios of one seed."""
 
-from pathlib import Path
-
 import numpy as np
 
 from ipdsr.errors import InputError
-from ipdsr.files.user_code import import_file
+from ipdsr.models.opening import makes_scenarios, open_problem
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.whole import Settings
@@ -18,11 +16,11 @@ def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
         from ipdsr.scenarios.reading import read_scenarios
 
         return draw(read_scenarios(source.file, source), n, settings.seed)
-    if settings.model and not hasattr(import_file(Path(settings.model)), "build_scenario"):
-        from ipdsr.models.opening import open_problem
-
-        with open_problem(None, settings, int(n)) as problem:
+    if settings.model and makes_scenarios(settings.model):
+        with open_problem(None, settings, None if n == "all" else int(n), cores=1) as problem:
             return problem.scenarios
+    if n == "all":
+        raise InputError(f"{settings.model}: N = 'all' needs scenarios.file, as this model takes a table")
     return synthesise(int(n), settings.seed, source.steps, source.negative_prices)
 
 

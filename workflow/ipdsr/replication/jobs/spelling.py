@@ -50,6 +50,9 @@ def _typed(value: Any, written: Any, key: str = "") -> Any:
         if isinstance(value, int | float | datetime.date):
             return written if isinstance(written, str) else str(value)
         return None if value == "null" else value
+    if key == "model_options" and isinstance(value, Mapping):  # the model gives them their types
+        spelt = written if isinstance(written, Mapping) else {}
+        return {name: item if isinstance(item, str) else spelt.get(name, item) for name, item in value.items()}
     if isinstance(value, Mapping):
         written = written if isinstance(written, Mapping) else {}
         return {name: _typed(item, written.get(name), name) for name, item in value.items()}

@@ -15,7 +15,9 @@ from ipdsr.errors import SolverError
 from ipdsr.reduction.methods.ipdsr.constructive import LOSS_TOLERANCE
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import IpdsrSettings, SolverSettings
-from ipdsr.solving.gateway import Program
+from ipdsr.solving.mixed_integer import solve_program
+from ipdsr.solving.pyomo_matrices import ScenarioModel, to_matrices
+from ipdsr.solving.pyomo_solvers import run_solver
 
 
 def solve_selection(
@@ -26,8 +28,12 @@ def solve_selection(
     if settings.name == "highs":
         # A relative gap never closes on an optimum of 0.
         options = {**settings.options, "mip_abs_gap": LOSS_TOLERANCE}
-        settings = replace(settings, node_limit=own.node_limit, options=options)
-    outcome = Program(model, settings).solve()
+        program, variables, _ = to_matrices(ScenarioModel(model, model.objective.expr, []))
+        outcome = solve_program(program, replace(settings, node_limit=own.node_limit, options=options))
+        for variable, value in zip(variables, () if outcome.values is None else outcome.values, strict=False):
+            variable.set_value(value, skip_validation=True)
+    else:
+        outcome = run_solver(model, settings)
     if outcome.status == "infeasible":
         raise SolverError("the solver calls MIP (5) infeasible, though any partition satisfies it")
     items = range(len(costs))

@@ -17,7 +17,8 @@ from ipdsr.reduction.medoids import greedy_medoids, swapped_medoids
 from ipdsr.reduction.methods.pdsr.bound import ProblemSpace, project
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings, SolverSettings
-from ipdsr.solving.gateway import load_matrix, new_highs, run_highs
+from ipdsr.solving.gateway import load_program, new_highs, run_highs
+from ipdsr.solving.linear_program import LinearProgram
 
 MOST_SCENARIOS = 2000
 SEARCHED_ANCHORS = 3
@@ -74,7 +75,7 @@ def _solve_exactly(
     highs, matrix = new_highs(settings), sparse.vstack([sparse.csr_array(row[0]) for row in rows])
     highs.setOptionValue("mip_feasibility_tolerance", STRICTLY / 100)
     bounds = np.zeros(size**2), np.ones(size**2)
-    load_matrix(highs, costs.ravel(), bounds, matrix, (lower, upper), integer=np.ones(size**2, np.int32))
+    load_program(highs, LinearProgram.of(costs.ravel(), bounds, matrix, (lower, upper), integer=True))
     try:
         status = run_highs(highs, integer=True).status
     except SolverError:

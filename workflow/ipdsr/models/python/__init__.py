@@ -1,0 +1,1 @@
+"""Models in a Python file: one function and a table, or an mpi-sppy module."""

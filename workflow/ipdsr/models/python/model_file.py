@@ -1,0 +1,177 @@
+"""A model file in either of its two forms, and the scenario models that it builds."""
+
+import contextlib
+import functools
+import hashlib
+import io
+import logging
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ipdsr.errors import InputError, IpdsrError, listed, muted_notes
+from ipdsr.files.user_code import UserCode
+from ipdsr.models.python.mpisppy_form import MpisppyForm
+from ipdsr.models.python.table_form import TableForm
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.solving.pyomo_matrices import ScenarioModel, read_rows, read_variable
+
+REBUILT = 3  # scenarios that are built twice, to see that they come out the same
+
+
+@dataclass(frozen=True)
+class BuiltScenario(ScenarioModel):
+    """`cost` is the objective, negated if the model maximises. `probability` is None unless the model sets it."""
+
+    names: tuple[str, ...]
+    implied: int
+    maximises: bool
+    probability: float | None
+
+
+@dataclass
+class ModelFile:
+    """A copy in a worker runs the file again."""
+
+    path: Path
+    table: ScenarioSet | None
+    count: int | None
+    options: Mapping[str, Any]
+    digests: tuple[str, ...] = ()
+    reuses_models: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ModelFile, (self.path, self.table, self.count, self.options, self.digests, self.reuses_models)
+
+    @functools.cached_property
+    def code(self) -> UserCode:
+        with _quiet():
+            return UserCode(self.path)
+
+    @functools.cached_property
+    def form(self) -> TableForm | MpisppyForm:
+        path, module = self.path, self.code.module
+        is_ours = hasattr(module, "build_scenario")
+        is_mpisppy = hasattr(module, "scenario_creator") or hasattr(module, "get_mpisppy_helper_object")
+        if not (is_ours or is_mpisppy):
+            raise InputError(f"{path}: defines neither build_scenario(table) nor mpi-sppy's scenario_creator(name)")
+        if not (is_mpisppy if self.table is None else is_ours):
+            raise InputError(
+                f"{path}: {'needs a scenario table' if is_ours else 'makes its own scenarios: give -n N, not a table'}"
+            )
+        with self.code.running("reading its options; --model-option NAME=VALUE sets one"), _quiet():
+            if self.table is None:
+                return MpisppyForm(module, str(path), self.count, self.options)
+            return TableForm(module, str(path), self.table, self.options)
+
+    @functools.cached_property
+    def first(self) -> BuiltScenario:
+        return self._understood(0, self._create(0), None)
+
+    def place(self, index: int) -> str:
+        return f"{self.path}: scenario '{self.form.scenarios.labels[index]}'"
+
+    @contextlib.contextmanager
+    def blaming(self, index: int) -> Iterator[None]:
+        try:
+            with _quiet():
+                yield
+        except InputError as error:
+            raise InputError(f"{self.place(index)}: {error}") from error
+
+    def build(self, index: int) -> BuiltScenario:
+        """With its first stage in the first scenario's order. It holds only until the next one is built."""
+        first = self.first
+        return self._understood(index, self._create(index), first)
+
+    def own_copy(self, index: int) -> BuiltScenario:
+        first, model = self.first, self._create(index)
+        return self._understood(index, model.clone() if self.reuses_models else model, first)
+
+    def check_repeatable(self) -> None:
+        """Workers, the workflow's jobs and `evaluate` all build the scenarios again, and not in one order."""
+        indices = range(min(REBUILT, len(self.form.scenarios)))
+        self.digests = tuple(self._digest(index, self.build(index) if index else self.first) for index in indices)
+        for index in reversed(indices):
+            again = self.build(index)
+            self.reuses_models |= again.model is self.first.model
+            if self._digest(index, again) != self.digests[index]:
+                raise InputError(
+                    f"{self.place(index)}: differs when it is built again. Seed any random draws by the scenario's "
+                    "name or data, and keep nothing from one scenario to the next"
+                )
+
+    def is_faithful(self) -> bool:
+        try:
+            with muted_notes():
+                return all(self._digest(i, self.build(i)) == digest for i, digest in enumerate(self.digests))
+        except IpdsrError:
+            return False
+
+    def _create(self, index: int) -> Any:
+        form = self.form
+        with self.code.running(f"building scenario '{form.scenarios.labels[index]}'"), _quiet():
+            model = form.create(index)
+        if not isinstance(model, pyo.ConcreteModel):
+            raise InputError(f"{self.place(index)}: expected a Pyomo ConcreteModel, got {type(model).__name__}")
+        return model
+
+    def _understood(self, index: int, model: Any, first: BuiltScenario | None) -> BuiltScenario:
+        with self.blaming(index):
+            objectives = list(model.component_data_objects(pyo.Objective, active=True))
+            if len(objectives) != 1:
+                raise InputError(f"needs one active objective, and has {len(objectives)}")
+            maximises, (chosen, implied) = objectives[0].sense == pyo.maximize, self.form.first_stage(model)
+            variables = {variable.name: variable for variable in (*chosen, *implied)}
+            if not variables:
+                raise InputError("has no first-stage variable")
+            if first and maximises != first.maximises:
+                senses = ("minimises", "maximises")
+                raise InputError(
+                    f"it {senses[maximises]}, but the first scenario {senses[first.maximises]}; all need one sense"
+                )
+            if first and (odd := sorted(variables.keys() ^ set(first.names))):
+                raise InputError(f"its first-stage variables differ from the first scenario's in {listed(odd)}")
+            names = first.names if first else tuple(variables)
+            return BuiltScenario(
+                model=model,
+                cost=-objectives[0].expr if maximises else objectives[0].expr,
+                first_stage=[variables[name] for name in names],
+                names=names,
+                implied=len(names) - len(set(map(id, chosen))),
+                maximises=maximises,
+                probability=self.form.probability(model),
+            )
+
+    def _digest(self, index: int, scenario: BuiltScenario) -> str:
+        """Of its numbers by name, in any order and without their last digits, which an order of sums can change."""
+        with self.blaming(index):
+            rows, lines = list(read_rows(scenario)), [f"{scenario.probability}"]
+            used = {id(own): own for row in rows for own in (*row.terms.linear_vars, *row.terms.nonlinear_vars)}
+            names = {key: variable.name for key, variable in used.items()}
+            lines += ["{} {:.9g} {:.9g} {}".format(names[key], *read_variable(own)) for key, own in used.items()]
+            for _, terms, lower, upper in rows:
+                pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
+                parts = [f"{names[id(variable)]} {value:.9g}" for variable, value in pairs]
+                parts += re.findall(r"[\w.]+", str(terms.nonlinear_expr))
+                lines.append(f"{lower:.9g} {upper:.9g} {terms.constant:.9g} {sorted(parts)}")
+        return hashlib.sha256("\n".join(sorted(lines)).encode(errors="replace")).hexdigest()
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """Pyomo logs each error that it raises, and mpi-sppy prints a banner."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    printed = io.StringIO()
+    try:
+        with contextlib.redirect_stdout(printed):
+            yield
+    finally:
+        print(re.sub(r".*Initializing mpi-sppy\n", "", printed.getvalue()), end="")
+        logger.setLevel(level)

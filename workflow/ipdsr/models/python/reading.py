@@ -1,0 +1,81 @@
+"""From a model file to its problem."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ipdsr.arrays import Floats, first_true
+from ipdsr.errors import InputError
+from ipdsr.models.python.model_file import ModelFile
+from ipdsr.models.through_pyomo import PyomoStages
+from ipdsr.models.workers import Workers
+from ipdsr.problems.program.costing import MatrixStages
+from ipdsr.problems.program.matrices import TwoStageProgram
+from ipdsr.problems.program.problem import TwoStageProblem
+from ipdsr.problems.program.stages import FirstStage, Stages
+from ipdsr.risk import Risk
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.pyomo_matrices import read_variable, to_matrices
+
+AT_ONCE = 1000  # scenarios that are held whole before they share their matrices
+
+
+def python_problem(file: ModelFile, risk: Risk, solver: SolverSettings, cores: int) -> TwoStageProblem:
+    first, scenarios, source = file.first, file.form.scenarios, str(file.path)
+    with file.blaming(0):
+        lower, upper, integer = np.array([read_variable(variable) for variable in first.first_stage], dtype=float).T
+    file.check_repeatable()
+    probabilities: list[float | None] = []
+
+    def programs(workers: Workers) -> Iterator[LinearProgram]:
+        for start in range(0, len(scenarios), AT_ONCE):
+            for program, probability in workers.map("reading scenarios", range(len(scenarios))[start:][:AT_ONCE]):
+                probabilities.append(probability)
+                yield program
+
+    def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
+        _, variables, rows = to_matrices(file.build(index))
+        return file.place(index), [row.name for row in rows], [variable.name for variable in variables]
+
+    stages: Stages
+    with closing(Workers(_Reader(file, solver.name == "highs"), len(scenarios), cores, source)) as workers:
+        if solver.name == "highs":
+            program = TwoStageProgram(programs(workers), len(first.names), naming)
+            stages, integer = MatrixStages(program, solver, cores, file.place), program.integer
+        else:
+            stages = PyomoStages(file, len(scenarios), solver, cores, source)
+            if file.table is None:
+                list(programs(workers))
+    if any(probability is not None for probability in probabilities):
+        scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), file))
+    first_stage = FirstStage(first.names, np.array([lower, upper]), integer > 0, first.implied)
+    return TwoStageProblem(source, scenarios, first_stage, first.maximises, stages, risk, solver.gap)
+
+
+@dataclass
+class _Reader:
+    file: ModelFile
+    as_matrices: bool
+
+    def __call__(self, index: int, *_: Any) -> tuple[LinearProgram | None, float | None]:
+        scenario = self.file.build(index)
+        with self.file.blaming(index):
+            return to_matrices(scenario)[0] if self.as_matrices else None, scenario.probability
+
+    def is_faithful(self) -> bool:
+        return self.file.is_faithful()
+
+
+def _checked(probabilities: Floats, file: ModelFile) -> Floats:
+    if (index := first_true(~(probabilities >= 0))) is not None:
+        raise InputError(f"{file.place(index)}: its probability is negative or unset")
+    if abs(probabilities.sum() - 1) > 1e-5:
+        raise InputError(
+            f"{file.path}: the probabilities of its {len(probabilities)} scenarios "
+            f"sum to {probabilities.sum():.9g}, not to 1"
+        )
+    return probabilities / probabilities.sum()

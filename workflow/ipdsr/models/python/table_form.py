@@ -1,0 +1,36 @@
+"""Our own form of a model: `build_scenario(table)` and `FIRST_STAGE`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import pyomo.environ as pyo
+
+from ipdsr.errors import InputError, suggest
+from ipdsr.models.python.options import keyword_options
+from ipdsr.scenarios.scenario_set import ScenarioSet
+
+
+class TableForm:
+    def __init__(self, module: Any, source: str, scenarios: ScenarioSet, options: Mapping[str, Any]) -> None:
+        if not hasattr(module, "FIRST_STAGE"):
+            raise InputError(f"{source}: does not define FIRST_STAGE")
+        self.module, self.scenarios = module, scenarios
+        self.keywords = keyword_options(module.build_scenario, options, source)
+
+    def create(self, index: int) -> Any:
+        table = pd.DataFrame({name: values[index] for name, values in self.scenarios.series.items()})
+        return self.module.build_scenario(table, **self.keywords)
+
+    def first_stage(self, model: Any) -> tuple[list[Any], list[Any]]:
+        names, variables = self.module.FIRST_STAGE, list[Any]()
+        for name in [names] if isinstance(names, str) else names:
+            component = model.find_component(str(name))
+            if getattr(component, "ctype", None) is not pyo.Var:
+                known = (variable.name for variable in model.component_objects(pyo.Var))
+                raise InputError(f"FIRST_STAGE: the model has no variable '{name}'. {suggest(str(name), known)}")
+            variables += component.values() if component.is_indexed() else [component]
+        return variables, []
+
+    def probability(self, model: Any) -> float | None:
+        """The table has them."""

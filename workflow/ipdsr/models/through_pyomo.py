@@ -1,0 +1,112 @@
+"""Solving and costing a model with a solver other than HiGHS, which needs it in Pyomo."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InputError, SolverError
+from ipdsr.models.workers import Workers
+from ipdsr.problems.program.stages import Costed, outside, within_last_digits
+from ipdsr.progress import progress
+from ipdsr.risk import Risk
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.pyomo_matrices import ScenarioModel, check_components, read_rows, read_variable
+from ipdsr.solving.pyomo_solvers import run_solver, solve_as_blocks
+from ipdsr.solving.solution import Solution
+
+
+class Builder(Protocol):
+    """It can be pickled."""
+
+    def own_copy(self, index: int) -> ScenarioModel:
+        """A scenario's model that we may change."""
+
+    def place(self, index: int) -> str:
+        """The scenario, for a message."""
+
+    def is_faithful(self) -> bool:
+        """As for a task."""
+
+
+class PyomoStages:
+    """The solver takes its gap and tolerances from `solver.options`, so `strict` changes nothing."""
+
+    cost_unit = 1.0
+
+    def __init__(self, builder: Builder, count: int, settings: SolverSettings, cores: int, source: str) -> None:
+        self.builder, self.settings = builder, settings
+        self.workers = Workers(_Coster(builder, settings), count, cores, source)
+        self._last: dict[bytes, Solution] = {}
+
+    def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, strict: bool) -> Solution:
+        key = indices.tobytes() + weights.tobytes() + held.tobytes()
+        if key not in self._last:
+            scenarios = [_ready(self.builder, index) for index in progress(indices.tolist(), "building")]
+            for variable, value in zip(scenarios[0].first_stage, held.tolist(), strict=False):
+                variable.fix(value, skip_validation=True)
+            self._last = {key: solve_as_blocks(scenarios, weights, risk, self.settings)}
+        return self._last[key]
+
+    def cost(self, indices: Sequence[int], decision: Floats, strict: bool) -> list[Costed]:
+        return self.workers.map("costing scenarios", indices, decision)
+
+    def close(self) -> None:
+        self.workers.close()
+
+
+class _Coster:
+    """The scenarios of one process, each built once."""
+
+    def __init__(self, builder: Builder, settings: SolverSettings) -> None:
+        self.builder, self.settings = builder, settings
+        self.built: dict[int, tuple[ScenarioModel, Floats, list[tuple[Any, Any]]]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Coster, (self.builder, self.settings)
+
+    def is_faithful(self) -> bool:
+        return self.builder.is_faithful()
+
+    def __call__(self, index: int, *arguments: Any) -> Costed:
+        if index not in self.built:
+            scenario = _ready(self.builder, index)
+            scenario.model.add_component("_ipdsr_cost", pyo.Objective(expr=scenario.cost))
+            limits = np.array([read_variable(variable) for variable in scenario.first_stage], dtype=float).T
+            free = [own for own in scenario.model.component_data_objects(pyo.Var) if not own.fixed]
+            self.built[index] = scenario, limits, [(variable, variable.value) for variable in free]
+        (scenario, limits, starts), (decision,) = self.built[index], arguments
+        if outside(decision, limits[:2]).any():
+            return Costed(np.inf)
+        # Bounds hold the decision: with fixed variables, some interfaces pass over a constraint that has no other.
+        for box in (np.array([decision, decision]), within_last_digits(decision, limits[2] > 0)):
+            for variable, start in starts:  # a local solver must not begin where it last ended
+                variable.set_value(start, skip_validation=True)
+            for variable, (lower, upper) in zip(scenario.first_stage, box.T.tolist(), strict=True):
+                variable.domain, variable.bounds = pyo.Reals, (lower, upper)
+            try:
+                outcome = run_solver(scenario.model, self.settings)
+            except SolverError as error:
+                raise SolverError(f"{self.builder.place(index)}: {error}") from error
+            if outcome.status != "infeasible":
+                break
+        return Costed(outcome.objective, None, outcome.status != "limit")
+
+
+def _ready(builder: Builder, index: int) -> ScenarioModel:
+    """Checked, and without its objective and the constraints that have no variable."""
+    scenario = builder.own_copy(index)
+    try:
+        check_components(scenario.model, for_highs=False)
+        rows = list(read_rows(scenario))
+        used = (variable for row in rows for variable in (*row.terms.linear_vars, *row.terms.nonlinear_vars))
+        for variable in {id(variable): variable for variable in used}.values():
+            read_variable(variable)
+    except InputError as error:
+        raise InputError(f"{builder.place(index)}: {error}") from error
+    constant = [row.constraint for row in rows[1:] if row.terms.is_constant()]
+    for component in (*scenario.model.component_data_objects(pyo.Objective, active=True), *constant):
+        component.deactivate()
+    return scenario

@@ -1,0 +1,60 @@
+"""What a two-stage problem needs from the way that its model is held."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.risk import Risk
+from ipdsr.solving.solution import Solution
+
+TOLERANCE = 1e-6
+# Solvers and spreadsheets write eight digits. A decision that is infeasible may move by this share of itself.
+LAST_DIGITS = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStage:
+    """`bounds` are 2 × D, as in the first scenario. A decision may leave out the last `implied` variables."""
+
+    names: tuple[str, ...]
+    bounds: Floats
+    integer: NDArray[np.bool_]
+    implied: int = 0
+
+
+class Costed(NamedTuple):
+    """A cost is infinite if the decision is infeasible. `proven` is false where the solver hit a limit."""
+
+    cost: float
+    slopes: Floats | None = None
+    proven: bool = True
+
+
+class Stages(Protocol):
+    """With `strict`, the solver works to a smaller gap and tolerance than the config's, where it can be told to."""
+
+    cost_unit: float
+
+    def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, strict: bool) -> Solution:
+        """The extensive form as the solver sees it, with the first variables at the values of `held`."""
+
+    def cost(self, indices: Sequence[int], decision: Floats, strict: bool) -> list[Costed]:
+        """The second stage of each of these scenarios."""
+
+    def close(self) -> None:
+        """Release any workers."""
+
+
+def outside(decision: Floats, bounds: Floats) -> NDArray[np.bool_]:
+    slack = TOLERANCE * np.maximum(np.abs(decision), 1)
+    return (decision < bounds[0] - slack) | (decision > bounds[1] + slack)
+
+
+def within_last_digits(decision: Floats, integer: NDArray[np.bool_]) -> Floats:
+    """The 2 × D box of the decisions that would be written like this one."""
+    slack = LAST_DIGITS * np.abs(decision) * ~integer
+    return np.array([decision - slack, decision + slack])

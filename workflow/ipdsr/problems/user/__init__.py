@@ -1,1 +1,0 @@
-"""A user's own Pyomo model as a Problem."""
