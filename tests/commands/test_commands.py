@@ -74,7 +74,7 @@ def test_column_names_are_not_math():
         (["-k", 121], "", "days.csv: K is 121"),
         (["-k", 3, "--method", "kme"], "", "Did you mean 'km-e'?"),
         (["-k", 3, "--seed", -1], "", "seed: -1 is less than"),
-        (["-k", 3, "-n", 5], "", "only for an mpi-sppy model"),
+        (["-k", 3, "-n", 5], "", "only for an mpi-sppy or SMPS model"),
         (["-k", 3, "--model", "none.py"], "", "none.py: cannot read it"),
         (["-k", 3], "risk: {confidence: 1}", "c.yaml: risk.confidence: 1 is greater"),
         (["-k", 3], "risk: {confidence: 0}", "c.yaml: risk.confidence: 0 is less"),

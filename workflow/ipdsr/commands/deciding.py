@@ -45,6 +45,7 @@ def add_parsers(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from ipdsr import api
+    from ipdsr.models.sources import model_files
 
     folder = Path(options.out)
     if folder.exists() and not folder.is_dir():
@@ -63,7 +64,7 @@ def run(options: argparse.Namespace) -> None:
         options.file,
         options.config,
         getattr(options, "decision", None),
-        config["model"],
+        *model_files(config["model"]),
         config["scenarios"]["file"],
     )
     result.save(folder, protect=tuple(Path(name) for name in inputs if name))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, listed
+from ipdsr.models.smps.locating import is_smps
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.table_notes import table_notes
@@ -50,6 +51,12 @@ def _own_model(
 ) -> WholeProblem:
     if scenarios is not None and count is not None:
         raise InputError(f"{path}: give a scenario table or a number of scenarios, not both")
+    if is_smps(path):
+        from ipdsr.models.smps.reading import smps_problem
+
+        if settings.model_options:
+            raise InputError(f"{path}: an SMPS instance has no options, but is given {listed(settings.model_options)}")
+        return smps_problem(path, scenarios, count, settings.seed, settings.risk, settings.solver, cores)
     from ipdsr.models.python.model_file import ModelFile
     from ipdsr.models.python.reading import python_problem
 
@@ -59,6 +66,8 @@ def _own_model(
 
 def makes_scenarios(model: str) -> bool:
     """Whether the model has scenarios of its own, and so needs no table."""
+    if is_smps(Path(model)):
+        return True
     from ipdsr.models.python.model_file import ModelFile
 
     return not hasattr(ModelFile(Path(model), None, None, {}).code.module, "build_scenario")

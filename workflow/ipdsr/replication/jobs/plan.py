@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ipdsr.errors import InputError, suggest
+from ipdsr.models.sources import model_files
 from ipdsr.reduction.methods.registry import METHODS, method_file
 from ipdsr.replication.jobs import fingerprints
 from ipdsr.replication.jobs.locking import lock_folder
@@ -49,7 +50,10 @@ class Plan:
         self.reference = str(run.reference or shipped)
         self.evaluation_code = fingerprints.code_digest(fingerprints.EVALUATION)
         self.presentation_code = fingerprints.code_digest(fingerprints.EVALUATION, *fingerprints.PRESENTATION)
-        self._digests = {"code": fingerprints.code_digest(), "model": fingerprints.user_code_digest(self.model)}
+        self._digests: dict[str, Any] = {
+            "code": fingerprints.code_digest(),
+            "model": self.model and fingerprints.digest(model_files(self.model)),
+        }
         self._file_digest, self._real_digest = (
             file and fingerprints.digest([Path(file)]) for file in (self.file, run.study.real_file)
         )

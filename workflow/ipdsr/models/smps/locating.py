@@ -1,0 +1,81 @@
+"""The three files of an instance, from any one of them, from an index, or from their folder."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from ipdsr.errors import InputError, listed
+from ipdsr.models.smps.lines import read_text
+
+# A deterministic equivalent often lies beside the core file as .mps, so the earlier ending wins.
+ENDINGS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
+INDEX = ".smps"
+PACKED = (".gz", ".bz2", ".xz", ".zip")
+
+
+class Files(NamedTuple):
+    core: Path
+    time: Path
+    stoch: Path
+
+
+def is_smps(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() in (INDEX, *PACKED) or _kind(path) is not None
+
+
+def locate(path: Path) -> Files:
+    if not path.exists():
+        raise InputError(f"{path}: cannot read it: No such file or directory")
+    if path.is_dir():
+        path = _only_instance(path)
+    if path.suffix.lower() in PACKED:
+        raise InputError(f"{path}: is packed; unpack it first")
+    if path.suffix.lower() == INDEX:
+        return _indexed(path)
+    return Files(*(path if _kind(path) == kind else _partner(path, kind) for kind in ENDINGS))
+
+
+def _kind(path: Path) -> str | None:
+    return next((kind for kind, endings in ENDINGS.items() if path.suffix.lower() in endings), None)
+
+
+def _files_in(folder: Path, endings: tuple[str, ...]) -> list[Path]:
+    """Without the hidden twins that macOS packs into archives."""
+    try:
+        found = [file for file in folder.iterdir() if file.suffix.lower() in endings and not file.name.startswith("._")]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read it: {error.strerror}") from error
+    return sorted(found, key=lambda file: (endings.index(file.suffix.lower()), file.name))
+
+
+def _only_instance(folder: Path) -> Path:
+    found = _files_in(folder, (INDEX,))
+    stochs = _files_in(folder, ENDINGS["stoch"])
+    found = found if len(found) == 1 == len(stochs) else stochs or found
+    if len(found) != 1:
+        cause = f"several instances; name one of {listed(file.name for file in found)}" if found else "no .sto file"
+        raise InputError(f"{folder}: this folder holds {cause}")
+    return found[0]
+
+
+def _partner(path: Path, kind: str) -> Path:
+    """The file of the same name; or else the only one, unless it is plainly another instance's."""
+    found = _files_in(path.parent, ENDINGS[kind])
+    named = [file for file in found if file.stem == path.stem]
+    if named := named or [file for file in found if file.stem.lower() == path.stem.lower()]:
+        return named[0]
+    kin = {file.stem for file in _files_in(path.parent, ENDINGS[str(_kind(path))])}
+    if len(found) == 1 and (len(kin) == 1 or found[0].stem not in kin):
+        return found[0]
+    raise InputError(
+        f"{path}: no {kind} file {path.stem}{ENDINGS[kind][0]} lies beside it. "
+        f"For other names, give a {INDEX} file that lists the core, time and stoch files"
+    )
+
+
+def _indexed(index: Path) -> Files:
+    names = [line.strip() for line in read_text(index).split("\n") if line.strip() and line.strip()[0] not in "*#"]
+    if len(names) != len(ENDINGS):
+        raise InputError(f"{index}: must list the core, time and stoch files, one a line; it has {len(names)} lines")
+    files = [index.parent / name.replace("\\", "/") for name in names]
+    by_kind = {_kind(file): file for file in files}
+    return Files(*(by_kind[kind] for kind in ENDINGS)) if set(by_kind) == set(ENDINGS) else Files(*files)

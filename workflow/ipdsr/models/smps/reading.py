@@ -1,0 +1,82 @@
+"""From an SMPS instance to its problem. The scenarios' table has a column for each random entry."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InputError, listed
+from ipdsr.models.smps.instance import Instance
+from ipdsr.models.smps.laws import all_scenarios, distinct_names, drawn_scenarios
+from ipdsr.models.smps.lines import NO_LIMIT
+from ipdsr.models.smps.locating import locate
+from ipdsr.models.smps.writing import smps_files
+from ipdsr.problems.program.costing import MatrixStages
+from ipdsr.problems.program.matrices import TwoStageProgram
+from ipdsr.problems.program.problem import TwoStageProblem
+from ipdsr.problems.program.stages import FirstStage, Stages
+from ipdsr.progress import progress
+from ipdsr.risk import Risk
+from ipdsr.scenarios.reading import column_key
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.sections import SolverSettings
+
+
+def smps_problem(
+    path: Path, table: ScenarioSet | None, count: int | None, seed: int, risk: Risk, solver: SolverSettings, cores: int
+) -> TwoStageProblem:
+    instance, source = Instance(locate(path)), str(path)
+    scenarios = _own_scenarios(instance, count, seed) if table is None else table
+    values, size = _values(instance, scenarios), instance.first_columns
+    instance.check(values)
+
+    def place(index: int) -> str:
+        return f"{source}: scenario '{scenarios.labels[index]}'"
+
+    def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
+        return place(index), [f"row '{name}'" for name in instance.rows], instance.columns
+
+    def as_files(indices: Indices, weights: Floats) -> dict[str, str]:
+        return smps_files(instance, scenarios.labels[indices].tolist(), weights, values[indices])
+
+    stages: Stages
+    if solver.name == "highs":
+        programs = map(instance.program, progress(values, "reading scenarios"))
+        stages = MatrixStages(TwoStageProgram(programs, size, naming), solver, cores, place)
+    else:
+        from ipdsr.models.smps.pyomo_builder import PyomoBuilder
+        from ipdsr.models.through_pyomo import PyomoStages
+
+        stages = PyomoStages(PyomoBuilder(instance, values, scenarios, source), len(values), solver, cores, source)
+    first = instance.program(values[0])
+    first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
+    return TwoStageProblem(source, scenarios, first_stage, instance.core.maximises, stages, risk, solver.gap, as_files)
+
+
+def _own_scenarios(instance: Instance, count: int | None, seed: int) -> ScenarioSet:
+    laws, source = instance.stoch.laws, str(instance.files.stoch)
+    sample = all_scenarios(laws, source) if count is None else drawn_scenarios(laws, count, seed, source)
+    labels, probabilities, values = sample
+    columns = np.ascontiguousarray(np.clip(values, -NO_LIMIT, NO_LIMIT).T)[:, :, None]
+    series = dict(zip(_column_names(instance), columns, strict=True))
+    return ScenarioSet(np.array(labels, dtype=object), probabilities, series, source=source)
+
+
+def _column_names(instance: Instance) -> list[str]:
+    """Distinct even in lower case, as the reader of tables gives them."""
+    names = [entry.name for entry in instance.entries]
+    keys = [column_key(name) for name in names]
+    return [name + own.removeprefix(key) for name, key, own in zip(names, keys, distinct_names(keys), strict=True)]
+
+
+def _values(instance: Instance, scenarios: ScenarioSet) -> Floats:
+    """A row for each scenario."""
+    series = {column_key(name): values for name, values in scenarios.series.items()}
+    names = {column_key(name): name for name in _column_names(instance)}
+    if series.keys() != names.keys() or scenarios.step_count > 1:
+        raise InputError(
+            f"{scenarios.source}: as a table for {instance.files.core} it needs one row a scenario, and just the "
+            f"columns {listed(names.values())}. Without a table, the instance's own scenarios are used"
+        )
+    return np.hstack([np.empty((len(scenarios), 0)), *(series[key] for key in names)])
