@@ -4,6 +4,8 @@ CORES ?= all
 ARGS ?=
 # A table of real days for `make study` and `make bench`; docs/days.md says where to get one
 REAL ?=
+# A folder of public SMPS instances for `make bench`; docs/performance.md names them
+SMPS ?=
 
 BIN := $(CURDIR)/.venv/bin
 SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
@@ -50,7 +52,7 @@ report: all
 
 bench: .venv
 	$(INSTALL) --editable '.[bench]'
-	.venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)")
+	.venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)")
 
 # Store the runs that are in results/ as the reference.
 reference:

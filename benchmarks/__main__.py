@@ -6,11 +6,11 @@ import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks import ours, peers, unit_commitment
+from benchmarks import master, ours, peers, public, unit_commitment
 from benchmarks.measuring import Row, alone
 from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
 
@@ -18,11 +18,19 @@ ROOT = Path(__file__).parents[1]
 STORE = ROOT / "results/bench"
 
 
+class Given(NamedTuple):
+    """Data that is not ours to ship."""
+
+    real: str | None
+    smps: str | None
+
+
 def versus(own: Row, *others: Row) -> list[Row]:
     return [own, *({**other, "ratio": other["seconds"] / own["seconds"]} for other in others)]
 
 
-def costing(real: str | None) -> Iterator[Row]:
+def costing(given: Given) -> Iterator[Row]:
+    real = given.real
     for negative in (False, True):
         work = (
             f"cost a {'real' if real and negative else 'synthetic'} day, "
@@ -35,11 +43,11 @@ def costing(real: str | None) -> Iterator[Row]:
         yield from versus(alone(work, "ipdsr", ours.costing, negative, real), *others)
 
 
-def small(_: str | None) -> Iterator[Row]:
+def small(_: Given) -> Iterator[Row]:
     return _scaling(200, 1000)
 
 
-def large(_: str | None) -> Iterator[Row]:
+def large(_: Given) -> Iterator[Row]:
     return _scaling(10_000, 100_000)
 
 
@@ -62,7 +70,7 @@ def _scaling(*sizes: int) -> Iterator[Row]:
             )
 
 
-def selection(_: str | None) -> Iterator[Row]:
+def selection(_: Given) -> Iterator[Row]:
     work = "one selection, N = 400, K = 20"
     yield from versus(
         alone(work, "constructive", ours.selecting, "constructive"),
@@ -70,7 +78,8 @@ def selection(_: str | None) -> Iterator[Row]:
     )
 
 
-def commands(real: str | None) -> Iterator[Row]:
+def commands(given: Given) -> Iterator[Row]:
+    real = given.real
     yield alone(
         f"`ipdsr solve` on {Path(real).name if real else 'a synthetic year'}", "ipdsr", ours.solve_command, real
     )
@@ -82,7 +91,7 @@ def commands(real: str | None) -> Iterator[Row]:
             )
 
 
-def commitment(_: str | None) -> Iterator[Row]:
+def commitment(_: Given) -> Iterator[Row]:
     work = f"unit commitment, N = {unit_commitment.N:,}"
     own = alone(work, f"ipdsr, K = {unit_commitment.K}", unit_commitment.reduced)
     full = alone(work, "HiGHS, extensive form", unit_commitment.full, own["objective"], own["seconds"])
@@ -90,11 +99,33 @@ def commitment(_: str | None) -> Iterator[Row]:
     yield from versus(own, full)
 
 
-def paper(_: str | None) -> Iterator[Row]:
+def simplex(_: Given) -> Iterator[Row]:
+    work = "solve N = 400 by cutting planes"
+    yield from versus(
+        alone(work, "our simplex as the master", master.solving, 400, False),
+        alone(work, "HiGHS as the master", master.solving, 400, True),
+    )
+
+
+def smps(given: Given) -> Iterator[Row]:
+    if given.smps:
+        work, sslp, storm = "sslp_5_25_50 with CVaR", Path(given.smps, "sslp_5_25_50"), Path(given.smps, "storm")
+        yield from versus(
+            alone(work, "ipdsr, extensive form", public.extensive, sslp),
+            alone(work, "mpi-sppy, extensive form", public.mpisppy_extensive, sslp),
+        )
+        yield alone("load storm, N = 10,000", "ipdsr", public.loading, storm, 10_000)
+        for cores, tool in ((1, "ipdsr, one core"), (2, "ipdsr, two cores")):
+            yield alone("cost storm, N = 10,000", tool, public.costing, storm, 10_000, cores)
+
+
+def paper(_: Given) -> Iterator[Row]:
     yield alone("the whole paper", "ipdsr", ours.paper, STORE / "paper")
 
 
-GROUPS = {group.__name__: group for group in (costing, small, large, selection, commands, commitment, paper)}
+GROUPS = {
+    group.__name__: group for group in (costing, small, large, simplex, selection, commands, commitment, smps, paper)
+}
 
 
 def _was_stopped(row: Any) -> bool:
@@ -147,11 +178,12 @@ def scaling_plot(rows: pd.DataFrame) -> object:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
+    parser.add_argument("--smps", help="a folder with the instances sslp_5_25_50 and storm, each in its own")
     parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
     options = parser.parse_args()
     STORE.mkdir(parents=True, exist_ok=True)
     for name in options.only:
-        (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](options.real)), indent=1))
+        (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](Given(options.real, options.smps))), indent=1))
     files = [STORE / f"{name}.json" for name in GROUPS]
     if all(file.exists() for file in files):
         rows, page = (

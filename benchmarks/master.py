@@ -9,6 +9,7 @@ from scipy import sparse
 from benchmarks import ours
 from benchmarks.measuring import Row
 from ipdsr.arrays import Floats
+from ipdsr.replication.jobs.records import SHARP_GAP
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.gateway import new_highs
 from ipdsr.solving.master import IDLE_SOLVES, Master
@@ -45,6 +46,9 @@ class HighsMaster(Master):
         return np.clip(decision, *box), self._bound(lower, upper)
 
 
-def solving(n: int) -> Row:
-    with mock.patch("ipdsr.solving.cutting_planes.Master", HighsMaster):
-        return ours.solving(n, 1e-6)
+def solving(n: int, by_highs: bool) -> Row:
+    """To the gap of the workflow's benchmark."""
+    with mock.patch("ipdsr.solving.cutting_planes.Master", HighsMaster if by_highs else Master):
+        row = ours.solving(n, SHARP_GAP)
+    del row["n"]  # which would put it in the plot
+    return row

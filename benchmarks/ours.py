@@ -12,15 +12,21 @@ import numpy as np
 
 import ipdsr
 from benchmarks.measuring import Row, timed
+from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.methods.ipdsr.method import select_representatives
 from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.scenarios.writing import write_scenarios
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.whole import load_settings
 
 FLAT_OFFER = np.full(96, 300.0)
+
+
+def plant_on(days: ScenarioSet) -> VppProblem:
+    settings = load_settings()
+    return VppProblem(days, Plant.of(settings.vpp, days.step_length()), settings.risk, settings.solver)
 
 
 def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
@@ -31,14 +37,14 @@ def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
 
 
 def costing(negative: bool, real: str | None) -> Row:
-    problem = VppProblem(days_to_cost(negative, real), load_config(), cores=1)
+    problem = plant_on(days_to_cost(negative, real))
     problem.costs(FLAT_OFFER)
     row, costs = timed(lambda: problem.costs(FLAT_OFFER), 401, per=len(problem.scenarios))
     return {**row, "result": f"mean of the first 88 days {costs[:88].mean():.4f}"}
 
 
 def solving(n: int, gap: float) -> Row:
-    warm_up(load_config(), ["benchmark"])
+    warm_up(load_settings(), ["benchmark"])
     scenarios = synthesise(n, 0)
     row, result = timed(lambda: ipdsr.solve(scenarios, config={"solver": {"gap": gap}}), _repeats(n))
     return {
@@ -50,18 +56,18 @@ def solving(n: int, gap: float) -> Row:
 
 
 def reducing(n: int, method: str, optimum: float) -> Row:
-    warm_up(load_config(), [method])
+    warm_up(load_settings(), [method])
     scenarios = synthesise(n, 0)
     row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), _repeats(n))
     return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}
 
 
 def selecting(selection: str) -> Row:
-    scenarios, config = synthesise(400, 0), load_config({"reduction": {"ipdsr": {"selection": selection}}})
-    costs, risk = ipdsr.reduce(scenarios, 20, "km-e").costs.to_numpy(), VppProblem(scenarios, config).risk
+    scenarios, config = synthesise(400, 0), load_settings({"reduction": {"ipdsr": {"selection": selection}}})
+    costs, risk = ipdsr.reduce(scenarios, 20, "km-e").costs.to_numpy(), config.risk
     warm_up(config, ["ipdsr"])
     row, step = timed(
-        lambda: select_representatives(costs, scenarios.probabilities, 20, risk, config),
+        lambda: select_representatives(costs, scenarios.probabilities, 20, risk, config.reduction),
         3 if selection == "mip" else 51,
     )
     return {**row, "result": f"relative loss {step.relative_loss:.0e}, {step.status}"}
@@ -69,7 +75,7 @@ def selecting(selection: str) -> Row:
 
 def solve_command(real: str | None) -> Row:
     """From the shell, imports and reading included."""
-    warm_up(load_config(), ["benchmark"], negative_prices=True)
+    warm_up(load_settings(), ["benchmark"], negative_prices=True)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(real or f"{folder}/days.csv")
         if not real:

@@ -1,5 +1,6 @@
 """Measurements of HiGHS, mpi-sppy, ScenarioReducer and tsam."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,18 @@ import pyomo.environ as pyo
 
 import ipdsr
 from benchmarks.measuring import Row, timed
-from benchmarks.ours import FLAT_OFFER, days_to_cost
+from benchmarks.ours import FLAT_OFFER, days_to_cost, plant_on
 from ipdsr.errors import SolverError
 from ipdsr.problems.vpp.model import build_day
-from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.features import flat, standardised
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import load_config
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.extensive import ScenarioModel, build_extensive_form
-from ipdsr.solving.gateway import Program
+from ipdsr.solving.extensive import extensive_form
+from ipdsr.solving.gateway import load_program, new_highs, run_highs
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.mixed_integer import solve_program
+from ipdsr.solving.pyomo_matrices import ScenarioModel, to_matrices
 
 MOST_SECONDS = 70.0  # for each setting
 LP_SETTINGS = [
@@ -29,7 +31,7 @@ LP_SETTINGS = [
 
 
 def _day_models(scenarios: ScenarioSet) -> list[ScenarioModel]:
-    recourse = VppProblem(scenarios, load_config()).recourse
+    recourse = plant_on(scenarios).recourse
     return [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
 
 
@@ -37,22 +39,25 @@ def highs_costing(negative: bool, real: str | None, options: dict[str, str]) -> 
     """Solving alone, on models built beforehand."""
     days = days_to_cost(negative, real)
     models = _day_models(days.take(np.arange(min(88, len(days)))))
-    for day in models:
-        day.model.objective = pyo.Objective(expr=day.cost)
-    programs = [Program(day.model, SolverSettings(options=options), day.first_stage) for day in models]
-    row, costs = timed(
-        lambda: [own.solve(FLAT_OFFER, load=False).objective for own in programs], 1 if negative else 9, len(models)
-    )
+    programs = [to_matrices(day)[0] for day in models]
+    instances = [new_highs(SolverSettings(options=options)) for _ in programs]
+    for highs, program in zip(instances, programs, strict=True):
+        program.bounds[:, : len(FLAT_OFFER)] = FLAT_OFFER
+        load_program(highs, program)
+
+    def cost(highs: Any, program: LinearProgram) -> float:
+        highs.clearSolver()
+        return run_highs(highs, bool(program.integer.any())).objective
+
+    row, costs = timed(lambda: list(map(cost, instances, programs)), 1 if negative else 9, len(models))
     return {**row, "result": f"mean of the first 88 days {np.mean(costs):.4f}"}
 
 
 def highs_extensive(n: int) -> Row:
     """Solving alone, at its fastest setting."""
     scenarios = synthesise(n, 0)
-    model = build_extensive_form(
-        _day_models(scenarios), scenarios.probabilities, VppProblem(scenarios, load_config()).risk
-    )
-    return _fastest(model, n)
+    days = [to_matrices(day)[0] for day in _day_models(scenarios)]
+    return _fastest(extensive_form(days, scenarios.step_count, scenarios.probabilities, plant_on(scenarios).risk), n)
 
 
 def mpisppy_extensive(n: int) -> Row:
@@ -68,16 +73,21 @@ def mpisppy_extensive(n: int) -> Row:
         cvar.add_cvar(day.model, cvar_weight=0.5, cvar_alpha=0.95)
         return day.model
 
-    return _fastest(sputils.create_EF([f"s{day}" for day in range(n)], scenario_creator), n)
+    return _fastest(as_matrices(sputils.create_EF([f"s{day}" for day in range(n)], scenario_creator)), n)
 
 
-def _fastest(model: Any, n: int) -> Row:
+def as_matrices(model: Any) -> LinearProgram:
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    return to_matrices(ScenarioModel(model, objective.expr, []))[0]
+
+
+def _fastest(program: LinearProgram, n: int) -> Row:
     """Each setting gets as long as the best so far took."""
     rows: list[Row] = []
     for options in LP_SETTINGS:
         limit = {"time_limit": min((row["seconds"] for row in rows), default=MOST_SECONDS)}
         try:
-            row, outcome = timed(Program(model, SolverSettings(options=options | limit)).solve, 1)
+            row, outcome = timed(functools.partial(solve_program, program, SolverSettings(options=options | limit)), 1)
         except SolverError:
             continue
         setting = ", ".join(f"{name} {value}" for name, value in options.items())

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import ipdsr
 from benchmarks.measuring import Row, timed
-from ipdsr.problems.user.problem import UserProblem
+from ipdsr.models.opening import open_problem
 from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import load_config
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.extensive import build_extensive_form
-from ipdsr.solving.gateway import Program
+from ipdsr.settings.whole import load_settings
+from ipdsr.solving.extensive import extensive_form
+from ipdsr.solving.gateway import load_program, new_highs
 
 N, K, CLOSE = 1000, 5, 0.005
 CONFIG = {
@@ -24,7 +24,7 @@ PATIENCE = 10  # HiGHS's time limit, as a multiple of the reduction's time
 
 def reduced() -> Row:
     """Everything counts: building the models, the start, and all iterations."""
-    warm_up(load_config(), ["ipdsr"])
+    warm_up(load_settings(), ["ipdsr"])
     row, result = timed(lambda: ipdsr.reduce(synthesise(N, 0, 24), K, config=CONFIG), 1)
     return {**row, "objective": result.objective}
 
@@ -34,11 +34,10 @@ def full(known: float, reduction_seconds: float) -> Row:
 
     It is not told the `known` objective, which serves only to judge when it is close.
     """
-    problem = UserProblem(synthesise(N, 0, 24), None, load_config(CONFIG), cores=1)
-    model = build_extensive_form(
-        [problem.file.build(day) for day in range(N)], problem.scenarios.probabilities, problem.risk
-    )
-    highs = Program(model, SolverSettings(gap=1e-3, options={"time_limit": PATIENCE * reduction_seconds})).highs
+    with open_problem(synthesise(N, 0, 24), load_settings(CONFIG)) as problem:
+        days = [problem.stages.program.scenario(day) for day in range(N)]
+    highs = new_highs(SolverSettings(gap=1e-3, options={"time_limit": PATIENCE * reduction_seconds}))
+    load_program(highs, extensive_form(days, len(problem.variables), problem.scenarios.probabilities, problem.risk))
     incumbents: list[tuple[float, float]] = []
 
     highs.cbMipImprovingSolution += lambda event: incumbents.append(

@@ -1,0 +1,67 @@
+"""Public SMPS instances, from a folder that has a folder for each."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+import ipdsr
+from benchmarks.measuring import Row, timed
+from benchmarks.peers import as_matrices
+from ipdsr.models.opening import open_problem
+from ipdsr.models.smps.instance import Instance
+from ipdsr.models.smps.laws import all_scenarios
+from ipdsr.models.smps.locating import locate
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.settings.whole import load_settings
+from ipdsr.solving.mixed_integer import solve_program
+from ipdsr.solving.pyomo_solvers import to_pyomo
+
+SEEDS = 5  # of HiGHS, on whose luck the time of one search depends
+
+
+def extensive(instance: Path) -> Row:
+    """Everything counts: reading, solving, and costing the decision."""
+    configs = ({"solver": {"options": {"random_seed": seed}}} for seed in itertools.count())
+    row, result = timed(lambda: ipdsr.solve(model=instance, config=next(configs), cores=1), SEEDS)
+    return {**row, "result": f"{result.objective:.3f}, {result.summary['status']}"}
+
+
+def mpisppy_extensive(path: Path) -> Row:
+    """Solving alone."""
+    from mpisppy.utils import cvar, sputils
+
+    instance = Instance(locate(path))
+    labels, probabilities, values = all_scenarios(instance.stoch.laws, str(path))
+
+    def scenario_creator(name: str) -> Any:
+        index = labels.index(name)
+        scenario = to_pyomo(instance.program(values[index]), instance.first_columns)
+        scenario.model.objective = pyo.Objective(expr=scenario.cost)
+        sputils.attach_root_node(scenario.model, 0, list(scenario.first_stage))
+        scenario.model._mpisppy_probability = probabilities[index]
+        cvar.add_cvar(scenario.model, cvar_weight=0.5, cvar_alpha=0.95)
+        return scenario.model
+
+    program = as_matrices(sputils.create_EF(labels, scenario_creator))
+    settings = (SolverSettings(options={"random_seed": seed}) for seed in itertools.count())
+    row, outcome = timed(lambda: solve_program(program, next(settings)), SEEDS)
+    return {**row, "result": f"{outcome.objective:.3f}, {outcome.status}"}
+
+
+def loading(instance: Path, n: int) -> Row:
+    def load() -> None:
+        with open_problem(None, load_settings({"model": instance}), n):
+            pass
+
+    return timed(load, 3)[0]
+
+
+def costing(instance: Path, n: int, cores: int) -> Row:
+    """One pass for each of five decisions, which are the best for as many sets of ten scenarios."""
+    with open_problem(None, load_settings({"model": instance}), n, cores) as problem:
+        decisions = iter([problem.solve(own, np.full(10, 0.1)).decision for own in np.arange(50).reshape(5, 10)])
+        row, costs = timed(lambda: problem.costs(next(decisions)), 5)
+    return {**row, "result": f"mean of the last pass {costs.mean():,.4f}"}
