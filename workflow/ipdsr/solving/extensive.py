@@ -11,7 +11,7 @@ from ipdsr.errors import InfeasibleError
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.mixed_integer import solve_program
+from ipdsr.solving.priorities import solve_with_priority
 from ipdsr.solving.solution import Solution
 
 
@@ -67,7 +67,7 @@ def solve_extensive_form(
     # Weights of 1/N would bring the costs near HiGHS's tolerance.
     count = len(scenarios)
     program = extensive_form(scenarios, shared, count * weights, risk)
-    outcome = solve_program(program, settings)
+    outcome = solve_with_priority(program, shared, settings)
     if outcome.values is None:
         raise InfeasibleError.of(count)
     decision = np.clip(outcome.values[:shared], *program.bounds[:, :shared])
