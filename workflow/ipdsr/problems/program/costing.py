@@ -26,8 +26,8 @@ from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import STRICT, solve_program
 from ipdsr.solving.solution import Solution
 
-# This heuristic is meant for large problems, and takes a third of the time of a small one.
-FOR_ONE_SCENARIO = {"mip_heuristic_run_feasibility_jump": False}
+# These heuristics are meant for large problems, and each takes a third of the time of a small one.
+FOR_ONE_SCENARIO = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_run_root_reduced_cost": False}
 BATCHES_A_CORE, LARGEST_BATCH = 8, 100
 
 
