@@ -87,5 +87,13 @@ def _branch(program: LinearProgram, settings: SolverSettings, bound: float) -> O
 
 
 def _with_whole_integers(program: LinearProgram, values: Floats, settings: SolverSettings) -> Outcome:
-    bounds = np.where(program.integer, np.round(values), program.bounds)
-    return _solve_once(replace(program, bounds=bounds, integer=np.zeros_like(program.integer)), settings)
+    """Their terms move to the sides, where M − M is 0 exactly; among HiGHS's sums it leaves more than the tolerance."""
+    whole = np.round(values) * program.integer
+    held = replace(
+        program,
+        bounds=np.where(program.integer, whole, program.bounds),
+        sides=program.sides - program.matrix @ whole,
+        entries=program.entries * ~program.integer[program.columns],
+        integer=np.zeros_like(program.integer),
+    )
+    return _solve_once(held, settings)
