@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from ipdsr.arrays import Floats, first_true
 from ipdsr.errors import InputError
@@ -62,12 +63,17 @@ class _Reader:
     as_matrices: bool
 
     def __call__(self, index: int, *_: Any) -> tuple[LinearProgram | None, float | None]:
-        scenario = self.file.build(index)
-        with self.file.blaming(index):
-            return to_matrices(scenario)[0] if self.as_matrices else None, scenario.probability
+        # A model that lives through a collection brings on full ones, which take a quarter of the time.
+        with PauseGC():
+            return self._read(index)
 
     def is_faithful(self) -> bool:
         return self.file.is_faithful()
+
+    def _read(self, index: int) -> tuple[LinearProgram | None, float | None]:
+        scenario = self.file.build(index)
+        with self.file.blaming(index):
+            return to_matrices(scenario)[0] if self.as_matrices else None, scenario.probability
 
 
 def _checked(probabilities: Floats, file: ModelFile) -> Floats:
