@@ -22,7 +22,7 @@ MUTATIONS = [
         "solving/extensive.py",
         "risk.tail_factor * weights",
         "risk.weight * weights",
-        "models/test_pyomo_models.py",
+        "models/python/test_pyomo_models.py",
     ),
     (
         "the 1.3 factor",

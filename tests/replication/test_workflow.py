@@ -17,6 +17,7 @@ from helpers import EXAMPLES, ROOT
 from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.replication.jobs.plan import Plan
 from ipdsr.scenarios.synthesis import synthesise
+from models.python.shops import at_price, module
 
 pytestmark = pytest.mark.xdist_group("workflow")
 SOLVES = {"benchmark_solve", "reduce"}
@@ -137,6 +138,25 @@ def test_own_file_model_and_method_under_an_awkward_name(tmp_path):
     assert planned(tmp_path, "table2", "--configfile", "c.yaml") == {}
     output = run(tmp_path, "fig3", "--configfile", "c.yaml", fails=True)
     assert "has 3 scenarios, but the config asks for N = 100" in output
+
+
+def test_an_smps_instance_runs_and_is_watched(tmp_path):
+    folder = shutil.copytree(EXAMPLES / "smps", tmp_path / "farmer")
+    words = ["table2", "--model", "farmer", "--config", "comparison={n: all, k: 5, methods: [km-e]}"]
+    run(tmp_path, *words)
+    table = pd.read_csv(tmp_path / "results/paper/tables/table2.csv")
+    expected = [ipdsr.solve(model=folder).objective, ipdsr.reduce(k=5, method="km-e", model=folder).objective]
+    assert table["objective"].tolist() == pytest.approx(expected)
+    (folder / "farmer.cor").write_text((folder / "farmer.cor").read_text().replace("6000", "5000"))
+    assert set(planned(tmp_path, *words)) >= SOLVES
+
+
+def test_a_models_options_reach_its_jobs(tmp_path):
+    model = module("m.cost.expr = 3 * m.stock - price * m.sold", options="price: float")
+    words = ["table2", "--model", model, "--config", "comparison={n: 4, k: 2, methods: [random]}", "--model-option"]
+    run(tmp_path, *words, "price=9")
+    assert pd.read_csv(tmp_path / "results/paper/tables/table2.csv")["objective"][0] == pytest.approx(at_price(9))
+    assert set(planned(tmp_path, *words, "price=8")) >= SOLVES
 
 
 def test_a_tables_clock_and_notes_reach_the_workflow(tmp_path):

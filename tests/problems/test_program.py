@@ -1,0 +1,59 @@
+"""Scenarios that share their matrices, and costing from them."""
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from ipdsr.problems.program.costing import MatrixStages
+from ipdsr.problems.program.matrices import TwoStageProgram
+from ipdsr.problems.program.sharing import shared
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.linear_program import LinearProgram
+
+
+def covering(random, changed=0.1, height=6):
+    """Three first-stage columns and nine others cover some needs. Small whole numbers make many vertices tie."""
+    common = np.random.default_rng(0)
+    matrix, costs = common.integers(0, 3, (height, 12)), common.integers(1, 4, 12)
+    matrix = np.where(random.random(matrix.shape) < changed, random.integers(0, 3, matrix.shape), matrix)
+    matrix[:, -1] = 1
+    sides = [random.integers(2, 9, height), np.full(height, np.inf)]
+    return LinearProgram.of(costs, [np.zeros(12), np.full(12, 20)], matrix, sides, offset=random.random())
+
+
+def test_sharing_gives_each_program_back():
+    random = np.random.default_rng(1)
+    programs = [covering(random, random.choice([0, 0.1, 1]), random.choice([0, 5, 6])) for _ in range(60)]
+    for program, variant in zip(programs, shared(programs), strict=True):
+        again = variant.program()
+        assert np.array_equal(again.matrix.toarray(), program.matrix.toarray())
+        for name in ("costs", "offset", "bounds", "sides", "integer"):
+            assert np.array_equal(getattr(again, name), getattr(program, name))
+
+
+def test_scenarios_that_differ_in_a_few_entries_keep_only_those():
+    random = np.random.default_rng(2)
+    variants = shared(covering(random, 0.02) for _ in range(50))
+    assert len({variant.template for variant in variants}) == 1
+    assert max(len(variant.values) for variant in variants) <= 15
+
+
+def test_warm_costing_is_right_and_the_same_on_any_cores():
+    random = np.random.default_rng(3)
+    programs, decisions = [covering(random) for _ in range(70)], random.integers(0, 3, (4, 3)).astype(float)
+
+    def passes(cores):
+        stages = MatrixStages(TwoStageProgram(programs, 3, None), SolverSettings(), cores, str)
+        costed = [stages.cost(range(70), decision, strict=False) for decision in decisions]
+        return np.array([[[own.cost, *own.slopes] for own in row] for row in costed])
+
+    def cold(program, decision):
+        bounds = np.hstack([[decision, decision], program.bounds[:, 3:]]).T
+        return program.offset + linprog(program.costs, -program.matrix, -program.sides[0], bounds=bounds).fun
+
+    found = passes(1)
+    assert np.array_equal(found, passes(3))
+    costs, slopes = found[..., 0], found[..., 1:]
+    assert costs == pytest.approx(np.array([[cold(own, decision) for own in programs] for decision in decisions]))
+    for place, decision in enumerate(decisions):
+        assert (costs >= costs[place] + (decisions - decision) @ slopes[place].T - 1e-9).all()
