@@ -57,7 +57,8 @@ def highs_extensive(n: int) -> Row:
     """Solving alone, at its fastest setting."""
     scenarios = synthesise(n, 0)
     days = [to_matrices(day)[0] for day in _day_models(scenarios)]
-    return _fastest(extensive_form(days, scenarios.step_count, scenarios.probabilities, plant_on(scenarios).risk), n)
+    # Weights of 1, as in `solve_extensive_form`: with 1/N, the simplex stops short of the optimum.
+    return _fastest(extensive_form(days, scenarios.step_count, np.ones(n), plant_on(scenarios).risk), n, weight=n)
 
 
 def mpisppy_extensive(n: int) -> Row:
@@ -81,7 +82,7 @@ def as_matrices(model: Any) -> LinearProgram:
     return to_matrices(ScenarioModel(model, objective.expr, []))[0]
 
 
-def _fastest(program: LinearProgram, n: int) -> Row:
+def _fastest(program: LinearProgram, n: int, weight: int = 1) -> Row:
     """Each setting gets as long as the best so far took."""
     rows: list[Row] = []
     for options in LP_SETTINGS:
@@ -91,7 +92,7 @@ def _fastest(program: LinearProgram, n: int) -> Row:
         except SolverError:
             continue
         setting = ", ".join(f"{name} {value}" for name, value in options.items())
-        rows.append({**row, "n": n, "result": f"{outcome.objective:.3f}, {outcome.status}; {setting}"})
+        rows.append({**row, "n": n, "result": f"{outcome.objective / weight:.3f}, {outcome.status}; {setting}"})
     solved = [row for row in rows if "optimal" in row["result"]]
     stopped = {"seconds": MOST_SECONDS, "runs": 1, "n": n, "result": "unsolved at each setting's limit"}
     return min(solved, key=lambda row: row["seconds"], default=stopped)

@@ -14,7 +14,9 @@ from ipdsr.reduction.methods.registry import METHODS
 COMMANDS = {
     "reduce": (
         "keep K weighted scenarios, and decide on them",
-        "ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced\n  ipdsr reduce --model farmer.py -n 60 -k 6",
+        "ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced\n"
+        "  ipdsr reduce --model farmer.py -n 60 -k 6 --model-option crops_multiplier=2\n"
+        "  ipdsr reduce --model storm.cor -n 1000 -k 20",
     ),
     "solve": ("decide on all scenarios, with a proven bound", "ipdsr solve days.csv --config plant.yaml --out full"),
     "evaluate": ("cost a decision on all scenarios", "ipdsr evaluate next_year.csv --decision reduced/decision.csv"),
