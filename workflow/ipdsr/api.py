@@ -12,6 +12,7 @@ import pandas as pd
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, listed, note
 from ipdsr.models.opening import open_problem, plant_notes
+from ipdsr.models.smps.locating import has_smps_ending
 from ipdsr.problems.problem import WholeProblem, finite_objective, solve_all
 from ipdsr.reduction.methods.registry import method_file
 from ipdsr.reduction.running import run_method
@@ -116,7 +117,12 @@ def _read(scenarios: Scenarios, settings: ScenarioSettings) -> ScenarioSet:
     if isinstance(scenarios, ScenarioSet):
         return scenarios
     if isinstance(scenarios, str | os.PathLike):
-        return read_scenarios(scenarios, settings)
+        try:
+            return read_scenarios(scenarios, settings)
+        except InputError as error:
+            if has_smps_ending(Path(scenarios)) or Path(scenarios).suffix == ".py":
+                raise InputError(f"{scenarios}: is not a scenario table. Give a model with --model") from error
+            raise
     if isinstance(scenarios, pd.DataFrame):
         return from_frame(scenarios, settings.decimal)
     if isinstance(scenarios, Mapping):

@@ -69,7 +69,12 @@ def test_files_of_another_instance_are_not_borrowed():
     assert "other.cor: no time file other.tim" in refused("solve", "--model", "other.cor")
     written("other.sto", STOCH)
     assert "several instances" in refused("solve", "--model", ".")
-    assert "has no options" in refused("solve", "--model", "shop.cor", "--model-option", "a=1")
+
+
+def test_a_misplaced_argument_is_told():
+    assert "Give a model with --model" in refused("solve", shop())
+    assert "has no options" in refused("solve", "--model", shop(), "--model-option", "a=1")
+    assert "just the columns 'RHS:DEMAND'" in refused("solve", written("t.csv", "scenario,x\na,1"), "--model", shop())
 
 
 @pytest.mark.parametrize(

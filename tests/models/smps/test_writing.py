@@ -47,7 +47,14 @@ def test_the_files_hold_the_chosen_scenarios_in_the_plainest_form():
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("SOLD ", "SO LD"), ("LIMIT", "OBJ_1"), ("SOLD", "RHS2"), ("DEMAND", "A_VERY_LONG_NAME_OF_A_ROW")]
+    ("old", "new"),
+    [
+        ("SOLD ", "SO LD"),
+        ("LIMIT", "OBJ_1"),
+        ("SOLD", "RHS2"),
+        ("DEMAND", "D$^$"),
+        ("DEMAND", "A_VERY_LONG_NAME_OF_A_ROW"),
+    ],
 )
 def test_awkward_names_are_written_so_that_scip_reads_them(old, new):
     ipdsr.reduce(k=3, model=shop(*(text.replace(old, new) for text in (CORE, TIME, STOCH)))).save("out")

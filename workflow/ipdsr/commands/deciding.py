@@ -15,7 +15,7 @@ COMMANDS = {
     "reduce": (
         "keep K weighted scenarios, and decide on them",
         "ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced\n"
-        "  ipdsr reduce --model farmer.py -n 60 -k 6 --model-option crops_multiplier=2\n"
+        "  ipdsr reduce demand.csv -k 6 --model shop.py --model-option price=6\n"
         "  ipdsr reduce --model storm.cor -n 1000 -k 20",
     ),
     "solve": ("decide on all scenarios, with a proven bound", "ipdsr solve days.csv --config plant.yaml --out full"),

@@ -19,7 +19,12 @@ class Files(NamedTuple):
 
 
 def is_smps(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() in (INDEX, *PACKED) or _kind(path) is not None
+    """For a path that is given as a model."""
+    return path.is_dir() or path.suffix.lower() in PACKED or has_smps_ending(path)
+
+
+def has_smps_ending(path: Path) -> bool:
+    return path.suffix.lower() == INDEX or _kind(path) is not None
 
 
 def locate(path: Path) -> Files:
