@@ -157,3 +157,14 @@ results += [ipdsr.solve(days, config={"solver": {"algorithm": "cuts"}}), ipdsr.e
 print(json.dumps([result.objective for result in results]))
 """
     assert printed_by(script, NUMBA_DISABLE_JIT="1") == pytest.approx(printed_by(script), rel=2e-6)
+
+
+def test_a_reducing_job_loads_no_library_that_it_does_not_use():
+    """Each takes from a third of a second to two, in every such job."""
+    script = ROOT / "workflow/scripts/reduce_scenarios.py"
+    code = f"""import runpy, sys
+from ipdsr.settings.whole import Settings
+from ipdsr.settings.loading import with_defaults
+runpy.run_path({str(script)!r})["warm_up"](Settings.of(with_defaults({{}})), ["ipdsr"])
+print(*sorted({{"pandas", "pyomo", "sklearn", "matplotlib", "highspy"}} & set(sys.modules)))"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.split() == [b"highspy"]

@@ -10,7 +10,6 @@ from ipdsr.errors import InputError, listed
 from ipdsr.models.smps.locating import is_smps
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
-from ipdsr.problems.vpp.table_notes import table_notes
 from ipdsr.resources import available_cores
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.whole import Settings
@@ -77,4 +76,6 @@ def plant_notes(scenarios: ScenarioSet, settings: Settings) -> list[str]:
     """What a user should know of how the plant reads this table. There is none for a model of their own."""
     if settings.model is not None:
         return []
+    from ipdsr.problems.vpp.table_notes import table_notes
+
     return table_notes(scenarios, settings.scenarios.step_hours, settings.vpp.grid_limit_kw)
