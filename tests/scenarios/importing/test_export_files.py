@@ -5,10 +5,10 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from ipdsr.tables import archives
 
 import ipdsr
 from helpers import written
+from ipdsr.files import archives
 from scenarios.importing.exports import HOUR, HOURS, export, imported, not_imported, stamps
 
 VALUES = HOURS * 7 % 24 + 0.25
