@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 import ipdsr
 from benchmarks.measuring import Row, timed
 from benchmarks.ours import FLAT_OFFER, days_to_cost, plant_on
+from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
 from ipdsr.problems.vpp.model import build_day
 from ipdsr.reduction.features import flat, standardised
@@ -62,22 +63,23 @@ def highs_extensive(n: int) -> Row:
 
 
 def mpisppy_extensive(n: int) -> Row:
+    return _fastest(mpisppy_form(_day_models(synthesise(n, 0)), np.full(n, 1 / n)), n)
+
+
+def mpisppy_form(scenarios: list[ScenarioModel], probabilities: Floats) -> LinearProgram:
+    """The extensive form that mpi-sppy builds, with its own CVaR."""
     from mpisppy.utils import cvar, sputils
 
-    days = _day_models(synthesise(n, 0))
-
     def scenario_creator(name: str) -> Any:
-        day = days[int(name[1:])]
-        day.model.objective = pyo.Objective(expr=day.cost)
-        sputils.attach_root_node(day.model, 0, [day.model.offer])
-        day.model._mpisppy_probability = 1 / n
-        cvar.add_cvar(day.model, cvar_weight=0.5, cvar_alpha=0.95)
-        return day.model
+        index = int(name[1:])
+        scenario = scenarios[index]
+        scenario.model.objective = pyo.Objective(expr=scenario.cost)
+        sputils.attach_root_node(scenario.model, 0, list(scenario.first_stage))
+        scenario.model._mpisppy_probability = probabilities[index]
+        cvar.add_cvar(scenario.model, cvar_weight=0.5, cvar_alpha=0.95)
+        return scenario.model
 
-    return _fastest(as_matrices(sputils.create_EF([f"s{day}" for day in range(n)], scenario_creator)), n)
-
-
-def as_matrices(model: Any) -> LinearProgram:
+    model = sputils.create_EF([f"s{index}" for index in range(len(scenarios))], scenario_creator)
     (objective,) = model.component_data_objects(pyo.Objective, active=True)
     return to_matrices(ScenarioModel(model, objective.expr, []))[0]
 

@@ -2,14 +2,12 @@
 
 import itertools
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 import ipdsr
 from benchmarks.measuring import Row, timed
-from benchmarks.peers import as_matrices
+from benchmarks.peers import mpisppy_form
 from ipdsr.models.opening import open_problem
 from ipdsr.models.smps.instance import Instance
 from ipdsr.models.smps.laws import all_scenarios
@@ -31,21 +29,9 @@ def extensive(instance: Path) -> Row:
 
 def mpisppy_extensive(path: Path) -> Row:
     """Solving alone."""
-    from mpisppy.utils import cvar, sputils
-
     instance = Instance(locate(path))
-    labels, probabilities, values = all_scenarios(instance.stoch.laws, str(path))
-
-    def scenario_creator(name: str) -> Any:
-        index = labels.index(name)
-        scenario = to_pyomo(instance.program(values[index]), instance.first_columns)
-        scenario.model.objective = pyo.Objective(expr=scenario.cost)
-        sputils.attach_root_node(scenario.model, 0, list(scenario.first_stage))
-        scenario.model._mpisppy_probability = probabilities[index]
-        cvar.add_cvar(scenario.model, cvar_weight=0.5, cvar_alpha=0.95)
-        return scenario.model
-
-    program = as_matrices(sputils.create_EF(labels, scenario_creator))
+    _, probabilities, values = all_scenarios(instance.stoch.laws, str(path))
+    program = mpisppy_form([to_pyomo(instance.program(own), instance.first_columns) for own in values], probabilities)
     settings = (SolverSettings(options={"random_seed": seed}) for seed in itertools.count())
     row, outcome = timed(lambda: solve_program(program, next(settings)), SEEDS)
     return {**row, "result": f"{outcome.objective:.3f}, {outcome.status}"}
