@@ -7,6 +7,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 TIE = 1e-10  # relative: far above rounding, and far below any gap that we report
+NO_LIMIT = 1e20  # from here on, solvers read a bound or a right-hand side as none
 
 
 def unit_scale(values: Floats, digits: int) -> tuple[Floats, float]:
@@ -27,3 +28,8 @@ def first_least(values: ArrayLike) -> int:
 def first_true(flags: ArrayLike) -> int | None:
     places = np.flatnonzero(flags)
     return int(places[0]) if len(places) else None
+
+
+def open_ended(limits: Floats) -> Floats:
+    """With infinity for those that solvers read as no limit."""
+    return np.where(np.abs(limits) >= NO_LIMIT, np.copysign(np.inf, limits), limits)

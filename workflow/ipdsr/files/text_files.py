@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its delimiter and its cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -13,17 +12,11 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ipdsr.errors import InputError, note
+from ipdsr.files.encodings import evident_encoding
 from ipdsr.files.table import HEADER_ROWS, FileOptions, Table, check_size, folded
 
 DELIMITERS = "\t;|,"  # a comma last, as it also stands in numbers and dates
 BLOCK = 1 << 22
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 LARGE_BYTES = 1_000_000
 QUOTED = re.compile(r'(?<![^\t;|,\s])"(?:[^"\r\n]|"")*+"(?= *(?:[\t;|,\r\n]|$))')
 AMOUNT = re.compile(r"[^\d\t;|,]*+\d++([.,'’\s]\d{3}(?!\d))*+([.,]\d++)?[^\d\t;|,]*")
@@ -60,10 +53,7 @@ def read_text(path: Path, source: str, options: FileOptions, key: str | None, la
 
 def _encoding_and_lines(path: Path, source: str, options: FileOptions) -> tuple[str, int]:
     with path.open("rb") as file:
-        head = file.read(4096)
-    marked = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
-    if not marked and head.count(0) > len(head) / 4:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        marked = evident_encoding(file.read(4096))
     stated = marked or options.encoding
     for encoding in [stated] if stated else ["utf-8", "cp1252"]:
         lines = 0

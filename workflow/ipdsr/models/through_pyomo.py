@@ -13,7 +13,7 @@ from ipdsr.problems.program.stages import Costed, outside, within_last_digits
 from ipdsr.progress import progress
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.pyomo_matrices import ScenarioModel, check_components, read_rows, read_variable
+from ipdsr.solving.pyomo_matrices import ScenarioModel, check_components, read_rows, read_variable, used_variables
 from ipdsr.solving.pyomo_solvers import run_solver, solve_as_blocks
 from ipdsr.solving.solution import Solution
 
@@ -24,7 +24,7 @@ class Builder(Protocol):
     def own_copy(self, index: int) -> ScenarioModel:
         """A scenario's model that we may change."""
 
-    def place(self, index: int) -> str:
+    def place(self, index: int, /) -> str:
         """The scenario, for a message."""
 
     def is_faithful(self) -> bool:
@@ -101,8 +101,7 @@ def _ready(builder: Builder, index: int) -> ScenarioModel:
     try:
         check_components(scenario.model, for_highs=False)
         rows = list(read_rows(scenario))
-        used = (variable for row in rows for variable in (*row.terms.linear_vars, *row.terms.nonlinear_vars))
-        for variable in {id(variable): variable for variable in used}.values():
+        for variable in used_variables(rows).values():
             read_variable(variable)
     except InputError as error:
         raise InputError(f"{builder.place(index)}: {error}") from error

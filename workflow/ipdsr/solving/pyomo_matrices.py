@@ -77,6 +77,11 @@ def read_rows(scenario: ScenarioModel) -> Iterator[Row]:
             )
 
 
+def used_variables(rows: Sequence[Row]) -> dict[int, Any]:
+    """Each once, by its `id`."""
+    return {id(own): own for row in rows for own in (*row.terms.linear_vars, *row.terms.nonlinear_vars)}
+
+
 def read_variable(variable: Any) -> tuple[float, float, bool]:
     """Its bounds, and whether it is an integer."""
     try:

@@ -17,8 +17,9 @@ from ipdsr.errors import InputError, IpdsrError, listed, muted_notes
 from ipdsr.files.user_code import UserCode
 from ipdsr.models.python.mpisppy_form import MpisppyForm
 from ipdsr.models.python.table_form import TableForm
+from ipdsr.problems.program.stages import scenario_place
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.solving.pyomo_matrices import ScenarioModel, read_rows, read_variable
+from ipdsr.solving.pyomo_matrices import ScenarioModel, read_rows, read_variable, used_variables
 
 REBUILT = 3  # scenarios that are built twice, to see that they come out the same
 
@@ -73,7 +74,7 @@ class ModelFile:
         return self._understood(0, self._create(0), None)
 
     def place(self, index: int) -> str:
-        return f"{self.path}: scenario '{self.form.scenarios.labels[index]}'"
+        return scenario_place(str(self.path), self.form.scenarios, index)
 
     @contextlib.contextmanager
     def blaming(self, index: int) -> Iterator[None]:
@@ -151,7 +152,7 @@ class ModelFile:
         """Of its numbers by name, in any order and without their last digits, which an order of sums can change."""
         with self.blaming(index):
             rows, lines = list(read_rows(scenario)), [f"{scenario.probability}"]
-            used = {id(own): own for row in rows for own in (*row.terms.linear_vars, *row.terms.nonlinear_vars)}
+            used = used_variables(rows)
             names = {key: variable.name for key, variable in used.items()}
             lines += ["{} {:.9g} {:.9g} {}".format(names[key], *read_variable(own)) for key, own in used.items()]
             for _, terms, lower, upper in rows:

@@ -69,7 +69,8 @@ class MpisppyForm:
         # The driver has no way to declare its options without reading the command line, which is ours.
         with mock.patch.multiple(Config, parse_command_line=mock.DEFAULT, checker=mock.DEFAULT):
             config = parse_args(SimpleNamespace(inparser_adder=add_own))
-        if "num_scens" not in config and (count is not None or {"num_scens", "num-scens"} & set(options)):
+        has_own_count = bool({"num_scens", "num-scens"} & set(options))
+        if "num_scens" not in config and (count is not None or has_own_count):
             config.num_scens_optional()
         entries = {entry._name: entry for entry in config._data.values()}
         for given, value in options.items():
@@ -78,8 +79,7 @@ class MpisppyForm:
             if name not in (*own, "num_scens"):
                 note(f"{self.source}: '{name}' is an option of mpi-sppy's driver. The module gets it; ipdsr uses none.")
         if count is not None:
-            given_too = {"num_scens", "num-scens"} & set(options)
-            config.num_scens = self._agreed(count, config.num_scens if given_too else None)
+            config.num_scens = self._agreed(count, config.num_scens if has_own_count else None)
         missing = [name for name in own if config[name] is None and _is_required(entries[name])]
         if "num_scens" in missing:
             raise self._needs_a_count()

@@ -57,11 +57,11 @@ class Core:
         self.vectors: dict[str, str] = {}  # the name of the one in use, by section
         self.bound_types: dict[str, set[str]] = {}
         self._among_integers, self._unused = False, dict[str, None]()
+        readers = {"ROWS": self._read_row, "COLUMNS": self._read_column, "BOUNDS": self._read_bound}
         for section, header, line in records(path, SECTIONS, REFUSED):
             if section in ("NAME", "OBJSENSE", "OBJNAME"):
                 self._read_title(section, line, line.text.split()[line is header :])
             elif line is not header:
-                readers = {"ROWS": self._read_row, "COLUMNS": self._read_column, "BOUNDS": self._read_bound}
                 readers.get(section, self._read_sides)(line, section)
         self._finish()
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ipdsr.arrays import Floats, first_true
+from ipdsr.arrays import Floats, first_true, open_ended
 from ipdsr.errors import InputError, listed
 from ipdsr.models.smps.core import Core, Entry
-from ipdsr.models.smps.lines import NO_LIMIT
 from ipdsr.models.smps.locating import Files
 from ipdsr.models.smps.periods import read_periods
 from ipdsr.models.smps.stoch import Stoch
@@ -41,7 +40,7 @@ class Instance:
     def program(self, values: Floats) -> LinearProgram:
         """It minimises."""
         numbers = self._numbers.copy()
-        numbers[self._targets] = np.where(np.abs(values) < NO_LIMIT, values, np.copysign(np.inf, values))[self._sources]
+        numbers[self._targets] = open_ended(values)[self._sources]
         constant, costs, lower, upper, rhs, ranges, entries = (numbers[part] for part in self._parts)
         is_open = np.isnan(ranges)
         width = np.where(is_open, np.where(self._kinds == "E", 0, np.inf), np.abs(ranges))

@@ -7,18 +7,13 @@ from collections.abc import Callable, Container, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from ipdsr.arrays import NO_LIMIT
 from ipdsr.errors import InputError, listed, note
+from ipdsr.files.encodings import evident_encoding
 
 Parsed = TypeVar("Parsed")
 
 MAX_BYTES, MAX_LINE = 500_000_000, 10_000
-NO_LIMIT = 1e20  # from here on, solvers read a bound or a right-hand side as none
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?)", re.IGNORECASE | re.ASCII)
 FIXED_FIELDS = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})(?: .*)?")
 LINE = re.compile(r"[^\n]*\n")
@@ -77,11 +72,8 @@ def read_text(path: Path) -> str:
                 raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes")
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
-    encoding = next((name for mark, name in MARKS.items() if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and raw[:1000].count(0) > len(raw[:1000]) / 4:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(evident_encoding(raw[:1000]) or "utf-8")
     except UnicodeError:
         text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     # Ctrl-Z ends a file from DOS.

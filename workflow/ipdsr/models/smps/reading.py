@@ -1,21 +1,21 @@
 """From an SMPS instance to its problem. The scenarios' table has a column for each random entry."""
 
+import functools
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import NO_LIMIT, Floats, Indices
 from ipdsr.errors import InputError, listed
 from ipdsr.models.smps.instance import Instance
 from ipdsr.models.smps.laws import all_scenarios, distinct_names, drawn_scenarios
-from ipdsr.models.smps.lines import NO_LIMIT
 from ipdsr.models.smps.locating import locate
 from ipdsr.models.smps.writing import smps_files
 from ipdsr.problems.program.costing import MatrixStages
 from ipdsr.problems.program.matrices import TwoStageProgram
 from ipdsr.problems.program.problem import TwoStageProblem
-from ipdsr.problems.program.stages import FirstStage, Stages
+from ipdsr.problems.program.stages import FirstStage, Stages, scenario_place
 from ipdsr.progress import progress
 from ipdsr.risk import Risk
 from ipdsr.scenarios.reading import column_key
@@ -31,8 +31,7 @@ def smps_problem(
     values, size = _values(instance, scenarios), instance.first_columns
     instance.check(values)
 
-    def place(index: int) -> str:
-        return f"{source}: scenario '{scenarios.labels[index]}'"
+    place = functools.partial(scenario_place, source, scenarios)
 
     def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
         return place(index), [f"row '{name}'" for name in instance.rows], instance.columns
@@ -48,7 +47,7 @@ def smps_problem(
         from ipdsr.models.smps.pyomo_builder import PyomoBuilder
         from ipdsr.models.through_pyomo import PyomoStages
 
-        stages = PyomoStages(PyomoBuilder(instance, values, scenarios, source), len(values), solver, cores, source)
+        stages = PyomoStages(PyomoBuilder(instance, values, place), len(values), solver, cores, source)
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
     return TwoStageProblem(source, scenarios, first_stage, instance.core.maximises, stages, risk, solver.gap, as_files)

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ipdsr.arrays import NO_LIMIT
 from ipdsr.errors import listed, note
 from ipdsr.models.smps.core import Core, Entry
 from ipdsr.models.smps.laws import MOST_VALUES, Continuous, Discrete, Law
-from ipdsr.models.smps.lines import NO_LIMIT, NUMBER, Line, records
+from ipdsr.models.smps.lines import NUMBER, Line, records
 
 SECTIONS = {"STOCH": 99, "NAME": 99, "INDEP": 3, "BLOCKS": 3, "SCENARIOS": 3}
 REFUSED = {

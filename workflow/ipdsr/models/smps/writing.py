@@ -15,7 +15,7 @@ from ipdsr.models.smps.instance import Instance
 from ipdsr.models.smps.laws import distinct_names
 
 STEM, OBJECTIVE, STAGES = "reduced", "OBJ", ("STAGE1", "STAGE2")
-NO_LIMIT = 1e30
+WRITTEN_INFINITY = 1e30
 
 
 @dataclass(eq=False)
@@ -175,5 +175,5 @@ def _words(names: list[str]) -> list[str]:
 def _record(code: str, first: str, second: str = "", value: float | str = "", third: str = "") -> str:
     """In the fixed columns, as far as the names and all the digits of the number fit them."""
     if not isinstance(value, str):
-        value = repr(float(np.clip(value, -NO_LIMIT, NO_LIMIT)) + 0.0).removesuffix(".0")
+        value = repr(float(np.clip(value, -WRITTEN_INFINITY, WRITTEN_INFINITY)) + 0.0).removesuffix(".0")
     return f" {code:<2} {first:<8}  {second:<8}  {value:<12}   {third}".rstrip()

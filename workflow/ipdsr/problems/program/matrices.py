@@ -29,7 +29,7 @@ class TwoStageProgram:
     """
 
     def __init__(self, programs: Iterable[LinearProgram], size: int, naming: Naming) -> None:
-        self.size, self.variants = size, shared(programs)
+        self.variants = shared(programs)
         templates = list(dict.fromkeys(variant.template for variant in self.variants))
         sizes, costs = stacked([template.envelope() for template in templates], size)
         sizes = replace(sizes, costs=costs.max(axis=0).toarray().ravel())

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from ipdsr.arrays import Floats, Indices, first_true
+from ipdsr.arrays import NO_LIMIT, Floats, Indices, first_true, open_ended
 from ipdsr.solving.linear_program import LinearProgram
 
-DROPPED, REFUSED, INFINITE = 1e-9, 1e15, 1e20  # by HiGHS: entries up to the first, from the second; bounds
+DROPPED, REFUSED = 1e-9, 1e15  # by HiGHS: entries up to the first, and from the second
 SMALL_ENTRY, LARGE_ENTRY = 2.0**-10, 2.0**10
 SMALL_COST, LARGE_COST = 1e-4, 1e7
 SMALL_QUANTITY, LARGE_QUANTITY = 1e-5, 1e7
@@ -34,14 +34,14 @@ def column_units(sizes: LinearProgram) -> Floats:
     real = ~sizes.integer[columns]
     widest = _by_row(np.maximum, 0, rows[real], entries[real], height)
     quantities = np.append(sides[widest > 0] / widest[widest > 0], bounds)
-    quantities = quantities[(quantities > 0) & (quantities < INFINITE)]
+    quantities = quantities[(quantities > 0) & (quantities < NO_LIMIT)]
     is_ordinary = not len(quantities) or SMALL_QUANTITY <= quantities.min() <= LARGE_QUANTITY
     if is_ordinary and not (entries[real] < SMALL_QUANTITY / 10 * widest[rows[real]]).any():
         return ones
 
     # One equation a number: its logarithm, plus its row's and its column's, is 0. The costs are one more row.
-    priced, sided = np.flatnonzero(sizes.costs), np.flatnonzero((sides > 0) & (sides < INFINITE))
-    bounded = np.flatnonzero((bounds > 0) & (bounds < INFINITE))
+    priced, sided = np.flatnonzero(sizes.costs), np.flatnonzero((sides > 0) & (sides < NO_LIMIT))
+    bounded = np.flatnonzero((bounds > 0) & (bounds < NO_LIMIT))
     by_row, by_column = sparse.eye_array(height + 1, format="csr"), sparse.diags_array(1.0 * ~sizes.integer).tocsr()
     equations = sparse.block_array(
         [
@@ -72,12 +72,13 @@ def cost_unit(costs: Floats) -> float:
 
 
 def in_units(program: LinearProgram, columns: Floats, cost: float) -> LinearProgram:
+    """What stands for no limit must not turn into one by scaling."""
     return replace(
         program,
         costs=program.costs * columns / cost,
         offset=program.offset / cost,
-        bounds=_open_ended(program.bounds) / columns,
-        sides=_open_ended(program.sides),
+        bounds=open_ended(program.bounds) / columns,
+        sides=open_ended(program.sides),
         entries=program.entries * columns[program.columns],
     )
 
@@ -115,7 +116,7 @@ def _reach(program: LinearProgram, factors: Floats) -> Floats:
     quantities = np.append(np.abs(program.sides * factors), bounds[~program.integer])
     quantities = quantities[(quantities > 0) & (quantities < REFUSED)]
     usual = np.clip(np.median(quantities), 1, 1e3) if len(quantities) else 1
-    return np.where(bounds < INFINITE, bounds, 10 * quantities.max(initial=1)) / usual
+    return np.where(bounds < NO_LIMIT, bounds, 10 * quantities.max(initial=1)) / usual
 
 
 def _nonzeros(program: LinearProgram) -> tuple[Indices, Indices, Floats]:
@@ -132,8 +133,3 @@ def _by_row(combine: np.ufunc, start: float, rows: Indices, values: Floats, heig
 
 def _power_of_two(sizes: Floats) -> Floats:
     return np.exp2(np.round(np.log2(sizes)))
-
-
-def _open_ended(limits: Floats) -> Floats:
-    """Solvers read 1e20 as no limit, and so must we before we scale it."""
-    return np.where(np.abs(limits) >= INFINITE, np.copysign(np.inf, limits), limits)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.risk import Risk
+from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solution import Solution
 
 TOLERANCE = 1e-6
@@ -47,6 +48,11 @@ class Stages(Protocol):
 
     def close(self) -> None:
         """Release any workers."""
+
+
+def scenario_place(source: str, scenarios: ScenarioSet, index: int) -> str:
+    """For a message."""
+    return f"{source}: scenario '{scenarios.labels[index]}'"
 
 
 def outside(decision: Floats, bounds: Floats) -> NDArray[np.bool_]:
