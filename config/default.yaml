@@ -39,6 +39,8 @@ solver:
 
 reduction:
   iterations: 10
+  bound: true
+  bound_passes: 50
   ipdsr:
     starts: 1
     aggregation: 5

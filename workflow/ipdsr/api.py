@@ -1,8 +1,9 @@
 """The Python interface: read, reduce, solve and evaluate."""
 
+import numbers
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,14 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
+from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError, listed, note
 from ipdsr.models.opening import open_problem, plant_notes
 from ipdsr.models.smps.locating import has_smps_ending
 from ipdsr.problems.problem import WholeProblem, finite_objective, solve_all
+from ipdsr.reduction.bounding import reduce_and_bound
+from ipdsr.reduction.closing import Closing, fit_for_gap
 from ipdsr.reduction.methods.registry import method_file
-from ipdsr.reduction.running import run_method
 from ipdsr.reduction.selection import Method
-from ipdsr.results import Result, reduction_result, result_of
+from ipdsr.results import Result, proof_of, reduction_result, result_of
 from ipdsr.scenarios.decisions import in_order, read_decision
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.reading import from_frame, read_scenarios
@@ -25,6 +28,8 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.loading import ConfigSource
 from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.whole import Settings, load_settings
+
+USUAL_K = 20
 
 FilePath = str | os.PathLike[str]
 Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet
@@ -41,8 +46,8 @@ def read(scenarios: Scenarios, *, config: ConfigSource = None) -> ScenarioSet:
 
 def reduce(
     scenarios: Scenarios | None = None,
-    k: int = 20,
-    method: str | Method = "ipdsr",
+    k: int | None = None,
+    method: str | Method | None = None,
     *,
     config: ConfigSource = None,
     model: FilePath | None = None,
@@ -50,18 +55,32 @@ def reduce(
     seed: int | None = None,
     cores: int | None = None,
     model_options: Mapping[str, Any] | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
 ) -> Result:
-    """Keep `k` weighted scenarios, solve the problem on them, and cost its decision on all.
+    """Keep `k` weighted scenarios, solve the problem on them, cost its decision on all, and bound how good it is.
 
     `method` is a name or a function. `config` is a partial config, as a file or a dict. `model` is a Python or SMPS
     file in the plant's place, with its `model_options`; `n` stands for `scenarios` if that model makes its own.
+
+    By default `k` is 20 and `method` is "ipdsr". With a relative `gap` it goes on until that is proven; then by default
+    it chooses `k`, and `method` is "ipdsr-plus". After `time_limit` seconds it returns its best so far.
     """
+    method = method if method is not None else "ipdsr" if gap is None else "ipdsr-plus"
     if isinstance(method, str):
         method_file(method)
-    table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
-    with _problem(table, settings, n, cores) as problem:
-        name = method if isinstance(method, str) else getattr(method, "__name__", "own")
-        return reduction_result(problem, settings, name, k, run_method(problem, method, k, settings))
+    _check_amount("gap", gap, "a fraction, such as 0.01 for 1 %", may_be_zero=True)
+    with _timed(time_limit):
+        table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
+        settings = settings if gap is None else fit_for_gap(settings, gap)
+        with _problem(table, settings, n, cores) as problem:
+            if gap is None:
+                k = USUAL_K if k is None else k
+                reduced, verdict = reduce_and_bound(problem, method, k, settings)
+            else:
+                k, reduced, verdict = Closing(problem, method, float(gap), settings).close(k)
+            name = method if isinstance(method, str) else getattr(method, "__name__", "own")
+            return reduction_result(problem, settings, name, k, reduced, verdict, gap)
 
 
 def solve(
@@ -73,16 +92,18 @@ def solve(
     seed: int | None = None,
     cores: int | None = None,
     model_options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
 ) -> Result:
-    """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal."""
-    table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
-    with _problem(table, settings, n, cores) as problem:
-        solution, costs = solve_all(problem)
-        bound = solution.lower_bound if np.isfinite(solution.lower_bound) else None
-        bounds = {"lower_bound": bound}
-        if problem.maximises:
-            bounds = {"lower_bound": -solution.objective, "upper_bound": None if bound is None else -bound}
-        return result_of(problem, settings, solution.decision, costs, status=solution.status, **bounds)
+    """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal.
+
+    After `time_limit` seconds it returns its best so far.
+    """
+    with _timed(time_limit):
+        table, settings = _inputs(scenarios, config, model=model, model_options=model_options, seed=seed)
+        with _problem(table, settings, n, cores) as problem:
+            solution, costs = solve_all(problem)
+            proof = proof_of(problem, solution.objective, solution.lower_bound, solution.reason)
+            return result_of(problem, settings, solution.decision, costs, status=solution.status, **proof)
 
 
 def evaluate(
@@ -104,6 +125,17 @@ def evaluate(
         costs = problem.costs(values)
         finite_objective(problem, costs, source)
         return result_of(problem, settings, values, costs)
+
+
+def _timed(seconds: float | None) -> AbstractContextManager[None]:
+    _check_amount("time limit", seconds, "a number of seconds above 0", may_be_zero=False)
+    return time_limit_of(seconds)
+
+
+def _check_amount(name: str, value: Any, meaning: str, may_be_zero: bool) -> None:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if value is not None and not (is_number and (0 < value < np.inf or (may_be_zero and value == 0))):
+        raise InputError(f"{name}: must be {meaning}, not {value!r}")
 
 
 def _inputs(scenarios: Scenarios | None, config: ConfigSource, **arguments: Any) -> tuple[ScenarioSet | None, Settings]:

@@ -41,6 +41,10 @@ class SolverError(IpdsrError, RuntimeError):
     """A solver or a worker ended without a usable result."""
 
 
+class UnboundedError(SolverError):
+    """A program's objective has no least value."""
+
+
 def note(text: str, in_summary: bool = False) -> None:
     """Say what was assumed or left out. A command prints those that are `in_summary` with its result instead."""
     logging.getLogger("ipdsr").warning(text, extra={"in_summary": in_summary})

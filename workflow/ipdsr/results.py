@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ipdsr import __version__
@@ -15,6 +16,7 @@ from ipdsr.errors import InputError
 from ipdsr.files.labels import write_csv
 from ipdsr.files.writing import staged_folder, write_json
 from ipdsr.problems.problem import Problem, WholeProblem
+from ipdsr.reduction.bounding import Verdict
 from ipdsr.reduction.running import Reduced
 from ipdsr.risk import expectation
 from ipdsr.scenarios.writing import to_frame
@@ -93,7 +95,24 @@ def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Flo
     )
 
 
-def reduction_result(problem: WholeProblem, settings: Settings, method: str, k: int, reduced: Reduced) -> Result:
+def proof_of(problem: Problem, objective: float, bound: float, reason: str) -> dict[str, Any]:
+    """The summary's keys for a bound, in the model's own sense. At an objective of 0, only a gap of 0 has a meaning."""
+    known, gap = (float(bound), objective - bound) if np.isfinite(bound) else (None, None)
+    if gap is not None:
+        gap = float(gap / abs(objective)) if objective else None if reason else 0.0
+    lower, upper = (-objective, known and -known) if problem.maximises else (known, objective)
+    return {"lower_bound": lower, "upper_bound": upper, "gap": gap, "reason": reason or None}
+
+
+def reduction_result(
+    problem: WholeProblem,
+    settings: Settings,
+    method: str,
+    k: int,
+    reduced: Reduced,
+    verdict: Verdict,
+    gap: float | None,
+) -> Result:
     sign, scenarios, risk = -1 if problem.maximises else 1, problem.scenarios, problem.risk
     history = [
         {
@@ -104,6 +123,10 @@ def reduction_result(problem: WholeProblem, settings: Settings, method: str, k: 
         for record in reduced.history
     ]
     details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}
+    details |= {"reduced_reason": reduced.reason or None, "passes": reduced.passes}
+    if gap is not None:
+        details |= {"wanted_gap": float(gap), "status": "limit" if verdict.reason else "optimal"}
+    details |= proof_of(problem, reduced.objective, verdict.bound, verdict.reason)
     details |= {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
     features, maximises, is_plant = problem.features(), problem.maximises, settings.model is None
     step_hours = scenarios.step_length(settings.scenarios.step_hours) if is_plant else None

@@ -79,6 +79,8 @@ properties:
     additionalProperties: false
     properties:
       iterations: {$ref: "#/$defs/count"}
+      bound: {type: boolean}
+      bound_passes: {$ref: "#/$defs/count"}
       ipdsr:
         type: object
         additionalProperties: false

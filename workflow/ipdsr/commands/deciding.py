@@ -7,16 +7,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ipdsr.commands.closing_lines import closing_lines
 from ipdsr.commands.parsers import add_command, add_model_and_seed, model_options
 from ipdsr.errors import InputError
 from ipdsr.reduction.methods.registry import METHODS
 
 COMMANDS = {
     "reduce": (
-        "keep K weighted scenarios, and decide on them",
+        "keep K weighted scenarios, decide on them, and bound how good that is",
         "ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced\n"
         "  ipdsr reduce demand.csv -k 6 --model shop.py --model-option price=6\n"
-        "  ipdsr reduce --model storm.cor -n 1000 -k 20",
+        "  ipdsr reduce --model storm.cor -n 1000 --gap 0.001 --time-limit 600",
     ),
     "solve": ("decide on all scenarios, with a proven bound", "ipdsr solve days.csv --config plant.yaml --out full"),
     "evaluate": ("cost a decision on all scenarios", "ipdsr evaluate next_year.csv --decision reduced/decision.csv"),
@@ -28,9 +29,20 @@ def add_parsers(commands: Any) -> None:
         parser = add_command(commands, name, purpose, f"examples:\n  {examples}", run)
         parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario table: CSV, xlsx or Parquet")
         if name == "reduce":
-            parser.add_argument("-k", type=int, required=True, help="how many scenarios to keep")
+            parser.add_argument("-k", type=int, help="how many scenarios to keep; needed without --gap")
             parser.add_argument(
-                "--method", default="ipdsr", help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr)"
+                "--gap",
+                type=float,
+                metavar="G",
+                help="go on until the decision is proven within G of the best (0.01 is 1 %%); without -k, choose K too",
+            )
+            parser.add_argument(
+                "--method",
+                help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr, and with --gap ipdsr-plus)",
+            )
+        if name != "evaluate":
+            parser.add_argument(
+                "--time-limit", type=float, metavar="S", help="after S seconds, return the best so far with its bound"
             )
         if name == "evaluate":
             parser.add_argument("--decision", required=True, metavar="CSV", help="a table of variable,value")
@@ -49,6 +61,8 @@ def run(options: argparse.Namespace) -> None:
     from ipdsr import api
     from ipdsr.models.sources import model_files
 
+    if options.command == "reduce" and options.k is None and options.gap is None:
+        raise InputError("give -k, the number of scenarios to keep, or --gap, from which it is chosen")
     folder = Path(options.out)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: --out must be a folder, and this is a file")
@@ -56,9 +70,11 @@ def run(options: argparse.Namespace) -> None:
     shared["model_options"] = model_options(options) or None
     with _ending_at_once_on_interrupt():
         if options.command == "reduce":
-            result = api.reduce(options.file, options.k, options.method, **shared)
+            result = api.reduce(
+                options.file, options.k, options.method, gap=options.gap, time_limit=options.time_limit, **shared
+            )
         elif options.command == "solve":
-            result = api.solve(options.file, **shared)
+            result = api.solve(options.file, time_limit=options.time_limit, **shared)
         else:
             result = api.evaluate(options.file, options.decision, **shared)
     config = result.summary["config"]
@@ -70,7 +86,7 @@ def run(options: argparse.Namespace) -> None:
         config["scenarios"]["file"],
     )
     result.save(folder, protect=tuple(Path(name) for name in inputs if name))
-    print("\n".join([*_summary_lines(result.summary), f"Written to {folder}"]))
+    print("\n".join([*closing_lines(result.summary), f"Written to {folder}"]))
 
 
 @contextmanager
@@ -81,25 +97,3 @@ def _ending_at_once_on_interrupt() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-def _summary_lines(summary: dict[str, Any]) -> list[str]:
-    lines = []
-    if "method" in summary:
-        lines.append(
-            f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios "
-            f"in {summary['seconds']:.1f} s."
-        )
-    lines.append(
-        f"Objective on all {summary['scenarios']:,} scenarios: {summary['objective']:,.4f} "
-        f"(mean {summary['mean']:,.4f}, "
-        f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"
-    )
-    if "status" in summary:
-        side = "upper" if summary["sense"] == "maximise" else "lower"
-        bound = summary[f"{side}_bound"]
-        verdict = "Optimal" if summary["status"] == "optimal" else "Not proven optimal"
-        lines.append(f"{verdict}; {side} bound: {'none' if bound is None else f'{bound:,.4f}'}")
-    if summary.get("reduced_status", "optimal") != "optimal":
-        lines.append("Note: the decision is the best found for the reduced problem, not proven optimal for it.")
-    return lines + [f"Note: {note}" for note in summary["notes"]]

@@ -34,20 +34,20 @@ class Builder(Protocol):
 class PyomoStages:
     """The solver takes its gap and tolerances from `solver.options`, so `strict` changes nothing."""
 
-    cost_unit = 1.0
+    cost_unit, threads = 1.0, 1
 
     def __init__(self, builder: Builder, count: int, settings: SolverSettings, cores: int, source: str) -> None:
-        self.builder, self.settings = builder, settings
+        self.builder = builder
         self.workers = Workers(_Coster(builder, settings), count, cores, source)
         self._last: dict[bytes, Solution] = {}
 
-    def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, strict: bool) -> Solution:
-        key = indices.tobytes() + weights.tobytes() + held.tobytes()
+    def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, settings: SolverSettings) -> Solution:
+        key = indices.tobytes() + weights.tobytes() + held.tobytes() + repr(risk).encode()
         if key not in self._last:
             scenarios = [_ready(self.builder, index) for index in progress(indices.tolist(), "building")]
             for variable, value in zip(scenarios[0].first_stage, held.tolist(), strict=False):
                 variable.fix(value, skip_validation=True)
-            self._last = {key: solve_as_blocks(scenarios, weights, risk, self.settings)}
+            self._last = {key: solve_as_blocks(scenarios, weights, risk, settings)}
         return self._last[key]
 
     def cost(self, indices: Sequence[int], decision: Floats, strict: bool) -> list[Costed]:
@@ -92,7 +92,7 @@ class _Coster:
                 raise SolverError(f"{self.builder.place(index)}: {error}") from error
             if outcome.status != "infeasible":
                 break
-        return Costed(outcome.objective, None, outcome.status != "limit")
+        return Costed(outcome.objective, None, outcome.status != "limit", outcome.objective - outcome.bound)
 
 
 def _ready(builder: Builder, index: int) -> ScenarioModel:

@@ -6,9 +6,11 @@ from typing import Protocol
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.solving.searching import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
 
 
@@ -19,6 +21,7 @@ class Problem(Protocol):
     risk: Risk
     variables: tuple[str, ...]
     maximises: bool
+    knows_probes: bool  # whether its probes are known to land where good decisions lie
     notes: list[str]  # what a user should know about the results so far
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
@@ -48,6 +51,9 @@ class WholeProblem(Problem, Protocol):
 
     implied: int
 
+    def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
+        """For the best decision on all scenarios, and a bound; from a feasible `start`, and to the config's `gap`."""
+
     def completed(self, decision: Floats) -> Floats:
         """With the best values for the variables that it leaves out."""
 
@@ -55,12 +61,11 @@ class WholeProblem(Problem, Protocol):
         """The problem on this weighted set in the model's own format, as texts by file name; empty if it has none."""
 
 
-def solve_all(problem: Problem) -> tuple[Solution, Floats]:
+def solve_all(problem: WholeProblem) -> tuple[Solution, Floats]:
     """Equation (1), the benchmark: the solution on all N scenarios, and the exact costs of its decision."""
-    probabilities = problem.scenarios.probabilities
-    possible = np.flatnonzero(probabilities > 0)
-    solution = problem.solve(possible, probabilities[possible])
-    costs = problem.costs(solution.decision)
+    solution = Search(problem.search(None, Effort.SOLVE)).until()
+    with time_limit_of(None):
+        costs = problem.costs(solution.decision)
     objective = finite_objective(problem, costs, "the solver's decision")
     return replace(solution, objective=objective, lower_bound=min(solution.lower_bound, objective)), costs
 

@@ -1,11 +1,14 @@
 """The problem as a method sees it: each distinct, possible scenario once."""
 
 import functools
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.deadline import give_up_if_late, with_fallback
 from ipdsr.problems.problem import Problem
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solution import Solution
@@ -13,42 +16,91 @@ from ipdsr.solving.solution import Solution
 REMEMBERED_COSTS = 32
 
 
-class DistinctProblem:
-    """Copies of a scenario are merged into the first. It remembers solves, since methods revisit their sets."""
+class Tried(NamedTuple):
+    """A set that was solved, and its decision's objective and costs on all scenarios."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.whole, scenarios = problem, problem.scenarios
+    objective: float
+    indices: Indices
+    weights: Floats
+    decision: Floats
+    costs: Floats
+
+
+class DistinctProblem:
+    """Copies of a scenario are merged into the first. It remembers solves, since methods revisit their sets.
+
+    It also watches the method: how many decisions it costs, and the best set of at most `k` so far. Once there is one,
+    the time limit may end the method.
+    """
+
+    def __init__(self, problem: Problem, k: int = 0) -> None:
+        self.whole, self.k, scenarios = problem, k, problem.scenarios
         totals = np.bincount(_first_copies(scenarios), scenarios.probabilities, len(scenarios)).astype(float)
         self.members = np.flatnonzero(totals > 0)
         self._is_whole = len(self.members) == len(scenarios)
         self.scenarios = scenarios if self._is_whole else scenarios.take(self.members, totals[self.members])
         self.risk, self.variables, self.maximises = problem.risk, problem.variables, problem.maximises
         self.notes, self.probes, self.check, self.close = problem.notes, problem.probes, problem.check, problem.close
+        self.knows_probes = problem.knows_probes
+        self.best: Tried | None = None
         self._solutions: dict[bytes, Solution] = {}
+        self._sets: dict[bytes, tuple[Indices, Floats]] = {}
+        self._costed: set[bytes] = set()
         self._costs = functools.lru_cache(REMEMBERED_COSTS)(lambda key: problem.costs(np.frombuffer(key).copy()))
 
+    @property
+    def passes(self) -> int:
+        return len(self._costed)
+
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        indices, weights = np.asarray(indices, dtype=np.intp), np.asarray(weights, dtype=float)
+        indices, weights = np.array(indices, dtype=np.intp), np.array(weights, dtype=float)
         key = indices.tobytes() + weights.tobytes()
         if key not in self._solutions:
-            self._solutions[key] = self.whole.solve(self.members[indices], weights)
+            with self._in_time():
+                self._solutions[key] = self.whole.solve(self.members[indices], weights)
+        if len(indices) <= self.k:
+            self._sets[_key(self._solutions[key].decision)] = indices, weights
         return self._solutions[key]
 
     def whole_costs(self, decision: Floats) -> Floats:
-        return self._costs(np.asarray(decision, dtype=float).tobytes())
+        key = _key(decision)
+        if self.best and key == _key(self.best.decision):
+            return self.best.costs
+        with self._in_time():
+            costs = self._costs(key)
+        self._costed.add(key)
+        if key in self._sets and np.isfinite(costs[self.members]).all():
+            objective = self.risk.objective(costs[self.members], self.scenarios.probabilities)
+            if self.best is None or objective < self.best.objective:
+                self.best = Tried(objective, *self._sets[key], decision, costs)
+        return costs
 
     def costs(self, decision: Floats) -> Floats:
         return self.whole_costs(decision)[self.members]
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        slopes = self.whole.subgradients(decision)
-        return None if slopes is None else self._rows(slopes)
+        with self._in_time():
+            slopes = self.whole.subgradients(decision)
+        if slopes is None:
+            return None
+        self._costed.add(_key(decision))
+        return self._rows(slopes)
 
     def features(self) -> dict[str, Floats]:
         return {name: self._rows(values) for name, values in self.whole.features().items()}
 
+    @contextmanager
+    def _in_time(self) -> Iterator[None]:
+        with with_fallback(self.best is not None):
+            give_up_if_late()
+            yield
+
     def _rows(self, values: Any) -> Any:
         return values if self._is_whole else values[self.members]
+
+
+def _key(decision: Floats) -> bytes:
+    return np.asarray(decision, dtype=float).tobytes()
 
 
 def _first_copies(scenarios: ScenarioSet) -> Indices:

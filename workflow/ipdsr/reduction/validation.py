@@ -1,13 +1,14 @@
 """Solving the reduced problem and costing its decision on all scenarios."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices, first_least
-from ipdsr.errors import SolverError
+from ipdsr.arrays import NO_LIMIT, Floats, Indices, first_least
+from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
 
@@ -16,7 +17,8 @@ from ipdsr.reduction.selection import Selection
 class Validated:
     """A reduced set ζ, its decision z*, that decision's N costs, and the validation value F(z*, ξ).
 
-    `status` is that of the reduced problem. `notes` names the scenarios brought in to make it feasible.
+    `status` is that of the reduced problem, with the `reason` if it is "limit". `notes` names the scenarios
+    brought in to make it feasible.
     """
 
     indices: Indices
@@ -25,27 +27,32 @@ class Validated:
     costs: Floats
     objective: float
     status: str
+    reason: str
     notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate(Validated):
-    """One step of a method, with the time of its solves and of its costings."""
+    """One step of a method, with the time of its solves and of its costings. The `required` make it feasible."""
 
+    required: list[int]
     solving_seconds: float
     processing_seconds: float
 
     def record(self, iteration: int, **details: Any) -> dict[str, Any]:
         """One entry of a method's history."""
-        kept = {name: value for name, value in vars(self).items() if name != "costs"}
+        kept = {name: value for name, value in vars(self).items() if name not in ("costs", "reason", "required")}
         return {"iteration": iteration, "objective": self.objective, **kept, **details}
 
 
-def validate(problem: Problem, indices: Indices, weights: Floats) -> Iterate:
-    """Where the decision leaves a scenario without a recourse, that scenario joins the set and it is solved again."""
+def validate(problem: Problem, indices: Indices, weights: Floats, required: Sequence[int] = ()) -> Iterate:
+    """Where the decision leaves a scenario without a recourse, that scenario joins the set and it is solved again.
+
+    `required` are those of the set that are there for this reason already.
+    """
     probabilities = problem.scenarios.probabilities
     chosen = _merged(indices, weights)
-    required: list[int] = []
+    required = list(required)
     size, solving, processing = len(chosen), 0.0, 0.0
     while True:
         indices, weights = np.array(sorted(chosen), dtype=np.intp), np.array([chosen[i] for i in sorted(chosen)])
@@ -61,7 +68,17 @@ def validate(problem: Problem, indices: Indices, weights: Floats) -> Iterate:
             labels = ", ".join(map(repr, problem.scenarios.labels[required]))
             notes = [f"Brought into the set, as the decision was infeasible there: {labels}."] if required else []
             return Iterate(
-                indices, weights, solution.decision, costs, objective, solution.status, notes, solving, processing
+                indices,
+                weights,
+                solution.decision,
+                costs,
+                objective,
+                solution.status,
+                solution.reason,
+                notes,
+                required,
+                solving,
+                processing,
             )
         newcomer = _most_demanding(problem, infeasible, chosen)
         optional = [index for index in chosen if index not in required]
@@ -97,4 +114,11 @@ def _most_demanding(problem: Problem, infeasible: Indices, chosen: dict[int, flo
         label = problem.scenarios.labels[infeasible[0]]
         raise SolverError(f"scenario '{label}': the solver's decision is feasible there only within its tolerances")
     candidates = outside[:: -(-len(outside) // 20)]
-    return candidates[first_least([-problem.solve(np.array([index]), np.ones(1)).objective for index in candidates])]
+    return candidates[first_least([-_cost_on_its_own(problem, index) for index in candidates])]
+
+
+def _cost_on_its_own(problem: Problem, index: int) -> float:
+    try:
+        return problem.solve(np.array([index]), np.ones(1)).objective
+    except UnboundedError:
+        return -NO_LIMIT

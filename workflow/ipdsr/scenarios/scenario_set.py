@@ -40,6 +40,11 @@ class ScenarioSet:
         """Δt in hours: as the config states it, else by the clock, else such that a scenario is a day."""
         return float(stated or self.step_hours or 24 / self.step_count)
 
+    def possible(self) -> tuple[Indices, Floats]:
+        """The places of the scenarios whose probability is above 0, and those probabilities."""
+        places = np.flatnonzero(self.probabilities > 0)
+        return places, self.probabilities[places]
+
     def take(self, indices: Indices, weights: Floats | None = None) -> "ScenarioSet":
         """The scenarios at `indices`, with `weights` or else their own probabilities, scaled to sum to 1."""
         chosen = self.probabilities[indices] if weights is None else weights

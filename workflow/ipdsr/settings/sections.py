@@ -37,6 +37,7 @@ def typed(section: type[Section], values: Mapping[str, Any]) -> Section:
         **{
             name: typed(kind, values[name]) if is_dataclass(kind) else frozen(values[name])  # type: ignore[arg-type]
             for name, kind in kinds.items()
+            if name in values
         }
     )
 
@@ -121,6 +122,9 @@ class MethodSettings:
     seed: int
     solver: SolverSettings
     iterations: int
+    bound: bool
+    bound_passes: int
     ipdsr: IpdsrSettings
     ipdsr_plus: IpdsrPlusSettings
     pdsr: PdsrSettings
+    leads: tuple[Any, ...] = ()  # good decisions to start from, which only `reduce --gap` hands over

@@ -83,7 +83,10 @@ class ArrayProgram:
         self.highs.setBasis(basis)
 
     def solve(self, deciding: Indices) -> tuple[Floats, float, str]:
-        """The values, the objective and the status. If it is exact, a rule breaks ties in the `deciding` columns."""
+        """The values, the objective, and why it is not optimal, if so.
+
+        If it is exact, a rule breaks ties in the `deciding` columns.
+        """
         try:
             outcome = run_highs(self.highs)
             if outcome.status == "infeasible":
@@ -99,7 +102,7 @@ class ArrayProgram:
         values[self.used] = self.highs.getSolution().col_value
         if self.exact and outcome.status == "optimal":
             values[self.used] = self._central_optimum(values[self.used], np.isin(self.used, deciding))
-        return self.unit * values, self.unit * outcome.objective, outcome.status
+        return self.unit * values, self.unit * outcome.objective, outcome.reason
 
     def _hand_over(self) -> None:
         self.highs = new_highs(self.settings.with_defaults(AS_GIVEN | EXACT if self.exact else AS_GIVEN))

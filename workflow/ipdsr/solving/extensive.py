@@ -72,4 +72,5 @@ def solve_extensive_form(
         raise InfeasibleError.of(count)
     decision = np.clip(outcome.values[:shared], *program.bounds[:, :shared])
     decision = np.where(program.integer[:shared], np.round(decision), decision) + 0.0
-    return Solution(decision, outcome.objective / count, min(outcome.bound, outcome.objective) / count, outcome.status)
+    bound = min(outcome.bound, outcome.objective)
+    return Solution(decision, outcome.objective / count, bound / count, outcome.status, outcome.reason)

@@ -1,28 +1,38 @@
 """The one way to HiGHS. It tells optimal, limit and infeasible apart, and raises on anything else."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import InputError, SolverError
+from ipdsr.deadline import TIME_IS_UP, give_up, is_timed, seconds_left
+from ipdsr.errors import InputError, SolverError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
 Status = highspy.HighsModelStatus
 BY_COLUMNS, MINIMISE = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
-HIGHS_LIMITS = {Status.kTimeLimit, Status.kIterationLimit, Status.kSolutionLimit, Status.kObjectiveTarget}
+HIGHS_LIMITS = {
+    Status.kTimeLimit: "HiGHS reached the time_limit in solver.options",
+    Status.kIterationLimit: "HiGHS reached a limit on iterations in solver.options",
+    Status.kSolutionLimit: "HiGHS reached solver.node_limit, or a limit in solver.options",
+    Status.kObjectiveTarget: "HiGHS reached the objective_target in solver.options",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`status` is "optimal", "limit" (a feasible point, not proven best) or "infeasible"."""
+    """`status` is "optimal", "limit" (a feasible point, not proven best for this `reason`) or "infeasible"."""
 
     status: str
     objective: float = np.inf
     bound: float = -np.inf
     values: Floats | None = None
+    reason: str = ""
 
 
 def new_highs(settings: SolverSettings) -> highspy.Highs:
@@ -63,30 +73,72 @@ def load_program(highs: highspy.Highs, program: LinearProgram) -> None:
         raise SolverError("HiGHS refused the model: look for coefficients that are infinite or above 1e15")
 
 
+def held_program(highs: highspy.Highs) -> LinearProgram:
+    """The linear program that `highs` holds."""
+    highs.ensureColwise()  # type: ignore[attr-defined]
+    held = highs.getLp()
+    entries = held.a_matrix_.value_, held.a_matrix_.index_, held.a_matrix_.start_
+    matrix = sparse.csc_array(entries, shape=(held.num_row_, held.num_col_))
+    return LinearProgram.of(
+        held.col_cost_, [held.col_lower_, held.col_upper_], matrix, [held.row_lower_, held.row_upper_]
+    )
+
+
 def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
     """Minimise the model that `highs` holds."""
-    _run_on_own_threads(highs)
-    if highs.getModelStatus() == Status.kUnboundedOrInfeasible:
-        # Presolve cannot tell the two apart.
-        presolve = highs.getOptionValue("presolve")[1]
-        highs.setOptionValue("presolve", "off")
-        _run_on_own_threads(highs)
-        highs.setOptionValue("presolve", presolve)
+    with own_threads():
+        was_stopped = _run_in_time(highs, integer)
+        if highs.getModelStatus() == Status.kUnboundedOrInfeasible:
+            # Presolve cannot tell the two apart.
+            presolve = highs.getOptionValue("presolve")[1]
+            highs.setOptionValue("presolve", "off")
+            was_stopped = _run_in_time(highs, integer)
+            highs.setOptionValue("presolve", presolve)
     status, info = highs.getModelStatus(), highs.getInfo()
     value = info.objective_function_value
     if status == Status.kOptimal:
         return Outcome("optimal", value, info.mip_dual_bound if integer else value)
     if status == Status.kInfeasible:
         return Outcome("infeasible")
-    if status in HIGHS_LIMITS and info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        return Outcome("limit", value, info.mip_dual_bound if integer else -np.inf)
-    raise SolverError(f"HiGHS ended without a solution: {highs.modelStatusToString(status).lower()}")
+    if status in HIGHS_LIMITS and _has_solution(highs):
+        reason = TIME_IS_UP if was_stopped else HIGHS_LIMITS[status]
+        return Outcome("limit", value, info.mip_dual_bound if integer else -np.inf, reason=reason)
+    error = UnboundedError if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) else SolverError
+    raise error(f"HiGHS ended without a solution: {highs.modelStatusToString(status).lower()}")
 
 
-def _run_on_own_threads(highs: highspy.Highs) -> None:
+def run_to_optimum(highs: highspy.Highs) -> bool:
+    """The short way for a small linear program, within `own_threads`. If it fails, `run_highs` tells why."""
+    highs.run()
+    return highs.getModelStatus() == Status.kOptimal
+
+
+@contextmanager
+def own_threads() -> Iterator[None]:
     """HiGHS keeps the threads of its first run, and refuses a run with another number: ours, or the user's next."""
-    highs.resetGlobalScheduler(True)
+    highspy.Highs.resetGlobalScheduler(True)
     try:
-        highs.run()
+        yield
     finally:
-        highs.resetGlobalScheduler(True)
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _run_in_time(highs: highspy.Highs, integer: bool) -> bool:
+    """Whether our time limit stopped it. If the caller cannot do without a solution, it goes on to its first."""
+    own = float(highs.getOptionValue("time_limit")[1])
+    if not is_timed() or (limit := highs.getRunTime() + seconds_left()) >= own:
+        highs.run()
+        return False
+    highs.setOptionValue("time_limit", limit)
+    highs.run()
+    highs.setOptionValue("time_limit", own)
+    was_stopped = highs.getModelStatus() == Status.kTimeLimit
+    if was_stopped and not (integer and _has_solution(highs)):
+        give_up()
+        highs.setOptionValue("mip_max_improving_sols", 1)
+        highs.run()
+    return was_stopped
+
+
+def _has_solution(highs: highspy.Highs) -> bool:
+    return highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

@@ -54,7 +54,7 @@ def _leaking_column(program: LinearProgram, outcome: Outcome) -> int | None:
 
 def _branch(program: LinearProgram, settings: SolverSettings, bound: float) -> Outcome:
     """Hold each leaking integer at its whole value, below it, and above it. A held column cannot leak."""
-    best, closed, proven = Outcome("infeasible"), np.inf, True
+    best, closed, reason = Outcome("infeasible"), np.inf, ""
     nodes = [(bound, program.bounds)]
     for _ in range(MOST_BRANCHES):
         if not nodes:
@@ -72,7 +72,7 @@ def _branch(program: LinearProgram, settings: SolverSettings, bound: float) -> O
             outcome = _with_whole_integers(node, outcome.values, settings)
         best = min(best, outcome, key=lambda found: found.objective)
         if column is None or best.objective - bound <= settings.gap * abs(bound):
-            closed, proven = min(closed, bound), proven and (column is not None or outcome.status == "optimal")
+            closed, reason = min(closed, bound), reason or outcome.reason
             continue
         for lower, upper in ((whole, whole), (bounds[0, column], whole - 1), (whole + 1, bounds[1, column])):
             if lower <= upper:
@@ -83,7 +83,8 @@ def _branch(program: LinearProgram, settings: SolverSettings, bound: float) -> O
             raise SolverError("no solution with whole integers was found: make the model's big-M constants smaller")
         return best
     bound = min(best.objective, closed, *(open_bound for open_bound, _ in nodes))
-    return replace(best, status="optimal" if proven and not nodes else "limit", bound=bound)
+    reason = "the model's big-M constants are too large for a proof" if nodes else reason
+    return replace(best, status="limit" if reason else "optimal", bound=bound, reason=reason)
 
 
 def _with_whole_integers(program: LinearProgram, values: Floats, settings: SolverSettings) -> Outcome:

@@ -64,4 +64,5 @@ def _best_first(program: LinearProgram, first: int, settings: SolverSettings) ->
     if best.values is None:
         return best
     bound = min([*(outcome.bound for outcome in tried), *(node[0] for node in nodes[:1])])
-    return replace(best, status="limit" if any(own.status == "limit" for own in tried) else "optimal", bound=bound)
+    reason = max(outcome.reason for outcome in tried)
+    return replace(best, status="limit" if reason else "optimal", bound=bound, reason=reason)

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import InfeasibleError, InputError, SolverError
+from ipdsr.errors import InfeasibleError, InputError, SolverError, UnboundedError
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.gateway import Outcome
@@ -40,14 +40,16 @@ def run_solver(model: Any, settings: SolverSettings) -> Outcome:
     if ending == Ending.infeasible:
         return Outcome("infeasible")
     if ending not in (*PROVEN, *STOPPED) or not len(results.solution):
-        raise SolverError(f"{name} ended without a solution: {ending}")
+        error_type = UnboundedError if ending in (Ending.unbounded, Ending.infeasibleOrUnbounded) else SolverError
+        raise error_type(f"{name} ended without a solution: {ending}")
     model.solutions.load_from(results)
     objective = float(pyo.value(next(model.component_data_objects(pyo.Objective, active=True))))
     bound = results.problem.lower_bound
     if not isinstance(bound, int | float) or not np.isfinite(bound):
         # A solver for non-linear models may call a local optimum optimal.
         bound = objective if ending in PROVEN and _is_linear(model) else -np.inf
-    return Outcome("optimal" if ending in PROVEN else "limit", objective, min(float(bound), objective))
+    reason = f"{name} reports no bound" if bound == -np.inf else "" if ending in PROVEN else f"{name} ended as {ending}"
+    return Outcome("optimal" if ending in PROVEN else "limit", objective, min(float(bound), objective), reason=reason)
 
 
 def solve_as_blocks(
@@ -72,9 +74,8 @@ def solve_as_blocks(
     outcome = run_solver(model, settings)
     if outcome.status == "infeasible":
         raise InfeasibleError.of(len(scenarios))
-    return Solution(
-        np.array([_value(variable) for variable in first]), outcome.objective, outcome.bound, outcome.status
-    )
+    decision = np.array([_value(variable) for variable in first])
+    return Solution(decision, outcome.objective, outcome.bound, outcome.status, outcome.reason)
 
 
 def to_pyomo(program: LinearProgram, first_stage: int) -> ScenarioModel:

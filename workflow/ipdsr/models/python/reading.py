@@ -54,7 +54,7 @@ def python_problem(file: ModelFile, risk: Risk, solver: SolverSettings, cores: i
     if any(probability is not None for probability in probabilities):
         scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), file))
     first_stage = FirstStage(first.names, np.array([lower, upper]), integer > 0, first.implied)
-    return TwoStageProblem(source, scenarios, first_stage, first.maximises, stages, risk, solver.gap)
+    return TwoStageProblem(source, scenarios, first_stage, first.maximises, stages, risk, solver)
 
 
 @dataclass

@@ -50,7 +50,7 @@ def smps_problem(
         stages = PyomoStages(PyomoBuilder(instance, values, place), len(values), solver, cores, source)
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
-    return TwoStageProblem(source, scenarios, first_stage, instance.core.maximises, stages, risk, solver.gap, as_files)
+    return TwoStageProblem(source, scenarios, first_stage, instance.core.maximises, stages, risk, solver, as_files)
 
 
 def _own_scenarios(instance: Instance, count: int | None, seed: int) -> ScenarioSet:

@@ -1,21 +1,24 @@
 """A user's model with non-anticipativity and CVaR added."""
 
 import functools
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
-from ipdsr.errors import InfeasibleError, InputError, SolverError
-from ipdsr.problems.program.stages import TOLERANCE, Costed, FirstStage, Stages, outside
+from ipdsr.errors import InputError
+from ipdsr.problems.program.at_once import AtOnce
+from ipdsr.problems.program.decomposition import Decomposition
+from ipdsr.problems.program.ledger import Ledger
+from ipdsr.problems.program.stages import TOLERANCE, FirstStage, Stages, outside
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.solving.solution import Solution, gap_tolerance
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.searching import Effort, Search, Steps
+from ipdsr.solving.solution import Solution
 
 ANCHORS = 12  # single-scenario decisions that probes lean towards
-ROUNDING = 1e-9  # between a solver's objective and ours
-LIMIT_NOTE = "The solver hit a limit in some scenarios: their costs are attainable, but not proven best."
 
 
 @dataclass(eq=False)
@@ -28,37 +31,32 @@ class TwoStageProblem:
     maximises: bool
     stages: Stages
     risk: Risk
-    gap: float
+    settings: SolverSettings
     as_files: Callable[[Indices, Floats], dict[str, str]] = lambda indices, weights: {}
     notes: list[str] = field(default_factory=list)
+    knows_probes: bool = False
 
     def __post_init__(self) -> None:
         self.variables, self.implied = self.first_stage.names, self.first_stage.implied
-        self._last: tuple[bytes, dict[int, Costed]] = b"", {}
+        self._ledger = Ledger(self.stages, len(self.scenarios), self.first_stage.integer, self.notes)
+        self._at_once = AtOnce(self.source, self.scenarios.labels, self._ledger, self.risk)
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        """Optimal only if the decision, costed on its own in each scenario, is within the gap of the bound."""
-        found = self._solve(indices, weights, np.empty(0), strict=False)
-        solution = self._judged(found, indices, weights, strict=False)
-        claimed_gap = found.objective - found.lower_bound
-        if solution.status == "optimal" or claimed_gap > (self.gap + ROUNDING) * abs(found.objective):
-            return solution
-        # The solver closed its gap, but only within its tolerances, or those of the costing.
-        solution = self._judged(found, indices, weights, strict=True)
-        if solution.status != "optimal":
-            try:
-                again = self._judged(self._solve(indices, weights, np.empty(0), strict=True), indices, weights, True)
-            except (InfeasibleError, SolverError):  # the strict tolerances are out of reach
-                return solution
-            solution = again if again.status == "optimal" or again.objective < solution.objective else solution
-        return solution
+        ways = Decomposition(self._at_once, self.first_stage, indices, weights, self.settings)
+        if ways.beats_extensive_form:
+            return Search(ways.steps(None, Effort.SOLVE)).until()
+        return self._at_once.solve(indices, weights, self.settings)
+
+    def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
+        settings = replace(self.settings, gap=gap or self.settings.gap)
+        return Decomposition(self._at_once, self.first_stage, *self.scenarios.possible(), settings).steps(start, effort)
 
     def costs(self, decision: Floats) -> Floats:
-        return np.array([costed.cost for costed in self._costed(range(len(self.scenarios)), decision)])
+        return self._ledger.costed(np.arange(len(self.scenarios)), decision).costs
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        slopes = [costed.slopes for costed in self._costed(range(len(self.scenarios)), decision)]
-        return None if any(row is None for row in slopes) else np.array(slopes)
+        _, _, slopes, has_slopes = self._ledger.costed(np.arange(len(self.scenarios)), decision)
+        return slopes if has_slopes[self.scenarios.probabilities > 0].all() else None
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
         """Steps towards single scenarios' decisions, which keep a continuous first stage's linear constraints."""
@@ -83,46 +81,10 @@ class TwoStageProblem:
     def completed(self, decision: Floats) -> Floats:
         if len(decision) == len(self.variables):
             return decision
-        possible = np.flatnonzero(self.scenarios.probabilities > 0)
-        return self._solve(possible, self.scenarios.probabilities[possible], decision, strict=False).decision
+        return self._at_once.unchecked(*self.scenarios.possible(), self.settings, decision).decision
 
     def close(self) -> None:
         self.stages.close()
-
-    def _solve(self, indices: Indices, weights: Floats, held: Floats, strict: bool) -> Solution:
-        try:
-            return self.stages.solve(indices, weights, self.risk, held, strict)
-        except (InfeasibleError, SolverError) as error:
-            labels = ", ".join(map(repr, self.scenarios.labels[indices[:10]])) + ", …" * (len(indices) > 10)
-            where = ": " if isinstance(error, InfeasibleError) else ", on the scenarios "
-            raise type(error)(f"{self.source}: {error}{where}{labels}") from error
-
-    def _judged(self, found: Solution, indices: Indices, weights: Floats, strict: bool) -> Solution:
-        costs = np.array([costed.cost for costed in self._costed(indices.tolist(), found.decision, strict)])
-        if np.isinf(costs).any():
-            return Solution(found.decision, np.inf, found.lower_bound, "limit")
-        objective, floor = self.risk.objective(costs, weights), ROUNDING * self.stages.cost_unit
-        tolerance, doubt = (
-            gap_tolerance(costs, weights, self.risk, gap) + floor for gap in (self.gap + ROUNDING, TOLERANCE)
-        )
-        # A bound above a cost that we have reached is no bound.
-        bound = found.lower_bound if found.lower_bound <= objective + max(tolerance, doubt) else -np.inf
-        return Solution.judged(found.decision, objective, bound, tolerance)
-
-    def _costed(self, indices: Iterable[int], decision: Floats, strict: bool = False) -> list[Costed]:
-        """The last decision's costs are kept, as a reduced solve has some of those that its validation needs."""
-        decision, indices = np.asarray(decision, dtype=float), list(indices)
-        whole = np.round(decision)
-        decision = np.where(self.first_stage.integer & (np.abs(decision - whole) <= TOLERANCE), whole, decision) + 0.0
-        if self._last[0] != decision.tobytes():
-            self._last = decision.tobytes(), {}
-        known = self._last[1]
-        if missing := [index for index in dict.fromkeys(indices) if strict or index not in known]:
-            for index, costed in zip(missing, self.stages.cost(missing, decision, strict), strict=True):
-                known[index] = min(costed, known.get(index, costed), key=lambda own: own.cost)
-        if not all(known[index].proven for index in indices) and LIMIT_NOTE not in self.notes:
-            self.notes.append(LIMIT_NOTE)
-        return [known[index] for index in indices]
 
     @functools.cached_property
     def _anchors(self) -> Floats:

@@ -20,7 +20,7 @@ class Template:
     def __init__(self, first: LinearProgram) -> None:
         self.shape, self.integer, self.room = first.shape, first.integer, MOST_GROWTH * len(first.entries) + 10
         self.keys, self.numbers = _keys(first), _numbers(first, first.entries)
-        self.largest = _sizes(self.numbers)
+        self.largest, self.varies = _sizes(self.numbers), np.zeros(len(self.numbers), bool)
 
     def admit(self, program: LinearProgram) -> "Variant | None":
         """Its changes, unless it is too unlike. A new entry joins at the end, so that earlier changes stay valid."""
@@ -30,12 +30,15 @@ class Template:
             if len(self.keys) + len(new) > self.room:
                 return None
             self.keys = np.append(self.keys, new)
-            self.numbers, self.largest = (np.pad(values, (0, len(new))) for values in (self.numbers, self.largest))
+            self.numbers, self.largest, self.varies = (
+                np.pad(values, (0, len(new))) for values in (self.numbers, self.largest, self.varies)
+            )
             order, entries = np.argsort(self.keys), np.zeros(len(self.keys))
             entries[order[np.searchsorted(self.keys, keys, sorter=order)]] = program.entries
         numbers = _numbers(program, entries)
         places = np.flatnonzero(numbers != self.numbers).astype(np.int32)
         self.largest[places] = np.maximum(self.largest[places], _sizes(numbers[places]))
+        self.varies[places] = True
         return Variant(self, places, numbers[places])
 
     def program(self, numbers: Floats) -> LinearProgram:
@@ -59,10 +62,31 @@ class Template:
         return replace(sizes, bounds=sizes.bounds.max(axis=0) * [[-1], [1]])
 
     @functools.cached_property
+    def shifting(self) -> "Shifting | None":
+        """If the scenarios differ in nothing but the sides of some rows."""
+        height, width = self.shape
+        start = 1 + 3 * width
+        varying = self.varies[start : start + 2 * height].reshape(2, height)
+        if varying.sum() < self.varies.sum():
+            return None
+        rows = np.flatnonzero(varying.any(axis=0))
+        places, spots = start + np.append(rows, height + rows), np.zeros(len(self.numbers), np.int32)
+        spots[places] = np.arange(len(places))
+        return Shifting(rows.astype(np.int32), self.numbers[places], spots)
+
+    @functools.cached_property
     def _pattern(self) -> tuple[NDArray[np.intp], NDArray[np.int32], NDArray[np.int32]]:
         order = np.argsort(self.keys)
         columns, rows = np.divmod(self.keys[order], max(self.shape[0], 1))
         return order, np.searchsorted(columns, np.arange(self.shape[1] + 1)).astype(np.int32), rows.astype(np.int32)
+
+
+class Shifting(NamedTuple):
+    """The template's lower and then upper `sides` of these `rows`, and the spot among them of each of its numbers."""
+
+    rows: NDArray[np.int32]
+    sides: Floats
+    spots: NDArray[np.int32]
 
 
 class Variant(NamedTuple):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ipdsr.arrays import Floats, Indices
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.solution import Solution
 
 TOLERANCE = 1e-6
@@ -28,23 +29,28 @@ class FirstStage:
 
 
 class Costed(NamedTuple):
-    """A cost is infinite if the decision is infeasible. `proven` is false where the solver hit a limit."""
+    """A cost is infinite if the decision is infeasible. `proven` is false where the solver hit a limit.
+
+    The least cost is at most `doubt` below it.
+    """
 
     cost: float
     slopes: Floats | None = None
     proven: bool = True
+    doubt: float = 0.0
 
 
 class Stages(Protocol):
-    """With `strict`, the solver works to a smaller gap and tolerance than the config's, where it can be told to."""
+    """It can be asked to solve on as many `threads` at once."""
 
     cost_unit: float
+    threads: int
 
-    def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, strict: bool) -> Solution:
+    def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, settings: SolverSettings) -> Solution:
         """The extensive form as the solver sees it, with the first variables at the values of `held`."""
 
     def cost(self, indices: Sequence[int], decision: Floats, strict: bool) -> list[Costed]:
-        """The second stage of each of these scenarios."""
+        """The second stage of each of these scenarios; with `strict`, to a smaller gap and tolerance if it can."""
 
     def close(self) -> None:
         """Release any workers."""

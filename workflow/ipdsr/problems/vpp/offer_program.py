@@ -73,10 +73,10 @@ def solve_offer_program(
             (exceeding, weights - shares[:, 0]),
             outside=offer,
         )
-    values, optimum, status = program.solve(deciding=offer)
+    values, optimum, reason = program.solve(deciding=offer)
     optimum = (optimum + float(weights @ fixed_cost)) * price_unit * plant.step_hours / KW_PER_MW
     decision = np.clip(values[offer], *offer_range) + 0.0
-    return Solution(decision, optimum, optimum if status == "optimal" else -np.inf, status)
+    return Solution(decision, optimum, -np.inf if reason else optimum, "limit" if reason else "optimal", reason)
 
 
 def _guessed_offer(recourse: Recourse, weights: Floats, risk: Risk) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats
+from ipdsr.deadline import is_late
 from ipdsr.errors import InfeasibleError, InputError
 from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
 from ipdsr.problems.vpp.offer_program import solve_offer_program
@@ -13,7 +14,7 @@ from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.cutting_planes import minimise
+from ipdsr.solving.cutting_planes import Descent, descent_in_box, minimise
 from ipdsr.solving.solution import Solution, gap_tolerance
 
 # Cutting planes stop near the optimum, at an offer that rounding chooses. So up to this many days one linear program
@@ -25,6 +26,7 @@ ITERATIONS_BEFORE_A_RESCUE = 400
 POLISHING_ROUNDS = 10
 # Where a gap remains, the mixed-integer program closes it if it is as small as this.
 MOST_BINARIES, MOST_DAY_STEPS = 40, 100
+NOT_CONVEX = "negative prices make the problem non-convex, and its relaxation bounds it no closer"
 
 
 @dataclass(frozen=True)
@@ -36,20 +38,26 @@ class Offering:
     risk: Risk
     settings: SolverSettings
 
+    @property
+    def needs_extensive_form(self) -> bool:
+        settings = self.settings
+        return settings.algorithm == "extensive" or settings.name != "highs" or self.recourse.plant.balancing_can_bind
+
     def solve(self) -> Solution:
         plant, days, settings = self.recourse.plant, self.recourse.days, self.settings
-        if settings.algorithm == "extensive" or settings.name != "highs" or plant.balancing_can_bind:
+        if self.needs_extensive_form:
             return self._extensive()
         storing, balancing = needed_binaries(plant, days.price, days.load)
-        offer_range = self._offer_range()
-        relaxed = self._convex(offer_range, NO_MODES, np.median(days.load - days.wind, axis=0))
-        best = self._costed(relaxed.decision, relaxed.lower_bound)
+        offer_range = self.offer_range()
+        relaxed = self._convex(offer_range, NO_MODES, self.first_offer())
         binaries = int(storing.sum() + balancing.sum())
+        reason = relaxed.reason or (NOT_CONVEX if binaries else "")
+        best = self._costed(relaxed.decision, relaxed.lower_bound, reason)
         for _ in range(POLISHING_ROUNDS if binaries else 0):
-            if best.status == "optimal":
+            if best.status == "optimal" or is_late():
                 break
             held = self._convex(offer_range, self._modes(best.decision, storing, balancing), best.decision)
-            polished = self._costed(held.decision, best.lower_bound)
+            polished = self._costed(held.decision, best.lower_bound, reason)
             gain = best.objective - polished.objective
             best = polished if gain > 0 else best
             if gain <= 10 * settings.gap * abs(best.objective):
@@ -57,8 +65,11 @@ class Offering:
         if best.status != "optimal" and 0 < binaries <= MOST_BINARIES and days.price.size <= MOST_DAY_STEPS:
             exact = self._extensive()
             better = exact if exact.objective < best.objective - settings.gap * abs(best.objective) else best
-            best = self._costed(better.decision, max(exact.lower_bound, best.lower_bound))
+            best = self._costed(better.decision, max(exact.lower_bound, best.lower_bound), exact.reason)
         return best
+
+    def first_offer(self) -> Floats:
+        return np.median(self.recourse.days.load - self.recourse.days.wind, axis=0)
 
     def _convex(self, offer_range: Floats, modes: NDArray[np.uint8], start: Floats) -> Solution:
         """With the binaries relaxed, or held at `modes`."""
@@ -69,19 +80,26 @@ class Offering:
         exact = thorough and not len(recourse.negative_days)
         if not automatic or recourse.count > (MOST_DAYS_FOR_A_PROGRAM if exact else MOST_WITH_NEGATIVE_PRICES):
             can_rescue = automatic and thorough and recourse.count <= MOST_DAYS_FOR_A_RESCUE
-            spread = float(np.std(recourse.days.load[:1000] - recourse.days.wind[:1000], axis=0).mean())
             solution = minimise(
-                lambda offer: recourse.relaxed_costs(offer, offer_range, modes),
-                self.weights,
-                self.risk,
-                offer_range,
-                start,
-                max(spread / 5, recourse.plant.storage_power / 10) or 1.0,
+                self.descent(offer_range, modes, start),
                 replace(settings, iteration_limit=ITERATIONS_BEFORE_A_RESCUE) if can_rescue else settings,
             )
-            if solution.status == "optimal" or not can_rescue:
+            if solution.status == "optimal" or not can_rescue or is_late():
                 return solution
         return solve_offer_program(recourse, self.weights, self.risk, offer_range, modes, settings)
+
+    def descent(self, offer_range: Floats, modes: NDArray[np.uint8], start: Floats, nearness: float = 1) -> Descent:
+        recourse = self.recourse
+        spread = float(np.std(recourse.days.load[:1000] - recourse.days.wind[:1000], axis=0).mean())
+        return descent_in_box(
+            lambda offer: recourse.relaxed_costs(offer, offer_range, modes),
+            self.weights,
+            self.risk,
+            offer_range,
+            start,
+            (max(spread / 5, recourse.plant.storage_power / 10) or 1.0) / nearness,
+            self.settings.gap,
+        )
 
     def _extensive(self) -> Solution:
         from ipdsr.problems.vpp.model import build_day
@@ -99,15 +117,15 @@ class Offering:
                 solution = solve_as_blocks(days, self.weights, self.risk, self.settings)
         except InfeasibleError as error:
             raise InputError(f"vpp.shortfall_limit_kw, vpp.surplus_limit_kw: too tight: {error}") from error
-        return self._costed(solution.decision, solution.lower_bound)
+        return self._costed(solution.decision, solution.lower_bound, solution.reason)
 
-    def _costed(self, offer: Floats, bound: float) -> Solution:
+    def _costed(self, offer: Floats, bound: float, reason: str) -> Solution:
         costs = self.recourse.costs(offer)
         # A hair above the gap, as the solvers' own costs differ from these by rounding.
         tolerance = gap_tolerance(costs, self.weights, self.risk, self.settings.gap + 1e-9) + 1e-12
-        return Solution.judged(offer, self.risk.objective(costs, self.weights), bound, tolerance)
+        return Solution.judged(offer, self.risk.objective(costs, self.weights), bound, tolerance, reason)
 
-    def _offer_range(self) -> Floats:
+    def offer_range(self) -> Floats:
         """Limits that some optimal offer keeps. The narrower they are, the tighter the relaxation.
 
         Beyond every possible exchange, one more kW of imbalance changes each day's cost by a multiple of its price.

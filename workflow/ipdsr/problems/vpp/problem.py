@@ -1,22 +1,25 @@
 """The virtual power plant as a Problem."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
+from ipdsr.problems.vpp.bounding import plant_steps
 from ipdsr.problems.vpp.offering import Offering
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.searching import Effort, Steps
 from ipdsr.solving.solution import Solution
 
 
 class VppProblem:
-    maximises, implied = False, 0
+    maximises, implied, knows_probes = False, 0, True
 
     def __init__(
         self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
@@ -27,10 +30,11 @@ class VppProblem:
         self.notes: list[str] = []
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        recourse = self.recourse
-        if not np.array_equal(indices, np.arange(recourse.count)):
-            recourse = Recourse(self.plant, recourse.days.take(indices), recourse.cores)
-        return Offering(recourse, weights, self.risk, self.settings).solve()
+        return self._offering(indices, weights, self.settings).solve()
+
+    def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
+        settings = replace(self.settings, gap=gap or self.settings.gap)
+        return plant_steps(self._offering(*self.scenarios.possible(), settings), start, effort)
 
     def costs(self, decision: Floats) -> Floats:
         return self.recourse.costs(decision)
@@ -64,6 +68,12 @@ class VppProblem:
 
     def close(self) -> None:
         """There are no workers to release."""
+
+    def _offering(self, indices: Indices, weights: Floats, settings: SolverSettings) -> Offering:
+        recourse = self.recourse
+        if not np.array_equal(indices, np.arange(recourse.count)):
+            recourse = Recourse(self.plant, recourse.days.take(indices), recourse.cores)
+        return Offering(recourse, weights, self.risk, settings)
 
     @functools.cached_property
     def _net_load_spread(self) -> float:

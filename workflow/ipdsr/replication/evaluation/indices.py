@@ -43,7 +43,9 @@ def distribution(benchmark: Record) -> tuple[Floats, Floats, Risk]:
 
 
 def benchmark_row(benchmark: Record) -> dict[str, Any]:
-    notes = [] if benchmark["status"] == "optimal" else ["Not proven optimal: the best decision found, with its bound."]
+    reason = f" Reason: {benchmark['reason']}." if benchmark.get("reason") else ""  # older records have none
+    unproven = f"Not proven optimal: the best decision found, with its bound.{reason}"
+    notes = [] if benchmark["status"] == "optimal" else [unproven]
     return {
         **{key: benchmark[key] for key in ("seed", "n")},
         "k": benchmark["n"],

@@ -7,6 +7,29 @@ from ipdsr.arrays import Floats, Indices
 
 SWAP_PASSES = 4
 RIDGE = 1e-9
+MASS_PENALTY = 30.0
+MOST_CANDIDATES = 2000  # of the body, and of the tail
+
+
+def some(indices: Indices, probabilities: Floats, random: np.random.Generator) -> Indices:
+    """As many of these candidates as a match can take."""
+    if len(indices) <= MOST_CANDIDATES:
+        return indices
+    chances = probabilities[indices] / probabilities[indices].sum()
+    return np.sort(random.choice(indices, MOST_CANDIDATES, replace=False, p=chances))
+
+
+def match_mean(deviations: Floats, k: int) -> tuple[Indices, Floats]:
+    """At most k rows, with weights that sum to 1, whose mean is nearest to 0."""
+    chosen, weights = match_in_parts(deviations, np.ones((len(deviations), 1)), np.ones(1), k)
+    return chosen, np.round(weights / weights.sum(), 9)
+
+
+def match_in_parts(deviations: Floats, parts: np.ndarray, totals: Floats, k: int) -> tuple[Indices, Floats]:
+    """Likewise, with the weights of the rows that each column of `parts` marks summing nearly to its total."""
+    deviations = deviations / (np.sqrt(np.mean(np.einsum("ij,ij->i", deviations, deviations))) or 1.0)
+    vectors = np.hstack([np.round(deviations, 8), MASS_PENALTY * parts])
+    return match(vectors, np.append(np.zeros(deviations.shape[1]), MASS_PENALTY * totals / totals.sum()), k)
 
 
 def match(vectors: Floats, target: Floats, k: int) -> tuple[Indices, Floats]:

@@ -10,19 +10,22 @@ import numpy as np
 from ipdsr.arrays import TIE, Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
-from ipdsr.reduction.methods.ipdsr_plus.matching import match
+from ipdsr.reduction.methods.ipdsr_plus.matching import match_in_parts, some
+from ipdsr.reduction.methods.ipdsr_plus.pooling import Pooling
 from ipdsr.reduction.methods.ipdsr_plus.probing import Prober
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
 from ipdsr.settings.sections import MethodSettings
 
-MOST_CANDIDATES = 2000  # of the body, and of the tail
-MASS_PENALTY = 30.0
 SHRINK, LEAST_SPREAD = 0.85, 0.3  # of the probes' spread
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    return _by_probes(problem, k, settings) if problem.knows_probes else Pooling(problem, k, settings).select()
+
+
+def _by_probes(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     own, probabilities = settings.ipdsr_plus, problem.scenarios.probabilities
     random = np.random.default_rng(settings.seed)
     iterates = [first_iterate(problem, k, settings)]
@@ -30,12 +33,10 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     for iteration in progress(range(1, settings.iterations + 1), "ipdsr-plus"):
         start = time.perf_counter()
         spread = own.spread * max(SHRINK ** (iteration - 1), LEAST_SPREAD)
-        centre, costs = prober.centre(iterates)
+        centre, costs = prober.centre(iterates, settings.leads)
         tail = problem.risk.tail_masses(unit_scale(costs, 7)[0], probabilities)
         in_tail = (tail > probabilities / 2) & (problem.risk.weight > 0) & (k > 1)
-        candidates = np.concatenate(
-            [_some(np.flatnonzero(part), probabilities, random) for part in (~in_tail, in_tail)]
-        )
+        candidates = np.concatenate([some(np.flatnonzero(part), probabilities, random) for part in (~in_tail, in_tail)])
         slopes, target = prober.slopes(centre, spread, candidates, probabilities + problem.risk.tail_factor * tail)
         probed = time.perf_counter()
         chosen, weights = _match_slopes(problem, slopes, target, in_tail[candidates], k)
@@ -52,13 +53,6 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     return best_of(history)
 
 
-def _some(indices: Indices, probabilities: Floats, random: np.random.Generator) -> Indices:
-    if len(indices) <= MOST_CANDIDATES:
-        return indices
-    chances = probabilities[indices] / probabilities[indices].sum()
-    return np.sort(random.choice(indices, MOST_CANDIDATES, replace=False, p=chances))
-
-
 def _match_slopes(
     problem: Problem, slopes: Floats, target: Floats, in_tail: np.ndarray, k: int
 ) -> tuple[Indices, Floats]:
@@ -69,12 +63,8 @@ def _match_slopes(
     masses = np.array([risk.confidence, 1 - risk.confidence] if has_both else [1.0, 0.0])
     # The unknowns are risk weights: a tail scenario counts 1 + λ / (1 − α) times its probability.
     totals = masses * [1, 1 + risk.tail_factor]
-    target = target / (1 + risk.weight)
-    deviations = slopes - target
-    deviations /= np.sqrt(np.mean(np.einsum("ij,ij->i", deviations, deviations))) or 1.0
-    vectors = np.hstack([np.round(deviations, 8), MASS_PENALTY * np.stack([~in_tail, in_tail], axis=1)])
-    goal = np.append(np.zeros(len(target)), MASS_PENALTY * totals / totals.sum())
-    chosen, weights = match(vectors, goal, k)
+    deviations = slopes - target / (1 + risk.weight)
+    chosen, weights = match_in_parts(deviations, np.stack([~in_tail, in_tail], axis=1), totals, k)
     parts = in_tail[chosen].astype(int)
     weights = weights * masses[parts] / np.bincount(parts, weights)[parts]
     return chosen, np.round(weights / weights.sum(), 9)

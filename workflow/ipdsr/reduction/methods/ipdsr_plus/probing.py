@@ -13,25 +13,21 @@ DIFFERENCES_A_PROBE = 8  # a cost difference tells less than a subgradient
 class Prober:
     def __init__(self, problem: Problem, count: int, random: np.random.Generator) -> None:
         self.problem, self.count, self.random = problem, count, random
-        self.known_costs: dict[bytes, Floats] = {}
 
-    def centre(self, iterates: list[Iterate]) -> tuple[Floats, Floats]:
-        """The mean of the best decisions, with its costs; or the best one, where decisions cannot be averaged."""
-        self.known_costs.update({iterate.decision.tobytes(): iterate.costs for iterate in iterates})
-        best = iterates[0]
-        mean = np.mean([iterate.decision for iterate in iterates[:AVERAGED]], axis=0)
-        if len(iterates) > 1 and self.problem.probes(mean, 0, 0.0, self.random) is not None:
+    def centre(self, iterates: list[Iterate], leads: tuple[Floats, ...]) -> tuple[Floats, Floats]:
+        """The mean of the best decisions, with its costs; or the best one, where that mean is infeasible."""
+        if leads or len(iterates) > 1:
+            mean = np.mean(leads or [iterate.decision for iterate in iterates[:AVERAGED]], axis=0)
             costs = self.problem.costs(mean)
             if np.isfinite(costs).all():
                 return mean, costs
-        return best.decision, best.costs
+        return iterates[0].decision, iterates[0].costs
 
     def slopes(self, centre: Floats, spread: float, candidates: Indices, weights: Floats) -> tuple[Floats, Floats]:
         """A vector for each candidate, and the sum of all scenarios' vectors under the risk `weights`."""
         problem = self.problem
         probes = problem.probes(centre, self.count, spread, self.random)
-        if probes is None:
-            return self._differences(self._costs_of_known_decisions(), candidates, weights)
+        assert probes is not None
         if problem.subgradients(centre) is not None:
             blocks = [
                 (slopes[candidates], weights @ slopes)
@@ -43,15 +39,6 @@ class Prober:
         probes = problem.probes(centre, DIFFERENCES_A_PROBE * self.count, spread, self.random)
         assert probes is not None
         return self._differences([problem.costs(probe) for probe in (centre, *probes)], candidates, weights)
-
-    def _costs_of_known_decisions(self) -> list[Floats]:
-        """The decisions met so far, and at first those of single scenarios, from the cheapest to the dearest."""
-        if len(self.known_costs) == 1:
-            order = np.argsort(next(iter(self.known_costs.values())), kind="stable")
-            for index in order[np.linspace(0, len(order) - 1, self.count).astype(int)]:
-                decision = self.problem.solve(np.array([index]), np.ones(1)).decision
-                self.known_costs[decision.tobytes()] = self.problem.costs(decision)
-        return list(self.known_costs.values())
 
     def _differences(self, costs: list[Floats], candidates: Indices, weights: Floats) -> tuple[Floats, Floats]:
         """Each probe's costs less the mean over the probes. Probes that some scenario rules out are of no use."""

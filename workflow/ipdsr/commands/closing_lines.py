@@ -1,0 +1,41 @@
+"""What a command prints of its summary."""
+
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+
+def closing_lines(summary: dict[str, Any]) -> list[str]:
+    lines = []
+    if "method" in summary:
+        lines.append(
+            f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios "
+            f"in {summary['seconds']:.1f} s."
+        )
+    lines.append(
+        f"Objective on all {summary['scenarios']:,} scenarios: {summary['objective']:,.4f} "
+        f"(mean {summary['mean']:,.4f}, "
+        f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"
+    )
+    if "gap" in summary:
+        lines += _proof_lines(summary)
+    if summary.get("reduced_reason"):
+        lines.append(f"Note: for the reduced problem, the decision is not proven optimal: {summary['reduced_reason']}.")
+    return lines + [f"Note: {note}" for note in summary["notes"]]
+
+
+def _proof_lines(summary: dict[str, Any]) -> list[str]:
+    side = "upper" if summary["sense"] == "maximise" else "lower"
+    bound, gap, reason = summary[f"{side}_bound"], summary["gap"], summary["reason"]
+    claim = f"within {100 * summary['wanted_gap']:g} %" if "wanted_gap" in summary else "optimal"
+    if bound is None:
+        return [f"Not proven {claim}, and no bound was found: {reason}."]
+    if not reason and claim == "optimal":
+        return [f"Optimal; {side} bound: {bound:,.4f}"]
+    distance = _rounded_up(abs(bound)) if gap is None else f"{_rounded_up(100 * gap)} %"
+    verdict = f"Not proven {claim}: {reason}." if reason else f"Proven {claim}."
+    return [f"The decision is at most {distance} from the best; {side} bound: {bound:,.4f}", verdict]
+
+
+def _rounded_up(value: float) -> str:
+    """To two digits, so that "at most" stays true."""
+    return f"{Context(2, ROUND_CEILING).create_decimal(repr(value)).normalize():f}"

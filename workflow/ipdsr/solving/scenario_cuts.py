@@ -1,0 +1,57 @@
+"""What passes have shown of each scenario's cost: planes that it never falls below."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipdsr.arrays import Floats
+
+MOST_NUMBERS = 2**24  # that are kept: 128 MB
+MOST_PASSES, LEAST_PASSES = 300, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """One pass. Scenario i costs at least heights[i] + slopes[i]·(x − decision), and `costs[i]` at the decision.
+
+    Each row (a, b) of `fences` is a feasibility cut: a·x ≤ b.
+    """
+
+    decision: Floats
+    costs: Floats
+    heights: Floats
+    slopes: Floats
+    fences: Floats
+
+
+def passes_to_keep(count: int, size: int) -> int:
+    return int(np.clip(MOST_NUMBERS // (count * (size + 1)), LEAST_PASSES, MOST_PASSES))
+
+
+class ScenarioCuts:
+    """Once it is full, a pass takes the place of the one that has gone unused for the longest."""
+
+    def __init__(self, count: int, origin: Floats) -> None:
+        room = passes_to_keep(count, len(origin))
+        self.origin, self.kept, self.uses = origin, 0, 0
+        self.heights, self.slopes = np.empty((room, count)), np.empty((room, count, len(origin)))
+        self.last_used = np.full(room, -1)
+
+    def add(self, cuts: Cuts) -> None:
+        place = int(np.argmin(self.last_used))
+        self.heights[place], self.slopes[place] = (
+            cuts.heights + cuts.slopes @ (self.origin - cuts.decision),
+            cuts.slopes,
+        )
+        self.uses += 1
+        self.kept, self.last_used[place] = max(self.kept, place + 1), self.uses
+
+    def highest(self, decision: Floats) -> tuple[Floats, Floats]:
+        """Each scenario's highest cut at `decision`: its value there, and its slopes."""
+        count, size = self.slopes.shape[1:]
+        rises = (self.slopes[: self.kept].reshape(-1, size) @ (decision - self.origin)).reshape(-1, count)
+        heights = self.heights[: self.kept] + rises
+        chosen = heights.argmax(axis=0), np.arange(count)
+        self.uses += 1
+        self.last_used[chosen[0]] = self.uses
+        return heights[chosen], self.slopes[chosen]
