@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-# Further arguments for Snakemake, such as ARGS="--configfile config/quick.yaml"
+# Further arguments for Snakemake or the benchmarks, such as ARGS="--configfile config/quick.yaml"
 ARGS ?=
 # A table of real days for `make study` and `make bench`; docs/days.md says where to get one
 REAL ?=
@@ -50,9 +50,12 @@ verify-study: .venv
 report: all
 	$(SNAKEMAKE) --report report.html $(ARGS)
 
+# Two peers are kept apart: tsam caps highspy below our version, though its clustering does not use it; and mpi4py
+# would make every mpi-sppy model need an MPI library.
 bench: .venv
 	$(INSTALL) --editable '.[bench]'
-	.venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)")
+	$(INSTALL) --no-deps --target .venv/peers tsam==4.1.1 mpi4py==4.1.2
+	PYTHONPATH=.venv/peers .venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)") $(ARGS)
 
 # Store the runs that are in results/ as the reference.
 reference:

@@ -22,6 +22,7 @@ from ipdsr.scenarios.writing import write_scenarios
 from ipdsr.settings.whole import load_settings
 
 FLAT_OFFER = np.full(96, 300.0)
+NO_BOUND = {"reduction": {"bound": False}}
 
 
 def plant_on(days: ScenarioSet) -> VppProblem:
@@ -56,10 +57,16 @@ def solving(n: int, gap: float) -> Row:
 
 
 def reducing(n: int, method: str, optimum: float) -> Row:
-    warm_up(load_settings(), [method])
+    """With the bound, and what the method itself took of that time."""
+    warm_up(load_settings(), [method, "benchmark"])
     scenarios = synthesise(n, 0)
     row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), _repeats(n))
-    return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}
+    gap, proven, own = result.objective / optimum - 1, result.summary["gap"], result.summary["seconds"]
+    return {
+        **row,
+        "n": n,
+        "result": f"OG {100 * gap:.2g} %, proven {100 * proven:.2g} %; {own:.2f} s without the bound",
+    }
 
 
 def selecting(selection: str) -> Row:

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 import ipdsr
 from benchmarks.measuring import Row, timed
-from benchmarks.ours import FLAT_OFFER, days_to_cost, plant_on
+from benchmarks.ours import FLAT_OFFER, NO_BOUND, days_to_cost, plant_on
 from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
 from ipdsr.problems.vpp.model import build_day
@@ -109,20 +109,18 @@ def _scenario_reducer(problem: Any, k: int, _: Any) -> ipdsr.Selection:
 
 
 def _tsam(problem: Any, k: int, _: Any) -> ipdsr.Selection:
-    from tsam.timeseriesaggregation import TimeSeriesAggregation
+    import tsam
 
     series = pd.DataFrame({name: values.ravel() for name, values in problem.features().items()})
     series.index = pd.date_range("2024", periods=len(series), freq="15min")
-    days = TimeSeriesAggregation(
-        series, noTypicalPeriods=k, clusterMethod="hierarchical", rescaleClusterPeriods=False, sameMean=False
-    )
-    days.createTypicalPeriods()
-    return ipdsr.Selection(np.array(days.clusterCenterIndices), np.bincount(days.clusterOrder) / len(problem.scenarios))
+    days = tsam.aggregate(series, k, cluster=tsam.ClusterConfig("hierarchical"), preserve_column_means=False).clustering
+    weights = np.bincount(days.cluster_assignments) / len(problem.scenarios)
+    return ipdsr.Selection(np.array(days.cluster_centers), weights)
 
 
 def reducing(n: int, tool: str, optimum: float) -> Row:
     """The peer selects, and ipdsr solves and validates, as for its own methods."""
     scenarios, method = synthesise(n, 0), {"ScenarioReducer": _scenario_reducer, "tsam": _tsam}[tool]
     ipdsr.reduce(synthesise(30, 0), 3, method)
-    row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), 3)
+    row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method, config=NO_BOUND), 3)
     return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}

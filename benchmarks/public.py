@@ -22,7 +22,7 @@ SEEDS = 5  # of HiGHS, on whose luck the time of one search depends
 
 def extensive(instance: Path) -> Row:
     """Everything counts: reading, solving, and costing the decision."""
-    configs = ({"solver": {"options": {"random_seed": seed}}} for seed in itertools.count())
+    configs = ({"solver": {"algorithm": "extensive", "options": {"random_seed": seed}}} for seed in itertools.count())
     row, result = timed(lambda: ipdsr.solve(model=instance, config=next(configs), cores=1), SEEDS)
     return {**row, "result": f"{result.objective:.3f}, {result.summary['status']}"}
 

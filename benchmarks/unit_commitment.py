@@ -17,7 +17,7 @@ N, K, CLOSE = 1000, 5, 0.005
 CONFIG = {
     "model": Path(__file__).parents[1] / "examples/unit_commitment.py",
     "solver": {"gap": 1e-3},
-    "reduction": {"iterations": 3},
+    "reduction": {"iterations": 3, "bound": False},
 }
 PATIENCE = 10  # HiGHS's time limit, as a multiple of the reduction's time
 

@@ -1,5 +1,7 @@
 """Scenarios that share their matrices, and costing from them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -38,14 +40,16 @@ def test_scenarios_that_differ_in_a_few_entries_keep_only_those():
     assert max(len(variant.values) for variant in variants) <= 15
 
 
-def test_warm_costing_is_right_and_the_same_on_any_cores():
+@pytest.mark.parametrize(("changed", "count"), [(0.1, 70), (0, 70), (0, 200)], ids=["entries", "sides", "stacks"])
+def test_warm_costing_is_right_and_the_same_on_any_cores(changed, count):
     random = np.random.default_rng(3)
-    programs, decisions = [covering(random) for _ in range(70)], random.integers(0, 3, (4, 3)).astype(float)
+    programs = [replace(covering(random, changed), offset=2.5) for _ in range(count)]
+    decisions = random.integers(0, 3, (4, 3)).astype(float)
 
     def passes(cores):
         stages = MatrixStages(TwoStageProgram(programs, 3, None), SolverSettings(), cores, str)
-        costed = [stages.cost(range(70), decision, strict=False) for decision in decisions]
-        return np.array([[[own.cost, *own.slopes] for own in row] for row in costed])
+        costed = [stages.cost(np.arange(count), decision, strict=False) for decision in decisions]
+        return np.array([np.column_stack([own.costs, own.slopes]) for own in costed])
 
     def cold(program, decision):
         bounds = np.hstack([[decision, decision], program.bounds[:, 3:]]).T

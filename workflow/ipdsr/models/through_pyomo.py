@@ -1,6 +1,5 @@
 """Solving and costing a model with a solver other than HiGHS, which needs it in Pyomo."""
 
-from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,7 +8,7 @@ import pyomo.environ as pyo
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, SolverError
 from ipdsr.models.workers import Workers
-from ipdsr.problems.program.stages import Costed, outside, within_last_digits
+from ipdsr.problems.program.stages import Costed, Costs, outside, within_last_digits
 from ipdsr.progress import progress
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
@@ -50,8 +49,10 @@ class PyomoStages:
             self._last = {key: solve_as_blocks(scenarios, weights, risk, settings)}
         return self._last[key]
 
-    def cost(self, indices: Sequence[int], decision: Floats, strict: bool) -> list[Costed]:
-        return self.workers.map("costing scenarios", indices, decision)
+    def cost(self, indices: Indices, decision: Floats, strict: bool) -> Costs:
+        costs = Costs.unknown(len(indices), len(decision))
+        costs.fill(range(len(indices)), self.workers.map("costing scenarios", indices.tolist(), decision))
+        return costs
 
     def close(self) -> None:
         self.workers.close()

@@ -21,6 +21,9 @@ from ipdsr.solving.solution import IMPRECISE
 Exact = Callable[[Indices, Floats], tuple[Floats, Floats]]
 """A decision's costs in the scenarios at these places, and what they are proven not to fall below."""
 
+Relaxed = Callable[[Floats, float], Floats]
+"""A decision's relaxed costs, which the master learns. Once its objective must reach the ceiling, the rest are NaN."""
+
 WHOLE = 1e-6
 NODES_A_STEP, NODES_A_PASS = 20, 200
 FIRST_SHARE = 0.02  # of the scenarios, that are costed exactly before a decision may be ruled out
@@ -28,12 +31,12 @@ NODE_LIMIT = "the search over the first stage reached solver.node_limit"
 
 
 class Tree:
-    """`relaxed` makes a pass, which counts as `share` of one, and tells the master. If it is exact, `exact` is None."""
+    """A relaxed pass counts as `share` of one. If it is exact, `exact` is None."""
 
     def __init__(
         self,
         master: ProgramMaster,
-        relaxed: Callable[[Floats], Floats],
+        relaxed: Relaxed,
         exact: Exact | None,
         best: Incumbent,
         share: float,
@@ -42,6 +45,8 @@ class Tree:
         self.nodes: list[tuple[float, int, Floats]] = []
         self.order = itertools.count(0, -1)  # of equal bounds, the newest comes first
         self.relaxed_values: dict[bytes, float] = {}
+        self.unfinished: set[bytes] = set()  # whose pass ended at another decision's relaxed objective
+        self.least_relaxed = np.inf
         self.closed, self.work, self.branchings = np.inf, 0.0, 0
 
     def steps(self, settings: SolverSettings) -> Steps:
@@ -85,10 +90,7 @@ class Tree:
         elif self.nodes and bound > self.nodes[0][0] + self.best.tolerance:
             self._open(bound, box)  # a pass can wait until this is the least
         elif whole.tobytes() not in self.relaxed_values:
-            costs = self.relaxed(whole)
-            self.relaxed_values[whole.tobytes()], self.work = self.best.value(costs), self.work + self.share
-            if self.exact is None:
-                self.best.offer(whole, costs)
+            self._relax(whole, min(self.best.objective, self.least_relaxed))
             self._open(bound, box)
         else:
             column = int(np.argmax(box[0] < box[1]))
@@ -96,12 +98,26 @@ class Tree:
             self._split(bound, box, column, [(-np.inf, held - 1), (held + 1, np.inf), (held, held)])
         return True
 
+    def _relax(self, decision: Floats, ceiling: float) -> None:
+        costs = self.relaxed(decision, ceiling)
+        key, is_costed = decision.tobytes(), ~np.isnan(costs)
+        value = self.best.value(np.where(is_costed, costs, self.master.store.highest(decision)[0]))
+        self.relaxed_values[key], self.work = value, self.work + self.share * float(is_costed.mean())
+        self.unfinished.discard(key)
+        if is_costed.all():
+            self.least_relaxed = min(self.least_relaxed, value)
+        elif ceiling < self.best.objective:
+            self.unfinished.add(key)
+
     def _settle(self, bound: float, box: Floats) -> None:
         """A single decision, whose relaxed objective is known."""
         decision = box[0] + 0.0
         value = self.relaxed_values[decision.tobytes()]
         if value > bound:
             self._open(value, box)
+        elif decision.tobytes() in self.unfinished:
+            self._relax(decision, self.best.objective)
+            self._open(bound, box)
         else:
             self.closed = min(self.closed, bound if self.exact is None else max(bound, self._exactly(decision)))
 
@@ -109,7 +125,7 @@ class Tree:
         """A bound on its objective. The scenarios that count most come first, until the rest cannot save it."""
         assert self.exact is not None
         best, least = self.best, self.master.store.highest(decision)[0]
-        costs, order = np.empty(len(least)), np.lexsort([-least, -best.risk.weights(least, best.weights)])
+        costs, order = np.empty(len(least)), best.weightiest_first(least)
         done, size = 0, max(int(FIRST_SHARE * len(order)), 4)
         while done < len(order):
             places = order[done : done + size]

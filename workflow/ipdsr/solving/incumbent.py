@@ -1,8 +1,10 @@
 """The best decision and the best bound that a search has come across."""
 
+import bisect
+
 import numpy as np
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 from ipdsr.risk import Risk
 from ipdsr.solving.searching import Step
 from ipdsr.solving.solution import Solution, gap_tolerance
@@ -18,10 +20,14 @@ class Incumbent:
         self.weights, self.risk, self.gap, self.floor = weights, risk, gap, floor
         self.decision, self.costs = np.empty(0), np.full(len(weights), np.inf)
         self.objective, self.tolerance, self._doubt = np.inf, 0.0, 0.0
-        self._bounds = [-np.inf]
+        self._bounds = [-np.inf]  # rising
 
     def value(self, costs: Floats) -> float:
         return self.risk.objective(costs, self.weights) if np.isfinite(costs).all() else np.inf
+
+    def weightiest_first(self, costs: Floats) -> Indices:
+        """The order in which to cost scenarios that are known to cost at least this, so as to rule a decision out."""
+        return np.lexsort([-costs, -self.risk.weights(costs, self.weights).round(12)])
 
     def offer(self, decision: Floats, costs: Floats) -> None:
         """With its exact costs, which may be infinite."""
@@ -36,12 +42,12 @@ class Incumbent:
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
-            self._bounds.append(bound)
+            bisect.insort(self._bounds, bound)
 
     @property
     def bound(self) -> float:
         """A bound above a cost that has been reached is no bound."""
-        return max(bound for bound in self._bounds if bound <= self.objective + self._doubt)
+        return self._bounds[bisect.bisect_right(self._bounds, self.objective + self._doubt) - 1]
 
     @property
     def cutoff(self) -> float:

@@ -20,7 +20,7 @@ from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.scenario_cuts import Cuts, ScenarioCuts
 from ipdsr.solving.solution import gap_tolerance
 
-GROUPS = 40
+LEAST_GROUPS, MOST_GROUPS = 10, 40  # between these, one a variable
 ROUNDS = 8  # of new rows, in one solve
 CLOSE_ENOUGH = 0.2  # of the way from the program's optimum to the best objective
 IDLE_SOLVES = 12  # a row that is slack for longer is dropped
@@ -52,7 +52,9 @@ class ProgramMaster:
         self.store, self.fences = ScenarioCuts(count, self.origin), np.empty((0, self.size + 1))
         # Dealt out by cost, so that the tail is spread over the groups.
         groups = np.empty(count, dtype=np.intp)
-        groups[np.argsort(first.heights, kind="stable")] = np.arange(count) % GROUPS
+        groups[np.argsort(first.heights, kind="stable")] = np.arange(count) % np.clip(
+            self.size, LEAST_GROUPS, MOST_GROUPS
+        )
         self.summing = sparse.csr_array((weights, (groups, np.arange(count))))
         self.store.add(first)
         self._start(first.decision)

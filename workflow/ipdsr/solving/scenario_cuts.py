@@ -7,14 +7,15 @@ import numpy as np
 from ipdsr.arrays import Floats
 
 MOST_NUMBERS = 2**24  # that are kept: 128 MB
-MOST_PASSES, LEAST_PASSES = 300, 3
+MOST_PASSES, LEAST_PASSES = 100, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
     """One pass. Scenario i costs at least heights[i] + slopes[i]·(x − decision), and `costs[i]` at the decision.
 
-    Each row (a, b) of `fences` is a feasibility cut: a·x ≤ b.
+    Where it was not costed, its height is −inf and its cost NaN. Each row (a, b) of `fences` is a feasibility
+    cut: a·x ≤ b.
     """
 
     decision: Floats
@@ -29,22 +30,21 @@ def passes_to_keep(count: int, size: int) -> int:
 
 
 class ScenarioCuts:
-    """Once it is full, a pass takes the place of the one that has gone unused for the longest."""
+    """Once a scenario's room is full, a cut takes the place of the one that has gone unused for the longest."""
 
     def __init__(self, count: int, origin: Floats) -> None:
         room = passes_to_keep(count, len(origin))
-        self.origin, self.kept, self.uses = origin, 0, 0
-        self.heights, self.slopes = np.empty((room, count)), np.empty((room, count, len(origin)))
-        self.last_used = np.full(room, -1)
+        self.origin, self.kept, self.uses = origin, 1, 0
+        self.heights, self.slopes = np.full((room, count), -np.inf), np.zeros((room, count, len(origin)))
+        self.last_used = np.zeros((room, count), dtype=np.int32)
 
     def add(self, cuts: Cuts) -> None:
-        place = int(np.argmin(self.last_used))
-        self.heights[place], self.slopes[place] = (
-            cuts.heights + cuts.slopes @ (self.origin - cuts.decision),
-            cuts.slopes,
-        )
+        new = np.flatnonzero(cuts.heights > -np.inf)
         self.uses += 1
-        self.kept, self.last_used[place] = max(self.kept, place + 1), self.uses
+        places = self.last_used[:, new].argmin(axis=0)
+        self.heights[places, new] = cuts.heights[new] + cuts.slopes[new] @ (self.origin - cuts.decision)
+        self.slopes[places, new], self.last_used[places, new] = cuts.slopes[new], self.uses
+        self.kept = max(self.kept, int(places.max(initial=0)) + 1)
 
     def highest(self, decision: Floats) -> tuple[Floats, Floats]:
         """Each scenario's highest cut at `decision`: its value there, and its slopes."""
@@ -53,5 +53,5 @@ class ScenarioCuts:
         heights = self.heights[: self.kept] + rises
         chosen = heights.argmax(axis=0), np.arange(count)
         self.uses += 1
-        self.last_used[chosen[0]] = self.uses
+        self.last_used[chosen] = self.uses
         return heights[chosen], self.slopes[chosen]

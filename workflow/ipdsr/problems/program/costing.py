@@ -16,7 +16,8 @@ from ipdsr.errors import InfeasibleError, IpdsrError
 from ipdsr.problems.program.matrices import TwoStageProgram
 from ipdsr.problems.program.recourse import SecondStage
 from ipdsr.problems.program.sharing import Template
-from ipdsr.problems.program.stages import Costed
+from ipdsr.problems.program.stacks import Stacks
+from ipdsr.problems.program.stages import Costs
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.extensive import solve_extensive_form
@@ -27,6 +28,7 @@ from ipdsr.solving.solution import Solution
 from ipdsr.threads import in_threads
 
 BATCHES, LARGEST_BATCH = 24, 100
+LEAST_ENTRIES = 8000  # of a batch, to be worth an instance of HiGHS
 Found = TypeVar("Found")
 
 
@@ -38,6 +40,8 @@ class MatrixStages:
         self.program, self.settings, self.threads, self.place = program, settings, cores, place
         self.cost_unit = program.cost_unit
         self._bases: dict[int | Template, Any] = {}
+        self._stacks = Stacks.of(program)
+        self._least_batch = min(LEAST_ENTRIES // (len(program.scenario(0).entries) + 1) + 1, 16)
 
     def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, settings: SolverSettings) -> Solution:
         units, scenarios = self.program.decision_units, [self.program.scenario(index) for index in indices]
@@ -46,29 +50,29 @@ class MatrixStages:
         objective, bound = found.objective * self.cost_unit, found.lower_bound * self.cost_unit
         return replace(found, decision=found.decision * units, objective=objective, lower_bound=bound)
 
-    def cost(self, indices: Sequence[int], decision: Floats, strict: bool, relaxed: bool = False) -> list[Costed]:
-        costed, held = {}, decision / self.program.decision_units
+    def cost(self, indices: Indices, decision: Floats, strict: bool, relaxed: bool = False) -> Costs:
+        """With `relaxed`, integers may be fractions."""
+        found, held = Costs.unknown(len(indices), len(decision)), decision / self.program.decision_units
         settings = strictly(self.settings) if strict else self.settings
 
-        def cost(some: Sequence[int]) -> list[Costed]:
-            return self._each(lambda stage, index: stage.cost(index, relaxed), some, held, settings)
+        def cost(places: list[int]) -> None:
+            own = indices[places].tolist()
+            found.fill(places, self._each(lambda stage, index: stage.cost(index, relaxed), own, held, settings))
 
-        for index in indices:
-            template = self.program.variants[index].template
+        if self._stacks and (relaxed or not self.program.has_integer_recourse):
+            self._stacks.cost(indices, held, settings, self.threads, found)
+        for place in np.flatnonzero(np.isnan(found.costs)).tolist():
+            template = self.program.variants[indices[place]].template
             if template not in self._bases and (relaxed or not template.integer[len(held) :].any()):
-                costed[index] = cost([index])[0]
-                self._bases[template] = self._bases.get(index)
-        rest = [index for index in indices if index not in costed]
-        costed.update(zip(rest, cost(rest), strict=True))
+                cost([place])
+                self._bases[template] = self._bases.get(int(indices[place]))
+        cost(np.flatnonzero(np.isnan(found.costs)).tolist())
         unit, per_unit = self.cost_unit, self.cost_unit / self.program.decision_units
-        return [
-            Costed(cost * unit, None if slopes is None else slopes * per_unit, proven, doubt * unit)
-            for cost, slopes, proven, doubt in map(costed.__getitem__, indices)
-        ]
+        return found._replace(costs=found.costs * unit, slopes=found.slopes * per_unit, doubts=found.doubts * unit)
 
-    def cuts(self, indices: Indices, decision: Floats, costs: Floats, heights: Floats, slopes: Floats) -> Cuts:
+    def cuts(self, indices: Indices, decision: Floats, costs: Floats, slopes: Floats) -> Cuts:
         """A relaxed pass, with both kinds of cut for each scenario that it found infeasible."""
-        units = self.program.decision_units
+        units, heights = self.program.decision_units, costs.copy()
         infeasible, fences = np.flatnonzero(np.isinf(costs)), []
         beyond = self._each(SecondStage.beyond, indices[infeasible].tolist(), decision / units, self.settings)
         for place, found in zip(infeasible, beyond, strict=True):
@@ -96,8 +100,9 @@ class MatrixStages:
                         raise type(error)(f"{self.place(index)}: {error}") from error
             return results
 
-        # HiGHS counts a time limit over all the runs of one instance.
-        size = 1 if "time_limit" in settings.options else min(-(-len(indices) // BATCHES), LARGEST_BATCH) or 1
+        size = min(max(len(indices) // BATCHES, self._least_batch), LARGEST_BATCH)
+        if "time_limit" in settings.options:  # HiGHS counts it over all the runs of one instance
+            size = 1
         batches = in_threads(batch, range(0, len(indices), size), self.threads, "costing")
         return [result for results in batches for result in results]
 

@@ -70,8 +70,9 @@ class Decomposition:
         if is_whole:
             return (yield from self._whole(effort))
         if start is None:
-            self._find_a_start()
-            if not self.is_linear:
+            # A tree needs no decision to beat, and a pass with integers may be a third of its time.
+            self._find_a_start(is_costed=is_hurried or not self.suits_a_tree)
+            if self.best.objective < np.inf and not self.is_linear:
                 yield self.best.step(1)
         if self.settings.algorithm == "extensive" and effort is Effort.SOLVE:
             yield self.best.step(0)
@@ -108,6 +109,8 @@ class Decomposition:
             return reason
         if self.is_linear and effort is not Effort.BOUND:
             return (yield from self._whole(effort))
+        if self.best.objective == np.inf:
+            self._find_a_start(is_costed=True)
         reason = yield from self._by_groups(effort)
         return (yield from _at_most(tree, np.inf)) or reason if tree else reason
 
@@ -115,8 +118,11 @@ class Decomposition:
         best, descent, counted = self.best, relaxation.descent, relaxation.passes
         limit = self.settings.iteration_limit if to_the_end else min(self.settings.iteration_limit, ROOT_PASSES)
 
+        at_start = descent.objective
+
         def is_enough() -> bool:
-            is_near = descent.objective - descent.bound <= ROOT_SHARE * (best.objective - descent.bound) < np.inf
+            ceiling = best.objective if best.objective < np.inf else at_start
+            is_near = descent.objective - descent.bound <= ROOT_SHARE * (ceiling - descent.bound) < np.inf
             return relaxation.passes >= limit or (is_near and not to_the_end)
 
         for _ in relaxation.descend(is_enough):
@@ -174,7 +180,7 @@ class Decomposition:
             return f"the search for a bound stops after {NODES_FOR_A_BOUND} nodes"
         return solution.reason or STALLED
 
-    def _find_a_start(self) -> None:
+    def _find_a_start(self, is_costed: bool) -> None:
         """The decision for a sample. Without cuts to make it feasible, the scenarios that it fails join the sample."""
         count, weights = len(self.indices), self.best.weights
         size = max(count // SAMPLE_SHARE if self.is_linear else 0, FIRST_SAMPLE)
@@ -187,6 +193,9 @@ class Decomposition:
                     raise
                 missing = np.setdiff1d(np.arange(count), places)
             else:
+                if not is_costed:
+                    self.best.decision = decision
+                    return
                 missing = np.setdiff1d(np.flatnonzero(np.isinf(self._try(decision))), places)
                 if self.is_linear or not len(missing):
                     return
@@ -208,10 +217,10 @@ class Decomposition:
         return costs
 
     def _exact(self, places: Indices, decision: Floats) -> tuple[Floats, Floats]:
-        costs, doubts, *_ = self.ledger.costed(self.indices[places], decision)
-        if (doubts > self.best.tolerance / (4 + 4 * self.best.risk.weight)).any():
-            costs, doubts, *_ = self.ledger.costed(self.indices[places], decision, strict=True)
-        return costs, costs - doubts
+        found = self.ledger.costed(self.indices[places], decision)
+        if (found.doubts > self.best.tolerance / (4 + 4 * self.best.risk.weight)).any():
+            found = self.ledger.costed(self.indices[places], decision, strict=True)
+        return found.costs, found.costs - found.doubts
 
 
 def _for(effort: Effort, settings: SolverSettings) -> SolverSettings:

@@ -55,8 +55,8 @@ class TwoStageProblem:
         return self._ledger.costed(np.arange(len(self.scenarios)), decision).costs
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        _, _, slopes, has_slopes = self._ledger.costed(np.arange(len(self.scenarios)), decision)
-        return slopes if has_slopes[self.scenarios.probabilities > 0].all() else None
+        found = self._ledger.costed(np.arange(len(self.scenarios)), decision)
+        return found.slopes if found.has_slopes[self.scenarios.probabilities > 0].all() else None
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
         """Steps towards single scenarios' decisions, which keep a continuous first stage's linear constraints."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import SolverError
 from ipdsr.problems.program.costing import MatrixStages
 from ipdsr.problems.program.ledger import Ledger
 from ipdsr.solving.cutting_planes import Descent
@@ -13,7 +14,8 @@ from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.program_master import ProgramMaster
 from ipdsr.solving.scenario_cuts import Cuts
 
-FIRST_RADIUS = 0.1  # in each variable's own unit
+FIRST_RADIUS = 0.05  # in each variable's own unit
+PARTS, LEAST_PART = 16, 8  # of a pass that may end early; and in scenarios
 
 
 class Relaxation:
@@ -34,9 +36,9 @@ class Relaxation:
                 self.master.add_cuts(self._cuts(decision))
         self.descent = self._descent(first.decision, first.costs, FIRST_RADIUS * self.units)
 
-    def cost(self, decision: Floats) -> Floats:
-        """One pass."""
-        cuts = self._cuts(decision)
+    def cost(self, decision: Floats, ceiling: float = np.inf) -> Floats:
+        """One pass. It ends once the objective is sure to reach `ceiling`, and the other costs are then NaN."""
+        cuts = self._cuts(decision) if ceiling == np.inf else self._cuts_up_to(decision, ceiling)
         self.master.add_cuts(cuts)
         self.passes += 1
         if self.is_exact and self.is_whole(decision):
@@ -68,17 +70,26 @@ class Relaxation:
         best, box = self.best, self.first_stage.bounds
         return Descent(self.cost, self.master.solve, best.weights, best.risk, best.gap, box, (start, costs), radius)
 
-    def _cuts(self, decision: Floats) -> Cuts:
+    def _cuts_up_to(self, decision: Floats, ceiling: float) -> Cuts:
+        least, count = self.master.store.highest(decision)[0], len(self.indices)
+        costs, heights, slopes = np.full(count, np.nan), np.full(count, -np.inf), np.zeros((count, len(decision)))
+        for places in np.array_split(self.best.weightiest_first(least), min(PARTS, -(-count // LEAST_PART))):
+            part = self._cuts(decision, places)
+            costs[places], heights[places], slopes[places] = part.costs, part.heights, part.slopes
+            least[places] = part.costs
+            if self.best.value(least) >= ceiling:
+                break
+        return Cuts(decision, costs, heights, slopes, part.fences)
+
+    def _cuts(self, decision: Floats, places: Indices | slice = slice(None)) -> Cuts:
+        indices = self.indices[places]
         if self.is_exact and self.is_whole(decision):
-            costs, _, slopes, has_slopes = self.ledger.costed(self.indices, decision)
+            found = self.ledger.costed(indices, decision)
         else:
-            costed = self.stages.cost(self.indices.tolist(), decision, strict=False, relaxed=True)
-            costs, has_slopes = (
-                np.array([own.cost for own in costed]),
-                np.array([own.slopes is not None for own in costed]),
-            )
-            slopes = np.array([np.zeros(len(decision)) if own.slopes is None else own.slopes for own in costed])
-        return self.stages.cuts(self.indices, decision, costs, np.where(has_slopes, costs, -np.inf), slopes)
+            found = self.stages.cost(indices, decision, strict=False, relaxed=True)
+        if found.at_a_limit.any():
+            raise SolverError("a scenario's solve ended at a limit, which gives no cut")
+        return self.stages.cuts(indices, decision, found.costs, found.slopes)
 
 
 def _units(first: Cuts, weights: Floats, first_stage: LinearProgram) -> Floats:

@@ -1,6 +1,6 @@
 """What a two-stage problem needs from the way that its model is held."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -40,6 +40,34 @@ class Costed(NamedTuple):
     doubt: float = 0.0
 
 
+class Costs(NamedTuple):
+    """One decision in several scenarios, as for `Costed`. A cost is NaN until it is known."""
+
+    costs: Floats
+    slopes: Floats
+    has_slopes: NDArray[np.bool_]
+    at_a_limit: NDArray[np.bool_]
+    doubts: Floats
+
+    @classmethod
+    def unknown(cls, count: int, size: int) -> "Costs":
+        has_slopes, at_a_limit = np.zeros((2, count), bool)
+        return cls(np.full(count, np.nan), np.zeros((count, size)), has_slopes, at_a_limit, np.zeros(count))
+
+    def fill(self, places: Iterable[int], costed: Iterable[Costed]) -> None:
+        for place, (cost, slopes, proven, doubt) in zip(places, costed, strict=True):
+            self.costs[place], self.at_a_limit[place], self.doubts[place] = (
+                cost,
+                not proven,
+                doubt if cost < np.inf else 0,
+            )
+            if slopes is not None:
+                self.slopes[place], self.has_slopes[place] = slopes, True
+
+    def take(self, places: Indices | NDArray[np.bool_]) -> "Costs":
+        return Costs._make(values[places] for values in self)
+
+
 class Stages(Protocol):
     """It can be asked to solve on as many `threads` at once."""
 
@@ -49,7 +77,7 @@ class Stages(Protocol):
     def solve(self, indices: Indices, weights: Floats, risk: Risk, held: Floats, settings: SolverSettings) -> Solution:
         """The extensive form as the solver sees it, with the first variables at the values of `held`."""
 
-    def cost(self, indices: Sequence[int], decision: Floats, strict: bool) -> list[Costed]:
+    def cost(self, indices: Indices, decision: Floats, strict: bool) -> Costs:
         """The second stage of each of these scenarios; with `strict`, to a smaller gap and tolerance if it can."""
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices, unit_scale
-from ipdsr.errors import InputError, UnboundedError
+from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.methods.ipdsr_plus.matching import match_mean, some
@@ -20,7 +20,6 @@ from ipdsr.settings.sections import MethodSettings
 
 STEPS_AN_ITERATION, IDLE_STEPS_A_PATIENCE = 5, 4
 RANDOM_STARTS = 2
-STEPS_A_MEAN, AVERAGED = 5, 5
 CANDIDATE_SHARE = 0.9  # a random part is left out, or the same pool would give the same set
 STEPS_BEFORE_THE_DEAREST = 2  # without a gain
 MOST_DEAREST = 3  # times K
@@ -51,7 +50,7 @@ class Pooling:
                 self._try_the_dearest()
             elif len(self.pool.members) == 1:
                 self._try_a_random_pick(self.k)
-            elif not (step % STEPS_A_MEAN == STEPS_A_MEAN - 1 and self._feed_from_the_mean()):
+            else:
                 self._try_a_match()
             has_gained = self.best and self.best.objective + settings.solver.gap * abs(self.best.objective) < before
             idle = 0 if has_gained or step < RANDOM_STARTS else idle + 1
@@ -71,7 +70,7 @@ class Pooling:
         candidates = np.concatenate(
             [some(np.flatnonzero(is_drawn & part), probabilities, self.random) for part in (~in_tail, in_tail)]
         )
-        chosen, weights = match_mean(pool.vectors(candidates), self.k - len(required))
+        chosen, weights = match_mean(pool.vectors(candidates, self.random), self.k - len(required))
         indices, weights = (
             np.append(candidates[chosen], required),
             np.append(weights, REQUIRED_WEIGHT * probabilities[required]),
@@ -83,9 +82,7 @@ class Pooling:
         self._try(pick.indices, pick.weights, [])
 
     def _has_room_for_dearer(self) -> bool:
-        return self.pool.members[0].slopes is None and len(self.dearest) < min(
-            MOST_DEAREST * self.k, len(self.probabilities) // 2
-        )
+        return not self.pool.has_slopes and len(self.dearest) < min(MOST_DEAREST * self.k, len(self.probabilities) // 2)
 
     def _try_the_dearest(self) -> None:
         """All that were ever dearest at the best decision: what no slope shows, as a fine in a few rare scenarios."""
@@ -94,19 +91,6 @@ class Pooling:
         indices = np.array(self.dearest)
         with contextlib.suppress(UnboundedError):
             self._take(validate(self.problem, indices, np.ones(len(indices))), len(indices) <= self.k)
-
-    def _feed_from_the_mean(self) -> bool:
-        """Where costs are convex, the mean of the best decisions is nearer to the optimum than any set's decision."""
-        members = self.pool.members
-        if members[0].slopes is None or len(members) < AVERAGED:
-            return False
-        mean = np.mean([own.decision for own in members[:AVERAGED]], axis=0)
-        try:
-            self.problem.check(mean, "")
-        except InputError:  # its integers are not whole
-            return False
-        self.pool.add(mean, self.problem.costs(mean))
-        return True
 
     def _feed_from_a_larger_set(self) -> None:
         self._take(self._larger_iterate(), is_small_enough=False)
