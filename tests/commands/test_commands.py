@@ -47,7 +47,9 @@ def test_a_limit_is_said():
     _, output, _ = command(
         "solve", DAYS, "--config", written("c.yaml", "solver: {iteration_limit: 2, gap: 1e-7}"), "--out", "s"
     )
-    assert "Not proven optimal; lower bound" in output
+    assert "from the best; lower bound" in output
+    assert "Not proven optimal: " in output
+    assert "solver.iteration_limit" in output
     assert summary("s")["status"] == "limit"
 
 

@@ -60,7 +60,7 @@ def test_highs_runs_on_other_threads_before_and_after_ours():
 def test_a_time_limit_starts_afresh_with_each_solve(model, monkeypatch):
     spent, run = [], highspy.Highs.run
     monkeypatch.setattr(highspy.Highs, "run", lambda highs: (spent.append(highs.getRunTime()), run(highs))[1])
-    monkeypatch.setattr("ipdsr.problems.program.costing.BATCHES_A_CORE", 1)
+    monkeypatch.setattr("ipdsr.problems.program.costing.BATCHES", 1)
     ipdsr.reduce(k=2, method="km-e", **model, config={"solver": {"options": {"time_limit": 100}}}, cores=1)
     assert (len(spent) > 3, max(spent)) == (True, 0)
 

@@ -14,11 +14,13 @@ from helpers import command
 from ipdsr.files.writing import read_json
 from ipdsr.replication.evaluation.indices import reduction_row
 from ipdsr.scenarios.archive import load_archive
+from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.loading import load_config
 from release import recording
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 MAY_DIFFER = ("seconds", "ipdsr_version", "format_version")
+WITHOUT_A_GAP = {"k": {"default": "20"}, "method": {"default": "'ipdsr'"}}  # what their default, None, then means
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -61,6 +63,8 @@ def test_public_names_take_the_same_calls(interface):
     assert set(interface["names"]) <= set(ipdsr.__all__)
     assert issubclass(ipdsr.IpdsrError, Exception)
     signatures = recording.signatures()
+    for parameter in signatures["reduce"]:
+        parameter.update(WITHOUT_A_GAP.get(parameter["name"], {}))
     for name, stored in interface["signatures"].items():
         ours = {parameter["name"]: parameter for parameter in signatures[name]}
         positional = [parameter for parameter in stored if parameter["kind"] != "KEYWORD_ONLY"]
@@ -68,6 +72,11 @@ def test_public_names_take_the_same_calls(interface):
         for parameter in stored:
             assert ours.pop(parameter["name"]) == parameter, name
         assert all("default" in added for added in ours.values()), name
+
+
+def test_reduce_keeps_its_defaults_without_a_gap():
+    summary = ipdsr.reduce(synthesise(21, 0, 2), config={"reduction": {"iterations": 1}}).summary
+    assert {name: {"default": repr(summary[name])} for name in WITHOUT_A_GAP} == WITHOUT_A_GAP
 
 
 def test_commands_keep_their_flags_and_the_workflow_its_targets(interface):

@@ -77,7 +77,7 @@ class Tree:
         if (box[0] == box[1]).all() and (box[0] + 0.0).tobytes() in self.relaxed_values:
             self._settle(bound, box)
             return True
-        point, value = self.master.solve(box, self.best.cutoff)
+        point, value = self.master.solve(box, self.best.cutoff if self.best.objective < np.inf else self.least_relaxed)
         if point is None:
             return value > 0
         bound, whole = max(bound, value), np.where(self.master.first_stage.integer, np.round(point), point) + 0.0

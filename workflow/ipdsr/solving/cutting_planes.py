@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import NO_LIMIT, Floats
 from ipdsr.deadline import TIME_IS_UP, is_late
 from ipdsr.errors import InfeasibleError
 from ipdsr.progress import progress
@@ -50,6 +50,7 @@ class Descent:
         self.cost, self.propose, self.weights, self.risk, self.gap, self.box = cost, propose, weights, risk, gap, box
         self.radius, self._widest = radius, np.minimum(np.ptp(box), MOST_GROWTH * radius)
         (self.best, self.costs), self.objective, self.bound, self.tolerance = start, np.inf, -np.inf, 0.0
+        self._farthest = np.minimum(np.abs(start[0]) + MOST_GROWTH * radius, NO_LIMIT / 1000)
         self._tried: set[bytes] = set()
         self._take(*start)
 
@@ -69,7 +70,7 @@ class Descent:
                     self.radius = self.radius * GROW
                 elif before <= value < np.inf:
                     self.radius = self.radius * SHRINK
-                return bool(np.all(self.radius < MOST_GROWTH * self._widest)) and np.abs(trial).max() < 1e15
+                return bool((np.abs(trial) < self._farthest).all())
         return False
 
     def prove(self) -> bool:

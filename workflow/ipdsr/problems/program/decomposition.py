@@ -217,9 +217,9 @@ class Decomposition:
         return costs
 
     def _exact(self, places: Indices, decision: Floats) -> tuple[Floats, Floats]:
-        found = self.ledger.costed(self.indices[places], decision)
-        if (found.doubts > self.best.tolerance / (4 + 4 * self.best.risk.weight)).any():
-            found = self.ledger.costed(self.indices[places], decision, strict=True)
+        indices, bearable = self.indices[places], self.best.tolerance / (4 + 4 * self.best.risk.weight)
+        self.ledger.costed(indices[self.ledger.costed(indices, decision).doubts > bearable], decision, strict=True)
+        found = self.ledger.costed(indices, decision)
         return found.costs, found.costs - found.doubts
 
 

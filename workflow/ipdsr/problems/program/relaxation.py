@@ -60,7 +60,7 @@ class Relaxation:
     def make_whole(self) -> None:
         """From here on, the master keeps the first stage's integers."""
         self.master.is_whole = True
-        radius = np.where(self.first_stage.integer, np.inf, FIRST_RADIUS * self.units)
+        radius = np.where(self.first_stage.integer, np.inf, self.units)
         self.descent = self._descent(self.best.decision, self.best.costs, radius)
 
     def is_whole(self, decision: Floats) -> bool:
