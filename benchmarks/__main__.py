@@ -1,21 +1,23 @@
-"""Run the benchmarks, and write their table and plot into docs/."""
+"""Run the benchmarks, and write their tables and plot into docs/."""
 
 import argparse
 import json
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks import master, ours, peers, public, unit_commitment
+from benchmarks import decomposing, master, ours, peers, public, quality, unit_commitment
+from benchmarks.decomposing import STOPPED, Case
 from benchmarks.measuring import Row, alone
 from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
 
 ROOT = Path(__file__).parents[1]
 STORE = ROOT / "results/bench"
+PATIENCE = 10  # a peer is stopped after so many times our time
 
 
 class Given(NamedTuple):
@@ -119,17 +121,41 @@ def smps(given: Given) -> Iterator[Row]:
             yield alone("cost storm, N = 10,000", tool, public.costing, storm, 10_000, cores)
 
 
+def decomposition(given: Given) -> Iterator[Row]:
+    if not given.smps:
+        return
+    baa, storm, sslp = (Path(given.smps, name) for name in ("baa99-20", "storm", "sslp_10_50_500"))
+    for case in Case(baa, 2000), Case(baa, 20_000):
+        yield alone(case.work, "ipdsr", decomposing.ours, case)
+    for case in Case(baa, 5000), Case(storm, 2000), Case(sslp, None):
+        yield from _race(case, {"HiGHS, extensive form": decomposing.highs})
+    linear = {"SCIP, Benders": decomposing.scip, "mpi-sppy, L-shaped": decomposing.l_shaped}
+    yield from _race(Case(baa, 5000, 0), linear)
+    yield from _race(Case(storm, 2000, 0), linear)
+    yield from _race(Case(sslp, None, 0), {"SCIP, Benders": decomposing.scip})
+
+
+def _race(case: Case, tools: dict[str, Callable[[Case, float], Row]]) -> list[Row]:
+    own = alone(case.work, "ipdsr", decomposing.ours, case)
+    return versus(own, *(alone(case.work, tool, run, case, PATIENCE * own["seconds"]) for tool, run in tools.items()))
+
+
+def bounds(given: Given) -> Iterator[Row]:
+    for name in (*quality.SAMPLED, *quality.WHOLE) if given.smps else ():
+        sizes = (500, 20) if name in quality.SAMPLED else (None, 10)
+        yield alone(name, "ipdsr-plus", quality.reducing, Path(str(given.smps), name), *sizes)
+
+
 def paper(_: Given) -> Iterator[Row]:
     yield alone("the whole paper", "ipdsr", ours.paper, STORE / "paper")
 
 
-GROUPS = {
-    group.__name__: group for group in (costing, small, large, simplex, selection, commands, commitment, smps, paper)
-}
+GENERAL = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
+GROUPS = {group.__name__: group for group in (*GENERAL, decomposition, bounds)}
 
 
 def _was_stopped(row: Any) -> bool:
-    return "limit" in str(row.result) and row.tool.endswith("extensive form")
+    return STOPPED in str(row.result) or ("limit" in str(row.result) and row.tool.endswith("extensive form"))
 
 
 def table(rows: pd.DataFrame) -> str:
@@ -178,21 +204,31 @@ def scaling_plot(rows: pd.DataFrame) -> object:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
-    parser.add_argument("--smps", help="a folder with the instances sslp_5_25_50 and storm, each in its own")
+    parser.add_argument("--smps", help="a folder with the instances that docs/performance.md names")
     parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
     options = parser.parse_args()
     STORE.mkdir(parents=True, exist_ok=True)
     for name in options.only:
         (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](Given(options.real, options.smps))), indent=1))
-    files = [STORE / f"{name}.json" for name in GROUPS]
-    if all(file.exists() for file in files):
-        rows, page = (
-            pd.DataFrame([row for file in files for row in json.loads(file.read_text())]),
-            ROOT / "docs/performance.md",
-        )
-        marked = re.compile(r"(?<=<!-- make bench -->\n).*(?=<!-- end -->)", re.DOTALL)
-        page.write_text(marked.sub(lambda _: table(rows) + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
+    if len(rows := _stored(*GENERAL)):
+        _publish("performance.md", "make bench", table(rows))
         save_figure(scaling_plot(rows), [str(ROOT / "docs/images/scaling.png")])
+    if len(rows := _stored(decomposition)):
+        _publish("performance.md", "make bench: decomposition", table(rows))
+    if len(rows := _stored(bounds)):
+        _publish("bounds.md", "make bench", quality.table(rows))
+
+
+def _stored(*groups: Callable[[Given], Iterator[Row]]) -> pd.DataFrame:
+    """Empty unless all have been measured."""
+    files = [STORE / f"{group.__name__}.json" for group in groups]
+    is_whole = all(file.exists() for file in files)
+    return pd.DataFrame([row for file in files if is_whole for row in json.loads(file.read_text())])
+
+
+def _publish(name: str, mark: str, text: str) -> None:
+    page, marked = ROOT / "docs" / name, re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    page.write_text(marked.sub(lambda _: text + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -70,6 +70,14 @@ def test_every_step_of_a_solve_brackets_the_optimum_and_the_last_proves_it(case)
         ) == pytest.approx(solution.objective, abs=slack(optimum))
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_cores_do_not_change_a_solve(seed):
+    model, config = drawn(seed)[0].write(), {"solver": {"algorithm": "cuts"}}
+    one, two = (ipdsr.solve(model=model, config=config, cores=cores) for cores in (1, 2))
+    assert one.decision.equals(two.decision)
+    assert one.summary["lower_bound"] == two.summary["lower_bound"]
+
+
 def test_a_reduction_is_as_good_as_it_says(case):
     model, config, optimum = case
     method, gap = ("random", None) if config["seed"] % 5 else ("ipdsr-plus", 0.01)

@@ -95,7 +95,7 @@ def reduce_and_bound(
     ending = judge.search.ending or f"the bound stops after {judge.usual_passes} passes (reduction.bound_passes)"
     if better and (is_tight() or judge.best.status == "optimal"):
         return reduced, Verdict(bound, better)
-    return reduced, Verdict(bound, f"{better}, and {ending}" if better else ending)
+    return reduced, Verdict(bound, f"{better}; also, {ending}" if better else ending)
 
 
 def tolerance(problem: WholeProblem, reduced: Reduced, gap: float) -> float:

@@ -48,6 +48,8 @@ def _bound_from(offering: Offering, best: Incumbent) -> Steps:
         is_near = descent.objective - descent.bound <= SHARE_LEFT * (best.objective - descent.bound)
         if is_closed or (is_near and not is_exact) or not descent.step():
             best.raise_bound(descent.bound)
+            if not is_exact:  # or a poor offer would be blamed on the bound
+                best.offer(descent.best, recourse.costs(descent.best))
             yield best.step(0)
             limited = "the bound leaves out the limits on shortfall and surplus"
             return STALLED if is_exact else NOT_CONVEX if len(recourse.negative_days) else limited

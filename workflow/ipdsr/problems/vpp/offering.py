@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats
-from ipdsr.deadline import is_late
+from ipdsr.deadline import give_up_if_late, is_late
 from ipdsr.errors import InfeasibleError, InputError
 from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
 from ipdsr.problems.vpp.offer_program import solve_offer_program
@@ -107,8 +107,10 @@ class Offering:
         from ipdsr.solving.pyomo_matrices import to_matrices
         from ipdsr.solving.pyomo_solvers import solve_as_blocks
 
-        recourse = self.recourse
-        days = [build_day(recourse.plant, *day) for day in zip(*recourse.days, strict=True)]
+        recourse, days = self.recourse, []
+        for day in zip(*recourse.days, strict=True):
+            give_up_if_late()
+            days.append(build_day(recourse.plant, *day))
         try:
             if self.settings.name == "highs":
                 programs = [to_matrices(day)[0] for day in days]
