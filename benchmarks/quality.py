@@ -23,7 +23,6 @@ def reducing(instance: Path, n: int | None, k: int) -> Row:
         runs.append(
             {
                 "true": max(summary["objective"] - optimum, 0) / abs(optimum),
-                "proven": summary["gap"],
                 "slack": (optimum - summary["lower_bound"]) / abs(optimum),
                 "passes": summary["passes"],
                 "seconds": summary["seconds"],
@@ -45,7 +44,6 @@ def table(rows: pd.DataFrame) -> str:
             "N": row["count"],
             "K": row["k"],
             "true gap (worst)": f"{percent(row['true'])} ({percent(row['worst'])})",
-            "proven gap": percent(row["proven"]),
             "bound below the optimum": percent(row["slack"]),
             "passes (most)": f"{row['passes']:.0f} ({row['most_passes']})",
             "method's time": f"{row['seconds']:.1f} s",

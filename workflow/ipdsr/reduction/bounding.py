@@ -64,8 +64,9 @@ class Judge:
         gain = reduced.objective - self.best.objective
         if gain <= tolerance(self.problem, reduced, self.settings.solver.gap):
             return ""
-        amount = f"{100 * gain / abs(reduced.objective):.2g} %" if reduced.objective else f"{gain:.3g}"
-        return f"the search for the bound met a decision that is {amount} better"
+        amount, unit = (100 * gain / abs(reduced.objective), " %") if reduced.objective else (gain, "")
+        digits = np.format_float_positional(amount, 2, fractional=False, trim="-")
+        return f"the search for the bound met a decision that is {digits}{unit} better"
 
 
 def reduce_and_bound(

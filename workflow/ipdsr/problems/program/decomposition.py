@@ -151,11 +151,11 @@ class Decomposition:
                 yield best.step(PASSES_A_MEMBER * size)
                 if bound == -np.inf:
                     return max(solution.reason for solution in solutions)
-                if effort is Effort.BOUND:
-                    return f"groups of {size} scenarios bound it no closer"
                 for solution in solutions[:GROUPS_TRIED]:
                     self._try(solution.decision)
                     yield best.step(1)
+                if effort is Effort.BOUND:
+                    return f"groups of {size} scenarios bound it no closer"
                 is_hard = any(solution.status == "limit" for solution in solutions)
                 if is_hard and effort is Effort.SOLVE and best.objective < np.inf:
                     return (
