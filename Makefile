@@ -4,16 +4,18 @@ CORES ?= all
 ARGS ?=
 # A table of real days for `make study` and `make bench`; docs/days.md says where to get one
 REAL ?=
-# A folder of public SMPS instances for `make bench`; docs/performance.md names them
+# A folder of public SMPS instances for `make public` and `make bench`; docs/public.md says where to get them
 SMPS ?=
 
 BIN := $(CURDIR)/.venv/bin
 SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
 STUDY := --configfile config/study.yaml $(if $(REAL),--config 'study={real_file: "$(REAL)"}')
+REGIMES := --configfile config/regimes.yaml
+PUBLIC := --configfile config/public.yaml $(if $(SMPS),--config 'public={folder: "$(SMPS)"}')
 INSTALL := .venv/bin/uv pip install --quiet --python .venv --compile-bytecode --constraint envs/requirements.txt
 export PATH := $(BIN):$(PATH)
 
-.PHONY: all .venv test lint study verify verify-study report bench reference pins
+.PHONY: all .venv test lint study regimes public verify verify-study verify-regimes verify-public report bench reference pins
 
 all: .venv
 	$(SNAKEMAKE) $(ARGS)
@@ -41,11 +43,23 @@ lint: .venv
 study: .venv
 	$(SNAKEMAKE) $(STUDY) $(ARGS)
 
+regimes: .venv
+	$(SNAKEMAKE) $(REGIMES) $(ARGS)
+
+public: .venv
+	$(SNAKEMAKE) $(PUBLIC) $(ARGS)
+
 verify: .venv
 	$(SNAKEMAKE) verify $(ARGS)
 
 verify-study: .venv
 	$(SNAKEMAKE) verify $(STUDY) $(ARGS)
+
+verify-regimes: .venv
+	$(SNAKEMAKE) verify $(REGIMES) $(ARGS)
+
+verify-public: .venv
+	$(SNAKEMAKE) verify $(PUBLIC) $(ARGS)
 
 report: all
 	$(SNAKEMAKE) --report report.html $(ARGS)

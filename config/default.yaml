@@ -12,6 +12,8 @@ scenarios:
   step_hours: null
   steps: 96
   negative_prices: false
+  error_correlation: null
+  load_scale: 1
 
 risk: {weight: 0.5, confidence: 0.95}
 
@@ -71,7 +73,7 @@ sweep:
 
 study:
   seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119, 120]
-  n: [100, 400]
+  n: [100, 400, 1000]
   k: [10, 20, 40]
   methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
   risks:
@@ -83,4 +85,31 @@ study:
   selections: {n: 50, k: 5, iterations: 3, seeds: 10}
   fresh_scenarios: 20000
   real_file: null
+
+regimes:
+  correlations: [0.5, 0.7, 0.9, 0.95, 0.99]
+  load_scales: [0.45, 0.7, 1]
+  n: 400
+  k: 20
+  seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110]
+  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+
+public:
+  folder: null
+  only: null
+  seeds: [101, 102, 103, 104, 105]
+  methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  instances:
+    lands3: {n: 500, k: [10, 20]}
+    gbd: {n: 500, k: [10, 20]}
+    pgp2: {n: 500, k: [10, 20]}
+    baa99-20: {n: 500, k: [10, 20]}
+    storm: {n: 500, k: [10, 20]}
+    20term: {n: 500, k: [10, 20]}
+    ssn: {n: 500, k: [10, 20]}
+    transship: {n: 500, k: [10, 20]}
+    sslp_5_25_100: {n: all, k: [10]}
+    sslp_10_50_100: {n: all, k: [10]}
+    dcap233_200: {n: all, k: [10]}
+
 default_target: paper

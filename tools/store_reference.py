@@ -1,16 +1,15 @@
-"""Copy the tables and figures of results/paper and results/study, where they exist, into results/reference."""
+"""Copy the tables and figures of the four shipped runs, where they exist, into results/reference."""
 
 import shutil
 from pathlib import Path
 
 RESULTS = Path(__file__).parents[1] / "results"
+PLACES = {"paper": "", "study": "study", "regimes": "regimes", "public": "public"}
 
 
 def main() -> None:
-    for run, reference in (
-        (RESULTS / "paper", RESULTS / "reference"),
-        (RESULTS / "study", RESULTS / "reference/study"),
-    ):
+    for name, place in PLACES.items():
+        run, reference = RESULTS / name, RESULTS / "reference" / place
         if run.is_dir():
             for part in ("tables", "figures"):
                 shutil.rmtree(reference / part, ignore_errors=True)

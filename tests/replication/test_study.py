@@ -12,7 +12,7 @@ from ipdsr.replication.figures.study import study_figures
 from ipdsr.replication.jobs.plan import Plan
 from ipdsr.replication.jobs.records import benchmark_record, problem_on
 from ipdsr.replication.jobs.running import job_settings
-from ipdsr.replication.jobs.study_runs import fresh_sample, study_rows
+from ipdsr.replication.jobs.study_runs import study_rows
 from ipdsr.replication.tables.study_tables import study_tables
 from ipdsr.scenarios.synthesis import synthesise
 
@@ -31,7 +31,7 @@ STUDY |= {"selections": {"n": 8, "k": 2, "iterations": 1}, "real_file": str(EXAM
 def test_a_small_study():
     plan = Plan({"scenarios": {"steps": 4}, "comparison": {"n": 20, "k": 4}, "study": STUDY})
     config = job_settings(plan.settings())
-    unseen = fresh_sample(config.scenarios, 200, 0)
+    unseen = synthesise(200, 0, 4, fresh=True)
     with problem_on(unseen, config, 1) as problem:
         fresh = benchmark_record(problem, 0)
     rows = []

@@ -141,6 +141,8 @@ def _check_amount(name: str, value: Any, meaning: str, may_be_zero: bool) -> Non
 def _inputs(scenarios: Scenarios | None, config: ConfigSource, **arguments: Any) -> tuple[ScenarioSet | None, Settings]:
     given = {name: value for name, value in arguments.items() if value is not None}
     settings = load_settings(config, given)
+    if settings.scenarios.error_correlation is not None or settings.scenarios.load_scale != 1:
+        note("scenarios.error_correlation and .load_scale shape the workflow's synthetic days, and change nothing here")
     scenarios = settings.scenarios.file if scenarios is None else scenarios
     return None if scenarios is None else _read(scenarios, settings.scenarios), settings
 

@@ -13,6 +13,5 @@ def figure_files(name, category="Figures"):
 
 
 def verified_tables(wildcards):
-    steps = [rules.fig3, rules.fig4, rules.table1, rules.table2, rules.scorecard]
-    steps = [rules.study_tables] if plan.run.default_target == "study" else steps
+    steps = [step for step in TARGETS[plan.run.default_target] if step.rule is not rules.provenance.rule]
     return [path for step in steps for path in step.output if path.endswith(".csv") and "/tables/" in path]

@@ -39,7 +39,7 @@ rule study_block:
         runtime=60,
     params:
         settings=lambda wildcards: plan.study_settings(wildcards.block, wildcards.seed),
-        code=plan.evaluation_code,
+        code=plan.indices_code,
     script:
         "../scripts/run_study_block.py"
 

@@ -12,6 +12,8 @@ $defs:
   size: {type: [integer, string], minimum: 1, pattern: "^all$"}
   counts: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/count"}}
   seed: {type: integer, minimum: 0, maximum: 4294967295}
+  seeds: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/seed"}}
+  correlation: {type: number, minimum: -1, maximum: 1}
   methods: {type: array, uniqueItems: true, items: {type: string}}
   risk:
     type: object
@@ -38,6 +40,8 @@ properties:
       step_hours: {type: [number, "null"], exclusiveMinimum: 0}
       steps: {type: integer, minimum: 1, maximum: 1440}
       negative_prices: {type: boolean}
+      error_correlation: {type: [number, "null"], minimum: -1, maximum: 1}
+      load_scale: {$ref: "#/$defs/amount"}
   risk: {$ref: "#/$defs/risk"}
   vpp:
     type: object
@@ -107,7 +111,7 @@ properties:
     propertyNames: {pattern: "^[a-z0-9][a-z0-9_-]*$"}
     additionalProperties: {type: string, pattern: "\\.py:\\w+$"}
   reference: {$ref: "#/$defs/path"}
-  default_target: {enum: [paper, study]}
+  default_target: {enum: [paper, study, regimes, public]}
   example:
     type: object
     additionalProperties: false
@@ -133,7 +137,7 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      seeds: {type: array, minItems: 2, uniqueItems: true, items: {$ref: "#/$defs/seed"}}
+      seeds: {$ref: "#/$defs/seeds", minItems: 2}
       n: {$ref: "#/$defs/counts"}
       k: {$ref: "#/$defs/counts"}
       methods: {$ref: "#/$defs/methods", minItems: 1}
@@ -149,3 +153,32 @@ properties:
           seeds: {$ref: "#/$defs/count"}
       fresh_scenarios: {$ref: "#/$defs/count"}
       real_file: {$ref: "#/$defs/path"}
+  regimes:
+    type: object
+    additionalProperties: false
+    properties:
+      correlations: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/correlation"}}
+      load_scales: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/amount"}}
+      n: {$ref: "#/$defs/count"}
+      k: {$ref: "#/$defs/count"}
+      seeds: {$ref: "#/$defs/seeds"}
+      methods: {$ref: "#/$defs/methods", minItems: 1}
+  public:
+    type: object
+    additionalProperties: false
+    properties:
+      folder: {$ref: "#/$defs/path"}
+      only: {type: [array, "null"], minItems: 1, uniqueItems: true, items: {type: string}}
+      seeds: {$ref: "#/$defs/seeds"}
+      methods: {$ref: "#/$defs/methods", minItems: 1}
+      instances:
+        type: object
+        propertyNames: {type: string, maxLength: 100}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [n, k]
+          properties:
+            model: {$ref: "#/$defs/path"}
+            n: {$ref: "#/$defs/size"}
+            k: {type: [integer, array], minimum: 1, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/count"}}

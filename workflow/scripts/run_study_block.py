@@ -1,4 +1,4 @@
-"""One block of the study for one seed."""
+"""One block of the study, or of the map of regimes, for one seed."""
 
 import json
 from typing import Any
@@ -11,7 +11,8 @@ from ipdsr.replication.tables.table_files import write_rows
 
 def main(job: Any) -> None:
     block, settings = json.loads(job.params.settings), job_settings(job.params.settings)
-    rows = study_rows(block["entries"], settings, read_json(job.input.fresh), block.get("real_file"))
+    fresh = read_json(job.input.fresh) if hasattr(job.input, "fresh") else None
+    rows = study_rows(block["entries"], settings, fresh, block.get("real_file"))
     write_rows(list(rows), job.output[0])
 
 

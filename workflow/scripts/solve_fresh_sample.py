@@ -5,12 +5,12 @@ from typing import Any
 from ipdsr.files.writing import write_json
 from ipdsr.replication.jobs.records import benchmark_record, problem_on
 from ipdsr.replication.jobs.running import job_settings, run_job
-from ipdsr.replication.jobs.study_runs import fresh_sample
+from ipdsr.replication.jobs.samples import synthetic_sample
 
 
 def main(job: Any) -> None:
     settings = job_settings(job.params.settings)
-    scenarios = fresh_sample(settings.scenarios, job.params.scenario_count, settings.seed)
+    scenarios = synthetic_sample(settings.scenarios, job.params.scenario_count, settings.seed, fresh=True)
     with problem_on(scenarios, settings, job.threads) as problem:
         write_json(job.output[0], benchmark_record(problem, settings.seed))
 

@@ -13,7 +13,7 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000  # with every alias written out
 # Their values stay as they are spelt: YAML would make 202401 of a run named 2024_01, and False of a sheet named NO.
-TEXT_KEYS = ("name", "file", "sheet", "encoding", "model", "reference", "real_file")
+TEXT_KEYS = ("name", "file", "sheet", "encoding", "model", "reference", "real_file", "folder")
 
 
 class _Loader(yaml.SafeLoader):

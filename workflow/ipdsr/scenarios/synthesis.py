@@ -15,7 +15,7 @@ def synthesise(
     count: int, seed: int, steps: int = 96, negative_prices: bool = False, *, fresh: bool = False
 ) -> ScenarioSet:
     """`count` equally likely days. `fresh` gives a second sample for the same seed, independent of the first."""
-    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(fresh),)))
+    random = random_stream(seed, fresh)
     hours = (np.arange(steps) + 0.5) * 24 / steps
     winter = np.cos(random.uniform(0, 2 * np.pi, (count, 1)))  # 1 in midwinter, −1 in midsummer
     load = _load(random, hours, winter)
@@ -23,11 +23,21 @@ def synthesise(
     price = _price(random, hours, winter, load - wind)
     if not negative_prices:
         price = 0.01 + 3 * np.logaddexp(0, price / 3)  # a soft floor: prices above 15 barely move
+    return synthetic_set({"load": load, "price": price, "wind": wind}, seed)
+
+
+def random_stream(seed: int, fresh: bool) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(fresh),)))
+
+
+def synthetic_set(series: dict[str, Floats], seed: int) -> ScenarioSet:
+    """These N × T series as numbered, equally likely days."""
+    count, steps = series["load"].shape
     width = len(str(count - 1))
     return ScenarioSet(
         labels=np.array([f"{day:0{width}d}" for day in range(count)], dtype=object),
         probabilities=np.full(count, 1 / count),
-        series={"load": load, "price": price, "wind": wind},
+        series=series,
         steps=tuple(str(step) for step in range(steps)),
         source=f"synthetic days of seed {seed}",
         step_hours=24 / steps,

@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -75,11 +76,16 @@ def _faults(config: Config) -> Iterator[tuple[str, str]]:
     name = config["name"]
     if name.startswith(".") or name.lower() == "reference" or not name.isprintable() or {"/", "\\"} & set(name):
         yield "name", f"{name!r} must be one folder name inside results/: no slash, no leading dot, not 'reference'"
+    for name in config["public"]["instances"]:
+        if not re.fullmatch(r"\w[\w.+-]*", name):
+            yield "public.instances", f"{name!r} names a folder, so it takes letters and digits, and _ . + - after them"
 
 
 def _size_faults(config: Config) -> Iterator[tuple[str, str]]:
-    for place in ("example", "comparison", "sweep", "study"):
-        sizes, kept = ([value] if not isinstance(value, list) else value for value in map(config[place].get, "nk"))
+    sections = {place: config[place] for place in ("example", "comparison", "sweep", "study", "regimes")}
+    sections |= {f"public.instances.{name}": own for name, own in config["public"]["instances"].items()}
+    for place, section in sections.items():
+        sizes, kept = ([value] if not isinstance(value, list) else value for value in map(section.get, "nk"))
         if any(size != "all" and size < max(kept) for size in sizes):
             yield f"{place}.k", f"K = {max(kept)} is above N = {min(size for size in sizes if size != 'all')}"
 

@@ -51,6 +51,8 @@ class ScenarioSettings:
     step_hours: float | None
     steps: int
     negative_prices: bool
+    error_correlation: float | None
+    load_scale: float
 
 
 @dataclass(frozen=True)

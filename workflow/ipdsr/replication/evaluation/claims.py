@@ -47,10 +47,12 @@ def ahead(evidence: Evidence) -> Finding | None:
     medians = evidence.medians(["ipdsr", *DDSR])
     if "ipdsr" not in medians or medians.shape[1] < 2:
         return None
-    wins = medians["ipdsr"] < medians.drop(columns="ipdsr").min(axis=1)
-    return Finding(
-        wins.all(), wins.mean() >= 0.5, f"ahead of all {medians.shape[1] - 1} at {wins.sum()} of {len(wins)} sizes"
-    )
+    own, others, count = medians["ipdsr"], medians.drop(columns="ipdsr").min(axis=1), medians.shape[1] - 1
+    wins = own < others
+    ours = f"ahead of all {count} at {wins.sum()} of {len(wins)} sizes"
+    if len(wins) == 1:
+        ours = f"{own.iloc[0]:.2g} % against {others.iloc[0]:.2g} % for the best of {count}"
+    return Finding(wins.all(), wins.mean() >= 0.5, ours)
 
 
 def no_worst_case(evidence: Evidence) -> Finding | None:
@@ -69,7 +71,8 @@ def itsr_is_poor(evidence: Evidence) -> Finding | None:
     gaps = evidence.medians(["itsr"]).get("itsr")
     if gaps is None:
         return None
-    return Finding((gaps > 8).all(), (gaps > 8).mean() >= 0.5, f"{gaps.min():.2g} to {gaps.max():.2g} %")
+    ours = f"{gaps.min():.2g} to " * (len(gaps) > 1) + f"{gaps.max():.2g} %"
+    return Finding((gaps > 8).all(), (gaps > 8).mean() >= 0.5, ours)
 
 
 def falls_with_k(evidence: Evidence) -> Finding | None:

@@ -1,1 +1,1 @@
-"""The figures of the paper and of the study, from stored results."""
+"""The figures of the paper and of the studies, from stored results."""

@@ -4,12 +4,14 @@ import hashlib
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from ipdsr.errors import InputError
 from ipdsr.files.user_code import source_files
 
 PACKAGE = Path(__file__).resolve().parents[2]
 EVALUATION = "replication/evaluation"
+INDICES = f"{EVALUATION}/indices.py"
 PRESENTATION = ("plots", "replication/figures", "replication/tables")
 NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "results.py")
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn")
@@ -19,12 +21,24 @@ OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
 def digest(paths: Iterable[Path]) -> str:
     total = hashlib.sha256()
     for path in paths:
-        try:
-            with path.open("rb") as file:
-                total.update(hashlib.file_digest(file, "sha256").digest())
-        except OSError as error:
-            raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+        total.update(_hashed(path, "sha256").digest())
     return total.hexdigest()[:16]
+
+
+def checksum(paths: Iterable[Path]) -> str:
+    """What `cat FILES | sha256sum` begins with, so that a user can check a download."""
+    total = hashlib.sha256()
+    for path in paths:
+        _hashed(path, lambda: total)
+    return total.hexdigest()[:16]
+
+
+def _hashed(path: Path, algorithm: Any) -> Any:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, algorithm)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
 
 
 def code_digest(*parts: str) -> str:

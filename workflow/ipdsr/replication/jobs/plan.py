@@ -13,7 +13,7 @@ from ipdsr.reduction.methods.registry import METHODS, method_file
 from ipdsr.replication.jobs import fingerprints
 from ipdsr.replication.jobs.locking import lock_folder
 from ipdsr.replication.jobs.run_settings import RunSettings
-from ipdsr.replication.jobs.study_plan import study_blocks
+from ipdsr.replication.jobs.study_plan import regime_block, study_blocks
 from ipdsr.resources import workflow_root
 from ipdsr.settings.loading import load_config
 from ipdsr.settings.sections import typed
@@ -46,8 +46,9 @@ class Plan:
         self.blocks = study_blocks(run.study, run.comparison, settings.reduction.ipdsr.aggregation)
         self.has_real_days, self.focus = "real" in self.blocks, [run.comparison.n, run.comparison.k]
         self.step_hours = None if self.model else settings.scenarios.step_hours or "table"
-        shipped = workflow_root() / "results/reference" / ("study" if run.default_target == "study" else "")
+        shipped = workflow_root() / "results/reference" / run.default_target.replace("paper", "")
         self.reference = str(run.reference or shipped)
+        self.indices_code = fingerprints.code_digest(fingerprints.INDICES)
         self.evaluation_code = fingerprints.code_digest(fingerprints.EVALUATION)
         self.presentation_code = fingerprints.code_digest(fingerprints.EVALUATION, *fingerprints.PRESENTATION)
         self._digests: dict[str, Any] = {
@@ -84,16 +85,16 @@ class Plan:
         config = {"seed": int(seed), **self._sections("model", "model_options", "scenarios")}
         return json.dumps({"config": config, "file": self._file_digest, **self._digests})
 
-    def settings(self, seed: str | None = None, methods: Sequence[str] = (), **more: Any) -> str:
+    def settings(
+        self, seed: str | None = None, methods: Sequence[str] = (), *, bounded: bool = False, **more: Any
+    ) -> str:
         """As JSON, which Snakemake compares with the last run's. It has the settings of these methods and no others."""
         config = self._sections("model", "model_options", "scenarios", "risk", "vpp", "solver")
         config["seed"] = self._settings.seed if seed is None else int(seed)
         own = {name: function for name, function in self._settings.own_methods.items() if name in methods}
         if methods:
-            sections = self._config["reduction"].items()
-            config["reduction"] = {
-                key: value for key, value in sections if key == "iterations" or key in methods or own
-            }
+            used = ["iterations", *methods, *["bound", "bound_passes"] * bounded]
+            config["reduction"] = {key: value for key, value in self._config["reduction"].items() if key in used or own}
         digests = {**self._digests, "methods": [self._method_digests[name] for name in own]}
         return json.dumps({"config": {**config, "own_methods": own}, **digests, **more})
 
@@ -105,10 +106,17 @@ class Plan:
         if self.dataset != "synthetic" or self.focus[0] == "all":
             sys.exit("ipdsr: error: the study is of the plant on synthetic days; name real days in study.real_file")
         entries = self.blocks[block]
-        real = {"real_file": self.run.study.real_file, "file": self._real_digest} if block == "real" else {}
+        real: dict[str, Any] = {"real_file": self.run.study.real_file, "file": self._real_digest}
+        real = real if block == "real" else {}
         return self.settings(
             seed, [method for entry in entries for method in entry["methods"]], entries=entries, **real
         )
+
+    def regime_settings(self, correlation: str, seed: str) -> str:
+        if self.dataset != "synthetic":
+            sys.exit("ipdsr: error: the map of regimes is of the plant on synthetic days; it takes no model or file")
+        regimes = self.run.regimes
+        return self.settings(seed, regimes.methods, entries=regime_block(regimes, float(correlation)))
 
     def provenance(self) -> str:
         versions = fingerprints.versions([*fingerprints.OTHER_LIBRARIES, *fingerprints.NUMERICAL_LIBRARIES])
@@ -149,10 +157,15 @@ class Plan:
             "sweep.methods": run.sweep.methods,
             "study.methods": run.study.methods,
             "study.risk_methods": run.study.risk_methods,
+            "regimes.methods": run.regimes.methods,
+            "public.methods": run.public.methods,
         }.items():
             for name in names:
                 if name not in known:
                     raise InputError(f"config: {key}: unknown method '{name}'. {suggest(name, known)}")
+        source = self._settings.scenarios
+        if self.file and (source.error_correlation is not None or source.load_scale != 1):
+            raise InputError("config: scenarios: error_correlation and load_scale are for synthetic days, not a file")
         for part in ("example", "comparison", "sweep"):
             if not self.file and not self.model and "all" in run.grid(part).n:
                 raise InputError(f"config: {part}.n: 'all' needs scenarios.file, or a model with scenarios of its own")

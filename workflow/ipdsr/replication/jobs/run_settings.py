@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,25 @@ class Study:
 
 
 @dataclass(frozen=True)
+class Regimes:
+    correlations: tuple[float, ...]
+    load_scales: tuple[float, ...]
+    n: int
+    k: int
+    seeds: tuple[int, ...]
+    methods: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Public:
+    folder: str | None
+    only: tuple[str, ...] | None
+    seeds: tuple[int, ...]
+    methods: tuple[str, ...]
+    instances: Mapping[str, Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
 class RunSettings:
     name: str
     default_target: str
@@ -53,6 +73,8 @@ class RunSettings:
     comparison: Comparison
     sweep: Sweep
     study: Study
+    regimes: Regimes
+    public: Public
 
     def grid(self, part: str) -> Sweep:
         """The cells of "example", "comparison" or "sweep", all as lists."""

@@ -1,11 +1,15 @@
 """The N scenarios of one seed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ipdsr.errors import InputError
 from ipdsr.models.opening import makes_scenarios, open_problem
+from ipdsr.scenarios.forecast_errors import round_a_forecast
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.whole import Settings
 
 
@@ -21,7 +25,17 @@ def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
             return problem.scenarios
     if n == "all":
         raise InputError(f"{settings.model}: N = 'all' needs scenarios.file, as this model takes a table")
-    return synthesise(int(n), settings.seed, source.steps, source.negative_prices)
+    return synthetic_sample(source, int(n), settings.seed)
+
+
+def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh: bool = False) -> ScenarioSet:
+    """From the config's generator. A `fresh` one is independent of the samples that methods see."""
+    steps, negative_prices, correlation = settings.steps, settings.negative_prices, settings.error_correlation
+    if correlation is None:
+        days = synthesise(count, seed, steps, negative_prices, fresh=fresh)
+    else:
+        days = round_a_forecast(count, seed, correlation, steps, negative_prices, fresh=fresh)
+    return replace(days, series={**days.series, "load": settings.load_scale * days.series["load"]})
 
 
 def draw(scenarios: ScenarioSet, n: int | str, seed: int) -> ScenarioSet:

@@ -1,8 +1,8 @@
-"""The study's cells, in blocks that each make one job a seed."""
+"""The cells of the study and of the map of regimes, in blocks that each make one job a seed."""
 
 from typing import Any
 
-from ipdsr.replication.jobs.run_settings import Comparison, Study
+from ipdsr.replication.jobs.run_settings import Comparison, Regimes, Study
 
 SELECTIONS: dict[str, dict[str, Any]] = {
     "MIP as printed": {"selection": "mip", "tie_break": 0},
@@ -48,3 +48,20 @@ def study_blocks(study: Study, focus: Comparison, aggregation: int | None) -> di
     if study.real_file:
         blocks["real"] = [entry("real", "real, no negative price", "positive"), entry("real", "real, all days", "all")]
     return {name: entries for name, entries in blocks.items() if entries}
+
+
+def regime_block(regimes: Regimes, correlation: float) -> list[dict[str, Any]]:
+    """One column of the map, as entries like the study's. Their rows also get their `labels`."""
+    return [
+        {
+            "group": "regimes",
+            "case": f"correlation {correlation}, load × {scale}",
+            "labels": {"correlation": correlation, "load_scale": scale},
+            "days": "synthetic",
+            "n": regimes.n,
+            "k": [regimes.k],
+            "methods": regimes.methods,
+            "changes": {"scenarios": {"error_correlation": correlation, "load_scale": scale}},
+        }
+        for scale in regimes.load_scales
+    ]

@@ -1,4 +1,4 @@
-"""Running one block of the study for one seed."""
+"""Running one block of the study, or of the map of regimes, for one seed."""
 
 import functools
 from collections.abc import Iterator, Mapping
@@ -9,22 +9,15 @@ import numpy as np
 
 from ipdsr.replication.evaluation.indices import benchmark_row, gap_percent, reduction_row
 from ipdsr.replication.jobs.records import benchmark_on, problem_on, reduction_record
-from ipdsr.replication.jobs.samples import draw, make_sample
+from ipdsr.replication.jobs.samples import draw, make_sample, synthetic_sample
 from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.reading import read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.whole import Settings
 
 
-def fresh_sample(settings: ScenarioSettings, count: int, seed: int) -> ScenarioSet:
-    """Days from the same generator that no method sees."""
-    return synthesise(count, seed, settings.steps, settings.negative_prices, fresh=True)
-
-
 def study_rows(
-    entries: list[dict[str, Any]], settings: Settings, fresh: Mapping[str, Any], real_file: str | None
+    entries: list[dict[str, Any]], settings: Settings, fresh: Mapping[str, Any] | None, real_file: str | None
 ) -> Iterator[dict[str, Any]]:
     """The indices of the benchmark and of each cell. `fresh` is the benchmark's record on the fresh sample."""
     methods = [method for entry in entries for method in entry["methods"]]
@@ -41,13 +34,14 @@ def study_rows(
         with problem_on(scenarios, own, cores=1) as problem:
             reductions = [reduction_record(problem, method, k, own) for k in entry["k"] for method in entry["methods"]]
         rows = [benchmark_row(benchmark), *(reduction_row(reduction, benchmark) for reduction in reductions)]
-        if entry["group"] == "grid":
-            with problem_on(fresh_sample(settings.scenarios, fresh["n"], fresh["seed"]), settings, cores=1) as unseen:
+        if entry["group"] == "grid" and fresh:
+            sample = synthetic_sample(settings.scenarios, fresh["n"], fresh["seed"], fresh=True)
+            with problem_on(sample, settings, cores=1) as unseen:
                 for row, record in zip(rows, [benchmark, *reductions], strict=True):
                     if "decision" in record:
                         value = unseen.risk.objective(unseen.costs(record["decision"]), unseen.scenarios.probabilities)
                         row["fresh_og_percent"] = gap_percent(value, fresh["objective"])
-        yield from ({"group": entry["group"], "case": entry["case"], **row} for row in rows)
+        yield from ({"group": entry["group"], "case": entry["case"], **entry.get("labels", {}), **row} for row in rows)
 
 
 def _without_negative_prices(days: ScenarioSet) -> ScenarioSet:

@@ -10,7 +10,7 @@ import pandas as pd
 from ipdsr.files.labels import unguarded, write_csv
 from ipdsr.files.writing import staged_file
 
-TEXT_COLUMNS = ("scenario", "method", "case", "note")
+TEXT_COLUMNS = ("scenario", "method", "case", "note", "instance", "checksum")
 HEADINGS = {
     "n": "N",
     "k": "K",
@@ -29,6 +29,29 @@ HEADINGS = {
     "clustering_seconds": "τc (s)",
     "seconds": "total (s)",
     "proven_share": "share of selections proven",
+    "clustering": "best clustering",
+    "clustering_percent": "its OG (%)",
+    "clustering_gap": "its absolute gap",
+    "ipdsr_percent": "IPDSR's OG (%)",
+    "ipdsr_gap": "IPDSR's absolute gap",
+    "plus_percent": "ipdsr-plus's OG (%)",
+    "plus_gap": "ipdsr-plus's absolute gap",
+    "ipdsr_wins_percent": "IPDSR beats that clustering (% of seeds)",
+    "ipdsr_lead": "clustering ÷ IPDSR",
+    "plus_lead": "IPDSR ÷ ipdsr-plus",
+    "cells_holds": "cells: holds",
+    "cells_partly": "partly",
+    "cells_fails": "fails",
+    "true_gap_percent": "true gap (%)",
+    "worst_percent": "its worst (%)",
+    "against": "measured to the",
+    "proven_gap_percent": "proven gap (%)",
+    "rival": "best rival",
+    "rival_percent": "its gap (%)",
+    "bound_seconds": "bound (s)",
+    "solve_seconds": "solve (s)",
+    "time_ratio": "time ÷ solve's",
+    "cases_quicker": "cases quicker than solve",
 }
 STYLE = (
     "table{border-collapse:collapse;font:14px sans-serif}td,th{padding:3px 8px;border:1px solid #ccc;text-align:left}"
@@ -71,7 +94,7 @@ def _cell(name: str, value: Any) -> str:
         return "–"
     if not isinstance(value, float):
         return str(value)
-    if name in ("objective", "benchmark_bound", "cost"):
+    if name in ("objective", "benchmark_bound", "cost", "optimum"):
         return f"{value:.3f}"
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.4g}" if name.startswith("paper_") else f"{value:.3g}"
 

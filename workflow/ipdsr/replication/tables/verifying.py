@@ -19,8 +19,11 @@ TOLERANCES = {
     "gap": (0, 0.01),
     "loss": (0, 0.05),
 }
-PERCENT_TOLERANCE, OTHER_TOLERANCE = (0, 3e-4), (2e-6, 1e-9)
-NAMING_COLUMNS = ("claim", "case", "seed", "n", "k", "method", "scenario", "iteration")
+ENDING_TOLERANCES = {"percent": (0, 3e-4), "_gap": TOLERANCES["gap"], "_lead": (0.02, 0)}
+OTHER_TOLERANCE = (2e-6, 1e-9)
+PLACES = ("claim", "case", "instance", "correlation", "load_scale")
+NAMING_COLUMNS = (*PLACES, "seed", "n", "k", "method", "scenario", "iteration")
+TIMINGS = ("seconds", "time_ratio", "quicker")
 MOST_SHOWN = 10
 
 
@@ -45,7 +48,7 @@ class Comparison:
             if count := len(own.difference(theirs)):
                 self.added.append(f"{_counted(count, kind)} of {table.name}")
         rows, columns = stored.index.intersection(ours.index), stored.columns.intersection(ours.columns)
-        columns = [column for column in columns if not column.endswith("seconds") and column != "ours"]
+        columns = [column for column in columns if not column.endswith(TIMINGS) and column != "ours"]
         ours, stored = ours.loc[rows, columns], stored.loc[rows, columns]
         for row, place in np.argwhere(~np.array([_agree(name, ours[name], stored[name]) for name in columns], bool).T):
             own, theirs = _readable(ours.iat[row, place], stored.iat[row, place])
@@ -92,7 +95,7 @@ def _agree(column: str, ours: pd.Series, stored: pd.Series) -> np.ndarray:
     """Cell by cell, since one word makes text of a whole column."""
     same = ((ours.astype(object) == stored.astype(object)) | (ours.isna() & stored.isna())).to_numpy()
     own, theirs = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (ours, stored))
-    usual = PERCENT_TOLERANCE if column.endswith("percent") else OTHER_TOLERANCE
+    usual = next((own for ending, own in ENDING_TOLERANCES.items() if column.endswith(ending)), OTHER_TOLERANCE)
     return same | np.isclose(own, theirs, *TOLERANCES.get(column, usual))
 
 

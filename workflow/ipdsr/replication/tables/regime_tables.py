@@ -1,0 +1,17 @@
+"""The tables of the map of regimes."""
+
+import pandas as pd
+
+from ipdsr.replication.evaluation.regimes import CELL, cell_leads, cell_medians, cell_verdicts, map_scorecard
+
+GAPS = ["seeds", "og_percent", "low_percent", "high_percent", "gap", "objective", "wins_percent", "og_to_bound_percent"]
+
+
+def regime_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    verdicts = cell_verdicts(runs)
+    return {
+        "gaps": cell_medians(runs).reindex(columns=[*CELL, "n", "k", "method", *GAPS, "wd", "worst_cases", "seconds"]),
+        "summary": cell_leads(runs),
+        "verdicts": verdicts.loc[verdicts["verdict"] != "not tested", ["claim", *CELL, "verdict", "ours"]],
+        "scorecard": map_scorecard(verdicts),
+    }

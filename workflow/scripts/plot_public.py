@@ -1,0 +1,18 @@
+"""The public benchmark's figures."""
+
+from typing import Any
+
+from ipdsr.replication.figures.public import public_figures
+
+from ipdsr.plots.style import save_figure
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.table_files import read_rows
+
+
+def main(job: Any) -> None:
+    for name, figure in public_figures(read_rows(job.input[0])).items():
+        save_figure(figure, job.output[name])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])

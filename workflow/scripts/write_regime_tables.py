@@ -1,0 +1,20 @@
+"""The tables and the scorecard of the map of regimes."""
+
+from typing import Any
+
+import pandas as pd
+from ipdsr.replication.tables.regime_tables import regime_tables
+
+from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.table_files import read_rows, write_rows, write_table
+
+
+def main(job: Any) -> None:
+    runs = pd.concat(map(read_rows, job.input), ignore_index=True)
+    write_rows(runs, job.output.runs)
+    for name, table in regime_tables(runs).items():
+        write_table(table, job.output[name])
+
+
+if __name__ == "__main__":
+    run_job(main, globals()["snakemake"])
