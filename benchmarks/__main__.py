@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks import decomposing, master, ours, peers, public, quality, unit_commitment
+from benchmarks import decomposing, master, ours, peers, public, unit_commitment
 from benchmarks.decomposing import STOPPED, Case
 from benchmarks.measuring import Row, alone
 from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
@@ -140,18 +140,12 @@ def _race(case: Case, tools: dict[str, Callable[[Case, float], Row]]) -> list[Ro
     return versus(own, *(alone(case.work, tool, run, case, PATIENCE * own["seconds"]) for tool, run in tools.items()))
 
 
-def bounds(given: Given) -> Iterator[Row]:
-    for name in (*quality.SAMPLED, *quality.WHOLE) if given.smps else ():
-        sizes = (500, 20) if name in quality.SAMPLED else (None, 10)
-        yield alone(name, "ipdsr-plus", quality.reducing, Path(str(given.smps), name), *sizes)
-
-
 def paper(_: Given) -> Iterator[Row]:
     yield alone("the whole paper", "ipdsr", ours.paper, STORE / "paper")
 
 
 GENERAL = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
-GROUPS = {group.__name__: group for group in (*GENERAL, decomposition, bounds)}
+GROUPS = {group.__name__: group for group in (*GENERAL, decomposition)}
 
 
 def _was_stopped(row: Any) -> bool:
@@ -204,19 +198,17 @@ def scaling_plot(rows: pd.DataFrame) -> object:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
-    parser.add_argument("--smps", help="a folder with the instances that docs/performance.md names")
+    parser.add_argument("--smps", help="a folder with the instances that docs/public.md names")
     parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
     options = parser.parse_args()
     STORE.mkdir(parents=True, exist_ok=True)
     for name in options.only:
         (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](Given(options.real, options.smps))), indent=1))
     if len(rows := _stored(*GENERAL)):
-        _publish("performance.md", "make bench", table(rows))
+        _publish("make bench", table(rows))
         save_figure(scaling_plot(rows), [str(ROOT / "docs/images/scaling.png")])
     if len(rows := _stored(decomposition)):
-        _publish("performance.md", "make bench: decomposition", table(rows))
-    if len(rows := _stored(bounds)):
-        _publish("bounds.md", "make bench", quality.table(rows))
+        _publish("make bench: decomposition", table(rows))
 
 
 def _stored(*groups: Callable[[Given], Iterator[Row]]) -> pd.DataFrame:
@@ -226,8 +218,8 @@ def _stored(*groups: Callable[[Given], Iterator[Row]]) -> pd.DataFrame:
     return pd.DataFrame([row for file in files if is_whole for row in json.loads(file.read_text())])
 
 
-def _publish(name: str, mark: str, text: str) -> None:
-    page, marked = ROOT / "docs" / name, re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+def _publish(mark: str, text: str) -> None:
+    page, marked = ROOT / "docs/performance.md", re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
     page.write_text(marked.sub(lambda _: text + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
 
 

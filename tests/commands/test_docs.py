@@ -40,7 +40,9 @@ def test_every_config_key_is_explained():
         ]
 
     manual = (ROOT / "config/README.md").read_text()
-    assert [key for key in keys(load_config()) if not re.search(rf"[`.]{key}`", manual)] == []
+    config = load_config()
+    config["public"]["instances"] = {}  # their names are not keys of ours
+    assert [key for key in keys(config) if not re.search(rf"[`.]{key}`", manual)] == []
 
 
 @pytest.mark.parametrize("file", sorted((ROOT / "config").glob("*.yaml")), ids=lambda file: file.stem)
