@@ -46,8 +46,8 @@ def test_a_claim_is_judged_in_each_cell_and_on_the_whole_map(runs):
 def test_a_figure_puts_each_value_in_its_cell(runs):
     axes = regime_figures(runs)["map"].axes[0]
     assert {text.get_position(): text.get_text() for text in axes.texts} == {
-        (0, 0): "3.0 %\n(14)",
-        (0, 1): "0.20 %\n(2.0)",
+        (0, 0): "3.0\n(14)",
+        (0, 1): "0.20\n(2.0)",
     }
     assert (axes.get_title("left"), axes.get_yticklabels()[0].get_text()) == ("IPDSR", "0.45")
 

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from ipdsr.replication.figures.regimes import regime_figures
-
 from ipdsr.plots.style import save_figure
+from ipdsr.replication.figures.regimes import regime_figures
 from ipdsr.replication.jobs.running import run_job
 from ipdsr.replication.tables.table_files import read_rows
 

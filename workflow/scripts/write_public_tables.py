@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from ipdsr.replication.evaluation.public import public_runs
-from ipdsr.replication.tables.public_tables import public_tables
-
 from ipdsr.files.writing import read_json
+from ipdsr.replication.evaluation.public import public_runs
 from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.tables.public_tables import public_tables
 from ipdsr.replication.tables.table_files import write_rows, write_table
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ipdsr.plots.style import PAGE, floored, legend_below, log_axis, look, new_figure, styled
 from ipdsr.replication.evaluation.public import CASE, case_medians, run_gaps
@@ -22,6 +23,8 @@ def plot_profile(gaps: pd.DataFrame) -> Figure:
     relative, absolute = figure.subplots(1, 2, sharey=True)
     _shares(relative, gaps.div(gaps.min(axis=1), axis=0), "true gap as a multiple of the best method's")
     _shares(absolute, gaps, "true gap (%)")
+    if relative.get_xlim()[1] > 1e5:
+        relative.xaxis.set(major_locator=LogLocator(base=100), major_formatter="{x:,.0f}")
     relative.set(title="(a) performance profile", ylabel=f"share of the {len(gaps)} runs at or below (%)")
     absolute.set(title="(b) the gaps themselves", ylim=(-2, 102))
     legend_below(figure, 5)
@@ -49,7 +52,7 @@ def _shares(axes: Any, values: pd.DataFrame, label: str) -> None:
 
 
 def _by_case(medians: pd.DataFrame, values: pd.Series, label: str, line_at: float | None = None) -> Figure:
-    """A row for each instance and K. A star marks those whose gap is to a bound."""
+    """A row for each instance and K. An asterisk marks those whose gap is to a bound."""
     cases, methods = medians.groupby(CASE, sort=False), list(medians["method"].unique())
     figure = new_figure(PAGE, 1.1 + 0.27 * len(cases))
     axes, rows = figure.subplots(), cases.ngroup()

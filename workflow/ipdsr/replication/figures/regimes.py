@@ -32,7 +32,7 @@ def plot_map(medians: pd.DataFrame) -> Figure:
     scale = ScalarMappable(LogNorm(gaps.min(), max(gaps.max(), 10 * gaps.min())), "YlOrBr")
     figure, panels = _panels(methods["method"].nunique() + 1, columns=3, height=1.55)
     for axes, (method, cells) in zip(panels, methods.groupby("method", sort=False), strict=False):
-        texts = [f"{_short(cell.og_percent)} %\n({_short(cell.gap)})" for cell in cells.itertuples()]
+        texts = [f"{_short(cell.og_percent)}\n({_short(cell.gap)})" for cell in cells.itertuples()]
         _draw(axes, cells, scale.to_rgba(floored(cells["og_percent"])), texts, look(str(method))["label"])
     optima = medians[medians["method"] == "benchmark"]
     _draw(panels[-1], optima, np.full((len(optima), 4), 0.95), map(_short, optima["objective"]), "the optimum")
@@ -59,9 +59,9 @@ def plot_leads(leads: pd.DataFrame) -> Figure:
 def plot_claims(verdicts: pd.DataFrame) -> Figure:
     tested = verdicts[verdicts["verdict"] != "not tested"]
     scale = ScalarMappable(Normalize(0, len(VERDICTS)), ListedColormap(VERDICT_COLOURS))
-    figure, panels = _panels(max(tested["claim"].nunique(), 1), columns=3, height=1.4)
+    figure, panels = _panels(max(tested["claim"].nunique(), 1), columns=3, height=1.5)
     for axes, (claim, cells) in zip(panels, tested.groupby("claim", sort=False), strict=False):
-        title = textwrap.fill(str(claim).removesuffix(" at every N and K"), 40)
+        title = textwrap.fill(str(claim).removesuffix(" at every N and K"), 33)
         _draw(axes, cells, scale.to_rgba(cells["verdict"].map(VERDICTS.index).to_numpy()), cells["verdict"], title)
     return figure
 
