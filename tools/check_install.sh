@@ -20,6 +20,8 @@ fi
 
 env/bin/ipdsr --version
 env/bin/ipdsr reduce "$root/examples/days.csv" -k 5 --out reduced
-env/bin/ipdsr run --cores 2 --configfile quick > run.log 2>&1 || { tail -40 run.log; exit 1; }
-env/bin/ipdsr run --configfile quick --report report.html > run.log 2>&1 || { tail -40 run.log; exit 1; }
+# Between them, these methods load every numerical library. The tests run the others.
+small=(--configfile quick --config "comparison.methods=[ipdsr, g-m, km-d]" "sweep={k: [8], methods: [ipdsr]}")
+env/bin/ipdsr run --cores 2 "${small[@]}" > run.log 2>&1 || { tail -40 run.log; exit 1; }
+env/bin/ipdsr run --report report.html "${small[@]}" > run.log 2>&1 || { tail -40 run.log; exit 1; }
 ls report.html reduced/decision.csv results/quick/figures/fig4.png results/quick/tables/table2.md

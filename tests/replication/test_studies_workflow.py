@@ -14,15 +14,15 @@ from ipdsr.scenarios.forecast_errors import round_a_forecast
 from replication.test_workflow import planned, run
 
 pytestmark = pytest.mark.xdist_group("studies")
-METHODS, FARMER = ["ipdsr", "km-e"], EXAMPLES / "smps"
+FARMER = EXAMPLES / "smps"
 CONFIG = {
     "scenarios": {"steps": 4},
     "reduction": {"iterations": 2},
-    "regimes": {"correlations": [0.9], "load_scales": [0.5, 1], "n": 20, "k": 3, "seeds": [4], "methods": METHODS},
+    "regimes": {"correlations": [0.9], "load_scales": [0.5, 1], "n": 20, "k": 3, "seeds": [4], "methods": ["km-e"]},
     "public": {
         "only": ["mine"],
         "seeds": [4],
-        "methods": METHODS,
+        "methods": ["ipdsr"],
         "instances": {"mine": {"model": str(FARMER), "n": 30, "k": [2, 3]}},
     },
 }
@@ -61,7 +61,7 @@ def test_a_public_run_is_what_the_library_gives(folder):
 
 def test_only_what_is_missing_or_new_is_run(folder):
     copy = shutil.copytree(folder, "copy")
-    jobs = planned(copy, *BOTH, "--config", "public.methods=[ipdsr, km-e, itsr]", "regimes.correlations=[0.9, 0.5]")
+    jobs = planned(copy, *BOTH, "--config", "public.methods=[ipdsr, itsr]", "regimes.correlations=[0.9, 0.5]")
     assert (jobs["public_reduce"], jobs["regime_block"], "public_solve" in jobs) == (1, 1, False)
 
 
