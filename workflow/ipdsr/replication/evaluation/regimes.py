@@ -15,10 +15,10 @@ def cell_medians(runs: pd.DataFrame) -> pd.DataFrame:
     return summarise(runs).join(others, on=["case", "method"])
 
 
-def cell_leads(runs: pd.DataFrame) -> pd.DataFrame:
+def cell_leads(all_medians: pd.DataFrame) -> pd.DataFrame:
     """One row a cell: IPDSR against the clustering method whose median is least there, and against `ipdsr-plus`."""
     rows = []
-    for cell, medians in cell_medians(runs).groupby(CELL, sort=False):
+    for cell, medians in all_medians.groupby(CELL, sort=False):
         medians = medians.set_index("method")
         clustering = medians["og_percent"].reindex(DDSR).dropna()
         best = clustering.idxmin() if len(clustering) else ""

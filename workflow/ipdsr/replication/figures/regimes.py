@@ -18,9 +18,10 @@ GREATEST_LEAD = 10  # that the colours tell apart
 
 
 def regime_figures(runs: pd.DataFrame) -> dict[str, Figure]:
+    medians = cell_medians(runs)
     return {
-        "map": plot_map(cell_medians(runs)),
-        "lead": plot_leads(cell_leads(runs)),
+        "map": plot_map(medians),
+        "lead": plot_leads(cell_leads(medians)),
         "claims": plot_claims(cell_verdicts(runs)),
     }
 

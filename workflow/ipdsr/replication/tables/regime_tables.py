@@ -8,10 +8,10 @@ GAPS = ["seeds", "og_percent", "low_percent", "high_percent", "gap", "objective"
 
 
 def regime_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    verdicts = cell_verdicts(runs)
+    medians, verdicts = cell_medians(runs), cell_verdicts(runs)
     return {
-        "gaps": cell_medians(runs).reindex(columns=[*CELL, "n", "k", "method", *GAPS, "wd", "worst_cases", "seconds"]),
-        "summary": cell_leads(runs),
+        "gaps": medians.reindex(columns=[*CELL, "n", "k", "method", *GAPS, "wd", "worst_cases", "seconds"]),
+        "summary": cell_leads(medians),
         "verdicts": verdicts.loc[verdicts["verdict"] != "not tested", ["claim", *CELL, "verdict", "ours"]],
         "scorecard": map_scorecard(verdicts),
     }
