@@ -26,7 +26,7 @@ all: .venv
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ipdsr needs Python 3.11 or later")'
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt uv
-	$(INSTALL) --editable '.[dev,mpi-sppy]'
+	$(INSTALL) --editable '.[dev]'
 	.venv/bin/python -m compileall -q workflow/ipdsr
 	touch $@
 

@@ -1,6 +1,7 @@
 """What reaches a user: errors, as one message without a traceback, and notes."""
 
 import difflib
+import importlib.util
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -43,6 +44,11 @@ class SolverError(IpdsrError, RuntimeError):
 
 class UnboundedError(SolverError):
     """A program's objective has no least value."""
+
+
+def require_extra(extra: str, module: str, purpose: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise InputError(f"{purpose} needs the optional extra '{extra}': pip install 'ipdsr[{extra}]'")
 
 
 def note(text: str, in_summary: bool = False) -> None:

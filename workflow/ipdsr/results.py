@@ -12,10 +12,12 @@ import pandas as pd
 
 from ipdsr import __version__
 from ipdsr.arrays import Floats
-from ipdsr.errors import InputError
-from ipdsr.files.labels import write_csv
+from ipdsr.deadline import time_limit_of
+from ipdsr.errors import InputError, listed, note
+from ipdsr.files.labels import places_of, write_csv
 from ipdsr.files.writing import staged_folder, write_json
 from ipdsr.problems.problem import Problem, WholeProblem
+from ipdsr.problems.vpp.plant import Days, Plant
 from ipdsr.reduction.bounding import Verdict
 from ipdsr.reduction.running import Reduced
 from ipdsr.risk import expectation
@@ -23,6 +25,7 @@ from ipdsr.scenarios.writing import to_frame
 from ipdsr.settings.whole import Settings
 
 STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
+OPTIONAL_FILES = ("recourse.csv", "dispatch.png")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +33,8 @@ class Result:
     """A decision and what it costs in each scenario. Values are in the model's own sense: profits, if it maximises.
 
     `objective` is the mean plus λ·CVaR over all scenarios, and `summary` is what `summary.json` holds. Only a
-    reduction has `weights` (by label), `reduced` (a scenario table), `history` (one row an iteration) and a plot.
+    reduction has `weights` (by label), `reduced` (a scenario table), `history` (one row an iteration), `assignments`
+    (each scenario's representative) and a plot. `recourse` has the second stage, if it was asked for.
     """
 
     objective: float
@@ -41,7 +45,10 @@ class Result:
     reduced: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
     _plot: Callable[[], Any] | None = None
-    _files: Mapping[str, str] = field(default_factory=dict)
+    _files: Mapping[str, str | bytes] = field(default_factory=dict)
+    assignments: pd.Series = field(default_factory=lambda: pd.Series(dtype=str))
+    recourse: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _plant: tuple[Plant, Days] | None = None
 
     def __repr__(self) -> str:
         kept = f"{len(self.weights)} of " if len(self.weights) else ""
@@ -57,6 +64,35 @@ class Result:
             raise InputError("plot: only the result of reduce has one")
         return self._plot()
 
+    def plot_dispatch(self, scenario: Any = None) -> Any:
+        """A Matplotlib figure of the second stage in the scenario with this label; by default, in the worst one."""
+        from ipdsr.plots.dispatch import plot_plant_dispatch, plot_second_stage
+
+        costs, is_profit = self.costs, self.summary["sense"] == "maximise"
+        if scenario is None:
+            place = int(np.argmax(np.where(np.isfinite(costs), -costs if is_profit else costs, -np.inf)))
+        else:
+            (place,) = places_of(costs.index, [scenario], "plot_dispatch: there is")
+        label, cost = costs.index[place], costs.iloc[place]
+        if not np.isfinite(cost):
+            raise InputError(f"plot_dispatch: the decision is infeasible in scenario {listed([label])}")
+        title = f"Scenario {label[:60]}: {'profit' if is_profit else 'cost'} {cost:,.2f}"
+        if self._plant is not None:
+            from ipdsr.problems.vpp.dispatch import dispatch_of
+            from ipdsr.problems.vpp.recourse import Recourse
+
+            plant, day, offer = self._plant[0], self._plant[1].take(slice(place, place + 1)), self.decision.to_numpy()
+            series = {
+                "price": day.price,
+                "net_load": day.load - day.wind,
+                **dispatch_of(Recourse(plant, day), offer)[1],
+            }
+            return plot_plant_dispatch({name: own[0] for name, own in series.items()}, offer, plant.step_hours, title)
+        if "value" not in self.recourse:
+            raise InputError("plot_dispatch: for a model of your own, it needs a result with recourse=True")
+        rows = self.recourse[self.recourse["scenario"] == label]
+        return plot_second_stage(pd.Series(rows["value"].to_numpy(), rows["variable"].astype(str)), title)
+
     def save(self, folder: str | os.PathLike[str], *, protect: tuple[Path, ...] = ()) -> None:
         """Write the files of the matching command: all or none, and none over a file in `protect`."""
         with staged_folder(Path(folder), protect) as stage:
@@ -66,10 +102,17 @@ class Result:
             if self._plot:
                 write_csv(self.weights.reset_index(), stage / "representatives.csv")
                 write_csv(self.reduced, stage / "reduced.csv")
+                write_csv(self.assignments.reset_index(), stage / "assignments.csv")
                 self.plot().savefig(stage / "reduction.png", dpi=200)
-            for name, text in self._files.items():
-                (stage / name).write_text(text, encoding="utf-8", newline="\n")
+            if "value" in self.recourse:
+                write_csv(self.recourse, stage / "recourse.csv")
+                self.plot_dispatch().savefig(stage / "dispatch.png", dpi=200)
+            for name, content in self._files.items():
+                (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
             write_json(stage / "summary.json", self.summary)
+            written = {path.name for path in stage.iterdir()}
+        if stale := [name for name in OPTIONAL_FILES if name not in written and Path(folder, name).exists()]:
+            note(f"{folder}: also has {listed(stale)} from an earlier run, which may not fit this one.")
 
 
 def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Floats, **details: Any) -> Result:
@@ -92,7 +135,34 @@ def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Flo
         pd.Series(decision, pd.Index(problem.variables, name="variable"), name="value"),
         pd.Series(sign * costs, pd.Index(scenarios.labels, name="scenario"), name="cost"),
         summary,
+        _plant=_plant_of(problem) if settings.model is None else None,
     )
+
+
+def _plant_of(problem: Any) -> tuple[Plant, Days]:
+    """One day's dispatch is found again in no time, so the result need not hold them all."""
+    return problem.plant, problem.recourse.days
+
+
+def with_recourse(result: Result, problem: WholeProblem) -> Result:
+    """In long form. The labels and names are categories, as each stands many times."""
+    known: dict[str, int] = {}
+    codes, values, before = list[Any](), [], None
+    with time_limit_of(None):
+        for names, own in problem.second_stages(result.decision.to_numpy()):
+            is_alike = names is before or names == before
+            codes.append(
+                codes[-1] if is_alike else np.array([known.setdefault(n, len(known)) for n in names], np.int32)
+            )
+            values.append(own)
+            before = names
+    scenarios = np.repeat(np.arange(len(values), dtype=np.int32), list(map(len, values)))
+    columns = {
+        "scenario": pd.Categorical.from_codes(scenarios, problem.scenarios.labels),
+        "variable": pd.Categorical.from_codes(np.concatenate(codes), list(known)),
+        "value": np.concatenate(values) + 0.0,
+    }
+    return replace(result, recourse=pd.DataFrame(columns))
 
 
 def proof_of(problem: Problem, objective: float, bound: float, reason: str) -> dict[str, Any]:
@@ -112,6 +182,7 @@ def reduction_result(
     reduced: Reduced,
     verdict: Verdict,
     gap: float | None,
+    kept: tuple[int, ...],
 ) -> Result:
     sign, scenarios, risk = -1 if problem.maximises else 1, problem.scenarios, problem.risk
     history = [
@@ -124,6 +195,8 @@ def reduction_result(
     ]
     details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}
     details |= {"reduced_reason": reduced.reason or None, "passes": reduced.passes}
+    if kept:
+        details["keep"] = scenarios.labels[list(kept)].tolist()
     if gap is not None:
         details |= {"wanted_gap": float(gap), "status": "limit" if verdict.reason else "optimal"}
     details |= proof_of(problem, reduced.objective, verdict.bound, verdict.reason)
@@ -135,6 +208,9 @@ def reduction_result(
         weights=pd.Series(reduced.weights, pd.Index(scenarios.labels[reduced.indices], name="scenario"), name="weight"),
         reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
         history=pd.DataFrame(history),
+        assignments=pd.Series(
+            scenarios.labels[reduced.assignments], pd.Index(scenarios.labels, name="scenario"), name="representative"
+        ),
         _plot=functools.partial(_plot, features, scenarios.probabilities, reduced, risk, step_hours, maximises),
         _files=problem.as_files(reduced.indices, reduced.weights),
     )

@@ -17,7 +17,8 @@ COMMANDS = {
         "keep K weighted scenarios, decide on them, and bound how good that is",
         "ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced\n"
         "  ipdsr reduce demand.csv -k 6 --model shop.py --model-option price=6\n"
-        "  ipdsr reduce --model storm.cor -n 1000 --gap 0.001 --time-limit 600",
+        "  ipdsr reduce --model storm.cor -n 1000 --gap 0.001 --time-limit 600\n"
+        "  ipdsr reduce --model network.nc -k 5 --keep 2010",
     ),
     "solve": ("decide on all scenarios, with a proven bound", "ipdsr solve days.csv --config plant.yaml --out full"),
     "evaluate": ("cost a decision on all scenarios", "ipdsr evaluate next_year.csv --decision reduced/decision.csv"),
@@ -40,12 +41,18 @@ def add_parsers(commands: Any) -> None:
                 "--method",
                 help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr, and with --gap ipdsr-plus)",
             )
+            parser.add_argument(
+                "--keep", action="append", metavar="LABEL", help="a scenario that must be among the K; repeat for more"
+            )
         if name != "evaluate":
             parser.add_argument(
                 "--time-limit", type=float, metavar="S", help="after S seconds, return the best so far with its bound"
             )
         if name == "evaluate":
             parser.add_argument("--decision", required=True, metavar="CSV", help="a table of variable,value")
+        parser.add_argument(
+            "--recourse", action="store_true", help="also write each scenario's second stage, and plot the worst one's"
+        )
         parser.add_argument(
             "--out", default=f"ipdsr-{name}", metavar="DIR", help="where to write (default: %(default)s)"
         )
@@ -55,6 +62,7 @@ def add_parsers(commands: Any) -> None:
             "-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy or SMPS model"
         )
         parser.add_argument("--cores", type=int, help="how many to use (default: all)")
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="cost the scenarios on this trusted Dask cluster")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -66,13 +74,14 @@ def run(options: argparse.Namespace) -> None:
     folder = Path(options.out)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: --out must be a folder, and this is a file")
-    shared = {name: getattr(options, name) for name in ("config", "model", "n", "seed", "cores")}
+    shared = {
+        name: getattr(options, name) for name in ("config", "model", "n", "seed", "cores", "recourse", "scheduler")
+    }
     shared["model_options"] = model_options(options) or None
     with _ending_at_once_on_interrupt():
         if options.command == "reduce":
-            result = api.reduce(
-                options.file, options.k, options.method, gap=options.gap, time_limit=options.time_limit, **shared
-            )
+            own = {name: getattr(options, name) for name in ("gap", "time_limit", "keep")}
+            result = api.reduce(options.file, options.k, options.method, **own, **shared)
         elif options.command == "solve":
             result = api.solve(options.file, time_limit=options.time_limit, **shared)
         else:

@@ -11,7 +11,7 @@ from ipdsr.commands.parsers import add_command
 from ipdsr.errors import InputError, note, suggest
 from ipdsr.settings.sections import ScenarioSettings
 
-SERIES = ("price", "wind", "load", "net_load")
+SERIES = ("price", "wind", "solar", "load", "net_load")
 PER_SERIES = {
     "unit": ("UNIT", "W, kW, MW, GW, or energy a step: Wh to GWh; for price MWh, kWh or ct/kWh"),
     "peak": ("KW", "scale so that the largest value is this"),
@@ -64,6 +64,9 @@ def add_parsers(commands: Any) -> None:
     parser.add_argument(
         "--timezone", metavar="ZONE", help="whose days to cut, such as Europe/Berlin (default: the files' own)"
     )
+    parser.add_argument(
+        "--period", choices=("day", "week"), default="day", help="a scenario; weeks start on Monday (default: day)"
+    )
     parser.add_argument("--steps", type=int, help="steps a scenario (default: those of the finest series)")
     parser.add_argument(
         "--max-gap",
@@ -101,7 +104,7 @@ def run(options: argparse.Namespace) -> None:
         find_zone(zone)
     given = options.timezone, options.steps, options.max_gap, options.clock_change
     scenarios, report = import_scenarios(
-        requests, DayRules(*given, settings.scenarios.step_hours, settings.vpp.grid_limit_kw)
+        requests, DayRules(*given, settings.scenarios.step_hours, settings.vpp.grid_limit_kw, options.period)
     )
     with staged_file(options.out, tuple(source.path for request in requests for source in request.sources)) as scratch:
         write_scenarios(scenarios, scratch)
@@ -134,6 +137,7 @@ def _requests(options: argparse.Namespace, defaults: ScenarioSettings) -> list[A
         file = FileOptions(
             **{key: values.pop(key) or getattr(defaults, key) for key in ("sheet", "encoding", "decimal")}, prefix="--"
         )
+        values["is_the_plants"] = bool(options.solar) if name == "solar" else name in SERIES
         requests.append(SeriesRequest(name, tuple(own), file, _filters(options.where), **values))
     return requests
 

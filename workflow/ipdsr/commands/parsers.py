@@ -25,7 +25,9 @@ def add_command(
 def add_model_and_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, help="in place of the config's seed")
     parser.add_argument(
-        "--model", metavar="FILE", help="in the plant's place: an SMPS instance, or a Pyomo model, which is run as code"
+        "--model",
+        metavar="FILE",
+        help="in the plant's place: an SMPS instance, a PyPSA network (.nc), or a Pyomo model, which is run as code",
     )
     parser.add_argument(
         "--model-option", action="append", default=[], metavar="NAME=VALUE", help="one of the model's own options"

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ipdsr.errors import InputError, listed
+from ipdsr.errors import InputError, listed, require_extra
+from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
@@ -17,13 +19,22 @@ from ipdsr.settings.whole import Settings
 
 @contextmanager
 def open_problem(
-    scenarios: ScenarioSet | None, settings: Settings, count: int | None = None, cores: int | None = None
+    scenarios: ScenarioSet | None,
+    settings: Settings,
+    count: int | None = None,
+    cores: int | None = None,
+    network: Any = None,
 ) -> Iterator[WholeProblem]:
-    """The plant, or the user's model. `count` stands for `scenarios` where the model makes its own."""
+    """The plant, or the user's model. `count` stands for `scenarios` where the model makes its own.
+
+    A PyPSA `network` takes the place of the model's file.
+    """
     if cores is not None and cores < 1:
         raise InputError(f"cores: must be at least 1, not {cores}")
     problem: WholeProblem
-    if settings.model is not None:
+    if network is not None or (settings.model is not None and is_network_file(Path(settings.model))):
+        problem = _network(network, scenarios, count, settings, cores or available_cores())
+    elif settings.model is not None:
         problem = _own_model(Path(settings.model), scenarios, count, settings, cores or available_cores())
     elif settings.model_options:
         raise InputError("model_options: they are for a model of your own, and none is named; the plant's are in vpp")
@@ -43,6 +54,24 @@ def open_problem(
     # Threaded BLAS sums in an order that depends on the cores, and is slower on matrices this small.
     with closing(problem), threadpool_limits(1):
         yield problem
+
+
+def _network(
+    network: Any, table: ScenarioSet | None, count: int | None, settings: Settings, cores: int
+) -> WholeProblem:
+    source = str(settings.model)
+    require_extra("pypsa", "pypsa", f"{source}: a PyPSA network")
+    if count is not None:
+        raise InputError(
+            f"{source}: a network has its own scenarios, so it takes no number of them; in a config, 'all'"
+        )
+    if settings.model_options:
+        raise InputError(f"{source}: a network has no options, but is given {listed(settings.model_options)}")
+    from ipdsr.models.network.netcdf import read_network
+    from ipdsr.models.network.reading import network_problem
+
+    network = read_network(Path(source)) if network is None else network
+    return network_problem(network, source, table, settings.risk, settings.solver, cores)
 
 
 def _own_model(
@@ -65,7 +94,7 @@ def _own_model(
 
 def makes_scenarios(model: str) -> bool:
     """Whether the model has scenarios of its own, and so needs no table."""
-    if is_smps(Path(model)):
+    if is_network_file(Path(model)) or is_smps(Path(model)):
         return True
     from ipdsr.models.python.model_file import ModelFile
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ipdsr.files.user_code import source_files
+from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps, locate
 
 
@@ -10,4 +11,6 @@ def model_files(model: str | None) -> list[Path]:
     if model is None:
         return []
     path = Path(model)
+    if is_network_file(path):
+        return [path]
     return [*locate(path), *[path] * path.is_file()] if is_smps(path) else source_files(path)

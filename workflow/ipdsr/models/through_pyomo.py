@@ -1,5 +1,7 @@
 """Solving and costing a model with a solver other than HiGHS, which needs it in Pyomo."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -8,13 +10,15 @@ import pyomo.environ as pyo
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, SolverError
 from ipdsr.models.workers import Workers
+from ipdsr.problems.program.sharing import Variant
 from ipdsr.problems.program.stages import Costed, Costs, outside, within_last_digits
 from ipdsr.progress import progress
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.pyomo_matrices import ScenarioModel, check_components, read_rows, read_variable, used_variables
-from ipdsr.solving.pyomo_solvers import run_solver, solve_as_blocks
+from ipdsr.solving.pyomo_solvers import run_solver, solve_as_blocks, solved_value, to_pyomo
 from ipdsr.solving.solution import Solution
+from ipdsr.threads import Sharing
 
 
 class Builder(Protocol):
@@ -28,6 +32,21 @@ class Builder(Protocol):
 
     def is_faithful(self) -> bool:
         """As for a task."""
+
+
+@dataclass(frozen=True)
+class MatrixBuilder:
+    """For scenarios that come as matrices, whose first `size` columns are the first stage."""
+
+    variants: list[Variant]
+    size: int
+    place: Callable[[int], str]
+
+    def own_copy(self, index: int) -> ScenarioModel:
+        return to_pyomo(self.variants[index].program(), self.size)
+
+    def is_faithful(self) -> bool:
+        return True
 
 
 class PyomoStages:
@@ -51,8 +70,15 @@ class PyomoStages:
 
     def cost(self, indices: Indices, decision: Floats, strict: bool) -> Costs:
         costs = Costs.unknown(len(indices), len(decision))
-        costs.fill(range(len(indices)), self.workers.map("costing scenarios", indices.tolist(), decision))
+        costs.fill(range(len(indices)), self.workers.map("costing scenarios", indices.tolist(), decision, False))
         return costs
+
+    def values(self, indices: Indices, decision: Floats) -> list[Floats | None]:
+        """In the order in which Pyomo lists a model's variables."""
+        return [costed.values for costed in self.workers.map("solving scenarios", indices.tolist(), decision, True)]
+
+    def spread(self, share: Sharing) -> None:
+        self.workers.spread(share)
 
     def close(self) -> None:
         self.workers.close()
@@ -78,7 +104,7 @@ class _Coster:
             limits = np.array([read_variable(variable) for variable in scenario.first_stage], dtype=float).T
             free = [own for own in scenario.model.component_data_objects(pyo.Var) if not own.fixed]
             self.built[index] = scenario, limits, [(variable, variable.value) for variable in free]
-        (scenario, limits, starts), (decision,) = self.built[index], arguments
+        (scenario, limits, starts), (decision, wants_values) = self.built[index], arguments
         if outside(decision, limits[:2]).any():
             return Costed(np.inf)
         # Bounds hold the decision: with fixed variables, some interfaces pass over a constraint that has no other.
@@ -93,7 +119,10 @@ class _Coster:
                 raise SolverError(f"{self.builder.place(index)}: {error}") from error
             if outcome.status != "infeasible":
                 break
-        return Costed(outcome.objective, None, outcome.status != "limit", outcome.objective - outcome.bound)
+        values = None
+        if wants_values and outcome.status != "infeasible":
+            values = np.array([solved_value(own) for own in scenario.model.component_data_objects(pyo.Var)])
+        return Costed(outcome.objective, None, outcome.status != "limit", outcome.objective - outcome.bound, values)
 
 
 def _ready(builder: Builder, index: int) -> ScenarioModel:

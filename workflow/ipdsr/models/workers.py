@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
@@ -9,12 +10,13 @@ from typing import Any, Protocol
 
 from joblib.externals.loky import ProcessPoolExecutor
 
-from ipdsr.errors import SolverError
+from ipdsr.errors import SolverError, note
 from ipdsr.progress import progress
+from ipdsr.threads import Runner, Sharing
 
 SECONDS_WORTH_A_WORKER = 2.0  # about what it takes to start one
 IDLE_SECONDS = 600  # then a worker ends, so that none outlives a killed parent for long
-BATCH = 20
+BATCH, BATCHES_A_WORKER = 20, 4
 
 
 class Task(Protocol):
@@ -35,8 +37,24 @@ class Workers:
         self.cores = 1 if multiprocessing.current_process().daemon else min(cores, count)
         self.task, self.count, self.source = task, count, source
         self.pools: list[ProcessPoolExecutor] | None = None
+        self.cluster: Runner | None = None
+
+    def spread(self, share: Sharing) -> None:
+        """From here on, a cluster does the work."""
+        self.cluster = share(_Guest(self.task))
 
     def map(self, doing: str, indices: Sequence[int], *arguments: Any) -> list[Any]:
+        if self.cluster is not None:
+            size = min(len(indices) // (BATCHES_A_WORKER * self.cluster.width) + 1, BATCH)
+            jobs = [(indices[start : start + size], arguments) for start in range(0, len(indices), size)]
+            batches = self.cluster.map(_Guest.work, jobs, doing)
+            if all(batches):
+                return [result for batch in batches for result in batch]
+            note(
+                f"{self.source}: the cluster's workers do not build the same scenarios, so they are costed here. "
+                "Each worker needs this file under the same path, and what it imports and reads."
+            )
+            self.cluster = None
         results = {}
         if self.pools is None and len(indices) > 2:
             for index in indices[:2]:  # the first pays for the imports
@@ -71,16 +89,30 @@ class Workers:
         self.pools = None
 
 
-_worker: dict[str, Any] = {}
+class _Guest:
+    """A task in another process."""
+
+    _one_at_a_time = threading.Lock()  # Pyomo is not made for threads
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.is_faithful: bool | None = None
+
+    def work(self, job: tuple[Sequence[int], tuple[Any, ...]]) -> list[Any]:
+        """Nothing if the parent must do it, as where the user's program has changed a module that the model imports."""
+        with self._one_at_a_time:
+            if self.is_faithful is None:
+                self.is_faithful = self.task.is_faithful()
+            return [self.task(index, *job[1]) for index in job[0] if self.is_faithful]
+
+
+_worker: dict[str, _Guest] = {}
 
 
 def _remember(task: Task) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
-    _worker["task"] = task
+    _worker["guest"] = _Guest(task)
 
 
-def _work(indices: list[int], *arguments: Any) -> list[Any] | None:
-    """None if the parent must do it, as where the user's program has set a value in a module that the model imports."""
-    if "is_faithful" not in _worker:
-        _worker["is_faithful"] = _worker["task"].is_faithful()
-    return [_worker["task"](index, *arguments) for index in indices] if _worker["is_faithful"] else None
+def _work(indices: list[int], *arguments: Any) -> list[Any]:
+    return _worker["guest"].work((indices, arguments))

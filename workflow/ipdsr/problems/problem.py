@@ -1,5 +1,6 @@
 """All that a reduction method may know of a problem."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -12,17 +13,21 @@ from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.searching import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
+from ipdsr.threads import Sharing
 
 
 class Problem(Protocol):
     """A two-stage problem on its N scenarios. It minimises: a model that maximises has its values negated."""
 
     scenarios: ScenarioSet
-    risk: Risk
     variables: tuple[str, ...]
     maximises: bool
     knows_probes: bool  # whether its probes are known to land where good decisions lie
     notes: list[str]  # what a user should know about the results so far
+
+    @property
+    def risk(self) -> Risk:
+        """λ and α."""
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
         """Equation (2): the best decision for the scenarios at `indices` with these positive weights."""
@@ -57,8 +62,14 @@ class WholeProblem(Problem, Protocol):
     def completed(self, decision: Floats) -> Floats:
         """With the best values for the variables that it leaves out."""
 
-    def as_files(self, indices: Indices, weights: Floats) -> dict[str, str]:
-        """The problem on this weighted set in the model's own format, as texts by file name; empty if it has none."""
+    def as_files(self, indices: Indices, weights: Floats) -> Mapping[str, str | bytes]:
+        """The problem on this weighted set in the model's own format, by file name; empty if it has none."""
+
+    def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
+        """For each scenario, the names and the best values of its own variables; none where it is infeasible."""
+
+    def spread(self, share: Sharing) -> None:
+        """Cost the scenarios on a cluster. It is called before any is costed."""
 
 
 def solve_all(problem: WholeProblem) -> tuple[Solution, Floats]:

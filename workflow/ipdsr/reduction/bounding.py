@@ -70,12 +70,12 @@ class Judge:
 
 
 def reduce_and_bound(
-    problem: WholeProblem, method: str | Method, k: int, settings: Settings
+    problem: WholeProblem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
 ) -> tuple[Reduced, Verdict]:
     """The bound comes afterwards, so it cannot change what the method selects."""
     wants_bound, gap = settings.reduction.bound, settings.solver.gap
     with time_limit_of(seconds_left() * (METHODS_SHARE if wants_bound else 1)):
-        reduced = run_method(problem, method, k, settings)
+        reduced = run_method(problem, method, k, settings, keep)
     if not wants_bound:
         return reduced, Verdict(-np.inf, TURNED_OFF)
     if reduced.bound is not None:

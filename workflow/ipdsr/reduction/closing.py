@@ -34,8 +34,11 @@ def fit_for_gap(settings: Settings, gap: float) -> Settings:
 class Closing:
     """A method sees the best decision that the search has met, as a lead."""
 
-    def __init__(self, problem: WholeProblem, method: str | Method, gap: float, settings: Settings) -> None:
+    def __init__(
+        self, problem: WholeProblem, method: str | Method, gap: float, settings: Settings, keep: tuple[int, ...] = ()
+    ) -> None:
         self.problem, self.method, self.gap, self.settings = problem, method, gap, settings
+        self.keep = keep
         self.runs: list[tuple[int, Reduced]] = []
         self._start = time.perf_counter()
 
@@ -62,10 +65,10 @@ class Closing:
 
     def _first_run(self, k: int | None) -> None:
         count = len(self.problem.scenarios)
-        size = min(FIRST_K, count) if k is None else k
+        size = min(FIRST_K + len(self.keep), count) if k is None else k
         while not self.runs:
             try:
-                self.runs.append((size, run_method(self.problem, self.method, size, self.settings)))
+                self.runs.append((size, run_method(self.problem, self.method, size, self.settings, self.keep)))
             except UnboundedError:
                 if k is not None or size == count:
                     raise
@@ -85,7 +88,7 @@ class Closing:
 
     def _choose_k(self) -> None:
         """Upwards until one is proven, in strides that the gap suggests; then by halving the range below it."""
-        count, failed, reduced = len(self.problem.scenarios), 0, self.runs[0][1]
+        count, failed, reduced = len(self.problem.scenarios), max(len(self.keep) - 1, 0), self.runs[0][1]
         k = self.runs[0][0]
         while not self._decide(reduced, patiently=False):
             if k == count or reduced.bound is not None or self._is_out_of_reach(reduced):
@@ -112,7 +115,7 @@ class Closing:
         settings = self.settings.changed({"seed": (own.seed + sum(k == run[0] for run in self.runs)) % 2**32})
         settings = replace(settings, reduction=replace(settings.reduction, leads=(lead,)))
         with contextlib.suppress(UnboundedError), with_fallback():
-            self.runs.append((k, run_method(self.problem, self.method, k, settings)))
+            self.runs.append((k, run_method(self.problem, self.method, k, settings, self.keep)))
             return self.runs[-1][1]
         return None
 

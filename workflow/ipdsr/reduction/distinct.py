@@ -14,6 +14,7 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solution import Solution
 
 REMEMBERED_COSTS = 32
+LEAST_WEIGHT = 1e-9  # for a scenario of probability 0 that is to be kept
 
 
 class Tried(NamedTuple):
@@ -30,14 +31,21 @@ class DistinctProblem:
     """Copies of a scenario are merged into the first. It remembers solves, since methods revisit their sets.
 
     It also watches the method: how many decisions it costs, and the best set of at most `k` so far. Once there is one,
-    the time limit may end the method.
+    the time limit may end the method. The scenarios to `keep` are never merged away; `kept` has their places here.
     """
 
-    def __init__(self, problem: Problem, k: int = 0) -> None:
+    def __init__(self, problem: Problem, k: int = 0, keep: tuple[int, ...] = ()) -> None:
         self.whole, self.k, scenarios = problem, k, problem.scenarios
-        totals = np.bincount(_first_copies(scenarios), scenarios.probabilities, len(scenarios)).astype(float)
+        self.heads, places = _first_copies(scenarios), list(keep)
+        for place, head in zip(places, self.heads[places], strict=True):
+            self.heads[self.heads == head] = place
+        self.heads[places] = places
+        totals = np.bincount(self.heads, scenarios.probabilities, len(scenarios)).astype(float)
+        self.has_added_weight = bool((totals[places] == 0).any())
+        totals[places] = np.where(totals[places] > 0, totals[places], LEAST_WEIGHT)
         self.members = np.flatnonzero(totals > 0)
-        self._is_whole = len(self.members) == len(scenarios)
+        self.kept = np.searchsorted(self.members, places)
+        self._is_whole = len(self.members) == len(scenarios) and not self.has_added_weight
         self.scenarios = scenarios if self._is_whole else scenarios.take(self.members, totals[self.members])
         self.risk, self.variables, self.maximises = problem.risk, problem.variables, problem.maximises
         self.notes, self.probes, self.check, self.close = problem.notes, problem.probes, problem.check, problem.close
@@ -58,7 +66,7 @@ class DistinctProblem:
         if key not in self._solutions:
             with self._in_time():
                 self._solutions[key] = self.whole.solve(self.members[indices], weights)
-        if len(indices) <= self.k:
+        if len(indices) <= self.k and set(self.kept) <= set(indices):
             self._sets[_key(self._solutions[key].decision)] = indices, weights
         return self._solutions[key]
 

@@ -53,13 +53,14 @@ def sample_by_probability(probabilities: Floats, limit: int) -> Indices:
 
 def representatives(labels: Indices, probabilities: Floats, distances: Callable[[int, Indices], Floats]) -> Selection:
     """Each cluster's member nearest to its centre, with the cluster's probability. `distances(label, members)`."""
-    indices, weights = [], []
+    indices, weights, assignments = [], [], np.empty(len(labels), dtype=np.intp)
     for label in np.unique(labels):
         members = np.flatnonzero(labels == label)
         # Both members of a pair are equally near, up to rounding.
         indices.append(members[np.argmin(np.round(distances(label, members), 8))])
         weights.append(probabilities[members].sum())
-    return Selection(np.array(indices), np.array(weights))
+        assignments[members] = indices[-1]
+    return Selection(np.array(indices), np.array(weights), assignments=assignments)
 
 
 def nearest_to_means(labels: Indices, points: Floats, probabilities: Floats) -> Selection:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import OutOfTimeError, time_limit_of
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
+from ipdsr.reduction.assigning import UNASSIGNED, as_clusters, completed
 from ipdsr.reduction.distinct import DistinctProblem
+from ipdsr.reduction.keeping import Rest
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, bound_method
 from ipdsr.reduction.selection import Method, Selection
 from ipdsr.reduction.validation import Validated, validate
@@ -23,7 +25,10 @@ CUT_SHORT = "The time limit ended the method; this is the best set that it had t
 
 @dataclass(frozen=True, eq=False)
 class Reduced(Validated):
-    """A method's result, with how it got there. If it kept all scenarios, `bound` is that of their solve."""
+    """A method's result, with how it got there. If it kept all scenarios, `bound` is that of their solve.
+
+    `assignments` has each scenario's representative.
+    """
 
     history: list[dict[str, Any]]
     processing_seconds: float | None
@@ -31,30 +36,41 @@ class Reduced(Validated):
     seconds: float
     passes: int
     bound: float | None
+    assignments: Indices
 
 
-def run_method(problem: Problem, method: str | Method, k: int, settings: Settings) -> Reduced:
+def run_method(
+    problem: Problem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
+) -> Reduced:
+    """The scenarios at the places `keep` are among the `k`."""
     scenarios = problem.scenarios
     select = bound_method(method, settings)
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
         raise InputError(
             f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios"
         )
+    if k < len(keep):
+        raise InputError(f"keep: {len(keep)} scenarios are to stay, but K is {k}")
     if method in NEEDS_TABLE and not scenarios.series:
         others = ", ".join(name for name in METHODS if name not in NEEDS_TABLE)
         raise UnsuitableError(
             f"{scenarios.source}: method {method} needs a scenario table, and this model has none. Use: {others}"
         )
     start = time.perf_counter()
-    distinct = DistinctProblem(problem, int(k))
+    distinct = DistinctProblem(problem, int(k), keep)
     count = len(distinct.scenarios)
     if k >= count:
         selection = Selection(np.arange(count), distinct.scenarios.probabilities)
     else:
-        selection = _in_time(select, distinct, int(k))
+        selection = _in_time(select, distinct, int(k), getattr(method, "__name__", str(method)))
     selecting = time.perf_counter() - start
     with time_limit_of(None) if distinct.best else nullcontext():
-        final = validate(distinct, *_checked(selection, count, getattr(method, "__name__", str(method))))
+        final, clusters = (
+            validate(distinct, selection.indices, selection.weights, kept=distinct.kept),
+            selection.assignments,
+        )
+        if clusters is not None:
+            final, clusters = as_clusters(distinct, final, clusters, distinct.kept)
         costs, notes = distinct.whole_costs(final.decision), [*selection.notes, *final.notes]
     seconds = time.perf_counter() - start
 
@@ -71,6 +87,7 @@ def run_method(problem: Problem, method: str | Method, k: int, settings: Setting
         {**record, "indices": distinct.members[record["indices"]]} if "indices" in record else record
         for record in selection.history
     ]
+    is_whole = k >= count and not distinct.has_added_weight
     return Reduced(
         indices=distinct.members[final.indices],
         weights=final.weights,
@@ -84,14 +101,29 @@ def run_method(problem: Problem, method: str | Method, k: int, settings: Setting
         clustering_seconds=selecting if selection.clustering_seconds is None else selection.clustering_seconds,
         seconds=seconds,
         passes=distinct.passes,
-        bound=_finite(distinct.solve(final.indices, final.weights).lower_bound) if k >= count else None,
+        bound=_finite(distinct.solve(final.indices, final.weights).lower_bound) if is_whole else None,
         notes=notes + problem.notes,
+        assignments=_assignments(distinct, final.indices, clusters, costs),
     )
 
 
-def _in_time(select: Callable[[Problem, int], Selection], distinct: DistinctProblem, k: int) -> Selection:
+def _assignments(distinct: DistinctProblem, chosen: Indices, clusters: Indices | None, costs: Floats) -> Indices:
+    """For all scenarios. A copy goes with the one that it was merged into."""
+    members, known = distinct.members, np.full(len(costs), UNASSIGNED)
+    if clusters is not None:
+        known[members] = members[clusters]
+    return completed(known, members[chosen], members[distinct.kept], costs)[distinct.heads]
+
+
+def _in_time(select: Callable[[Problem, int], Selection], distinct: DistinctProblem, k: int, name: str) -> Selection:
+    kept, probabilities = distinct.kept, distinct.scenarios.probabilities
+    if k == len(kept):
+        return Selection(kept, np.full(k, 1 / k), assignments=np.full(len(probabilities), UNASSIGNED))
     try:
-        return select(distinct, k)
+        if not len(kept):
+            return _checked(select(distinct, k), len(probabilities), name)
+        rest = Rest(distinct, k - len(kept))
+        return rest.with_kept(_checked(select(rest, rest.k), len(rest.members), name))
     except OutOfTimeError:
         if distinct.best is None:
             raise
@@ -104,7 +136,7 @@ def _finite(value: float) -> float | None:
     return value if np.isfinite(value) else None
 
 
-def _checked(selection: Selection, count: int, name: str) -> tuple[Indices, Floats]:
+def _checked(selection: Selection, count: int, name: str) -> Selection:
     if not isinstance(selection, Selection):
         raise InputError(
             f"method {name}: must return ipdsr.Selection(indices, weights), not {type(selection).__name__}"
@@ -114,4 +146,8 @@ def _checked(selection: Selection, count: int, name: str) -> tuple[Indices, Floa
         raise InputError(f"method {name}: indices must be a list of whole numbers from 0 to {count - 1}")
     if weights.shape != indices.shape or not (weights >= 0).all() or not abs(weights.sum() - 1) < 1e-6:
         raise InputError(f"method {name}: needs one weight of 0 or more for each index, and they must sum to 1")
-    return indices, weights
+    assignments = None if selection.assignments is None else np.asarray(selection.assignments)
+    if assignments is not None and not (assignments.shape == (count,) and np.isin(assignments, indices).all()):
+        raise InputError(f"method {name}: assignments must name one of the indices for each of the {count} scenarios")
+    assignments = None if assignments is None else assignments.astype(np.intp)
+    return replace(selection, indices=indices, weights=weights, assignments=assignments)

@@ -13,6 +13,7 @@ class Selection:
     """The representatives ζ, as positions in the problem's scenarios, and their weights ω.
 
     `history` has one record an iteration. `processing_seconds` and `clustering_seconds` are the paper's τp and τc.
+    A clustering gives each scenario's representative in `assignments`; its weights are then their sums.
     """
 
     indices: Indices
@@ -21,6 +22,7 @@ class Selection:
     processing_seconds: float | None = None
     clustering_seconds: float | None = None
     notes: list[str] = field(default_factory=list)
+    assignments: Indices | None = None
 
 
 Method = Callable[[Problem, int, Mapping[str, Any]], Selection]

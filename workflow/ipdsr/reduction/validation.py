@@ -45,10 +45,16 @@ class Iterate(Validated):
         return {"iteration": iteration, "objective": self.objective, **kept, **details}
 
 
-def validate(problem: Problem, indices: Indices, weights: Floats, required: Sequence[int] = ()) -> Iterate:
+def validate(
+    problem: Problem,
+    indices: Indices,
+    weights: Floats,
+    required: Sequence[int] = (),
+    kept: Sequence[int] | Indices = (),
+) -> Iterate:
     """Where the decision leaves a scenario without a recourse, that scenario joins the set and it is solved again.
 
-    `required` are those of the set that are there for this reason already.
+    `required` are those of the set that are there for this reason already. Neither they nor the `kept` make room.
     """
     probabilities = problem.scenarios.probabilities
     chosen = _merged(indices, weights)
@@ -81,7 +87,7 @@ def validate(problem: Problem, indices: Indices, weights: Floats, required: Sequ
                 processing,
             )
         newcomer = _most_demanding(problem, infeasible, chosen)
-        optional = [index for index in chosen if index not in required]
+        optional = [index for index in chosen if index not in required and index not in kept]
         if len(chosen) >= size and optional:
             del chosen[min(optional, key=chosen.__getitem__)]
         chosen[newcomer] = probabilities[newcomer]

@@ -26,7 +26,7 @@ def _size(name: str, values: Floats, grid_limit: float) -> str | None:
     peak = np.abs(values).max()
     if name == "price" and 0 < peak < LEAST_PRICE:
         return f"is at most {peak:.3g} in size. Is it per kWh? It should be per MWh."
-    if name in POWER_SERIES and peak and not grid_limit / FAR_OFF < peak < grid_limit * FAR_OFF:
+    if name in (*POWER_SERIES, "solar") and peak and not grid_limit / FAR_OFF < peak < grid_limit * FAR_OFF:
         return (
             f"peaks at {peak:,.6g} kW, far from the plant's grid limit of {grid_limit:,g} kW. "
             "Is its unit right? ipdsr import --peak scales it."

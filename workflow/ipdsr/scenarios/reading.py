@@ -11,7 +11,7 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, note
-from ipdsr.files.labels import natural_key, unguarded
+from ipdsr.files.labels import distinct_names, natural_key, unguarded
 from ipdsr.files.numbers import EVIDENCE_ROWS, looks_numeric, read_amounts, read_numbers
 from ipdsr.files.opening import frame_table, open_headed
 from ipdsr.files.table import FileOptions, Table, cell_text, distinct_texts, folded
@@ -22,6 +22,7 @@ from ipdsr.scenarios.steps import STEP_NAMES, Steps, read_steps, second_clock
 from ipdsr.scenarios.times.stamps import is_date
 from ipdsr.settings.sections import ScenarioSettings
 
+FRAME = "the DataFrame"
 MOST_ROUNDING = 0.02  # of the probabilities' sum
 PLANT_COLUMNS = ("price", *POWER_SERIES)
 TEXT_COLUMNS = ("scenario", "step", "time", "timestamp", "datetime")
@@ -39,11 +40,23 @@ def read_scenarios(path: str | os.PathLike[str], settings: ScenarioSettings | No
 
 
 def from_frame(frame: pd.DataFrame, decimal: str | None = None) -> ScenarioSet:
-    return from_table(frame_table(frame, "the DataFrame", FileOptions(decimal=decimal)))
+    return from_table(frame_table(frame, FRAME, FileOptions(decimal=decimal)))
+
+
+def is_time_series(frame: pd.DataFrame) -> bool:
+    """With a time index, and no scenarios yet."""
+    names = (column_key(str(name)) for name in (*frame.columns, frame.index.name))
+    return isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and "scenario" not in names
 
 
 def column_key(name: str) -> str:
     return re.sub(r"[ -]+", "_", OUR_UNITS.sub("", folded(unguarded(name))))
+
+
+def distinct_columns(names: list[str]) -> list[str]:
+    """Names that stay distinct once a table with them is read."""
+    keys = [column_key(name) for name in names]
+    return [name + own.removeprefix(key) for name, key, own in zip(names, keys, distinct_names(keys), strict=True)]
 
 
 def from_table(table: Table) -> ScenarioSet:
@@ -99,14 +112,16 @@ def _values(table: Table, column: int, name: str, stated: str) -> Floats:
     """The plant's columns are turned into kW or a price per MWh, if a row of units or the cells state another unit."""
     values, in_cells = read_amounts(table, column)
     words = " ".join(dict.fromkeys(filter(None, (stated, in_cells))))
-    units = units_in(f"[{stated}] [{in_cells}]", name) if name in PLANT_COLUMNS else set()
+    # Another model's solar may be an irradiance, or a share of the capacity.
+    is_ours = name in PLANT_COLUMNS or (name == "solar" and re.fullmatch("[kmg]?wh?", folded(words).strip("[]()")))
+    units = units_in(f"[{stated}] [{in_cells}]", name) if is_ours else set()
     if len(units) > 1 or any(unit.is_energy or np.isnan(unit.factor) for unit in units):
         wanted = "a price per MWh" if name == "price" else "power"
         raise table.fault(f"is in {words}, and a scenario table needs {wanted}; ipdsr import converts it", None, column)
     if units and (unit := units.pop()).factor != 1:
         note(f"{table.source}: column {table.called(column)} is converted: {unit.words}.")
         return values * unit.factor
-    if words and name not in PLANT_COLUMNS:
+    if words and not is_ours:
         note(f"{table.source}: column {table.called(column)} is in {words}, and its numbers are taken as they are.")
     return values
 

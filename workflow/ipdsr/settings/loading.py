@@ -30,6 +30,12 @@ def load_config(given: ConfigSource = None, arguments: Mapping[str, Any] | None 
     return config
 
 
+def states_risk(given: ConfigSource) -> bool:
+    """Whether a config that has been checked says anything of the risk itself."""
+    content = read_yaml(Path(given)) if isinstance(given, str | os.PathLike) else given
+    return bool((content or {}).get("risk"))
+
+
 def with_defaults(given: Mapping[str, Any]) -> Config:
     """The whole config, unchecked."""
     return merged(_shipped("config/default.yaml"), given)
@@ -65,7 +71,7 @@ def _shipped(name: str) -> Config:
 def _faults(config: Config) -> Iterator[tuple[str, str]]:
     """(place, cause) pairs. Only the first is used, so later checks may rely on earlier ones."""
     if not isinstance(config["model"], str | None):
-        yield "model", f"give the path of the model's file, not a {type(config['model']).__name__}"
+        yield "model", f"give the path of the model's file, or a PyPSA Network, not a {type(config['model']).__name__}"
     yield from _schema_faults(config)
     yield from _infinite_numbers(config, "")
     storage = config["vpp"]["storage"]

@@ -74,7 +74,7 @@ def solve_as_blocks(
     outcome = run_solver(model, settings)
     if outcome.status == "infeasible":
         raise InfeasibleError.of(len(scenarios))
-    decision = np.array([_value(variable) for variable in first])
+    decision = np.array([solved_value(variable) for variable in first])
     return Solution(decision, outcome.objective, outcome.bound, outcome.status, outcome.reason)
 
 
@@ -109,7 +109,7 @@ def _is_linear(model: Any) -> bool:
     return all(pyo.polynomial_degree(body) in (0, 1) for body in bodies)
 
 
-def _value(variable: Any) -> float:
+def solved_value(variable: Any) -> float:
     """The solved value without the solver's tolerances. A variable that nothing uses is put nearest to 0."""
     lower, upper, is_integer = read_variable(variable)
     value = float(np.clip(variable.value or 0.0, lower, upper))

@@ -1,11 +1,13 @@
 """From a model file to its problem."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from ipdsr.arrays import Floats, first_true
@@ -20,7 +22,8 @@ from ipdsr.problems.program.stages import FirstStage, Stages
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.pyomo_matrices import read_variable, to_matrices
+from ipdsr.solving.pyomo_matrices import read_rows, read_variable, to_matrices, used_variables
+from ipdsr.solving.pyomo_solvers import solved_value
 
 AT_ONCE = 1000  # scenarios that are held whole before they share their matrices
 
@@ -54,7 +57,22 @@ def python_problem(file: ModelFile, risk: Risk, solver: SolverSettings, cores: i
     if any(probability is not None for probability in probabilities):
         scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), file))
     first_stage = FirstStage(first.names, np.array([lower, upper]), integer > 0, first.implied)
-    return TwoStageProblem(source, scenarios, first_stage, first.maximises, stages, risk, solver)
+    labelled = functools.partial(_labelled, file, solver.name == "highs")
+    return TwoStageProblem(source, scenarios, first_stage, first.maximises, stages, risk, solver, labelled)
+
+
+def _labelled(file: ModelFile, as_matrices: bool, index: int, values: Floats) -> tuple[Sequence[str], Floats]:
+    """Every variable outside the first stage. The matrices hold none that is fixed, or that nothing uses."""
+    scenario = file.build(index)
+    variables = list(scenario.model.component_data_objects(pyo.Var))
+    with file.blaming(index):
+        columns = to_matrices(scenario)[1] if as_matrices else variables
+        used = used_variables(list(read_rows(scenario)))
+        solved = {id(own): value for own, value in zip(columns, values, strict=False) if id(own) in used}
+        first = set(map(id, scenario.first_stage))
+        later = [own for own in variables if id(own) not in first]
+        found = [solved[id(own)] if id(own) in solved else solved_value(own) for own in later]
+    return [own.name for own in later], np.array(found, dtype=float)
 
 
 @dataclass

@@ -1,7 +1,6 @@
 """Independent distributions of an instance's random entries, and the scenarios that they give."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.special import ndtri
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError
+from ipdsr.files.labels import distinct_names
 from ipdsr.models.smps.core import Entry
 
 MOST_COMBINED, MOST_DRAWN = 100_000, 1_000_000
@@ -84,20 +84,6 @@ def drawn_scenarios(laws: list[Law], count: int, seed: int, source: str) -> Samp
     levels = random.random((count, len(laws)))
     blocks = [own.quantiles(column) for own, column in zip(laws, levels.T, strict=True)]
     return _numbered(count), probabilities, np.hstack([np.empty((count, 0)), *blocks])
-
-
-def distinct_names(names: list[str]) -> list[str]:
-    """A name that comes again ends in _2, _3 and so on."""
-    taken, seen, result = set(names), Counter[str](), []
-    for name in names:
-        own = name
-        while seen[name] and own in taken:
-            seen[name] += 1
-            own = f"{name}_{seen[name]}"
-        seen[name] = seen[name] or 1
-        taken.add(own)
-        result.append(own)
-    return result
 
 
 def _numbered(count: int) -> list[str]:

@@ -9,16 +9,15 @@ import numpy as np
 from ipdsr.arrays import NO_LIMIT, Floats, Indices
 from ipdsr.errors import InputError, listed
 from ipdsr.models.smps.instance import Instance
-from ipdsr.models.smps.laws import all_scenarios, distinct_names, drawn_scenarios
+from ipdsr.models.smps.laws import all_scenarios, drawn_scenarios
 from ipdsr.models.smps.locating import locate
 from ipdsr.models.smps.writing import smps_files
-from ipdsr.problems.program.costing import MatrixStages
-from ipdsr.problems.program.matrices import TwoStageProgram
+from ipdsr.models.stages import stages_of
 from ipdsr.problems.program.problem import TwoStageProblem
-from ipdsr.problems.program.stages import FirstStage, Stages, scenario_place
+from ipdsr.problems.program.stages import FirstStage, scenario_place
 from ipdsr.progress import progress
 from ipdsr.risk import Risk
-from ipdsr.scenarios.reading import column_key
+from ipdsr.scenarios.reading import column_key, distinct_columns
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 
@@ -39,18 +38,15 @@ def smps_problem(
     def as_files(indices: Indices, weights: Floats) -> dict[str, str]:
         return smps_files(instance, scenarios.labels[indices].tolist(), weights, values[indices])
 
-    stages: Stages
-    if solver.name == "highs":
-        programs = map(instance.program, progress(values, "reading scenarios"))
-        stages = MatrixStages(TwoStageProgram(programs, size, naming), solver, cores, place)
-    else:
-        from ipdsr.models.smps.pyomo_builder import PyomoBuilder
-        from ipdsr.models.through_pyomo import PyomoStages
+    def labelled(index: int, solution: Floats) -> tuple[Sequence[str], Floats]:
+        return second_stage, solution[size:]
 
-        stages = PyomoStages(PyomoBuilder(instance, values, place), len(values), solver, cores, source)
+    programs, second_stage = map(instance.program, progress(values, "reading scenarios")), instance.columns[size:]
+    stages = stages_of(programs, size, naming, place, solver, cores, source)
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
-    return TwoStageProblem(source, scenarios, first_stage, instance.core.maximises, stages, risk, solver, as_files)
+    maximises = instance.core.maximises
+    return TwoStageProblem(source, scenarios, first_stage, maximises, stages, risk, solver, labelled, as_files)
 
 
 def _own_scenarios(instance: Instance, count: int | None, seed: int) -> ScenarioSet:
@@ -63,10 +59,7 @@ def _own_scenarios(instance: Instance, count: int | None, seed: int) -> Scenario
 
 
 def _column_names(instance: Instance) -> list[str]:
-    """Distinct even in lower case, as the reader of tables gives them."""
-    names = [entry.name for entry in instance.entries]
-    keys = [column_key(name) for name in names]
-    return [name + own.removeprefix(key) for name, key, own in zip(names, keys, distinct_names(keys), strict=True)]
+    return distinct_columns([entry.name for entry in instance.entries])
 
 
 def _values(instance: Instance, scenarios: ScenarioSet) -> Floats:

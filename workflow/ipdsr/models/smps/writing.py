@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ipdsr.arrays import Floats
+from ipdsr.files.labels import distinct_names
 from ipdsr.models.smps.instance import Instance
-from ipdsr.models.smps.laws import distinct_names
 
 STEM, OBJECTIVE, STAGES = "reduced", "OBJ", ("STAGE1", "STAGE2")
 WRITTEN_INFINITY = 1e30

@@ -39,14 +39,18 @@ class Decomposition:
         self.ledger, self.best = at_once.ledger, at_once.incumbent(weights, settings.gap)
         stages = self.ledger.stages
         self.matrices = stages if isinstance(stages, MatrixStages) else None
-        self.is_linear = self.is_large = self.suits_a_tree = False
+        self.is_linear = self.is_large = self.is_heavy = self.suits_a_tree = False
         if self.matrices:
             program, size = self.matrices.program, len(first_stage.names)
             one, is_forced = program.scenario(indices[0]), settings.algorithm == "cuts"
             self.is_linear = not program.has_integer_recourse
-            has_many_entries = len(indices) * len(one.entries) > ENTRIES_A_VARIABLE * (size + SPARE_VARIABLES)
+            most_entries = ENTRIES_A_VARIABLE * (size + SPARE_VARIABLES)
+            # As with a year's dispatch, for which even a sample's extensive form takes longer than all the cuts.
+            self.is_heavy = self.is_linear and len(indices) > 1 and len(one.entries) > most_entries
+            has_many_entries = len(indices) * len(one.entries) > most_entries
             has_many_integers = len(indices) * one.integer[size:].sum() > MOST_INTEGERS
-            self.is_large = is_forced or (len(indices) >= FIRST_SAMPLE and (has_many_entries or has_many_integers))
+            has_much = len(indices) >= FIRST_SAMPLE and (has_many_entries or has_many_integers)
+            self.is_large = is_forced or self.is_heavy or has_much
             choices = np.ptp(program.first_stage(indices[0]).bounds, axis=0) + 1
             is_few = np.log(np.maximum(choices, 1)).sum() <= np.log(MOST_FOR_A_TREE) or (
                 is_forced and not self.is_linear
@@ -183,7 +187,11 @@ class Decomposition:
     def _find_a_start(self, is_costed: bool) -> None:
         """The decision for a sample. Without cuts to make it feasible, the scenarios that it fails join the sample."""
         count, weights = len(self.indices), self.best.weights
-        size = max(count // SAMPLE_SHARE if self.is_linear else 0, FIRST_SAMPLE)
+        if self.is_heavy and (known := self.ledger.with_slopes(self.indices)):
+            for decision in known:
+                self._try(decision)
+            return
+        size = 1 if self.is_heavy else max(count // SAMPLE_SHARE if self.is_linear else 0, FIRST_SAMPLE)
         places = np.random.default_rng(0).choice(count, min(size, count), replace=False, p=weights / weights.sum())
         while True:
             try:

@@ -19,9 +19,7 @@ class Ledger:
 
     def costed(self, indices: Indices, decision: Floats, strict: bool = False) -> Costs:
         """For the scenarios at `indices`. With `strict` they are costed again, and the lower cost counts."""
-        decision = np.asarray(decision, dtype=float)
-        whole = np.round(decision)
-        decision = np.where(self.integer & (np.abs(decision - whole) <= TOLERANCE), whole, decision) + 0.0
+        decision = self.rounded(decision)
         entry = self._entry(decision)
         if len(missing := np.unique(indices[strict | np.isnan(entry.costs[indices])])):
             found = self.stages.cost(missing, decision, strict)
@@ -31,6 +29,12 @@ class Ledger:
             if found.at_a_limit.any() and LIMIT_NOTE not in self.notes:
                 self.notes.append(LIMIT_NOTE)
         return entry.take(indices)
+
+    def rounded(self, decision: Floats) -> Floats:
+        """Integers that are whole but for a solver's tolerance are made so."""
+        decision = np.asarray(decision, dtype=float)
+        whole = np.round(decision)
+        return np.where(self.integer & (np.abs(decision - whole) <= TOLERANCE), whole, decision) + 0.0
 
     def with_slopes(self, indices: Indices) -> list[Floats]:
         """The decisions whose slopes are known in all these scenarios."""

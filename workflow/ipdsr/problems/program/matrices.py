@@ -51,6 +51,10 @@ class TwoStageProgram:
         program = self._in_units(index)
         return with_even_rows(program) if self._is_uneven[index] else program
 
+    def units(self, index: int) -> Floats:
+        """Of all this scenario's columns."""
+        return self._units[self.variants[index].template]
+
     def differs_in_sides_only(self, template: Template) -> bool:
         return template.shifting is not None and template not in self._uneven
 

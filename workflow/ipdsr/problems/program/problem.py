@@ -1,7 +1,7 @@
 """A user's model with non-anticipativity and CVaR added."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,13 +17,17 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.searching import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
+from ipdsr.threads import Sharing
 
 ANCHORS = 12  # single-scenario decisions that probes lean towards
 
 
 @dataclass(eq=False)
 class TwoStageProblem:
-    """`source` names the model in messages. `as_files` gives a weighted set in the model's format, if it has one."""
+    """`source` names the model in messages. `as_files` gives a weighted set in the model's format, if it has one.
+
+    `labelled` picks the second stage, with its names, from the values that `stages` gives for a scenario.
+    """
 
     source: str
     scenarios: ScenarioSet
@@ -32,7 +36,8 @@ class TwoStageProblem:
     stages: Stages
     risk: Risk
     settings: SolverSettings
-    as_files: Callable[[Indices, Floats], dict[str, str]] = lambda indices, weights: {}
+    labelled: Callable[[int, Floats], tuple[Sequence[str], Floats]]
+    as_files: Callable[[Indices, Floats], Mapping[str, str | bytes]] = lambda indices, weights: {}
     notes: list[str] = field(default_factory=list)
     knows_probes: bool = False
 
@@ -82,6 +87,14 @@ class TwoStageProblem:
         if len(decision) == len(self.variables):
             return decision
         return self._at_once.unchecked(*self.scenarios.possible(), self.settings, decision).decision
+
+    def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
+        found = self.stages.values(np.arange(len(self.scenarios)), self._ledger.rounded(decision))
+        for index, values in enumerate(found):
+            yield ((), np.empty(0)) if values is None else self.labelled(index, values)
+
+    def spread(self, share: Sharing) -> None:
+        self.stages.spread(share)
 
     def close(self) -> None:
         self.stages.close()

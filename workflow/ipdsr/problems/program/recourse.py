@@ -2,7 +2,6 @@
 
 import contextlib
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +12,7 @@ from ipdsr.problems.program.matrices import TwoStageProgram
 from ipdsr.problems.program.sharing import Template
 from ipdsr.problems.program.stages import Costed, outside, within_last_digits
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.bases import Basis
 from ipdsr.solving.gateway import load_program, new_highs, run_highs, run_to_optimum
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
@@ -24,17 +24,18 @@ FOR_WARM_STARTS = {"simplex_dual_edge_weight_strategy": 1}
 
 
 class SecondStage:
-    """For one decision, in the solver's units. `bases` has the last of each scenario and the first of each template."""
+    """For one decision, in the solver's units. Each scenario starts from its basis in `bases`, and leaves its last."""
 
     def __init__(
-        self, program: TwoStageProgram, held: Floats, settings: SolverSettings, bases: dict[int | Template, Any]
+        self, program: TwoStageProgram, held: Floats, settings: SolverSettings, bases: dict[int, Basis | None]
     ) -> None:
         self.program, self.held, self.bases = program, held, bases
         self.settings = settings.with_defaults(FOR_ONE_SCENARIO)
         self.highs = new_highs(settings.with_defaults(FOR_WARM_STARTS))
         self._loaded: Template | None = None  # whose scenarios need only their sides changed
+        self._wants_values = False
 
-    def cost(self, index: int, relaxed: bool) -> Costed:
+    def cost(self, index: int, relaxed: bool = False) -> Costed:
         """With `relaxed`, its integers may be fractions."""
         template, size = self.program.variants[index].template, len(self.held)
         is_linear = relaxed or not template.integer[size:].any()
@@ -54,6 +55,12 @@ class SecondStage:
             program.bounds[:, :size] = within_last_digits(self.held, self.program.integer)
             costed = self._solved(index, program)
         return costed
+
+    def values(self, index: int) -> Floats | None:
+        """Of all columns, in the model's own units."""
+        self._wants_values = True
+        values = self.cost(index).values
+        return None if values is None else values * self.program.units(index)
 
     def beyond(self, index: int) -> tuple[Floats, float, Floats, float] | None:
         """For a scenario that is infeasible even if relaxed. None if it is so for every decision.
@@ -80,15 +87,17 @@ class SecondStage:
     def _solved(self, index: int, program: LinearProgram) -> Costed:
         if program.integer.any():
             outcome = solve_program(program, self.settings)
-            return Costed(outcome.objective, None, outcome.status != "limit", outcome.objective - outcome.bound)
+            doubt, values = outcome.objective - outcome.bound, outcome.values if self._wants_values else None
+            values = values if values is None else np.where(program.integer, np.round(values), values)
+            return Costed(outcome.objective, None, outcome.status != "limit", doubt, values)
         load_program(self.highs, program)
         self._loaded = None
         return self._linear(index)
 
     def _linear(self, index: int) -> Costed:
-        highs, basis = self.highs, self.bases.get(index) or self.bases.get(self.program.variants[index].template)
+        highs, basis = self.highs, self.bases[index]
         if basis is not None:
-            highs.setBasis(basis)
+            highs.setBasis(basis.for_highs)
         if basis is None or not run_to_optimum(highs):
             outcome = None
             if basis is not None:
@@ -98,10 +107,14 @@ class SecondStage:
                 highs.clearSolver()
                 outcome = run_highs(highs)
             if outcome.status != "optimal":
-                return Costed(outcome.objective, None, outcome.status != "limit", np.inf)
-        if (basis := highs.getBasis()).valid:
-            self.bases[index] = basis
-        return Costed(highs.getObjectiveValue(), np.array(highs.getSolution().col_dual[: len(self.held)]))
+                values = self._values() if outcome.status == "limit" else None
+                return Costed(outcome.objective, None, outcome.status != "limit", np.inf, values)
+        self.bases[index] = Basis.of(highs) or basis
+        slopes = np.array(highs.getSolution().col_dual[: len(self.held)])
+        return Costed(highs.getObjectiveValue(), slopes, values=self._values())
+
+    def _values(self) -> Floats | None:
+        return np.array(self.highs.getSolution().col_value) if self._wants_values else None
 
 
 def _distance_program(program: LinearProgram, decision: Floats) -> LinearProgram:

@@ -1,7 +1,7 @@
 """Small linear scenarios, several to a run of HiGHS. One by one, their time would go to its set-up and to Python."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from ipdsr.problems.program.matrices import TwoStageProgram
 from ipdsr.problems.program.recourse import FOR_WARM_STARTS
 from ipdsr.problems.program.stages import Costs, outside
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.bases import Basis
 from ipdsr.solving.extensive import stacked
 from ipdsr.solving.gateway import load_program, new_highs, own_threads, run_to_optimum
-from ipdsr.threads import in_threads
+from ipdsr.threads import Runner
 
 ENTRIES, LEAST_HEIGHT, MOST_HEIGHT = 8000, 8, 64  # of a stack; its height is in scenarios
 WANTED_SHARE = 0.75  # of a stack's scenarios, for it to be run
 BATCHES, LARGEST_BATCH = 16, 32
+Solved = tuple[Floats, Floats, Basis | None]  # a stack's costs and slopes, and its last basis
 
 
 class Stacks:
@@ -31,7 +33,7 @@ class Stacks:
         self.rows = (tall * np.arange(height)[:, None] + rows).ravel().astype(np.int32)
         self.columns = (wide * np.arange(height)[:, None] + np.arange(size)).ravel()
         self._sides: dict[int, Floats] = {}
-        self._bases: dict[int | None, Any] = {}
+        self._bases: dict[int | None, Basis | None] = {}
 
     @classmethod
     def of(cls, program: TwoStageProgram) -> "Stacks | None":
@@ -41,7 +43,7 @@ class Stacks:
         suits = len(templates) == 1 and program.differs_in_sides_only(*templates)
         return cls(program, height) if suits and LEAST_HEIGHT <= height <= len(program.variants) // 2 else None
 
-    def cost(self, indices: Indices, held: Floats, settings: SolverSettings, threads: int, into: Costs) -> None:
+    def cost(self, indices: Indices, held: Floats, settings: SolverSettings, runner: Runner, into: Costs) -> None:
         """With any integers relaxed. It leaves out the scenarios of stacks that are not worth a run, or not optimal."""
         if "time_limit" in settings.options or outside(held, self.one.bounds[:, : len(held)]).any():
             return
@@ -50,37 +52,54 @@ class Stacks:
         numbers, places = np.flatnonzero(wanted >= WANTED_SHARE * self.height).tolist(), np.full(count, -1)
         places[indices] = np.arange(len(indices))
 
-        def batch(some: list[int]) -> None:
-            highs = new_highs(settings.with_defaults(FOR_WARM_STARTS))
-            load_program(highs, self.stack)
-            highs.changeColsBounds(len(self.columns), self.columns, *np.tile(held, (2, self.height)))
-            with own_threads():
-                for number in some:
-                    give_up_if_late()
-                    if found := self._run(highs, number, len(held)):
-                        own = places[number * self.height :][: self.height]
-                        into.costs[own[own >= 0]], into.slopes[own[own >= 0]] = (part[own >= 0] for part in found)
-                        into.has_slopes[own[own >= 0]] = True
+        def run(batches: list[list[int]]) -> None:
+            starts = [{own: self._bases.get(own) or self._bases.get(None) for own in batch} for batch in batches]
+            for done in runner.map(_run_batch, [(bases, held, settings) for bases in starts], "costing"):
+                for number, (costs, slopes, basis) in done.items():
+                    own = places[number * self.height :][: self.height]
+                    into.costs[own[own >= 0]], into.slopes[own[own >= 0]] = costs[own >= 0], slopes[own >= 0]
+                    into.has_slopes[own[own >= 0]] = True
+                    self._bases[number] = basis or self._bases.get(number)
 
         if numbers and None not in self._bases:
-            batch(numbers[:1])
+            run([numbers[:1]])
             self._bases[None] = self._bases.get(numbers.pop(0))
         size = int(np.clip(len(numbers) // BATCHES, 2, LARGEST_BATCH))
-        in_threads(batch, [numbers[start : start + size] for start in range(0, len(numbers), size)], threads, "costing")
+        run([numbers[start : start + size] for start in range(0, len(numbers), size)])
 
-    def _run(self, highs: Any, number: int, size: int) -> tuple[Floats, Floats] | None:
+    def solve(self, highs: Any, number: int, basis: Basis | None, size: int) -> Solved | None:
         if number not in self._sides:
             members = range(number * self.height, (number + 1) * self.height)
             self._sides[number] = np.hstack([self.program.own_sides(index)[2:] for index in members])
         highs.changeRowsBounds(len(self.rows), self.rows, *self._sides[number])
-        if (basis := self._bases.get(number) or self._bases.get(None)) is not None:
-            highs.setBasis(basis)
+        if basis is not None:
+            highs.setBasis(basis.for_highs)
         if not run_to_optimum(highs):
             return None
-        solution, basis = highs.getSolution(), highs.getBasis()
-        if basis.valid:
-            self._bases[number] = basis
+        solution = highs.getSolution()
         values, duals = (
             np.fromiter(own, float).reshape(self.height, -1) for own in (solution.col_value, solution.col_dual)
         )
-        return (values * self.one.costs).sum(axis=1) + self.one.offset, duals[:, :size]
+        return (values * self.one.costs).sum(axis=1) + self.one.offset, duals[:, :size], Basis.of(highs)
+
+
+class Held(NamedTuple):
+    """What a worker needs of a program."""
+
+    program: TwoStageProgram
+    stacks: Stacks | None
+
+
+def _run_batch(model: Held, batch: tuple[dict[int, Basis | None], Floats, SolverSettings]) -> dict[int, Solved]:
+    """By their numbers, the stacks that end optimal."""
+    stacks, (bases, held, settings), done = model.stacks, batch, {}
+    assert stacks
+    highs = new_highs(settings.with_defaults(FOR_WARM_STARTS))
+    load_program(highs, stacks.stack)
+    highs.changeColsBounds(len(stacks.columns), stacks.columns, *np.tile(held, (2, stacks.height)))
+    with own_threads():
+        for number, basis in bases.items():
+            give_up_if_late()
+            if found := stacks.solve(highs, number, basis, len(held)):
+                done[number] = found
+    return done

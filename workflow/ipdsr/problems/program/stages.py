@@ -12,6 +12,7 @@ from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.solution import Solution
+from ipdsr.threads import Sharing
 
 TOLERANCE = 1e-6
 # Solvers and spreadsheets write eight digits. A decision that is infeasible may move by this share of itself.
@@ -31,13 +32,14 @@ class FirstStage:
 class Costed(NamedTuple):
     """A cost is infinite if the decision is infeasible. `proven` is false where the solver hit a limit.
 
-    The least cost is at most `doubt` below it.
+    The least cost is at most `doubt` below it. `values` are those of all variables, if they were asked for.
     """
 
     cost: float
     slopes: Floats | None = None
     proven: bool = True
     doubt: float = 0.0
+    values: Floats | None = None
 
 
 class Costs(NamedTuple):
@@ -55,7 +57,7 @@ class Costs(NamedTuple):
         return cls(np.full(count, np.nan), np.zeros((count, size)), has_slopes, at_a_limit, np.zeros(count))
 
     def fill(self, places: Iterable[int], costed: Iterable[Costed]) -> None:
-        for place, (cost, slopes, proven, doubt) in zip(places, costed, strict=True):
+        for place, (cost, slopes, proven, doubt, _) in zip(places, costed, strict=True):
             self.costs[place], self.at_a_limit[place], self.doubts[place] = (
                 cost,
                 not proven,
@@ -79,6 +81,12 @@ class Stages(Protocol):
 
     def cost(self, indices: Indices, decision: Floats, strict: bool) -> Costs:
         """The second stage of each of these scenarios; with `strict`, to a smaller gap and tolerance if it can."""
+
+    def values(self, indices: Indices, decision: Floats) -> list[Floats | None]:
+        """For each of these scenarios, those of all its variables at the least cost; None where it is infeasible."""
+
+    def spread(self, share: Sharing) -> None:
+        """Cost the scenarios on a cluster from here on."""
 
     def close(self) -> None:
         """Release any workers."""

@@ -1,6 +1,6 @@
 """The plant's limits and the days that it faces."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ class Plant(NamedTuple):
     shortfall_factor: float
     surplus_factor: float
     absolute_rule: bool
+    initial_energy: float = 0.0  # from empty
 
     @classmethod
     def of(cls, vpp: PlantSettings, step_hours: float) -> "Plant":
@@ -52,6 +53,7 @@ class Plant(NamedTuple):
             shortfall_factor=float(settlement.shortfall),
             surplus_factor=float(settlement.surplus),
             absolute_rule=settlement.rule == "absolute",
+            initial_energy=capacity * storage.initial_soc,
         )
 
     @property
@@ -60,7 +62,7 @@ class Plant(NamedTuple):
 
 
 class Days(NamedTuple):
-    """N × T arrays: price per MWh, wind and load in kW."""
+    """N × T arrays: price per MWh, wind and load in kW. `wind` is all that can be curtailed, solar included."""
 
     price: Floats
     wind: Floats
@@ -72,28 +74,44 @@ class Days(NamedTuple):
 
 def read_days(scenarios: ScenarioSet, plant: Plant) -> Days:
     """The plant's columns of a scenario table, once it is certain that the plant can serve every day."""
-    series = dict(scenarios.series)
-    if "net_load" in series and not {"wind", "load"} <= set(series):
-        series.update(wind=np.maximum(-series["net_load"], 0), load=np.maximum(series["net_load"], 0))
-    for name in Days._fields:
-        if name not in series:
+    series = {name: scenarios.series.get(name) for name in used_columns(scenarios.series)}
+    for name, values in series.items():
+        if values is None:
             raise InputError(
-                f"{scenarios.source}: header: no column '{name}'. The plant needs price, and wind and load or "
-                f"net_load; the numeric columns here are: {', '.join(scenarios.series) or 'none'}. "
+                f"{scenarios.source}: header: no column '{name}'. The plant needs price, and load with wind or solar, "
+                f"or net_load; the numeric columns here are: {', '.join(scenarios.series) or 'none'}. "
                 "For other names and units there is ipdsr import"
             )
-    days = Days(*(np.ascontiguousarray(series[name], dtype=float) for name in Days._fields))
-    if days.wind.min() < 0:
-        day, step = np.argwhere(days.wind < 0)[0]
-        raise InputError(f"{_place(scenarios, day, step)}: wind is {days.wind[day, step]:g} kW; it cannot be negative")
+        if name == "wind" and values.min() < 0:
+            day, step = np.argwhere(values < 0)[0]
+            raise InputError(f"{_place(scenarios, day, step)}: wind is {values[day, step]:g} kW; it cannot be negative")
+    days = Days(*(np.ascontiguousarray(values, dtype=float) for values in _as_days(scenarios.series)))
     _check_service(scenarios, days, plant)
     return days
 
 
+def used_columns(names: Collection[str]) -> tuple[str, ...]:
+    """Those that the plant reads of a table with these `names`. It may lack some."""
+    if "net_load" in names and not ("wind" in names and "load" in names):
+        return "price", "net_load"
+    return "price", *([name for name in ("wind", "solar") if name in names] or ["wind"]), "load"
+
+
 def plant_features(series: Mapping[str, Floats]) -> dict[str, Floats]:
     """The paper's two sources of uncertainty."""
-    has_parts = {"wind", "load"} <= set(series)
-    return {"net_load": series["load"] - series["wind"] if has_parts else series["net_load"], "price": series["price"]}
+    price, wind, load = _as_days(series)
+    return {"net_load": load - wind, "price": price}
+
+
+def _as_days(series: Mapping[str, Floats]) -> Days:
+    used = used_columns(series)
+    if "net_load" in used:
+        return Days(series["price"], np.maximum(-series["net_load"], 0), np.maximum(series["net_load"], 0))
+    if "solar" not in used:
+        return Days(series["price"], series["wind"], series["load"])
+    # At night an inverter draws a little, which cannot be curtailed.
+    made, drawn = np.maximum(series["solar"], 0), np.maximum(-series["solar"], 0)
+    return Days(series["price"], series.get("wind", 0) + made, series["load"] + drawn)
 
 
 def _check_service(scenarios: ScenarioSet, days: Days, plant: Plant) -> None:
@@ -116,7 +134,7 @@ def _check_service(scenarios: ScenarioSet, days: Days, plant: Plant) -> None:
             day = int(np.argmax(failed))
             raise InputError(
                 f"{_place(scenarios, strained[day], step)}: the plant cannot serve this day: a load of "
-                f"{load[day, step]:g} kW with {wind[day, step]:g} kW of wind {cause} (vpp.grid_limit_kw is {limit:g})"
+                f"{load[day, step]:g} kW with {wind[day, step]:g} kW generated {cause} (vpp.grid_limit_kw is {limit:g})"
             )
 
 

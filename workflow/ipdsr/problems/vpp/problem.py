@@ -1,6 +1,7 @@
 """The virtual power plant as a Problem."""
 
 import functools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
 from ipdsr.problems.vpp.bounding import plant_steps
+from ipdsr.problems.vpp.dispatch import dispatch_of
 from ipdsr.problems.vpp.offering import Offering
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
@@ -16,6 +18,7 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.searching import Effort, Steps
 from ipdsr.solving.solution import Solution
+from ipdsr.threads import Sharing
 
 
 class VppProblem:
@@ -65,6 +68,15 @@ class VppProblem:
 
     def as_files(self, indices: Indices, weights: Floats) -> dict[str, str]:
         return {}
+
+    def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
+        costs, values = dispatch_of(self.recourse, decision)
+        names = [f"{name}[{step}]" for name in values for step in range(len(decision))]
+        for cost, own in zip(costs, np.hstack(list(values.values())), strict=True):
+            yield (names, own) if cost < np.inf else ((), np.empty(0))
+
+    def spread(self, share: Sharing) -> None:
+        self.recourse.spread(share)
 
     def close(self) -> None:
         """There are no workers to release."""

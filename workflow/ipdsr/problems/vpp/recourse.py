@@ -4,17 +4,21 @@ import functools
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.vpp.convex_recursion import convex_costs
 from ipdsr.problems.vpp.general_recursion import general_costs
 from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
+from ipdsr.threads import Runner, Sharing
 
 # Less work than this is done sooner than it is handed to a thread.
 MIN_STEPS_A_THREAD = 10_000
+PARTS_A_WORKER = 2  # of a cluster
+KERNELS: dict[str, tuple[Any, int]] = {"convex": (convex_costs, 1), "general": (general_costs, 10)}  # with their effort
 NO_MODES, UNWANTED = np.empty((0, 0), np.uint8), np.empty((0, 0))
 
 
@@ -26,6 +30,11 @@ class Recourse:
         self.count, self.steps = days.price.shape
         self.negative_days = np.flatnonzero(days.price.min(axis=1) < 0)
         self.full_range = np.outer([-plant.grid_limit, plant.grid_limit], np.ones(self.steps))
+        self._cluster: Runner | None = None
+        self._rows = np.arange(self.count)  # of these days, among those that the cluster holds
+
+    def spread(self, share: Sharing) -> None:
+        self._cluster = share((self.plant, self.days))
 
     def costs(self, offer: Floats) -> Floats:
         """The exact cost of each day; infinite where balancing limits rule the offer out."""
@@ -57,7 +66,9 @@ class Recourse:
     @functools.cached_property
     def negative(self) -> "Recourse":
         """The days with a negative price."""
-        return Recourse(self.plant, self.days.take(self.negative_days), self.cores)
+        own = Recourse(self.plant, self.days.take(self.negative_days), self.cores)
+        own._cluster, own._rows = self._cluster, self._rows[self.negative_days]
+        return own
 
     def _convex(
         self,
@@ -69,38 +80,43 @@ class Recourse:
         energy_values: Floats = UNWANTED,
     ) -> Floats:
         costs, offer = np.empty(self.count), np.array(offer, dtype=float)
-        self._in_parts(
-            lambda part: convex_costs(
-                self.plant,
-                self.days.take(part),
-                offer,
-                relaxed,
-                modes[part],
-                offer_range,
-                costs[part],
-                subgradients[part],
-                energy_values[part],
-            ),
-            effort=1,
-        )
+        outputs = costs, subgradients, energy_values
+        self._in_parts("convex", lambda part: (offer, relaxed, modes[part], offer_range), outputs)
         return costs
 
     def _general(self, offer: Floats, traced: bool) -> tuple[Floats, Floats]:
         costs, offer = np.empty(self.count), np.array(offer, dtype=float)
         dispatch = np.zeros((self.count if traced else 0, self.steps, 2))
-        self._in_parts(
-            lambda part: general_costs(self.plant, self.days.take(part), offer, costs[part], dispatch[part]), effort=10
-        )
+        self._in_parts("general", lambda part: (offer,), (costs, dispatch))
         return costs, dispatch
 
-    def _in_parts(self, work: Callable[[slice], None], effort: int) -> None:
-        """Days do not interact, so the split leaves no trace in the result."""
-        parts = max(1, min(self.cores, effort * self.count * self.steps // MIN_STEPS_A_THREAD))
+    def _in_parts(self, kernel: str, inputs: Callable[[slice], tuple[Any, ...]], outputs: tuple[Floats, ...]) -> None:
+        """The kernel fills in the `outputs`. Days do not interact, so the split leaves no trace in the result."""
+        run, effort = KERNELS[kernel]
+        most = self.cores if self._cluster is None else PARTS_A_WORKER * self._cluster.width
+        parts = max(1, min(most, effort * self.count * self.steps // MIN_STEPS_A_THREAD))
         slices = [slice(self.count * part // parts, self.count * (part + 1) // parts) for part in range(parts)]
+        if self._cluster is not None:
+            jobs = [(kernel, self._rows[part], inputs(part), [own[part].shape for own in outputs]) for part in slices]
+            for part, found in zip(slices, self._cluster.map(_on_a_worker, jobs, "costing"), strict=True):
+                for whole, own in zip(outputs, found, strict=True):
+                    whole[part] = own
+            return
+
+        def work(part: slice) -> None:
+            run(self.plant, self.days.take(part), *inputs(part), *(own[part] for own in outputs))
+
         others = [_pool(self.cores).submit(work, part) for part in slices[1:]]
         work(slices[0])
         for other in others:
             other.result()
+
+
+def _on_a_worker(model: tuple[Plant, Days], job: tuple[str, Indices, tuple[Any, ...], list[Any]]) -> list[Floats]:
+    (plant, days), (kernel, rows, inputs, shapes) = model, job
+    outputs = [np.zeros(shape) for shape in shapes]
+    KERNELS[kernel][0](plant, days.take(rows), *inputs, *outputs)
+    return outputs
 
 
 @functools.cache

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ipdsr.errors import listed
+from ipdsr.problems.vpp.plant import used_columns
 from ipdsr.scenarios.plausibility import doubts
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEPS_OF_A_DAY
@@ -12,14 +13,14 @@ from ipdsr.scenarios.steps import STEPS_OF_A_DAY
 
 def table_notes(scenarios: ScenarioSet, stated: float | None, grid_limit: float) -> list[str]:
     """`stated` is the config's length of a step."""
-    used = ("price", "wind", "load") if {"wind", "load"} <= set(scenarios.series) else ("price", "net_load")
+    used = used_columns(scenarios.series)
     unused = [name for name in scenarios.series if name not in used]
     notes = [f"The plant uses {listed(used)}, and not {listed(unused)}."] * bool(unused)
     count, clock = scenarios.step_count, scenarios.step_hours
     hours = scenarios.step_length(stated)
     if stated and clock and not np.isclose(stated, clock, rtol=1e-3):
         notes.append(f"A step lasts {hours:g} h as scenarios.step_hours says, though {clock:g} h by the table's clock.")
-    elif not stated and clock and not np.isclose(clock * count, 24):
+    elif not stated and clock and not np.isclose(clock * count, (24, 7 * 24)).any():
         notes.append(
             f"By the table's clock a scenario lasts {clock * count:g} h, in steps of {clock:g} h; "
             "scenarios.step_hours sets another length."

@@ -19,4 +19,5 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     costs *= probabilities[:, None]
     chosen = greedy_medoids(costs, k)
     nearest = np.round(costs[:, chosen] / probabilities[:, None], 6).argmin(axis=1)
-    return Selection(chosen, np.bincount(nearest, probabilities, k).astype(float))
+    nearest[chosen] = np.arange(k)
+    return Selection(chosen, np.bincount(nearest, probabilities, k).astype(float), assignments=chosen[nearest])

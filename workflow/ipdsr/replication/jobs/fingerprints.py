@@ -13,7 +13,7 @@ PACKAGE = Path(__file__).resolve().parents[2]
 EVALUATION = "replication/evaluation"
 INDICES = f"{EVALUATION}/indices.py"
 PRESENTATION = ("plots", "replication/figures", "replication/tables")
-NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "results.py")
+NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "cluster.py", "inputs.py", "results.py")
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn")
 OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
 

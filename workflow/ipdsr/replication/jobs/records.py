@@ -63,7 +63,7 @@ def reduction_record(problem: Problem, method: str, k: int, settings: Settings) 
         return {**cell, "status": "skipped", "notes": [str(error).removeprefix(f"{problem.scenarios.source}: ")]}
     return {
         **cell,
-        **asdict(reduced),
+        **{name: value for name, value in asdict(reduced).items() if name != "assignments"},
         "costs": _stored(reduced.costs),
         "labels": problem.scenarios.labels[reduced.indices],
     }

@@ -1,35 +1,43 @@
 """From the requested series to one scenario set."""
 
 import math
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, note
-from ipdsr.files.table import check_size
+from ipdsr.files.table import Table, check_size
 from ipdsr.scenarios.importing.columns import matching
 from ipdsr.scenarios.importing.days import check_clocks_agree
 from ipdsr.scenarios.importing.pairing import common_clock, common_labels, common_probabilities
-from ipdsr.scenarios.importing.profiles import Profiles
 from ipdsr.scenarios.importing.request import DayRules, SeriesRequest
 from ipdsr.scenarios.importing.sources import Reader, Series
+from ipdsr.scenarios.importing.weeks import DAYS, in_weeks
 from ipdsr.scenarios.plausibility import doubts
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import MAX_STEPS
 from ipdsr.scenarios.times.stamps import DAY
 
 
-def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[ScenarioSet, list[str]]:
-    """The scenarios, and lines that tell what was understood, dropped and filled, and what looks wrong."""
-    read = _read_all(requests, rules)
+def import_scenarios(
+    requests: list[SeriesRequest], rules: DayRules, tables: Mapping[Path, list[Table]] | None = None
+) -> tuple[ScenarioSet, list[str]]:
+    """The scenarios, and lines that tell what was understood, dropped and filled, and what looks wrong.
+
+    `tables` stand in for the files of those names.
+    """
+    read = _read_all(requests, rules, Reader(rules, tables or {}))
     report = [line for own in read.values() for line in own.report]
     series = {name: own.profiles for name, own in read.items()}
-    labels = common_labels(series, report)
+    labels, minutes = common_labels(series, report), DAY
+    if rules.period == "week":
+        (series, labels), minutes = in_weeks(series, labels, report), DAYS * DAY
     sizes = {name: sorted({len(profiles.values[label]) for label in labels}) for name, profiles in series.items()}
     counts = {size for own in sizes.values() for size in own}
     steps = rules.steps or math.lcm(*counts)
-    if steps not in counts and DAY % steps and not rules.steps:
+    if steps not in counts and minutes % steps and not rules.steps:
         found = "; ".join(f"{name} has {' or '.join(map(str, own))}" for name, own in sizes.items())
         raise InputError(f"the numbers of steps do not fit: {found}. If they cover the same time, give --steps")
     if not 1 <= steps <= MAX_STEPS:
@@ -39,7 +47,7 @@ def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[Sc
     arrays: dict[str, Any] = {}
     for request in requests:
         name = request.name
-        values = np.array([_resampled(series[name], label, steps, hours) for label in labels])
+        values = np.array([series[name].resampled(label, steps, hours) for label in labels])
         if request.peak is not None and values.max() <= 0:
             raise InputError(f"--peak: {name} is never above 0, so it cannot be scaled to a peak")
         if request.peak and request.scale:
@@ -53,12 +61,13 @@ def import_scenarios(requests: list[SeriesRequest], rules: DayRules) -> tuple[Sc
         )
     probabilities, numbers = common_probabilities(series, labels), tuple(map(str, range(steps)))
     scenarios = ScenarioSet(np.array(labels, dtype=object), probabilities, arrays, numbers, "", hours / steps, start)
-    return scenarios, report + [f"check: {doubt}" for doubt in doubts(scenarios, rules.grid_limit)]
+    checks = doubts(scenarios, rules.grid_limit) if rules.grid_limit else []
+    return scenarios, report + [f"check: {doubt}" for doubt in checks]
 
 
-def _read_all(requests: list[SeriesRequest], rules: DayRules) -> dict[str, Series]:
+def _read_all(requests: list[SeriesRequest], rules: DayRules, reader: Reader) -> dict[str, Series]:
     """One refusal has what is wrong with any of the series."""
-    reader, faults = Reader(rules), list[str]()
+    faults: list[str] = []
     read = {request.name: series for request in requests if (series := reader.read(request, faults))}
     try:
         if not rules.timezone:
@@ -74,10 +83,3 @@ def _read_all(requests: list[SeriesRequest], rules: DayRules) -> dict[str, Serie
     for option in filter(given.get, given) if not any(series.parts for series in read.values()) else ():
         note(f"--{option} does not apply, as no file is a time series.")
     return read
-
-
-def _resampled(profiles: Profiles, label: str, steps: int, hours: float) -> Floats:
-    """A value holds through its interval, so a longer step gets the mean."""
-    values = profiles.values[label]
-    fine, factor = math.lcm(len(values), steps), len(values) / hours if profiles.is_energy else 1
-    return factor * np.repeat(values, fine // len(values)).reshape(steps, -1).mean(axis=1)

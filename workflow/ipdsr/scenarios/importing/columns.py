@@ -10,7 +10,7 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import listed, note, suggest
 from ipdsr.files.numbers import looks_numeric, read_amounts
 from ipdsr.files.table import Table, folded
-from ipdsr.files.units import POWER_SERIES, Unit, units_in
+from ipdsr.files.units import Unit, units_in
 from ipdsr.scenarios.importing.request import SeriesRequest, Source
 
 UNIT_COLUMN = re.compile(r"(units?|einheit|uom)$")
@@ -123,7 +123,7 @@ def unit_of(table: Table, column: int | None, request: SeriesRequest, statements
             if stated and stated != unit:
                 note(f"{table.source}: states another unit for {name} ({stated.words}); --unit {request.unit} counts.")
             return unit
-    elif name != "price" and name not in POWER_SERIES:
+    elif not request.is_the_plants:
         return Unit(1.0, False, "values as they are")
     elif stated:
         return stated

@@ -1,6 +1,9 @@
 """One series, cut into scenarios."""
 
+import math
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from ipdsr.arrays import Floats
 
@@ -21,3 +24,9 @@ class Profiles:
     is_energy: bool = False
     is_dated: bool = False
     is_labelled: bool = True
+
+    def resampled(self, label: str, steps: int, hours: float) -> Floats:
+        """With energy as power. A value holds through its interval, so a longer step gets the mean."""
+        values = self.values[label]
+        fine, factor = math.lcm(len(values), steps), len(values) / hours if self.is_energy else 1
+        return factor * np.repeat(values, fine // len(values)).reshape(steps, -1).mean(axis=1)

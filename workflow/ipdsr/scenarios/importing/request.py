@@ -17,7 +17,10 @@ class Source:
 
 @dataclass(frozen=True)
 class SeriesRequest:
-    """One column of the result. Each field is the option of the same name; `shared_filters` is `--where`."""
+    """One column of the result. Each field is the option of the same name; `shared_filters` is `--where`.
+
+    A series that `is_the_plants` needs a unit. Any other is converted only if one is given.
+    """
 
     name: str
     sources: tuple[Source, ...]
@@ -32,15 +35,17 @@ class SeriesRequest:
     labels: str | None = None
     scale: float | None = None
     peak: float | None = None
+    is_the_plants: bool = False
 
 
 @dataclass(frozen=True)
 class DayRules:
-    """The options that hold for all series, and two values of the config."""
+    """The options that hold for all series, and two values of the config. Without a grid limit, no size is doubted."""
 
     timezone: str | None
     steps: int | None
     max_gap: float
     clock_change: str
     step_hours: float | None
-    grid_limit: float
+    grid_limit: float | None
+    period: str = "day"

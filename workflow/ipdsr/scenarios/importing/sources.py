@@ -1,6 +1,7 @@
 """One series from its files: which tables count, and what kind each is."""
 
 import re
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -34,11 +35,13 @@ class Series:
 
 
 class Reader:
-    """It opens each file once."""
+    """It opens each file once. The `ready` tables need no file."""
 
-    def __init__(self, rules: DayRules) -> None:
+    def __init__(self, rules: DayRules, ready: Mapping[Path, list[Table]]) -> None:
         self.rules = rules
-        self._opened: dict[tuple[Path, str | None, str | None], list[Table]] = {}
+        self._opened: dict[tuple[Path, str | None, str | None], list[Table]] = {
+            (path, None, None): tables for path, tables in ready.items()
+        }
 
     def read(self, request: SeriesRequest, doubts: list[str]) -> Series | None:
         """What the files leave open goes to `doubts`, and the reading goes on under a guess, to find the next."""

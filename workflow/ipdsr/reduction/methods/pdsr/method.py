@@ -35,7 +35,8 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     notes = [] if status == "optimal" else ["pdsr is a heuristic here: its selection is not proven to solve its MIP."]
     history = [{"iteration": 1, "loss": space.unit * space.bracket(assigned), "selection_status": status}]
     weights = np.bincount(assigned, space.probabilities)[chosen].astype(float)
-    return Selection(space.order[chosen], weights, history, projected - start, time.perf_counter() - projected, notes)
+    seconds, assignments = (projected - start, time.perf_counter() - projected), space.order[assigned]
+    return Selection(space.order[chosen], weights, history, *seconds, notes, assignments[np.argsort(space.order)])
 
 
 def partition(space: ProblemSpace, k: int, settings: MethodSettings) -> tuple[Indices, str]:

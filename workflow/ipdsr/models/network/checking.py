@@ -1,0 +1,57 @@
+"""What a network must be for us to take it."""
+
+from typing import Any
+
+import numpy as np
+
+from ipdsr.errors import InputError, listed
+
+MOST_ROUNDING = 1e-5  # of the weights' sum, as in PyPSA
+
+
+def check_shape(network: Any, source: str) -> None:
+    if network.has_investment_periods:
+        raise InputError(
+            f"{source}: has the investment periods {listed(map(str, network.investment_periods))}. "
+            "ipdsr takes networks without them, whose capacities are all chosen at once"
+        )
+    if not network.has_scenarios:
+        raise InputError(f"{source}: has no scenarios. Give it some with set_scenarios, such as one a weather year")
+    weights = network.scenario_weightings["weight"]
+    for label in weights.index[~(weights >= 0) | weights.index.duplicated()]:
+        raise InputError(f"{source}: scenario {listed([label])}: stands twice, or its weight is negative or unset")
+    if abs(weights.sum() - 1) > MOST_ROUNDING:
+        raise InputError(f"{source}: the weights of its scenarios sum to {weights.sum():.9g}, not to 1")
+
+
+def check_components(network: Any, source: str) -> None:
+    """Of a copy whose series are spelled out."""
+    network.consistency_check(strict=["unknown_buses", "maintenance", "phase_shift_bounds"])
+    components = [component for component in network.components.values() if not component.static.empty]
+    if not any(_has_extendables(component.static) for component in components):
+        raise InputError(f"{source}: has no extendable capacity, and so nothing to decide before the scenario is known")
+    for component in components:
+        active = component.static[component.static["active"]].index if "active" in component.static else []
+        if names := _names(component, "marginal_cost_quadratic", active, lambda values: values != 0):
+            raise InputError(
+                f"{source}: {component.name} {listed(names)}: has a marginal_cost_quadratic; ipdsr takes linear costs"
+            )
+        # PyPSA would leave out the constraint or the cost of such a step.
+        for attribute in component.defaults.index[component.defaults["varying"] & component.defaults["static"]]:
+            is_needed = attribute in component.static and not np.isnan(component.defaults.at[attribute, "default"])
+            if is_needed and (names := _names(component, attribute, active, np.isnan)):
+                raise InputError(f"{source}: {component.name} {listed(names)}: a value of {attribute} is missing")
+
+
+def _has_extendables(static: Any) -> bool:
+    return any((static[name] & static["active"]).any() for name in static if str(name).endswith("_nom_extendable"))
+
+
+def _names(component: Any, attribute: str, among: Any, is_odd: Any) -> list[str]:
+    """Of the components with an odd value, static or in a series."""
+    if attribute not in component.static:
+        return []
+    odd = component.static.index[is_odd(component.static[attribute].to_numpy(float))]
+    if not (frame := component.dynamic[attribute]).empty:
+        odd = odd.append(frame.columns[is_odd(frame.to_numpy(float)).any(axis=0)])
+    return list(dict.fromkeys(name for _, name in odd[odd.isin(among)]))

@@ -1,0 +1,75 @@
+"""Our own copies of a network, for some of its scenarios. The user's is never changed."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipdsr.arrays import Floats
+
+NOT_COPIED = ("_model", "_risk_preference", "_optimize_window")
+
+
+def with_scenarios(network: Any, labels: Sequence[str], weights: Floats) -> Any:
+    """Without a solution or a risk preference. PyPSA's own ways copy all scenarios, and fail on a solved network."""
+    # What `deepcopy` finds here, it takes as already copied.
+    ready: dict[int, Any] = {id(held): None for name in NOT_COPIED if (held := vars(network).get(name)) is not None}
+    ready[id(network.scenario_weightings)] = pd.DataFrame({"weight": weights}, pd.Index(labels, name="scenario"))
+    for component in network.components.values():
+        outputs, static = _outputs(component), _of_scenarios(component.static, labels, axis=0)
+        for name in outputs.intersection(static.columns):
+            static[name] = component.defaults.at[name, "default"]
+        ready[id(component.static)] = static.iloc[:0] if component.name == "SubNetwork" else static
+        for name, frame in component.dynamic.items():
+            ready[id(frame)] = frame.iloc[:, :0].copy() if name in outputs else _of_scenarios(frame, labels, axis=1)
+    own = copy.deepcopy(network, ready)
+    own._objective = own._objective_constant = None
+    return own
+
+
+def spell_series_out(network: Any) -> None:
+    """A series that one scenario has is given to all, from their static values, which then go back to the default."""
+    for component in network.components.values():
+        for name, frame in list(component.dynamic.items()):
+            if frame.empty or name not in component.defaults.index:
+                continue
+            columns = pd.MultiIndex.from_product([network.scenarios, frame.columns.unique("name")])
+            columns, default = columns[columns.isin(component.static.index)], component.defaults.at[name, "default"]
+            whole, missing = frame.reindex(columns=columns, fill_value=default), ~columns.isin(frame.columns)
+            if name in component.static:
+                whole.iloc[:, missing] = np.tile(component.static.loc[columns[missing], name], (len(whole), 1))
+                component.static.loc[columns, name] = default
+            component.dynamic[name] = whole
+
+
+def level_capital_costs(network: Any) -> list[str]:
+    """Those that differ between scenarios become their expectation, as in PyPSA's objective. Returns their names."""
+    levelled = []
+    for component in network.components.values():
+        static = component.static
+        if static.empty or "overnight_cost" not in static:
+            continue
+        costs = component.periodized_cost.transpose("scenario", "name").to_pandas()
+        for name in costs.columns[costs.nunique() > 1].intersection(component.extendables.unique("name")):
+            mean = np.average(costs[name], weights=network.scenario_weightings["weight"][costs.index])
+            rows = static.index.get_level_values("name") == name
+            static.loc[rows, ["capital_cost", "overnight_cost", "fom_cost"]] = mean, np.nan, 0.0
+            levelled.append(name)
+    return levelled
+
+
+def _outputs(component: Any) -> pd.Index:
+    return component.defaults.index[component.defaults["status"].str.startswith("Output")]
+
+
+def _of_scenarios(frame: pd.DataFrame, labels: Sequence[str], axis: int) -> pd.DataFrame:
+    """In the order of the `labels`."""
+    index = frame.axes[axis]
+    if "scenario" not in index.names:
+        return frame.copy()
+    ranks = pd.Index(labels).get_indexer(index.get_level_values("scenario"))
+    places = np.flatnonzero(ranks >= 0)
+    own = frame.take(places[np.argsort(ranks[places], kind="stable")], axis=axis)
+    return own.set_axis(own.axes[axis].remove_unused_levels(), axis=axis)

@@ -1,0 +1,55 @@
+"""A network's scenario table: every input in which its scenarios differ. Equal rows must mean equal scenarios."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipdsr.arrays import Floats
+from ipdsr.scenarios.reading import distinct_columns
+from ipdsr.scenarios.scenario_set import ScenarioSet
+
+NO_PART_IN_THE_MODEL = ("Shape", "SubNetwork")
+
+
+def scenarios_of(network: Any, source: str) -> ScenarioSet:
+    """From a copy whose series are spelled out. If only static inputs differ, the table has no steps."""
+    found = [
+        column
+        for component in network.components.values()
+        if component.name not in NO_PART_IN_THE_MODEL and "scenario" in component.static.index.names
+        for name, values in _inputs(component, network.scenarios)
+        for column in _finite(name, values)
+        if (column[1] != column[1][0]).any()
+    ]
+    count = max((values.shape[1] for _, values in found), default=1)
+    names = distinct_columns([name for name, _ in found])
+    series = {name: np.repeat(own, count // own.shape[1], axis=1) for name, (_, own) in zip(names, found, strict=True)}
+    weights, steps = network.scenario_weightings["weight"].to_numpy(float), tuple(map(str, range(count)))
+    labels = np.array(list(network.scenarios), dtype=object)
+    return ScenarioSet(labels, weights / weights.sum(), series, steps if count > 1 else (), source)
+
+
+def _inputs(component: Any, labels: pd.Index) -> Iterator[tuple[str, Floats]]:
+    """Each with a row a scenario: series, and then those static values that may differ. Texts become numbers."""
+    for attribute, frame in component.dynamic.items():
+        if not frame.empty and attribute in component.defaults.index:
+            names = frame.columns.unique("name")
+            values = frame.reindex(columns=pd.MultiIndex.from_product([labels, names])).to_numpy(float)
+            for name, own in zip(names, values.reshape(-1, len(labels), len(names)).T, strict=True):
+                yield f"{component.name}-{attribute}[{name}]", own
+    for attribute, column in component.static.items():
+        if column.nunique(dropna=False) > 1 or len(column) < len(labels) * len(component.names):
+            numbers = column if pd.api.types.is_numeric_dtype(column) else pd.factorize(column.astype(str))[0]
+            table = pd.Series(numbers, column.index, dtype=float).unstack("name").reindex(labels)
+            for name in table.columns[table.nunique(dropna=False) > 1]:
+                yield f"{component.name}-{attribute}[{name}]", table[[name]].to_numpy()
+
+
+def _finite(name: str, values: Floats) -> list[tuple[str, Floats]]:
+    """A value that is unset or infinite becomes 0, and is marked in a column of its own."""
+    if np.isfinite(values).all():
+        return [(name, values)]
+    marks = np.select([np.isnan(values), values == np.inf, values == -np.inf], [1.0, 2.0, 3.0])
+    return [(name, np.where(marks > 0, 0.0, values)), (f"{name}.open", marks)]

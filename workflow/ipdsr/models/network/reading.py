@@ -1,0 +1,113 @@
+"""From a PyPSA network to its problem."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipdsr.arrays import Floats, Indices, first_true
+from ipdsr.errors import InputError, listed
+from ipdsr.models.network.calling import calling_pypsa
+from ipdsr.models.network.checking import check_components, check_shape
+from ipdsr.models.network.copies import level_capital_costs, spell_series_out, with_scenarios
+from ipdsr.models.network.differences import scenarios_of
+from ipdsr.models.network.netcdf import as_netcdf
+from ipdsr.models.network.programs import MODULES, Naming, scenario_programs
+from ipdsr.models.network.recognising import risk_note
+from ipdsr.models.stages import stages_of
+from ipdsr.problems.program.problem import TwoStageProblem
+from ipdsr.problems.program.stages import FirstStage, scenario_place
+from ipdsr.risk import Risk
+from ipdsr.scenarios.reading import column_key
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.linear_program import LinearProgram
+
+
+def network_problem(
+    given: Any, source: str, table: ScenarioSet | None, risk: Risk, solver: SolverSettings, cores: int
+) -> TwoStageProblem:
+    network, scenarios, notes = _prepared(given, source)
+    if table is not None:
+        scenarios = _chosen(scenarios, table)
+        with calling_pypsa(source):
+            network = with_scenarios(network, list(scenarios.labels), scenarios.probabilities)
+    place, namings = functools.partial(scenario_place, source, scenarios), list[Naming]()
+    built = scenario_programs(network, source)
+    first, size, first_naming = next(built)
+    names = tuple(first_naming.column_names(slice(size)))
+
+    def programs() -> Iterator[LinearProgram]:
+        namings.append(first_naming)
+        yield first
+        for program, own_size, own in built:
+            if tuple(own.column_names(slice(own_size))) != names:
+                raise InputError(f"{place(len(namings))}: its extendable capacities differ from the first scenario's")
+            namings.append(own)
+            yield program
+
+    def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
+        rows = [f"constraint '{name}'" for name in namings[index].row_names()]
+        return place(index), rows, namings[index].column_names()
+
+    def labelled(index: int, values: Floats) -> tuple[Sequence[str], Floats]:
+        return namings[index].column_names(slice(size, None)), values[size:]
+
+    def as_files(indices: Indices, weights: Floats) -> dict[str, str | bytes]:
+        with calling_pypsa(source):
+            reduced = with_scenarios(network, list(scenarios.labels[indices]), weights)
+        return {"reduced.nc": as_netcdf(reduced, source)}
+
+    stages = stages_of(programs(), size, naming, place, solver, cores, source)
+    implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
+    first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
+    notes += [risk_note(risk)] * bool(risk.weight) + _additions(given, first_naming)
+    return TwoStageProblem(source, scenarios, first_stage, False, stages, risk, solver, labelled, as_files, notes)
+
+
+def _prepared(given: Any, source: str) -> tuple[Any, ScenarioSet, list[str]]:
+    check_shape(given, source)
+    with calling_pypsa(source, passes_warnings_on=True):
+        weights = given.scenario_weightings["weight"]
+        network = with_scenarios(given, list(weights.index), weights.to_numpy(float))
+        spell_series_out(network)
+        check_components(network, source)
+        levelled = level_capital_costs(network)
+        scenarios = scenarios_of(network, source)
+    notes = []
+    if levelled:
+        notes.append(f"The capital costs of {listed(levelled)} differ by scenario; as in PyPSA, their mean is paid.")
+    if len(unlikely := weights.index[weights == 0]):
+        notes.append(f"With a weight of 0, {listed(unlikely)} need not be feasible, though PyPSA would insist on it.")
+    return network, scenarios, notes
+
+
+def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:
+    """A table, such as a reduction's, may choose among the network's scenarios and weigh them."""
+    places = pd.Index(scenarios.labels).get_indexer(table.labels)
+    if (unknown := first_true(places < 0)) is not None:
+        raise InputError(
+            f"{table.source}: scenario '{table.labels[unknown]}': is not among those of {scenarios.source}"
+        )
+    order = np.argsort(places)
+    chosen = scenarios.take(places[order], table.probabilities[order])
+    own = {column_key(name): values for name, values in chosen.series.items()}
+    for name, values in table.series.items():
+        known = own.get(column_key(name), np.empty(0))
+        if known.shape != values.shape or not np.allclose(values[order], known, 1e-9, 1e-12):
+            raise InputError(
+                f"{table.source}: column {listed([name])}: is not as in {scenarios.source}. A table only chooses "
+                "among a network's scenarios and weighs them; change the data in the network"
+            )
+    return replace(chosen, source=table.source)
+
+
+def _additions(given: Any, naming: Naming) -> list[str]:
+    """A note on what the user has added to the network's own model, which is built afresh."""
+    if (model := vars(given).get("_model")) is None:
+        return []
+    added = [name for name in model.constraints if name not in naming.row_layout.names and not name.startswith("CVaR")]
+    return [f"The constraints {listed(added)} of the network's model are left out: it is built afresh."] * bool(added)

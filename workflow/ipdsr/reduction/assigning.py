@@ -1,0 +1,36 @@
+"""Which representative stands for which scenario."""
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices, unit_scale
+from ipdsr.problems.problem import Problem
+from ipdsr.reduction.validation import Iterate, validate
+
+UNASSIGNED = -1
+
+
+def completed(assignments: Indices, chosen: Indices, kept: Indices, costs: Floats) -> Indices:
+    """Each of the `chosen` stands for itself. A scenario that has none of them gets the nearest in cost.
+
+    That is one of the `kept` only if there is no other.
+    """
+    assignments = assignments.copy()
+    assignments[chosen] = chosen
+    orphans, others = np.flatnonzero(~np.isin(assignments, chosen)), np.setdiff1d(chosen, kept)
+    costs = unit_scale(np.minimum(costs, costs[np.isfinite(costs)].max()), 9)[0]
+    candidates = others if len(others) else chosen
+    levels, firsts = np.unique(costs[candidates], return_index=True)
+    assignments[orphans] = candidates[firsts[np.searchsorted((levels[:-1] + levels[1:]) / 2, costs[orphans])]]
+    return assignments
+
+
+def as_clusters(problem: Problem, found: Iterate, assignments: Indices, kept: Indices) -> tuple[Iterate, Indices]:
+    """With weights that are the sums of the members' probabilities, also after feasibility has changed the set."""
+    while True:
+        assignments = completed(assignments, found.indices, kept, found.costs)
+        weights = np.bincount(assignments, problem.scenarios.probabilities)[found.indices].astype(float)
+        if np.allclose(weights, found.weights, 1e-9, 0):
+            return found, assignments
+        before, found = found.indices, validate(problem, found.indices, weights, found.required, kept)
+        if np.array_equal(found.indices, before):
+            return found, assignments
