@@ -20,6 +20,11 @@ fi
 
 env/bin/ipdsr --version
 env/bin/ipdsr reduce "$root/examples/days.csv" -k 5 --out reduced
+env/bin/ipdsr solve --model "$root/examples/smps/farmer.cor" --out farmer
+needs() { ! env/bin/ipdsr solve "${@:2}" 2> refusal.txt && grep "optional extra '$1'" refusal.txt; }
+needs pypsa --model network.nc
+needs dask "$root/examples/days.csv" --scheduler tcp://127.0.0.1:8786
+needs mpi-sppy --model "$root/examples/farmer_mpisppy.py" -n 3
 # Between them, these methods load every numerical library. The tests run the others.
 small=(--configfile quick --config "comparison.methods=[ipdsr, g-m, km-d]" "sweep={k: [8], methods: [ipdsr]}")
 env/bin/ipdsr run --cores 2 "${small[@]}" > run.log 2>&1 || { tail -40 run.log; exit 1; }

@@ -48,7 +48,11 @@ class UnboundedError(SolverError):
 
 def require_extra(extra: str, module: str, purpose: str) -> None:
     if importlib.util.find_spec(module) is None:
-        raise InputError(f"{purpose} needs the optional extra '{extra}': pip install 'ipdsr[{extra}]'")
+        raise InputError(needs_extra(extra, purpose))
+
+
+def needs_extra(extra: str, purpose: str) -> str:
+    return f"{purpose} needs the optional extra '{extra}'. In ipdsr's checkout, run: pip install '.[{extra}]'"
 
 
 def note(text: str, in_summary: bool = False) -> None:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from ipdsr.errors import InputError, IpdsrError
+from ipdsr.errors import InputError, IpdsrError, needs_extra
 from ipdsr.files.siblings import Siblings
 
 
@@ -53,6 +53,8 @@ def _user_errors(path: Path, doing: str) -> Iterator[None]:
         for file, line in lines:
             if Path(file).parent == folder:
                 place = f"{path.with_name(Path(file).name)}: line {line}"
+        if isinstance(error, ModuleNotFoundError) and error.name == "mpisppy":
+            raise InputError(needs_extra("mpi-sppy", f"{place}: an mpi-sppy model")) from error
         raise InputError(f"{place}: {type(error).__name__}: {cause}{doing and f' ({doing})'}") from error
 
 

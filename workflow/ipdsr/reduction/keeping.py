@@ -10,7 +10,6 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import UnboundedError
-from ipdsr.files.labels import places_of
 from ipdsr.reduction.distinct import DistinctProblem
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import Selection
@@ -26,6 +25,8 @@ def kept_places(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
     """`keep` is None, a label, or several."""
     if keep is None:
         return ()
+    from ipdsr.files.labels import places_of  # it loads pandas, which the workflow's jobs do without
+
     given = keep if isinstance(keep, Iterable) and not isinstance(keep, str) else [keep]
     return tuple(sorted(set(places_of(scenarios.labels, given, f"keep: {scenarios.source} has"))))
 

@@ -1,0 +1,59 @@
+"""Small networks of our own, and what PyPSA itself makes of them."""
+
+import numpy as np
+import pandas as pd
+import pypsa
+
+LABELS, WEIGHTS = ["2013", "2010", "dark, still", "2011", "2012"], [0.3, 0.1, 0.05, 0.25, 0.3]
+STEPS = pd.date_range("2030-01-01", periods=6, freq="4h")
+NEUTRAL = {"risk": {"weight": 0}}
+AVERSE = {"risk": {"weight": 0.5, "confidence": 0.8}}
+
+
+def grid(more=lambda network: None, sheds=True):
+    """Wind, gas and a battery can be built. The wind, the load and the price of gas are uncertain."""
+    network, random = pypsa.Network(snapshots=STEPS), np.random.default_rng(1)
+    network.snapshot_weightings.loc[:, :] = 4.0
+    network.add("Bus", "town")
+    network.add("Load", "homes", bus="town", p_set=pd.Series(10.0, STEPS))
+    growing = {"bus": "town", "p_nom_extendable": True}
+    network.add("Generator", "wind", capital_cost=400, p_max_pu=pd.Series(0.5, STEPS), **growing)
+    network.add("Generator", "gas", capital_cost=300, marginal_cost=60, **growing)
+    network.add(
+        "StorageUnit",
+        "battery",
+        capital_cost=90,
+        max_hours=6,
+        efficiency_store=0.9,
+        cyclic_state_of_charge=True,
+        **growing,
+    )
+    if sheds:
+        network.add("Generator", "shedding", bus="town", p_nom=100, marginal_cost=400)
+    more(network)
+    network.set_scenarios(dict(zip(LABELS, WEIGHTS, strict=True)))
+    steps = len(network.snapshots)
+    for label in LABELS:
+        network.generators_t.p_max_pu[label, "wind"] = random.random(steps) * (0.2 if "dark" in label else 1)
+        network.loads_t.p_set[label, "homes"] = random.uniform(6, 16, steps)
+        network.generators.loc[(label, "gas"), "marginal_cost"] = random.uniform(40, 90)
+    return network
+
+
+def solved(network, omega=0.0):
+    """Its objective on our scale."""
+    if omega:
+        network.set_risk_preference(alpha=0.8, omega=omega)
+    status = network.optimize(include_objective_constant=False, log_to_console=False, mip_rel_gap=1e-9, io_api="direct")
+    assert status == ("ok", "optimal")
+    return network.objective / (1 - omega)
+
+
+def saved(network, name="grid.nc"):
+    network.export_to_netcdf(name)
+    return name
+
+
+def opened(path):
+    with pypsa.option_context("general.allow_network_requests", False):
+        return pypsa.Network(path)
