@@ -6,6 +6,8 @@ ARGS ?=
 REAL ?=
 # A folder of public SMPS instances for `make public` and `make bench`; docs/public.md says where to get them
 SMPS ?=
+# PyPSA's example model-energy.nc for `make bench`; docs/performance.md says where to get it
+NETWORK ?=
 
 BIN := $(CURDIR)/.venv/bin
 SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
@@ -69,7 +71,8 @@ report: all
 bench: .venv
 	$(INSTALL) --editable '.[bench]'
 	$(INSTALL) --no-deps --target .venv/peers tsam==4.1.1 mpi4py==4.1.2
-	PYTHONPATH=.venv/peers .venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)") $(ARGS)
+	PYTHONPATH=.venv/peers .venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)") \
+		$(if $(NETWORK),--network "$(NETWORK)") $(ARGS)
 
 # Store the runs that are in results/ as the reference.
 reference:

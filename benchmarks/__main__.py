@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks import decomposing, master, ours, peers, public, unit_commitment
+from benchmarks import decomposing, master, networks, ours, peers, public, scheduling, unit_commitment
 from benchmarks.decomposing import STOPPED, Case
 from benchmarks.measuring import Row, alone
 from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
@@ -18,6 +18,7 @@ from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, 
 ROOT = Path(__file__).parents[1]
 STORE = ROOT / "results/bench"
 PATIENCE = 10  # a peer is stopped after so many times our time
+PATIENCE_WITH_PYPSA = 20
 
 
 class Given(NamedTuple):
@@ -25,6 +26,7 @@ class Given(NamedTuple):
 
     real: str | None
     smps: str | None
+    network: str | None
 
 
 def versus(own: Row, *others: Row) -> list[Row]:
@@ -140,12 +142,47 @@ def _race(case: Case, tools: dict[str, Callable[[Case, float], Row]]) -> list[Ro
     return versus(own, *(alone(case.work, tool, run, case, PATIENCE * own["seconds"]) for tool, run in tools.items()))
 
 
+def weather(given: Given) -> Iterator[Row]:
+    if not given.network:
+        return
+    work, path = "solve 10 weather years", _weather_years(given.network, 10)
+    own = alone(work, "ipdsr", networks.solving, path, 3)
+    limit = PATIENCE_WITH_PYPSA * own["seconds"]
+    yield from versus(
+        own, *(alone(work, f"PyPSA, {way}", networks.by_pypsa, path, way, limit) for way in networks.HIGHS)
+    )
+
+
+def reduced_weather(given: Given) -> Iterator[Row]:
+    if not given.network:
+        return
+    path = _weather_years(given.network, 40)
+    yield alone("solve 40 weather years", "ipdsr", networks.solving, path, 1)
+    for method in ("ipdsr", "ipdsr-plus", "km-e"):
+        yield alone("reduce 40 weather years to 5", method, networks.reducing, path, 5, method)
+
+
+def _weather_years(source: str, count: int) -> Path:
+    alone("writing the input", "PyPSA", networks.write_weather_years, source, count, path := STORE / f"years{count}.nc")
+    return path
+
+
+def workers(given: Given) -> Iterator[Row]:
+    yield alone("reduce the plant, N = 100,000, to 20", "ipdsr", scheduling.shares, "reduce", {"n": 100_000})
+    for name, n in (("baa99-20", 20_000), ("storm", 10_000), ("sslp_10_50_500", None)) if given.smps else ():
+        case = Case(Path(given.smps or "", name), n)
+        yield alone(case.work, "ipdsr", scheduling.shares, "solve", {"model": case.instance, "n": n})
+    if given.network:
+        path = _weather_years(given.network, 40)
+        yield alone("solve 40 weather years, to 1e-06", "ipdsr", scheduling.shares, "solve", {"model": path})
+
+
 def paper(_: Given) -> Iterator[Row]:
     yield alone("the whole paper", "ipdsr", ours.paper, STORE / "paper")
 
 
 GENERAL = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
-GROUPS = {group.__name__: group for group in (*GENERAL, decomposition)}
+GROUPS = {group.__name__: group for group in (*GENERAL, decomposition, weather, reduced_weather, workers)}
 
 
 def _was_stopped(row: Any) -> bool:
@@ -199,16 +236,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
     parser.add_argument("--smps", help="a folder with the instances that docs/public.md names")
+    parser.add_argument("--network", help="PyPSA's example model-energy.nc")
     parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
     options = parser.parse_args()
     STORE.mkdir(parents=True, exist_ok=True)
+    given = Given(options.real, options.smps, options.network)
     for name in options.only:
-        (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](Given(options.real, options.smps))), indent=1))
+        (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](given)), indent=1))
     if len(rows := _stored(*GENERAL)):
         _publish("make bench", table(rows))
         save_figure(scaling_plot(rows), [str(ROOT / "docs/images/scaling.png")])
     if len(rows := _stored(decomposition)):
         _publish("make bench: decomposition", table(rows))
+    if len(rows := _stored(weather, reduced_weather)):
+        _publish("make bench: weather", table(rows))
+    if len(rows := _stored(workers)):
+        _publish("make bench: workers", scheduling.table(rows), "clusters.md")
 
 
 def _stored(*groups: Callable[[Given], Iterator[Row]]) -> pd.DataFrame:
@@ -218,8 +261,8 @@ def _stored(*groups: Callable[[Given], Iterator[Row]]) -> pd.DataFrame:
     return pd.DataFrame([row for file in files if is_whole for row in json.loads(file.read_text())])
 
 
-def _publish(mark: str, text: str) -> None:
-    page, marked = ROOT / "docs/performance.md", re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+def _publish(mark: str, text: str, name: str = "performance.md") -> None:
+    page, marked = ROOT / "docs" / name, re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
     page.write_text(marked.sub(lambda _: text + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
