@@ -11,6 +11,7 @@ import pytest
 import ipdsr
 from helpers import EXAMPLES, command, days
 from ipdsr.errors import InputError
+from ipdsr.plots.dispatch import plot_second_stage
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.scenarios.writing import to_frame
 from models.python.shops import DEMANDS, TABLE, shop
@@ -112,3 +113,10 @@ def test_the_plot_shows_the_day_that_is_asked_for():
         result.plot_dispatch("never")
     with pytest.raises(InputError, match="recourse=True"):
         ipdsr.evaluate(TABLE, [50], model=shop()).plot_dispatch()
+
+
+def test_a_year_is_plotted_as_daily_means():
+    hours = np.arange(8760)
+    axes = plot_second_stage(pd.Series(hours // 24 + hours % 2, [f"p[{hour}]" for hour in hours]), "").axes[0]
+    assert axes.lines[0].get_ydata().tolist() == [day + 0.5 for day in range(365)]
+    assert "means of 24 steps" in axes.get_xlabel()

@@ -9,13 +9,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ipdsr.arrays import Floats
-from ipdsr.plots.series import PLANT_LABELS, time_axis
+from ipdsr.plots.series import PLANT_LABELS, block_means, block_size, means_of, time_axis
 from ipdsr.plots.style import LOOKS, PAGE, new_figure, styled
 
 MOST_PANELS, MOST_LINES, MOST_BARS = 6, 8, 30
 SHADES = [LOOKS[name][0] for name in ("ipdsr", "hc-e", "km-d", "hc-w", "pdsr", "km-e", "forward", "itsr")]
 INDEXED = re.compile(r"([^\[]+)\[(?:(.*),)?([^,]*)\]", re.DOTALL)
 LEAST_STEPS = 4  # fewer values are bars
+POINTS = 365  # of a year, each a day
 
 
 @styled
@@ -25,7 +26,7 @@ def plot_plant_dispatch(day: Mapping[str, Floats], offer: Floats, step_hours: fl
     price, grid, uses, stored = panels = figure.subplots(4, sharex=True, height_ratios=(2, 3, 3, 2))
     price.stairs(day["price"], edges, baseline=None, color="black")
     exchange = offer + day["shortfall"] - day["surplus"]
-    grid.stairs(day["net_load"], edges, baseline=None, color="#888888", linestyle=":", label="net load")
+    grid.stairs(day["net_load"], edges, baseline=None, color="#888888", linestyle=":", zorder=3, label="net load")
     grid.stairs(offer, edges, baseline=None, color="black", label="offer")
     for name, pick, shade in (("shortfall", np.maximum, SHADES[1]), ("surplus", np.minimum, SHADES[6])):
         grid.stairs(pick(exchange, offer), edges, baseline=offer, fill=True, color=shade, label=name)
@@ -59,15 +60,18 @@ def plot_second_stage(values: pd.Series, title: str) -> Figure:
     shown = list(families)[:MOST_PANELS]
     figure = new_figure(PAGE, 0.8 + 1.4 * len(shown))
     panels = figure.subplots(len(shown), squeeze=False)[:, 0]
+    size = block_size(max(len(own) for name in shown for own in families[name].values()), POINTS)
     for axes, name in zip(panels, shown, strict=True):
         lines = sorted(families[name].items(), key=lambda line: -np.abs(line[1]).sum())
         for (key, own), shade in zip(lines, SHADES[:MOST_LINES], strict=False):
-            axes.plot(own, drawstyle="steps-mid", color=shade, linewidth=1.1 if len(own) < 500 else 0.4, label=key[:30])
+            steps, means = block_means(np.array([np.arange(len(own)), own]), size)
+            width = 1.1 if len(steps) < 200 else 0.6
+            axes.plot(steps, means, drawstyle="steps-mid", color=shade, linewidth=width, label=key[:30])
         axes.set_ylabel(name[:40].replace("-", "\n"))
         if lines[0][0]:
             _legend_beside(axes, title=_part(MOST_LINES, len(lines), "largest"))
     panels[0].set_title(f"{title} {_part(MOST_PANELS, len(families), 'first variables')}")
-    panels[-1].set_xlabel("step, by the variable's last index")
+    panels[-1].set_xlabel("step, by the variable's last index" + means_of(size))
     return figure
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ipdsr.arrays import Floats
-from ipdsr.plots.series import COST_LABEL, draw_cdf, mark_value_at_risk, time_axis
+from ipdsr.plots.series import COST_LABEL, block_means, block_size, draw_cdf, mark_value_at_risk, means_of, time_axis
 from ipdsr.plots.style import GREY, colour, new_figure, styled
 from ipdsr.risk import Risk
 
 MOST_SERIES, MOST_LINES = 3, 400
+POINTS = 73  # of a year, each five days
 
 
 @styled
@@ -28,6 +29,7 @@ def plot_reduction(
     figure = new_figure(3.1 * (len(shown) + 1) + 0.5, 3)
     *panels, last = figure.subplots(1, len(shown) + 1, squeeze=False)[0]
     background = np.unique(np.linspace(0, count - 1, MOST_LINES).astype(int))
+    outcome = "profit (currency units)" if maximises else COST_LABEL
     for axes, (name, values) in zip(panels, shown.items(), strict=True):
         if values.shape[1] == 1:
             axes.scatter(values[background, 0], reduced.costs[background] * (-1 if maximises else 1), 6, GREY)
@@ -37,9 +39,11 @@ def plot_reduction(
                 8 + 150 * reduced.weights,
                 shade,
             )
-            axes.set(xlabel=name, ylabel="objective")
+            axes.set(xlabel=name, ylabel=outcome)
             continue
-        times = time_axis(axes, name, values.shape[1], step_hours)
+        size = block_size(values.shape[1], POINTS)
+        times, values = (block_means(own, size) for own in (time_axis(axes, name, values.shape[1], step_hours), values))
+        axes.set_xlabel(axes.get_xlabel() + means_of(size))
         axes.plot(times, values[background].T, color=GREY, linewidth=0.4, alpha=0.6)
         for index, weight in zip(reduced.indices, reduced.weights, strict=True):
             axes.plot(times, values[index], color=shade, linewidth=0.4 + 1.2 * weight / reduced.weights.max())
@@ -53,7 +57,7 @@ def plot_reduction(
         label=f"the {len(reduced.indices)} chosen",
     )
     mark_value_at_risk(last, sign * risk.value_at_risk(reduced.costs, probabilities))
-    last.set_xlabel("profit (currency units)" if maximises else COST_LABEL)
+    last.set_xlabel(outcome)
     last.locator_params(axis="x", nbins=5)
     last.legend(loc="best")
     return figure

@@ -8,6 +8,7 @@ from ipdsr.arrays import Floats
 
 PLANT_LABELS = {"net_load": "net load (kW)", "price": "price (per MWh)"}
 COST_LABEL = "cost (currency units)"
+MOST_STEPS = 700  # that can be told apart
 
 
 def time_axis(axes: Any, name: str, steps: int, step_hours: float | None) -> Floats:
@@ -18,6 +19,21 @@ def time_axis(axes: Any, name: str, steps: int, step_hours: float | None) -> Flo
     elif step_hours:
         axes.set_xlabel("time from the start (h)")
     return (np.arange(steps) + 0.5) * step_hours if step_hours else np.arange(steps, dtype=float)
+
+
+def block_size(steps: int, points: int) -> int:
+    """Of how many steps to show the mean: 1, unless there are too many to see, and about `points` must do."""
+    return 1 if steps <= MOST_STEPS else round(steps / points)
+
+
+def block_means(values: Floats, size: int) -> Floats:
+    """Along the last axis."""
+    starts = np.arange(0, values.shape[-1], size)
+    return np.add.reduceat(values, starts, axis=-1) / np.diff(starts, append=values.shape[-1])
+
+
+def means_of(size: int) -> str:
+    return f"; means of {size} steps" * (size > 1)
 
 
 def draw_cdf(axes: Any, costs: Any, probabilities: Any, **look: Any) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 
 from ipdsr.errors import InputError
 from ipdsr.files.user_code import source_files
+from ipdsr.models.network.recognising import is_network_file
+from ipdsr.models.sources import model_files
 
 PACKAGE = Path(__file__).resolve().parents[2]
 EVALUATION = "replication/evaluation"
@@ -53,6 +55,11 @@ def code_digest(*parts: str) -> str:
 
 def _is_among(file: Path, parts: Iterable[str]) -> bool:
     return any(file.is_relative_to(PACKAGE / part) for part in parts)
+
+
+def model_digest(model: str) -> str:
+    """A network's equations are PyPSA's, so its version counts too."""
+    return digest(model_files(model)) + (str(versions(["pypsa", "linopy"])) if is_network_file(Path(model)) else "")
 
 
 def user_code_digest(path: str | Path | None) -> str | None:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ipdsr.errors import InputError, suggest
-from ipdsr.models.sources import model_files
 from ipdsr.reduction.methods.registry import METHODS, method_file
 from ipdsr.replication.jobs import fingerprints
 from ipdsr.replication.jobs.locking import lock_folder
@@ -53,7 +52,7 @@ class Plan:
         self.presentation_code = fingerprints.code_digest(fingerprints.EVALUATION, *fingerprints.PRESENTATION)
         self._digests: dict[str, Any] = {
             "code": fingerprints.code_digest(),
-            "model": self.model and fingerprints.digest(model_files(self.model)),
+            "model": self.model and fingerprints.model_digest(self.model),
         }
         self._file_digest, self._real_digest = (
             file and fingerprints.digest([Path(file)]) for file in (self.file, run.study.real_file)
