@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-# Further arguments for Snakemake or the benchmarks, such as ARGS="--configfile config/quick.yaml"
+# Further arguments for Snakemake, pytest or the benchmarks, such as ARGS="--configfile config/quick.yaml"
 ARGS ?=
 # A table of real days for `make study` and `make bench`; docs/days.md says where to get one
 REAL ?=
@@ -33,7 +33,7 @@ all: .venv
 	touch $@
 
 test: .venv
-	.venv/bin/pytest --quiet --numprocesses 2
+	.venv/bin/pytest --quiet --numprocesses 2 $(ARGS)
 
 lint: .venv
 	.venv/bin/ruff check .

@@ -26,7 +26,7 @@ needs pypsa --model network.nc
 needs dask "$root/examples/days.csv" --scheduler tcp://127.0.0.1:8786
 needs mpi-sppy --model "$root/examples/farmer_mpisppy.py" -n 3
 # Between them, these methods load every numerical library. The tests run the others.
-small=(--configfile quick --config "comparison.methods=[ipdsr, g-m, km-d]" "sweep={k: [8], methods: [ipdsr]}")
+small=(table2 fig3 --configfile quick --config "comparison.methods=[ipdsr, g-m, km-d]")
 env/bin/ipdsr run --cores 2 "${small[@]}" > run.log 2>&1 || { tail -40 run.log; exit 1; }
-env/bin/ipdsr run --report report.html "${small[@]}" > run.log 2>&1 || { tail -40 run.log; exit 1; }
-ls report.html reduced/decision.csv results/quick/figures/fig4.png results/quick/tables/table2.md
+env/bin/ipdsr run "${small[@]}" --report report.html > run.log 2>&1 || { tail -40 run.log; exit 1; }
+ls report.html reduced/decision.csv results/quick/figures/fig3.png results/quick/tables/table2.md

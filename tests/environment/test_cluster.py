@@ -50,8 +50,8 @@ def test_results_are_those_of_one_core(client, kind):
     }[kind]
     config = {"reduction": {"iterations": 1}, "solver": {"name": "appsi_highs" if "solver" in kind else "highs"}}
     arguments |= {"k": 3, "method": "ipdsr-plus", "recourse": True, "config": config}
-    before = tasks_done(client)
-    assert_same(ipdsr.reduce(**arguments, scheduler=client.scheduler.address), ipdsr.reduce(**arguments, cores=1))
+    expected, before = ipdsr.reduce(**arguments, cores=1), tasks_done(client)  # first, or each worker compiles too
+    assert_same(ipdsr.reduce(**arguments, scheduler=client.scheduler.address), expected)
     assert tasks_done(client) > before
     left = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "ipdsr" in name])
     assert not any(left.values())

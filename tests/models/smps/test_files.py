@@ -159,6 +159,7 @@ WORDS = [
 WORDS += ["RNG", "BND", "UP", "FR", "FX", "BV", "N", "SC", "BL", "ROOT", "'MARKER'", "\nINDEP NORMAL\n", "\nBLOCKS\n"]
 
 
+@pytest.mark.thorough
 @settings(max_examples=400)
 @given(
     ending=st.sampled_from(["cor", "tim", "sto"]),
