@@ -6,4 +6,4 @@ dependencies:
   - pip
   - pip:
       - --constraint requirements.txt
-      - --editable ..[dev,mpi-sppy]
+      - --editable ..[dev]

@@ -59,6 +59,10 @@ def looks_numeric(cells: pd.Series) -> np.ndarray:
     return found
 
 
+def is_mostly_numeric(cells: pd.Series) -> bool:
+    return bool(looks_numeric(cells.head(EVIDENCE_ROWS)).mean() >= 0.5)
+
+
 def _has_unit(cells: pd.Series) -> np.ndarray:
     return as_text(cells).str.fullmatch(WITH_UNIT).to_numpy(bool)
 

@@ -65,11 +65,8 @@ def run_method(
         selection = _in_time(select, distinct, int(k), getattr(method, "__name__", str(method)))
     selecting = time.perf_counter() - start
     with time_limit_of(None) if distinct.best else nullcontext():
-        final, clusters = (
-            validate(distinct, selection.indices, selection.weights, kept=distinct.kept),
-            selection.assignments,
-        )
-        if clusters is not None:
+        final = validate(distinct, selection.indices, selection.weights, kept=distinct.kept)
+        if (clusters := selection.assignments) is not None:
             final, clusters = as_clusters(distinct, final, clusters, distinct.kept)
         costs, notes = distinct.whole_costs(final.decision), [*selection.notes, *final.notes]
     seconds = time.perf_counter() - start

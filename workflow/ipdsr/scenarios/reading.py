@@ -12,7 +12,7 @@ import pandas as pd
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, note
 from ipdsr.files.labels import distinct_names, natural_key, unguarded
-from ipdsr.files.numbers import EVIDENCE_ROWS, looks_numeric, read_amounts, read_numbers
+from ipdsr.files.numbers import is_mostly_numeric, read_amounts, read_numbers
 from ipdsr.files.opening import frame_table, open_headed
 from ipdsr.files.table import FileOptions, Table, cell_text, distinct_texts, folded
 from ipdsr.files.units import POWER_SERIES, units_in
@@ -78,7 +78,7 @@ def from_table(table: Table) -> ScenarioSet:
         note(f"{table.source}: the scenarios are equally likely. If '{name}' says otherwise, call it 'probability'.")
     series = {}
     for name, column in sorted(columns.items()):
-        if name in PLANT_COLUMNS or _is_numeric(table, column):
+        if name in PLANT_COLUMNS or is_mostly_numeric(table.cells[column]):
             series[name] = _values(table, column, name, units.get(column, ""))[rows]
         else:
             note(f"{table.source}: column {table.called(column)} is not numeric and is left out.")
@@ -102,10 +102,6 @@ def _columns(table: Table) -> dict[str, int]:
     if "scenario" not in columns:
         raise table.fault(f"no column 'scenario' among: {', '.join(table.names)}")
     return columns
-
-
-def _is_numeric(table: Table, column: int) -> bool:
-    return looks_numeric(table.cells[column].head(EVIDENCE_ROWS)).mean() >= 0.5
 
 
 def _values(table: Table, column: int, name: str, stated: str) -> Floats:
@@ -149,7 +145,7 @@ def _steps_and_rows(
             steps = steps._replace(hours=clock[0], start=clock[1])
         elif clock and not np.isclose(clock[0], steps.hours or 0):
             note(f"{table.source}: steps last {steps.hours:g} h by '{first}', not {clock[0]:g} h as by '{name}'.")
-        if (clock or (columns[name] == dates and steps.hours)) and not _is_numeric(table, columns[name]):
+        if (clock or (columns[name] == dates and steps.hours)) and not is_mostly_numeric(table.cells[columns[name]]):
             del columns[name]
     return steps, rows
 

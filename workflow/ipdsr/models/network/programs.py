@@ -1,6 +1,5 @@
 """Each scenario's program, cut out of the model that PyPSA builds for several scenarios at once."""
 
-import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +25,7 @@ class Layout:
 
     def __init__(self, families: Any, labels: Indices, scenarios: Sequence[str]) -> None:
         self.names, self._axes = list(families), []
+        self._member_names: dict[int, list[str]] = {}  # by family
         known = np.zeros((3, labels.max(initial=0) + 1), dtype=np.int32)
         for number, name in enumerate(self.names):
             own, owners = families[name].labels, np.array([SHARED])
@@ -46,17 +46,15 @@ class Layout:
     def in_order(self, members: Indices) -> Indices:
         return members[np.lexsort([self.places[members], self.families[members]])]
 
-    @functools.cached_property
-    def _all_names(self) -> Any:
-        @functools.cache
-        def of_family(family: int) -> list[str]:
+    def _all_names(self, family: int) -> list[str]:
+        if family not in self._member_names:
             keys = [""]
             for axis in self._axes[family]:
                 texts = list(map(str, axis))
                 keys = [f"{key},{text}" for key in keys for text in texts]
-            return [f"{self.names[family]}[{key[1:]}]" if key else self.names[family] for key in keys]
-
-        return of_family
+            name = self.names[family]
+            self._member_names[family] = [f"{name}[{key[1:]}]" if key else name for key in keys]
+        return self._member_names[family]
 
 
 @dataclass(frozen=True, eq=False)

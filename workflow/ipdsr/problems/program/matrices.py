@@ -80,7 +80,7 @@ class TwoStageProgram:
     def _in_units(self, index: int) -> LinearProgram:
         variant = self.variants[index]
         if self._is_rescaled or self.cost_unit != 1:
-            return in_units(variant.program(), self._units[variant.template], self.cost_unit)
+            return in_units(variant.program(), self.units(index), self.cost_unit)
         return variant.program()
 
     def _needs_even_rows(self, index: int, naming: Naming) -> bool:

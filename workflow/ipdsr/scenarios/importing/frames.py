@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ipdsr.errors import InputError, listed, note
-from ipdsr.files.numbers import EVIDENCE_ROWS, looks_numeric
+from ipdsr.files.numbers import is_mostly_numeric
 from ipdsr.files.opening import frame_table
 from ipdsr.files.table import FileOptions, check_size
 from ipdsr.scenarios.importing.assembling import import_scenarios
@@ -47,7 +47,7 @@ def _numeric_columns(frame: pd.DataFrame) -> dict[str, pd.Series]:
         name = column_key(" ".join(map(str, label)) if isinstance(label, tuple) else str(label))
         if name in columns or name in ("", "step", "probability"):
             raise InputError(f"{FRAME}: column {listed([name])}: stands twice, or is not for a frame with a time index")
-        if name in PLANT_COLUMNS or looks_numeric(column.dropna().head(EVIDENCE_ROWS)).mean() >= 0.5:
+        if name in PLANT_COLUMNS or is_mostly_numeric(column.dropna()):
             columns[name] = column
         else:
             note(f"{FRAME}: column {listed([name])} is not numeric and is left out.")

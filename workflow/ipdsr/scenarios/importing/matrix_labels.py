@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ipdsr.files.numbers import EVIDENCE_ROWS, GAPS, looks_numeric
+from ipdsr.files.numbers import EVIDENCE_ROWS, GAPS, is_mostly_numeric, looks_numeric
 from ipdsr.files.table import Table, folded
 from ipdsr.files.units import UNIT_ALONE
 from ipdsr.scenarios.importing.request import SeriesRequest
@@ -109,7 +109,7 @@ def _is_text(cells: pd.Series) -> bool:
     """Marks of missing values are no labels, unless they are all that there is."""
     stated = cells.head(EVIDENCE_ROWS)
     stated = stated[~stated.str.lower().isin(GAPS)]
-    return not len(stated) or looks_numeric(stated).mean() < 0.5
+    return not len(stated) or not is_mostly_numeric(stated)
 
 
 def _are_labels(table: Table, line: np.ndarray, others: np.ndarray, steps: int | None, kind: str) -> bool:
