@@ -1,6 +1,6 @@
 """What a release offers and writes. Run by a release's own Python, it stores that: `python recording.py FOLDER`.
 
-It uses public names alone, so that it runs on every release.
+It uses public names alone, and grows with what each release adds.
 """
 
 import inspect
@@ -30,6 +30,16 @@ CALLS = {
     "own_method": "reduce days.csv -k 3 --method method.py:dearest_first --config plant.yaml --out own_method",
     "own_model": "solve demand.csv --model shop.py --out own_model",
     "own_model_reduced": "reduce demand.csv -k 2 --method itsr --model shop.py --out own_model_reduced",
+    # From the second release on.
+    "imported_weeks": "import --price fortnight.csv Price --solar fortnight.csv Solar --load fortnight.csv Load "
+    "--period week --out imported_weeks/weeks.csv",
+    "kept": "reduce days.csv -k 4 --method km-e --keep 03 --recourse --config plant.yaml --out kept",
+    "to_a_gap": "reduce days.csv --gap 0.01 --time-limit 3000 --config plant.yaml --out to_a_gap",
+    "mpi_sppy": "solve --model drawn_shop.py -n 7 --model-option price=6 --recourse --out mpi_sppy",
+    "smps": "solve --model farmer.cor --recourse --out smps",
+    "smps_reduced": "reduce --model farmer.cor -k 2 --method forward --out smps_reduced",
+    "network": "solve --model grid.nc --out network",
+    "network_reduced": "reduce --model grid.nc -k 3 --method hc-e --out network_reduced",
 }
 
 
@@ -53,7 +63,7 @@ def parameters(function):
 
 def signatures():
     functions = {name: getattr(ipdsr, name) for name in ipdsr.__all__ if name != "IpdsrError"}
-    functions |= {"Result.save": ipdsr.Result.save, "Result.plot": ipdsr.Result.plot}
+    functions |= {f"Result.{name}": getattr(ipdsr.Result, name) for name in ("save", "plot", "plot_dispatch")}
     return {name: parameters(function) for name, function in functions.items()}
 
 

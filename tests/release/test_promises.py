@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import xarray
 import yaml
 
 import ipdsr
@@ -19,6 +20,7 @@ from ipdsr.settings.loading import load_config
 from release import recording
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+STORED_CALLS = [(release, call) for release in RELEASES for call in recording.CALLS if (release / call).exists()]
 MAY_DIFFER = ("seconds", "ipdsr_version", "format_version")
 WITHOUT_A_GAP = {"k": {"default": "20"}, "method": {"default": "'ipdsr'"}}  # what their default, None, then means
 
@@ -39,7 +41,9 @@ def assert_holds(ours, stored, place=""):
     if isinstance(stored, dict):
         for key, value in stored.items():
             assert key in ours, f"{place}.{key}"
-            if not key.endswith(MAY_DIFFER):
+            if key == "notes":  # more may be said
+                assert set(value) <= set(ours[key]), f"{place}.notes"
+            elif not key.endswith(MAY_DIFFER):
                 assert_holds(ours[key], value, f"{place}.{key}")
     elif isinstance(stored, list):
         assert len(ours) == len(stored), place
@@ -52,19 +56,24 @@ def assert_holds(ours, stored, place=""):
 def content(path):
     if path.suffix == ".json":
         return json.loads(path.read_text())
+    if path.suffix == ".nc":
+        return {name: array.to_numpy().tolist() for name, array in xarray.load_dataset(path).variables.items()}
+    if path.suffix in (".smps", ".cor", ".tim", ".sto"):
+        return path.read_text().splitlines()
     return (pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)).to_dict("list")
 
 
-def test_the_first_release_is_stored():
-    assert RELEASES[0].name == "v1"
+def test_each_release_is_stored():
+    assert [release.name for release in RELEASES] == ["v1", "v2"]
 
 
 def test_public_names_take_the_same_calls(interface):
     assert set(interface["names"]) <= set(ipdsr.__all__)
     assert issubclass(ipdsr.IpdsrError, Exception)
     signatures = recording.signatures()
-    for parameter in signatures["reduce"]:
-        parameter.update(WITHOUT_A_GAP.get(parameter["name"], {}))
+    for parameter in (*signatures["reduce"], *interface["signatures"]["reduce"]):
+        if parameter.get("default") == "None":
+            parameter.update(WITHOUT_A_GAP.get(parameter["name"], {}))
     for name, stored in interface["signatures"].items():
         ours = {parameter["name"]: parameter for parameter in signatures[name]}
         positional = [parameter for parameter in stored if parameter["kind"] != "KEYWORD_ONLY"]
@@ -87,13 +96,14 @@ def test_commands_keep_their_flags_and_the_workflow_its_targets(interface):
 
 def test_a_users_method_sees_the_same_config_and_attributes(interface):
     seen = recording.seen_by_a_method()
-    seen["config"]["study"]["n"].remove(1000)  # the default grid has this size besides the release's
+    if 1000 not in interface["config"]["study"]["n"]:  # the second release added this size to the default grid
+        seen["config"]["study"]["n"].remove(1000)
     assert_holds(seen["config"], interface["config"])
     for name, attributes in interface["attributes"].items():
         assert set(attributes) <= set(seen["attributes"][name]), name
 
 
-@pytest.mark.parametrize("call", recording.CALLS)
+@pytest.mark.parametrize(("release", "call"), STORED_CALLS, indirect=["release"], ids=lambda value: Path(value).name)
 def test_a_command_writes_what_it_wrote(release, call):
     code, _, errors = command(*shlex.split(recording.CALLS[call]))
     assert code == 0, errors
@@ -121,6 +131,14 @@ def test_a_stored_table_opens_whole(release, name):
         assert scenarios.series[column].ravel().tolist() == pytest.approx(stored[column], rel=1e-14)
     if "probability" in stored:
         assert scenarios.probabilities.repeat(scenarios.step_count).tolist() == pytest.approx(stored["probability"])
+
+
+@pytest.mark.parametrize("model", ["smps_reduced/reduced.smps", "network_reduced/reduced.nc"])
+def test_a_stored_reduced_model_leads_to_the_stored_decision(model):
+    stored = RELEASES[1] / model
+    assert ipdsr.solve(model=stored).decision.tolist() == pytest.approx(
+        content(stored.with_name("decision.csv"))["value"], abs=1e-6
+    )
 
 
 def test_a_stored_run_opens_whole(release):

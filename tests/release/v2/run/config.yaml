@@ -1,0 +1,263 @@
+name: stored
+seed: 0
+model: null
+model_options: {}
+scenarios:
+  file: null
+  sheet: null
+  encoding: null
+  decimal: null
+  step_hours: null
+  steps: 12
+  negative_prices: false
+  error_correlation: null
+  load_scale: 1
+risk:
+  weight: 0.5
+  confidence: 0.95
+vpp:
+  grid_limit_kw: 2000
+  shortfall_limit_kw: null
+  surplus_limit_kw: null
+  storage:
+    power_kw: 200
+    energy_kwh: 400
+    charge_efficiency: 0.95
+    discharge_efficiency: 0.95
+    initial_soc: 0.5
+    min_soc: 0.1
+    max_soc: 0.9
+  settlement:
+    rule: paper
+    shortfall: 1.3
+    surplus: 0.7
+solver:
+  name: highs
+  algorithm: auto
+  gap: 1.0e-06
+  iteration_limit: 2000
+  node_limit: 10000
+  options: {}
+reduction:
+  iterations: 3
+  bound: true
+  bound_passes: 50
+  ipdsr:
+    starts: 1
+    aggregation: 5
+    selection: constructive
+    tie_break: 0.1
+    node_limit: 200
+  ipdsr-plus:
+    probes: 12
+    spread: 0.1
+    patience: 5
+  pdsr:
+    exact_limit: 25
+own_methods: {}
+reference: null
+example:
+  n: 40
+  k: 4
+comparison:
+  n: 40
+  k: 4
+  methods:
+  - ipdsr
+  - pdsr
+  - itsr
+  - g-m
+  - km-d
+  - km-e
+  - hc-e
+  - hc-w
+  - ipdsr-plus
+  - forward
+  - random
+sweep:
+  n:
+  - 40
+  k:
+  - 4
+  - 8
+  seeds: null
+  methods:
+  - ipdsr
+  - hc-e
+study:
+  seeds:
+  - 101
+  - 102
+  - 103
+  - 104
+  - 105
+  - 106
+  - 107
+  - 108
+  - 109
+  - 110
+  - 111
+  - 112
+  - 113
+  - 114
+  - 115
+  - 116
+  - 117
+  - 118
+  - 119
+  - 120
+  n:
+  - 100
+  - 400
+  - 1000
+  k:
+  - 10
+  - 20
+  - 40
+  methods:
+  - ipdsr
+  - pdsr
+  - itsr
+  - g-m
+  - km-d
+  - km-e
+  - hc-e
+  - hc-w
+  - ipdsr-plus
+  - forward
+  - random
+  risks:
+  - weight: 0
+    confidence: 0.95
+  - weight: 2
+    confidence: 0.95
+  - weight: 0.5
+    confidence: 0.8
+  - weight: 0.5
+    confidence: 0.99
+  risk_methods:
+  - ipdsr
+  - itsr
+  - g-m
+  - km-e
+  - hc-e
+  - hc-w
+  - ipdsr-plus
+  - forward
+  - random
+  selections:
+    n: 50
+    k: 5
+    iterations: 3
+    seeds: 10
+  fresh_scenarios: 20000
+  real_file: null
+regimes:
+  correlations:
+  - 0.5
+  - 0.7
+  - 0.9
+  - 0.95
+  - 0.99
+  load_scales:
+  - 0.45
+  - 0.7
+  - 1
+  n: 400
+  k: 20
+  seeds:
+  - 101
+  - 102
+  - 103
+  - 104
+  - 105
+  - 106
+  - 107
+  - 108
+  - 109
+  - 110
+  methods:
+  - ipdsr
+  - pdsr
+  - itsr
+  - g-m
+  - km-d
+  - km-e
+  - hc-e
+  - hc-w
+  - ipdsr-plus
+  - forward
+  - random
+public:
+  folder: null
+  only: null
+  seeds:
+  - 101
+  - 102
+  - 103
+  - 104
+  - 105
+  methods:
+  - ipdsr
+  - itsr
+  - g-m
+  - km-e
+  - hc-e
+  - hc-w
+  - ipdsr-plus
+  - forward
+  - random
+  instances:
+    lands3:
+      n: 500
+      k:
+      - 10
+      - 20
+    gbd:
+      n: 500
+      k:
+      - 10
+      - 20
+    pgp2:
+      n: 500
+      k:
+      - 10
+      - 20
+    baa99-20:
+      n: 500
+      k:
+      - 10
+      - 20
+    storm:
+      n: 500
+      k:
+      - 10
+      - 20
+    20term:
+      n: 500
+      k:
+      - 10
+      - 20
+    ssn:
+      n: 500
+      k:
+      - 10
+      - 20
+    transship:
+      n: 500
+      k:
+      - 10
+      - 20
+    sslp_5_25_100:
+      n: all
+      k:
+      - 10
+    sslp_10_50_100:
+      n: all
+      k:
+      - 10
+    dcap233_200:
+      n: all
+      k:
+      - 10
+default_target: paper
