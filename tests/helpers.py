@@ -5,7 +5,6 @@ import io
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from ipdsr.commands.main import main
 from ipdsr.problems.vpp.plant import Plant
@@ -16,11 +15,6 @@ from ipdsr.settings.whole import load_settings
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 NO_STORAGE = {"vpp": {"storage": {"power_kw": 0}}}
-
-
-def sampled(values, count):
-    """As parameters, of which all but the first `count` are thorough."""
-    return [pytest.param(own, marks=[pytest.mark.thorough] * (place >= count)) for place, own in enumerate(values)]
 
 
 def days(price, load, wind=0.0, probabilities=None):

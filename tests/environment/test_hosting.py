@@ -39,7 +39,6 @@ def test_the_linter_finds_nothing():
     assert "good condition" in run(*RUN, "--lint")
 
 
-@pytest.mark.thorough
 def test_the_lock_stops_whatever_writes_and_nothing_else():
     with lock_folder(Path("results/paper")):
         for option in ("--no-hooks", "--touch"):

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import ipdsr
-from helpers import sampled
 from ipdsr.models.opening import open_problem
 from ipdsr.settings.whole import load_settings
 from ipdsr.solving.searching import Effort
@@ -43,7 +42,7 @@ def drawn(seed):
     return program, {"weight": float(weight), "confidence": float(confidence)}
 
 
-@pytest.fixture(params=sampled(SEEDS, 24))
+@pytest.fixture(params=SEEDS)
 def case(request, monkeypatch):
     """The model, a config, and the optimum as a least cost. Groups are small enough to come into play."""
     monkeypatch.setattr("ipdsr.problems.program.decomposition.FIRST_GROUPS", 2)

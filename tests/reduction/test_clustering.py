@@ -39,7 +39,6 @@ def test_warping_by_hand():
     assert warped_mean(series, centre[0], 1)[0].ravel().tolist() == [0, 4, 0, 0]
 
 
-@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("count", "steps", "width", "radius"), [(70, 12, 2, 1), (3, 30, 3, 8), (9, 4, 1, 6), (2, 1, 2, 0)]
 )
@@ -52,7 +51,6 @@ def test_distances_and_paths_are_tslearns(count, steps, width, radius):
     assert warped_mean(np.array(series), centre, radius)[0] == pytest.approx(np.array([np.mean(m, 0) for m in met]))
 
 
-@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(3))
 def test_km_d_finds_tslearns_centres(seed):
     series = standardised(plant(synthesise(50, seed, 24))).transpose(0, 2, 1).copy()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ipdsr
-from helpers import EXAMPLES, NO_STORAGE, by_definition, days, sampled
+from helpers import EXAMPLES, NO_STORAGE, by_definition, days
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE
 from ipdsr.scenarios.synthesis import synthesise
@@ -62,7 +62,7 @@ def test_copies_are_merged_and_k_equal_n_has_no_gap(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", sampled(range(3), 1))
+@pytest.mark.parametrize("seed", range(3))
 def test_order_changes_nothing_and_prices_scale(seed, method):
     frame = to_frame(synthesise(30, seed, 6))
     plain = ipdsr.reduce(frame, 5, method, config=QUICK)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ipdsr
-from helpers import EXAMPLES, NO_STORAGE, days, plant, sampled
+from helpers import EXAMPLES, NO_STORAGE, days, plant
 from ipdsr.problems.problem import solve_all
 from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.replication.jobs.records import benchmark_on
@@ -19,7 +19,7 @@ def nudged(scenarios, sign):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("k", sampled([45, 100], 1))
+@pytest.mark.parametrize("k", [45, 100])
 def test_no_method_is_moved(method, k):
     scenarios, config = synthesise(150, 0, 24), {"reduction": {"iterations": 3}}
     above, below = (ipdsr.reduce(nudged(scenarios, sign), k, method, config=config) for sign in (1, -1))

@@ -83,9 +83,9 @@ def test_verify_passes_on_a_copy_and_fails_on_a_changed_value(quick, tmp_path):
     [
         ("sweep={k: [4, 6, 8]}", 5, 0),
         ("reduction={ipdsr: {starts: 2}}", 2, 0),
-        pytest.param("seed=1", 16, 1, marks=pytest.mark.thorough),
+        ("seed=1", 16, 1),
         ("risk={weight: 1}", 16, 1),
-        pytest.param("vpp={storage: {power_kw: 100}}", 16, 1, marks=pytest.mark.thorough),
+        ("vpp={storage: {power_kw: 100}}", 16, 1),
     ],
 )
 def test_a_changed_setting_reruns_what_depends_on_it(quick, change, reductions, benchmarks):
@@ -140,7 +140,6 @@ def test_own_file_model_and_method_under_an_awkward_name(tmp_path):
     assert "has 3 scenarios, but the config asks for N = 100" in output
 
 
-@pytest.mark.thorough
 def test_an_smps_instance_runs_and_is_watched(tmp_path):
     folder = shutil.copytree(EXAMPLES / "smps", tmp_path / "farmer")
     words = ["table2", "--model", "farmer", "--config", "comparison={n: all, k: 5, methods: [km-e]}"]
@@ -152,7 +151,6 @@ def test_an_smps_instance_runs_and_is_watched(tmp_path):
     assert set(planned(tmp_path, *words)) >= SOLVES
 
 
-@pytest.mark.thorough
 def test_a_models_options_reach_its_jobs(tmp_path):
     model = module("m.cost.expr = 3 * m.stock - price * m.sold", options="price: float")
     words = ["table2", "--model", model, "--config", "comparison={n: 4, k: 2, methods: [random]}", "--model-option"]
@@ -161,7 +159,6 @@ def test_a_models_options_reach_its_jobs(tmp_path):
     assert set(planned(tmp_path, *words, "price=8")) >= SOLVES
 
 
-@pytest.mark.thorough
 def test_a_tables_clock_and_notes_reach_the_workflow(tmp_path):
     rows = [f"{day},{hour:02}:00,100,500,1" for day in "ab" for hour in range(8, 18)]
     (tmp_path / "days.csv").write_text("\n".join(["scenario,step,price,net_load,solar", *rows]))
@@ -174,7 +171,6 @@ def test_a_tables_clock_and_notes_reach_the_workflow(tmp_path):
     assert "solar" not in table.to_string()  # or a stored run would no longer verify
 
 
-@pytest.mark.thorough
 def test_a_sweep_marks_a_refused_cell_and_goes_on(tmp_path):
     run(tmp_path, "fig4", "--config", "scenarios={steps: 2}", "sweep={n: [2001], k: [3], methods: [pdsr, random]}")
     table = pd.read_csv(tmp_path / "results/paper/tables/sweep.csv", index_col="method")

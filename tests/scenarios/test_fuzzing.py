@@ -73,7 +73,7 @@ def test_scenario_tables(kind, edits):
 
 @pytest.mark.parametrize(
     ("content", "options"),
-    [(SERIES, []), pytest.param(b"h,a,b\n1,5,8\n2,6,9\n3,7,4\n", ["--layout", "columns"], marks=pytest.mark.thorough)],
+    [(SERIES, []), (b"h,a,b\n1,5,8\n2,6,9\n3,7,4\n", ["--layout", "columns"])],
     ids=["series", "matrix"],
 )
 @settings(max_examples=120)
@@ -98,7 +98,6 @@ def test_configs_and_decisions(edits):
         assert read_decision(damaged(b"variable,value\nx,1.5\ny,2\n", edits), ["x", "y"]).shape == (2,)
 
 
-@pytest.mark.thorough
 @settings(max_examples=100)
 @given(label=st.text("='+-@\",;\t\n a0$é{<", min_size=1, max_size=6).map(str.strip).filter(bool))
 def test_labels_survive_writing(label):

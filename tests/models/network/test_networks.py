@@ -49,7 +49,7 @@ def with_integers(network):
 
 @pytest.mark.parametrize(
     ("more", "omega", "algorithm"),
-    [(existing_and_limited, 1 / 3, "cuts"), pytest.param(with_integers, 0, "auto", marks=pytest.mark.thorough)],
+    [(existing_and_limited, 1 / 3, "cuts"), (with_integers, 0, "auto")],
 )
 def test_the_optimum_is_pypsas_also_once_it_is_solved(grids, more, omega, algorithm):
     network = grids.grid(more)
@@ -95,7 +95,6 @@ def test_the_reduced_network_opens_and_gives_our_decision(grids):
         assert supply == pytest.approx(network.loads_t.p_set[label, "homes"].tolist())
 
 
-@pytest.mark.thorough
 def test_inputs_that_only_some_scenarios_have(grids):
     def varied():
         network = grids.grid()

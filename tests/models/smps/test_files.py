@@ -159,7 +159,6 @@ WORDS = [
 WORDS += ["RNG", "BND", "UP", "FR", "FX", "BV", "N", "SC", "BL", "ROOT", "'MARKER'", "\nINDEP NORMAL\n", "\nBLOCKS\n"]
 
 
-@pytest.mark.thorough
 @settings(max_examples=400)
 @given(
     ending=st.sampled_from(["cor", "tim", "sto"]),

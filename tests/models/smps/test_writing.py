@@ -9,7 +9,7 @@ import pyscipopt
 import pytest
 
 import ipdsr
-from helpers import EXAMPLES, command, refused, sampled
+from helpers import EXAMPLES, command, refused
 from models.smps.instances import CORE, STOCH, TIME, Drawn, shop
 
 NEUTRAL = {"risk": {"weight": 0}}
@@ -24,7 +24,7 @@ def by_scip(folder):
     return model.getObjVal()
 
 
-@pytest.mark.parametrize("seed", sampled(range(36), 12))
+@pytest.mark.parametrize("seed", range(36))
 def test_all_that_we_read_is_written_so_that_scip_reads_it(seed):
     instance = Drawn.of(seed)
     ipdsr.reduce(k=4, method="random", model=instance.write(), config=NEUTRAL).save("out")

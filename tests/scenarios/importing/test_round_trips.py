@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import command, sampled
+from helpers import command
 from scenarios.importing.writing_exports import random_export
 
 
@@ -33,6 +33,6 @@ def outcome(seed):
     return True
 
 
-@pytest.mark.parametrize("batch", sampled(range(8), 2))
+@pytest.mark.parametrize("batch", range(8))
 def test_known_series_come_back(batch):
     assert sum(outcome(seed) for seed in range(25 * batch, 25 * (batch + 1))) >= 17
