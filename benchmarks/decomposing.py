@@ -15,7 +15,7 @@ from benchmarks.measuring import Row, timed
 from ipdsr.models.opening import open_problem
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.whole import load_settings
-from ipdsr.solving.extensive import extensive_form
+from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.gateway import load_program, new_highs
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.pyomo_solvers import to_pyomo
@@ -50,7 +50,7 @@ def highs(case: Case, seconds: float) -> Row:
     with case.opened() as problem:
         count = len(problem.scenarios)
         weights = count * problem.scenarios.probabilities
-        program = extensive_form(_programs(problem), len(problem.variables), weights, problem.risk)
+        program = ExtensiveForm.of(_programs(problem), len(problem.variables), weights, problem.risk).program()
     rows, is_integer = [], program.integer.any()
     for solver in ("choose",) if is_integer else ("simplex", "ipm"):
         own = new_highs(SolverSettings(options={"solver": solver, "time_limit": seconds}))

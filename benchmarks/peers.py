@@ -17,7 +17,7 @@ from ipdsr.reduction.features import flat, standardised
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.extensive import extensive_form
+from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.gateway import load_program, new_highs, run_highs
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
@@ -59,7 +59,8 @@ def highs_extensive(n: int) -> Row:
     scenarios = synthesise(n, 0)
     days = [to_matrices(day)[0] for day in _day_models(scenarios)]
     # Weights of 1, as in `solve_extensive_form`: with 1/N, the simplex stops short of the optimum.
-    return _fastest(extensive_form(days, scenarios.step_count, np.ones(n), plant_on(scenarios).risk), n, weight=n)
+    form = ExtensiveForm.of(days, scenarios.step_count, np.ones(n), plant_on(scenarios).risk)
+    return _fastest(form.program(), n, weight=n)
 
 
 def mpisppy_extensive(n: int) -> Row:

@@ -10,7 +10,7 @@ from ipdsr.replication.jobs.warming import warm_up
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.whole import load_settings
-from ipdsr.solving.extensive import extensive_form
+from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.gateway import load_program, new_highs
 
 N, K, CLOSE = 1000, 5, 0.005
@@ -37,7 +37,8 @@ def full(known: float, reduction_seconds: float) -> Row:
     with open_problem(synthesise(N, 0, 24), load_settings(CONFIG)) as problem:
         days = [problem.stages.program.scenario(day) for day in range(N)]
     highs = new_highs(SolverSettings(gap=1e-3, options={"time_limit": PATIENCE * reduction_seconds}))
-    load_program(highs, extensive_form(days, len(problem.variables), problem.scenarios.probabilities, problem.risk))
+    form = ExtensiveForm.of(days, len(problem.variables), problem.scenarios.probabilities, problem.risk)
+    load_program(highs, form.program())
     incumbents: list[tuple[float, float]] = []
 
     highs.cbMipImprovingSolution += lambda event: incumbents.append(

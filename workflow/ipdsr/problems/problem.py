@@ -11,6 +11,7 @@ from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.solving.journal import Journal
 from ipdsr.solving.searching import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.threads import Sharing
@@ -55,6 +56,8 @@ class WholeProblem(Problem, Protocol):
     """What the commands need of a problem besides. A decision may leave out its last `implied` variables."""
 
     implied: int
+    journal: Journal
+    cost_unit: float  # a usual cost, beside which an objective may count as 0
 
     def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
         """For the best decision on all scenarios, and a bound; from a feasible `start`, and to the config's `gap`."""
@@ -74,7 +77,7 @@ class WholeProblem(Problem, Protocol):
 
 def solve_all(problem: WholeProblem) -> tuple[Solution, Floats]:
     """Equation (1), the benchmark: the solution on all N scenarios, and the exact costs of its decision."""
-    solution = Search(problem.search(None, Effort.SOLVE)).until()
+    solution = Search(problem.search(None, Effort.SOLVE), is_watched=True).until()
     with time_limit_of(None):
         costs = problem.costs(solution.decision)
     objective = finite_objective(problem, costs, "the solver's decision")

@@ -11,7 +11,7 @@ from ipdsr.problems.problem import WholeProblem
 from ipdsr.reduction.running import Reduced, run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.whole import Settings
-from ipdsr.solving.incumbent import ROUNDING, SOLVER_TOLERANCE
+from ipdsr.solving.incumbent import SOLVER_TOLERANCE
 from ipdsr.solving.searching import Effort, Search
 from ipdsr.solving.solution import Solution, gap_tolerance
 
@@ -35,7 +35,7 @@ class Judge:
     def __init__(self, problem: WholeProblem, first: Reduced, settings: Settings, effort: Effort, gap: float) -> None:
         self.problem, self.settings = problem, settings
         known = Solution(first.decision, first.objective, -np.inf, "limit")
-        self.search = Search(problem.search(first.decision, effort, gap), known)
+        self.search = Search(problem.search(first.decision, effort, gap), known, is_watched=True)
         share = np.clip(LARGE_SET / len(problem.scenarios), LEAST_SHARE, 1)
         self.usual_passes = int(np.ceil(share * settings.reduction.bound_passes))
 
@@ -101,4 +101,4 @@ def reduce_and_bound(
 
 def tolerance(problem: WholeProblem, reduced: Reduced, gap: float) -> float:
     """The absolute distance that this relative gap allows, as for a solve."""
-    return gap_tolerance(reduced.costs, problem.scenarios.probabilities, problem.risk, gap + ROUNDING) + 1e-12
+    return gap_tolerance(reduced.costs, problem.scenarios.probabilities, problem.risk, gap, problem.cost_unit)

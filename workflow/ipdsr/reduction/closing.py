@@ -13,8 +13,8 @@ from ipdsr.reduction.bounding import METHODS_SHARE, Judge, Verdict, tolerance
 from ipdsr.reduction.running import Reduced, run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.whole import Settings
-from ipdsr.solving.incumbent import ROUNDING
 from ipdsr.solving.searching import Effort
+from ipdsr.solving.solution import ROUNDING
 
 SEARCH_SHARE = 0.01  # of the gap: how closely the search may solve the whole problem
 BOUNDS_SHARE = 0.75  # of the gap: with a bound this close to the best decision, a larger K is the quicker way

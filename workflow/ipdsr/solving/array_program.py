@@ -11,6 +11,7 @@ from scipy import sparse
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.checked_runs import run_checked
 from ipdsr.solving.gateway import load_program, new_highs, run_highs
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -63,6 +64,7 @@ class ArrayProgram:
         matrix = sparse.csc_array((coefficients, (rows, columns)), shape=(self.row_bounds.shape[1], size))
         self.used = np.flatnonzero(self.bounds.any(axis=0))
         self.costs, self.matrix = costs[self.used], matrix[:, self.used]
+        self.program = LinearProgram.of(self.costs, self.bounds[:, self.used], self.matrix, self.row_bounds)
         self.settings, self.exact = settings, exact
         self._hand_over()
 
@@ -82,13 +84,13 @@ class ArrayProgram:
         basis.alien = True  # HiGHS then makes a true basis of it
         self.highs.setBasis(basis)
 
-    def solve(self, deciding: Indices) -> tuple[Floats, float, str]:
-        """The values, the objective, and why it is not optimal, if so.
+    def solve(self, deciding: Indices) -> tuple[Floats, float, float, str]:
+        """The values, the objective, a certified bound, and why it is not optimal, if so.
 
         If it is exact, a rule breaks ties in the `deciding` columns.
         """
         try:
-            outcome = run_highs(self.highs)
+            outcome = run_checked(self.highs, self.program, self.settings.gap)
             if outcome.status == "infeasible":
                 raise SolverError("HiGHS calls a program infeasible that has a solution")
         except SolverError:
@@ -102,11 +104,11 @@ class ArrayProgram:
         values[self.used] = self.highs.getSolution().col_value
         if self.exact and outcome.status == "optimal":
             values[self.used] = self._central_optimum(values[self.used], np.isin(self.used, deciding))
-        return self.unit * values, self.unit * outcome.objective, outcome.reason
+        return self.unit * values, self.unit * outcome.objective, self.unit * outcome.bound, outcome.reason
 
     def _hand_over(self) -> None:
         self.highs = new_highs(self.settings.with_defaults(AS_GIVEN | EXACT if self.exact else AS_GIVEN))
-        load_program(self.highs, LinearProgram.of(self.costs, self.bounds[:, self.used], self.matrix, self.row_bounds))
+        load_program(self.highs, self.program)
 
     def _new_rows(self, lower: Floats, upper: Floats) -> Indices:
         self.row_bounds = np.hstack([self.row_bounds, np.array([lower, upper]) / self.unit])

@@ -15,14 +15,15 @@ from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.cutting_planes import ITERATION_LIMIT, STALLED
 from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.program_master import ProgramMaster
+from ipdsr.solving.scenario_cuts import Cuts
 from ipdsr.solving.searching import Steps
-from ipdsr.solving.solution import IMPRECISE
+from ipdsr.solving.solution import BRANCH_AND_CUT, IMPRECISE
 
 Exact = Callable[[Indices, Floats], tuple[Floats, Floats]]
 """A decision's costs in the scenarios at these places, and what they are proven not to fall below."""
 
-Relaxed = Callable[[Floats, float], Floats]
-"""A decision's relaxed costs, which the master learns. Once its objective must reach the ceiling, the rest are NaN."""
+Relaxed = Callable[[Floats, float], Cuts]
+"""A relaxed pass, which the master learns. It ends once the decision's objective must reach the ceiling."""
 
 WHOLE = 1e-6
 NODES_A_STEP, NODES_A_PASS = 20, 200
@@ -55,7 +56,7 @@ class Tree:
         self._open(best.bound, self.master.first_stage.bounds)
         for count in itertools.count(1):
             bound = min([self.closed, *(node[0] for node in self.nodes[:1])])
-            best.raise_bound(bound)
+            best.raise_bound(bound, BRANCH_AND_CUT)
             reason = ""
             if not self.nodes or self.nodes[0][0] >= best.cutoff:
                 reason = IMPRECISE
@@ -99,9 +100,10 @@ class Tree:
         return True
 
     def _relax(self, decision: Floats, ceiling: float) -> None:
-        costs = self.relaxed(decision, ceiling)
-        key, is_costed = decision.tobytes(), ~np.isnan(costs)
-        value = self.best.value(np.where(is_costed, costs, self.master.store.highest(decision)[0]))
+        cuts = self.relaxed(decision, ceiling)
+        key, is_costed = decision.tobytes(), ~np.isnan(cuts.costs)
+        least = np.maximum(cuts.heights, self.master.store.highest(decision)[0])
+        value = self.best.least(np.where(np.isinf(cuts.costs), np.inf, least))
         self.relaxed_values[key], self.work = value, self.work + self.share * float(is_costed.mean())
         self.unfinished.discard(key)
         if is_costed.all():
@@ -132,7 +134,7 @@ class Tree:
             costs[places], proven = self.exact(places, decision)
             least[places] = np.maximum(least[places], proven)
             done, size, self.work = done + size, 2 * size, self.work + len(places) / len(order)
-            if (bound := best.value(least)) >= best.objective and done < len(order):
+            if (bound := best.least(least)) >= best.objective and done < len(order):
                 return bound
         best.offer(decision, costs)
         return bound

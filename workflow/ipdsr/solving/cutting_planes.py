@@ -4,6 +4,7 @@ The master problem holds a lower model of the objective. Within a box round the 
 one; without that box its optimum is a proven bound. The plant and other programs differ in their master.
 """
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -14,8 +15,9 @@ from ipdsr.errors import InfeasibleError
 from ipdsr.progress import progress
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.journal import is_logged, log_iteration
 from ipdsr.solving.master import Master
-from ipdsr.solving.solution import Solution, gap_tolerance
+from ipdsr.solving.solution import CUTS, Solution, gap_tolerance
 
 Oracle = Callable[[Floats], tuple[Floats, Floats]]
 """The N costs of a decision and their N × D subgradients."""
@@ -81,7 +83,7 @@ class Descent:
         return self.objective - self.bound <= self.tolerance
 
     def solution(self, reason: str = STALLED) -> Solution:
-        return Solution.judged(self.best, self.objective, self.bound, self.tolerance, reason)
+        return Solution.judged(self.best, self.objective, self.bound, self.tolerance, reason, CUTS)
 
     def _take(self, decision: Floats, costs: Floats) -> float:
         self._tried.add(decision.tobytes())
@@ -93,9 +95,19 @@ class Descent:
 
 
 def descent_in_box(
-    oracle: Oracle, weights: Floats, risk: Risk, box: Floats, start: Floats, radius: float, gap: float
+    oracle: Oracle,
+    weights: Floats,
+    risk: Risk,
+    box: Floats,
+    start: Floats,
+    radius: float,
+    gap: float,
+    logged_as: str = "",
 ) -> Descent:
-    """Where the first stage has no limits but a finite box, and every decision there is feasible."""
+    """Where the first stage has no limits but a finite box, and every decision there is feasible.
+
+    With `logged_as`, each pass is logged under that name.
+    """
     start = np.clip(start, *box)
     costs, subgradients = oracle(start)
     master = Master(weights, risk, start, costs, subgradients, radius)
@@ -103,9 +115,13 @@ def descent_in_box(
     def cost(decision: Floats) -> Floats:
         costs, subgradients = oracle(decision)
         master.add_cuts(decision, costs, subgradients)
+        if logged_as and is_logged():  # on a copy, so that logging changes no result
+            bound = max(descent.bound, copy.deepcopy(master).solve(box)[1])
+            log_iteration(logged_as, min(descent.objective, risk.objective(costs, weights)), bound)
         return costs
 
-    return Descent(cost, lambda region, _: master.solve(region), weights, risk, gap, box, (start, costs), radius)
+    descent = Descent(cost, lambda region, _: master.solve(region), weights, risk, gap, box, (start, costs), radius)
+    return descent
 
 
 def minimise(descent: Descent, settings: SolverSettings) -> Solution:

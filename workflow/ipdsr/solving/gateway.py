@@ -1,12 +1,12 @@
 """The one way to HiGHS. It tells optimal, limit and infeasible apart, and raises on anything else."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from ipdsr.arrays import Floats
 from ipdsr.deadline import TIME_IS_UP, give_up, is_timed, seconds_left
@@ -26,13 +26,17 @@ HIGHS_LIMITS = {
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`status` is "optimal", "limit" (a feasible point, not proven best for this `reason`) or "infeasible"."""
+    """`status` is "optimal", "limit" (a feasible point, not proven best for this `reason`) or "infeasible".
+
+    `multipliers` are those of a linear program's rows.
+    """
 
     status: str
     objective: float = np.inf
     bound: float = -np.inf
     values: Floats | None = None
     reason: str = ""
+    multipliers: Floats | None = None
 
 
 def new_highs(settings: SolverSettings) -> highspy.Highs:
@@ -73,15 +77,29 @@ def load_program(highs: highspy.Highs, program: LinearProgram) -> None:
         raise SolverError("HiGHS refused the model: look for coefficients that are infinite or above 1e15")
 
 
-def held_program(highs: highspy.Highs) -> LinearProgram:
-    """The linear program that `highs` holds."""
-    highs.ensureColwise()  # type: ignore[attr-defined]
-    held = highs.getLp()
-    entries = held.a_matrix_.value_, held.a_matrix_.index_, held.a_matrix_.start_
-    matrix = sparse.csc_array(entries, shape=(held.num_row_, held.num_col_))
-    return LinearProgram.of(
-        held.col_cost_, [held.col_lower_, held.col_upper_], matrix, [held.row_lower_, held.row_upper_]
-    )
+def solution_of(highs: highspy.Highs) -> tuple[Floats, Floats]:
+    """The values of the columns, and the multipliers of the rows."""
+    solution = highs.getSolution()
+    return np.fromiter(solution.col_value, float), np.fromiter(solution.row_dual, float)
+
+
+def dual_ray(highs: highspy.Highs) -> Floats | None:
+    """The multipliers by which HiGHS found a linear program infeasible, if it has them."""
+    with own_threads():
+        _, exists, ray = highs.getDualRay()
+    return np.array(ray, float) if exists else None
+
+
+@contextmanager
+def using_options(highs: highspy.Highs, options: Mapping[str, Any]) -> Iterator[None]:
+    before = {name: highs.getOptionValue(name)[1] for name in options}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            highs.setOptionValue(name, value)
 
 
 def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
@@ -90,10 +108,8 @@ def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
         was_stopped = _run_in_time(highs, integer)
         if highs.getModelStatus() == Status.kUnboundedOrInfeasible:
             # Presolve cannot tell the two apart.
-            presolve = highs.getOptionValue("presolve")[1]
-            highs.setOptionValue("presolve", "off")
-            was_stopped = _run_in_time(highs, integer)
-            highs.setOptionValue("presolve", presolve)
+            with using_options(highs, {"presolve": "off"}):
+                was_stopped = _run_in_time(highs, integer)
     status, info = highs.getModelStatus(), highs.getInfo()
     value = info.objective_function_value
     if status == Status.kOptimal:

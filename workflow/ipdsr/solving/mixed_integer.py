@@ -11,6 +11,7 @@ import numpy as np
 from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.checked_runs import run_checked
 from ipdsr.solving.gateway import Outcome, load_program, new_highs, run_highs
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -31,7 +32,9 @@ def _solve_once(program: LinearProgram, settings: SolverSettings) -> Outcome:
     # A new instance, as HiGHS counts a time limit over all the runs of one.
     highs = new_highs(settings)
     load_program(highs, program)
-    outcome = run_highs(highs, bool(program.integer.any()))
+    if not program.integer.any():
+        return run_checked(highs, program, settings.gap)
+    outcome = run_highs(highs, integer=True)
     return (
         outcome if outcome.status == "infeasible" else replace(outcome, values=np.array(highs.getSolution().col_value))
     )
@@ -69,7 +72,7 @@ def _branch(program: LinearProgram, settings: SolverSettings, bound: float) -> O
         bound, column = max(bound, outcome.bound), _leaking_column(node, outcome)
         if column is not None:
             whole = np.round(outcome.values[column])
-            outcome = _with_whole_integers(node, outcome.values, settings)
+            outcome = with_whole_integers(node, outcome.values, settings)
         best = min(best, outcome, key=lambda found: found.objective)
         if column is None or best.objective - bound <= settings.gap * abs(bound):
             closed, reason = min(closed, bound), reason or outcome.reason
@@ -87,7 +90,7 @@ def _branch(program: LinearProgram, settings: SolverSettings, bound: float) -> O
     return replace(best, status="limit" if reason else "optimal", bound=bound, reason=reason)
 
 
-def _with_whole_integers(program: LinearProgram, values: Floats, settings: SolverSettings) -> Outcome:
+def with_whole_integers(program: LinearProgram, values: Floats, settings: SolverSettings) -> Outcome:
     """Their terms move to the sides, where M − M is 0 exactly; among HiGHS's sums it leaves more than the tolerance."""
     whole = np.round(values) * program.integer
     held = replace(

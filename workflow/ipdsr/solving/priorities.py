@@ -12,7 +12,8 @@ import numpy as np
 
 from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import Outcome, load_program, new_highs, run_highs
+from ipdsr.solving.checked_runs import run_checked
+from ipdsr.solving.gateway import Outcome, load_program, new_highs
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
 
@@ -38,7 +39,8 @@ def solve_with_priority(program: LinearProgram, first: int, settings: SolverSett
 
 def _best_first(program: LinearProgram, first: int, settings: SolverSettings) -> Outcome | None:
     relaxation, columns, order = new_highs(settings), np.arange(first), itertools.count()
-    load_program(relaxation, replace(program, integer=np.zeros_like(program.integer)))
+    relaxed = replace(program, bounds=program.bounds.copy(), integer=np.zeros_like(program.integer))
+    load_program(relaxation, relaxed)
     nodes = [
         (-np.inf, next(order), np.array([np.ceil(program.bounds[0, :first]), np.floor(program.bounds[1, :first])]))
     ]
@@ -59,8 +61,9 @@ def _best_first(program: LinearProgram, first: int, settings: SolverSettings) ->
             half = box.copy()
             half[side, column] = value
             relaxation.changeColsBounds(first, columns, half[0], half[1])
-            if (relaxed := run_highs(relaxation)).status != "infeasible":
-                heapq.heappush(nodes, (max(relaxed.bound, bound), next(order), half))
+            relaxed.bounds[:, :first] = half
+            if (least := run_checked(relaxation, relaxed, settings.gap).bound) < np.inf:
+                heapq.heappush(nodes, (max(least, bound), next(order), half))
     if best.values is None:
         return best
     bound = min([*(outcome.bound for outcome in tried), *(node[0] for node in nodes[:1])])

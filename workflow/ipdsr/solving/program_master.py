@@ -11,23 +11,19 @@ import numpy as np
 from scipy import sparse
 
 from ipdsr.arrays import Floats
-from ipdsr.errors import SolverError, UnboundedError
-from ipdsr.risk import Risk
+from ipdsr.risk import Risk, expectation
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import held_program, load_program, new_highs, own_threads, run_highs, run_to_optimum
+from ipdsr.solving.certificates import REACH
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.mixed_integer import solve_program
-from ipdsr.solving.scenario_cuts import Cuts, ScenarioCuts
-from ipdsr.solving.solution import gap_tolerance
+from ipdsr.solving.master_rows import MasterRows
+from ipdsr.solving.scenario_cuts import SLIP, Cuts, ScenarioCuts
 
 LEAST_GROUPS, MOST_GROUPS = 10, 40  # between these, one a variable
 ROUNDS = 8  # of new rows, in one solve
 CLOSE_ENOUGH = 0.2  # of the way from the program's optimum to the best objective
-IDLE_SOLVES = 12  # a row that is slack for longer is dropped
 MOST_FENCES = 100  # from one pass
 RESCALING = 30  # by how much the objective's size may change before the terms get a new unit
 FAR = 1e4  # in units
-OPTIONS = {"presolve": "off", "small_matrix_value": 1e-12, "dual_feasibility_tolerance": 1e-9}
 
 
 class ProgramMaster:
@@ -47,9 +43,10 @@ class ProgramMaster:
     ) -> None:
         self.first_stage, self.weights, self.risk, self.settings = first_stage, weights, risk, settings
         self.origin = np.where(first_stage.integer, np.round(first.decision), first.decision)
-        self.units, self.is_whole = np.where(first_stage.integer, 1, units), False
+        self.units, self.is_whole = units, False
         count, self.size = first.slopes.shape
-        self.store, self.fences = ScenarioCuts(count, self.origin), np.empty((0, self.size + 1))
+        reach = np.minimum(np.ptp(first_stage.bounds, axis=0), REACH * units)
+        self.store, self.fences = ScenarioCuts(count, self.origin, reach), np.empty((0, self.size + 1))
         # Dealt out by cost, so that the tail is spread over the groups.
         groups = np.empty(count, dtype=np.intp)
         groups[np.argsort(first.heights, kind="stable")] = np.arange(count) % np.clip(
@@ -63,16 +60,16 @@ class ProgramMaster:
     def add_cuts(self, cuts: Cuts) -> None:
         self.store.add(cuts)
         self._add_fences(cuts)
-        self._drop_idle_rows()
+        self.program.drop_idle_rows()
         self._add_rows(cuts.decision, *self.store.highest(cuts.decision))
 
     def solve(self, box: Floats, ceiling: float = np.inf) -> tuple[Floats | None, float]:
         """The model's best decision within the 2 × D `box`, and a bound on the objective there.
 
-        There is no decision if the bound is infinite, either way. It is refined only while it is below `ceiling`.
+        There is no decision if the model is infeasible or unbounded. It is refined only while it is below `ceiling`.
         """
         decision, bound = self._refined(box, ceiling)
-        if bound == -np.inf:  # the cuts that are kept beside the program may still bound it
+        if decision is None and bound < 0:  # the cuts that are kept beside the program may still bound it
             self._refined(np.clip(self.origin + FAR * self.units * [[-1], [1]], *box), ceiling)
             decision, bound = self._refined(box, ceiling)
         return decision, bound
@@ -83,7 +80,8 @@ class ProgramMaster:
             self._start(decision)
 
     def _unit(self, costs: Floats) -> float:
-        return 1e3 * gap_tolerance(costs, self.weights, self.risk, min(self.settings.gap, 1e-6)) or 1.0
+        size = max(abs(self.risk.objective(costs, self.weights)), 1e-2 * expectation(np.abs(costs), self.weights))
+        return 1e3 * min(self.settings.gap, 1e-6) * size or 1.0
 
     def _start(self, decision: Floats) -> None:
         """The program afresh, with the cuts at `decision`."""
@@ -93,57 +91,29 @@ class ProgramMaster:
         costs = np.concatenate([np.zeros(self.size), [self.risk.weight], np.repeat([1, self.risk.tail_factor], groups)])
         bounds = np.outer([-np.inf, np.inf], np.ones(len(costs)))
         bounds[0, -groups:] = 0
-        matrix = first.matrix @ sparse.diags_array(self.units) @ sparse.eye_array(self.size, len(costs))
-        self.highs = new_highs(SolverSettings(options=OPTIONS))
-        load_program(self.highs, LinearProgram.of(costs, bounds, matrix, first.sides - first.matrix @ self.origin))
-        self.idle = np.full(first.shape[0], -np.inf)
+        self.program = MasterRows(costs, bounds, self.settings)
+        self.program.add_limits(first.matrix.toarray() * self.units, first.sides - first.matrix @ self.origin)
         self._add_fence_rows(self.fences)
         self._add_rows(decision, heights, slopes)
 
     def _refined(self, box: Floats, ceiling: float) -> tuple[Floats | None, float]:
+        program, level = self.program, (1 + self.risk.weight) * self.level
+        steps = (self.first_stage.integer & self.is_whole) / self.units
         for rounds_left in reversed(range(ROUNDS)):
-            values, bound = self._solved((box - self.origin) / self.units)
+            values, least = program.solve((box - self.origin) / self.units, steps, level / self.scale)
             if values is None:
-                return None, bound
-            decision = np.clip(self.origin + self.units * values[: self.size], *box)
-            decision = np.where(self.first_stage.integer & self.is_whole, np.round(decision), decision) + 0.0
-            if bound >= ceiling or not rounds_left:
+                return None, least
+            decision, least = np.clip(self.origin + self.units * values[: self.size], *box), level + self.scale * least
+            decision = np.where(steps > 0, np.round(decision), decision) + 0.0
+            if least >= ceiling or not rounds_left:
                 break
             heights, slopes = self.store.highest(decision)
             modelled = self.risk.objective(heights, self.weights)
-            if modelled - bound <= CLOSE_ENOUGH * (ceiling - bound) < np.inf:
+            if modelled - least <= CLOSE_ENOUGH * (ceiling - least) < np.inf:
                 break
             if not self._add_rows(decision, heights, slopes, values):
                 break
-        return decision, bound
-
-    def _solved(self, box: Floats) -> tuple[Floats | None, float]:
-        highs = self.highs
-        highs.changeColsBounds(self.size, np.arange(self.size), *box)
-        try:
-            with own_threads():
-                if not run_to_optimum(highs):
-                    highs.clearSolver()
-                    if (status := run_highs(highs).status) != "optimal":
-                        if status == "limit":
-                            raise SolverError("HiGHS did not solve the master problem")
-                        return None, np.inf
-        except UnboundedError:
-            return None, -np.inf
-        solution, bound = highs.getSolution(), highs.getObjectiveValue()
-        values = np.array(solution.col_value)
-        self.idle = np.where((np.array(solution.row_dual) != 0) & (self.idle >= 0), 0, self.idle + 1)
-        if self.is_whole:
-            integer = np.pad(self.first_stage.integer, (0, len(values) - self.size))
-            # The program's objective is counted from a level, so only an absolute gap means anything.
-            gap = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-4 * self.settings.gap / min(self.settings.gap, 1e-6)}
-            settings = SolverSettings(node_limit=self.settings.node_limit, options=gap)
-            outcome = solve_program(replace(held_program(highs), integer=integer), settings)
-            if outcome.values is None:
-                return None, np.inf
-            values, bound = outcome.values, max(bound, outcome.bound)
-            self.idle = np.minimum(self.idle, 0)  # the relaxation does not tell which rows the search needs
-        return values, (1 + self.risk.weight) * self.level + self.scale * bound
+        return decision, level + self.scale * program.proven_bound() - SLIP * abs(level)
 
     def _add_rows(self, decision: Floats, heights: Floats, slopes: Floats, values: Floats | None = None) -> bool:
         """Each term's cut at `decision`; if the program's `values` there are given, only those that they break."""
@@ -164,7 +134,7 @@ class ProgramMaster:
         if values is not None:
             broken = rows @ values < sides - 2e-7
             rows, sides = rows[broken], sides[broken]
-        self._append(rows, sides, idle=0)
+        self.program.add_cuts(rows, sides)
         return bool(len(sides))
 
     def _add_fences(self, cuts: Cuts) -> None:
@@ -179,19 +149,4 @@ class ProgramMaster:
     def _add_fence_rows(self, fences: Floats) -> None:
         # Enlarged, so that this program's tolerance is well within a scenario's.
         normals, limits = fences[:, :-1] * self.units, fences[:, -1] - fences[:, :-1] @ self.origin
-        self._append(-100 * normals, -100 * limits, idle=-np.inf)
-
-    def _append(self, rows: Floats, sides: Floats, idle: float) -> None:
-        places = np.nonzero(rows)
-        starts = np.searchsorted(places[0], np.arange(len(rows)))
-        self.highs.addRows(
-            len(sides), sides, np.full(len(sides), np.inf), len(places[1]), starts, places[1], rows[places]
-        )
-        self.idle = np.append(self.idle, np.full(len(sides), idle))
-        if self.highs.getNumRow() != len(self.idle):
-            raise SolverError("HiGHS refused a cut as too steep")
-
-    def _drop_idle_rows(self) -> None:
-        dropped = self.idle > IDLE_SOLVES
-        self.highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped))
-        self.idle = self.idle[~dropped]
+        self.program.add_limits(-100 * normals, np.array([-100 * limits, np.full(len(limits), np.inf)]))

@@ -7,6 +7,7 @@ import numpy as np
 from ipdsr.arrays import Floats
 
 MOST_NUMBERS = 2**24  # that are kept: 128 MB
+SLIP = 32 * float(np.finfo(float).eps)  # what moving and summing cuts may lose to rounding, beside their terms
 MOST_PASSES, LEAST_PASSES = 100, 4
 
 
@@ -30,11 +31,14 @@ def passes_to_keep(count: int, size: int) -> int:
 
 
 class ScenarioCuts:
-    """Once a scenario's room is full, a cut takes the place of the one that has gone unused for the longest."""
+    """Once a scenario's room is full, a cut takes the place of the one that has gone unused for the longest.
 
-    def __init__(self, count: int, origin: Floats) -> None:
+    Each is lowered by what rounding may cost within `reach` of `origin`, which counts only if it is very steep.
+    """
+
+    def __init__(self, count: int, origin: Floats, reach: Floats) -> None:
         room = passes_to_keep(count, len(origin))
-        self.origin, self.kept, self.uses = origin, 1, 0
+        self.origin, self.reach, self.kept, self.uses = origin, reach, 1, 0
         self.heights, self.slopes = np.full((room, count), -np.inf), np.zeros((room, count, len(origin)))
         self.last_used = np.zeros((room, count), dtype=np.int32)
 
@@ -42,8 +46,10 @@ class ScenarioCuts:
         new = np.flatnonzero(cuts.heights > -np.inf)
         self.uses += 1
         places = self.last_used[:, new].argmin(axis=0)
-        self.heights[places, new] = cuts.heights[new] + cuts.slopes[new] @ (self.origin - cuts.decision)
-        self.slopes[places, new], self.last_used[places, new] = cuts.slopes[new], self.uses
+        heights, slopes = cuts.heights[new], cuts.slopes[new]
+        slip = SLIP * (np.abs(heights) + np.abs(slopes) @ (np.abs(self.origin) + np.abs(cuts.decision) + self.reach))
+        self.heights[places, new] = heights + slopes @ (self.origin - cuts.decision) - slip
+        self.slopes[places, new], self.last_used[places, new] = slopes, self.uses
         self.kept = max(self.kept, int(places.max(initial=0)) + 1)
 
     def highest(self, decision: Floats) -> tuple[Floats, Floats]:

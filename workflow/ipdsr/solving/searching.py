@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, with_fallback
+from ipdsr.solving.journal import log_iteration
 from ipdsr.solving.solution import Solution
 
 
@@ -31,10 +32,10 @@ Steps = Generator[Step, None, str]
 
 
 class Search:
-    """`solution` is what is known at the start, if anything."""
+    """`solution` is what is known at the start, if anything. A search of the whole problem `is_watched`, and logs."""
 
-    def __init__(self, steps: Steps, solution: Solution | None = None) -> None:
-        self.steps, self.passes, self.ending = steps, 0.0, ""
+    def __init__(self, steps: Steps, solution: Solution | None = None, is_watched: bool = False) -> None:
+        self.steps, self.passes, self.ending, self.is_watched = steps, 0.0, "", is_watched
         self.solution = solution or Solution(np.empty(0), np.inf, -np.inf, "limit")
 
     def until(self, is_enough: Callable[[], bool] = lambda: False) -> Solution:
@@ -45,6 +46,9 @@ class Search:
                 with with_fallback(has_decision):
                     self.solution, passes = next(self.steps)
                 self.passes += passes
+                if self.is_watched:
+                    stage = self.solution.algorithm if self.solution.lower_bound > -np.inf else "start"
+                    log_iteration(stage, self.solution.objective, self.solution.lower_bound)
                 self.ending = TIME_IS_UP if is_late() and self.solution.objective < np.inf else ""
             except StopIteration as stop:
                 self.ending = TIME_IS_UP if is_late() else stop.value

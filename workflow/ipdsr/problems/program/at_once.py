@@ -10,8 +10,8 @@ from ipdsr.problems.program.costing import strictly
 from ipdsr.problems.program.ledger import Ledger
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.incumbent import ROUNDING, Incumbent
-from ipdsr.solving.solution import Solution
+from ipdsr.solving.incumbent import Incumbent
+from ipdsr.solving.solution import ROUNDING, Solution
 
 NONE_HELD = np.empty(0)
 
@@ -58,10 +58,10 @@ class AtOnce:
         return type(error)(f"{self.source}: {error}{where}{labels}")
 
     def incumbent(self, weights: Floats, gap: float) -> Incumbent:
-        return Incumbent(weights, self.risk, gap, ROUNDING * self.ledger.stages.cost_unit)
+        return Incumbent(weights, self.risk, gap, self.ledger.stages.cost_unit)
 
     def _judged(self, found: Solution, indices: Indices, weights: Floats, gap: float, strict: bool) -> Solution:
         best = self.incumbent(weights, gap)
         best.offer(found.decision, self.ledger.costed(indices, found.decision, strict).costs)
-        best.raise_bound(found.lower_bound)
+        best.raise_bound(found.lower_bound, found.algorithm)
         return best.solution(found.reason)

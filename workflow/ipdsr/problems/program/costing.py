@@ -72,10 +72,10 @@ class MatrixStages:
         unit, per_unit = self.cost_unit, self.cost_unit / self.program.decision_units
         return found._replace(costs=found.costs * unit, slopes=found.slopes * per_unit, doubts=found.doubts * unit)
 
-    def cuts(self, indices: Indices, decision: Floats, costs: Floats, slopes: Floats) -> Cuts:
+    def cuts(self, indices: Indices, decision: Floats, costed: Costs) -> Cuts:
         """A relaxed pass, with both kinds of cut for each scenario that it found infeasible."""
-        units, heights = self.program.decision_units, costs.copy()
-        infeasible, fences = np.flatnonzero(np.isinf(costs)), []
+        units, costs, slopes = self.program.decision_units, costed.costs, costed.slopes
+        heights, infeasible, fences = costs - costed.doubts, np.flatnonzero(np.isinf(costs)), []
         beyond = self._each(SecondStage.beyond, indices[infeasible].tolist(), decision / units, self.settings)
         for place, found in zip(infeasible, beyond, strict=True):
             if found is None:

@@ -1,6 +1,5 @@
 """The ways to solve or bound a weighted set of a model's scenarios, and the order in which they are tried."""
 
-import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,7 +17,7 @@ from ipdsr.solving.branch_and_cut import Tree
 from ipdsr.solving.cutting_planes import ITERATION_LIMIT, STALLED
 from ipdsr.solving.groups import bound_by_groups
 from ipdsr.solving.searching import Effort, Search, Step, Steps
-from ipdsr.solving.solution import Solution
+from ipdsr.solving.solution import GROUPS, Solution
 
 # Where the extensive form stops being the quicker: in entries for each first-stage variable, and in integers.
 ENTRIES_A_VARIABLE, SPARE_VARIABLES, MOST_INTEGERS = 1000, 30, 2000
@@ -91,6 +90,7 @@ class Decomposition:
     def _by_cuts(self, effort: Effort) -> Steps:
         assert self.matrices
         tree: Steps | None = None
+        has_failed = False
         try:
             relaxation = Relaxation(self.matrices, self.ledger, self.indices, self.best)
             reason = yield from self._descend(
@@ -98,25 +98,40 @@ class Decomposition:
             )
             if self.suits_a_tree:
                 exact, share = (None, 1.0) if self.is_linear else (self._exact, RELAXED_SHARE)
-                tree = Tree(relaxation.master, relaxation.cost, exact, self.best, share).steps(self.settings)
+                tree = Tree(relaxation.master, relaxation.costed, exact, self.best, share).steps(self.settings)
                 is_sure = self.is_linear or self.settings.algorithm == "cuts"
                 reason = yield from _at_most(tree, np.inf if is_sure else PASSES_BEFORE_GROUPS)
             elif self.is_linear and self.first_stage.integer.any():
-                relaxation.make_whole()
-                reason = yield from self._descend(relaxation, to_the_end=True)
+                reason = yield from self._with_whole_master(relaxation)
             elif not self.is_linear and effort is not Effort.BOUND and relaxation.is_whole(relaxation.descent.best):
                 self._try(relaxation.descent.best)
                 yield self.best.step(1)
-        except SolverError:  # the other ways either do better, or fail with a message on the user's own model
-            reason, tree = STALLED, None
+        except SolverError as error:  # the other ways either do better, or fail with a message on the user's model
+            reason, tree, has_failed = str(error), None, True
         if self.is_linear and reason == ITERATION_LIMIT and self.best.objective < np.inf:
             return reason
-        if self.is_linear and effort is not Effort.BOUND:
+        is_whole = self.is_linear and effort is not Effort.BOUND
+        if has_failed or self.is_linear:
+            instead = "the extensive form took over" if is_whole else "the bound was sought from groups of scenarios"
+            self.ledger.journal.fall_back("The decomposition ended without a proof", reason, instead)
+        if is_whole:
             return (yield from self._whole(effort))
         if self.best.objective == np.inf:
             self._find_a_start(is_costed=True)
         reason = yield from self._by_groups(effort)
         return (yield from _at_most(tree, np.inf)) or reason if tree else reason
+
+    def _with_whole_master(self, relaxation: Relaxation) -> Steps:
+        """Large integers lose little by rounding, so their relaxation is first solved to the end."""
+        descent = relaxation.descent
+        loss = self.best.value(self._try(relaxation.rounded())) - descent.objective
+        yield self.best.step(1)
+        if loss <= ROOT_SHARE * (descent.objective - descent.bound) < np.inf:
+            yield from self._descend(relaxation, to_the_end=True)
+            self._try(relaxation.rounded())
+            yield self.best.step(1)
+        relaxation.make_whole()
+        return (yield from self._descend(relaxation, to_the_end=True))
 
     def _descend(self, relaxation: Relaxation, to_the_end: bool) -> Steps:
         best, descent, counted = self.best, relaxation.descent, relaxation.passes
@@ -148,10 +163,9 @@ class Decomposition:
             def solve(places: Indices, weights: Floats, settings: SolverSettings = settings) -> Solution:
                 return stages.solve(self.indices[places], weights, neutral, NONE_HELD, settings)
 
-            # A group may be unbounded on its own, or find no solution within its limit.
-            with contextlib.suppress(SolverError):
+            try:
                 bound, solutions = bound_by_groups(solve, best, size, stages.threads)
-                best.raise_bound(bound)
+                best.raise_bound(bound, GROUPS)
                 yield best.step(PASSES_A_MEMBER * size)
                 if bound == -np.inf:
                     return max(solution.reason for solution in solutions)
@@ -166,6 +180,8 @@ class Decomposition:
                         f"the second stage has integers, and groups of {size} scenarios already used up their share of "
                         "solver.node_limit"
                     )
+            except SolverError as error:  # a group may be unbounded on its own, or find no solution within its limit
+                self.ledger.journal.fall_back(f"Groups of {size} scenarios gave no bound", error, "more were taken")
             size *= GROUP_GROWTH
         return (yield from self._whole(effort))
 
@@ -178,7 +194,7 @@ class Decomposition:
                 raise
             return str(error.__cause__ or error)
         self._try(solution.decision)
-        best.raise_bound(solution.lower_bound)
+        best.raise_bound(solution.lower_bound, solution.algorithm)
         yield best.step(len(self.indices))
         if effort is Effort.BOUND and "node_limit" in solution.reason:
             return f"the search for a bound stops after {NODES_FOR_A_BOUND} nodes"

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.program.stages import TOLERANCE, Costs, Stages
+from ipdsr.solving.journal import Journal
 from ipdsr.solving.scenario_cuts import passes_to_keep
 
 MOST_DECISIONS = 64
@@ -12,8 +13,8 @@ LIMIT_NOTE = "The solver hit a limit in some scenarios: their costs are attainab
 
 
 class Ledger:
-    def __init__(self, stages: Stages, count: int, integer: NDArray[np.bool_], notes: list[str]) -> None:
-        self.stages, self.count, self.integer, self.notes = stages, count, integer, notes
+    def __init__(self, stages: Stages, count: int, integer: NDArray[np.bool_], journal: Journal) -> None:
+        self.stages, self.count, self.integer, self.journal = stages, count, integer, journal
         self.room = min(passes_to_keep(count, len(integer)), MOST_DECISIONS)
         self._entries: dict[bytes, Costs] = {}
 
@@ -23,11 +24,12 @@ class Ledger:
         entry = self._entry(decision)
         if len(missing := np.unique(indices[strict | np.isnan(entry.costs[indices])])):
             found = self.stages.cost(missing, decision, strict)
+            self.journal.costings += len(missing)
             is_lower = ~(found.costs > entry.costs[missing])
             for values, own in zip(entry, found.take(is_lower), strict=True):
                 values[missing[is_lower]] = own
-            if found.at_a_limit.any() and LIMIT_NOTE not in self.notes:
-                self.notes.append(LIMIT_NOTE)
+            if found.at_a_limit.any():
+                self.journal.note(LIMIT_NOTE)
         return entry.take(indices)
 
     def rounded(self, decision: Floats) -> Floats:

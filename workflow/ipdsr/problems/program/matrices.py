@@ -18,7 +18,7 @@ from ipdsr.problems.program.scaling import (
     with_even_rows,
 )
 from ipdsr.problems.program.sharing import Template, shared
-from ipdsr.solving.extensive import stacked
+from ipdsr.solving.extensive_form import stacked
 from ipdsr.solving.linear_program import LinearProgram
 
 Naming = Callable[[int], tuple[str, Sequence[str], Sequence[str]]]

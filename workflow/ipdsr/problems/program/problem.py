@@ -15,6 +15,7 @@ from ipdsr.problems.program.stages import TOLERANCE, FirstStage, Stages, outside
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.journal import Journal
 from ipdsr.solving.searching import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.threads import Sharing
@@ -43,7 +44,8 @@ class TwoStageProblem:
 
     def __post_init__(self) -> None:
         self.variables, self.implied = self.first_stage.names, self.first_stage.implied
-        self._ledger = Ledger(self.stages, len(self.scenarios), self.first_stage.integer, self.notes)
+        self.cost_unit, self.journal = self.stages.cost_unit, Journal(self.notes)
+        self._ledger = Ledger(self.stages, len(self.scenarios), self.first_stage.integer, self.journal)
         self._at_once = AtOnce(self.source, self.scenarios.labels, self._ledger, self.risk)
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:

@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipdsr.arrays import Floats
@@ -13,9 +14,11 @@ from ipdsr.problems.program.sharing import Template
 from ipdsr.problems.program.stages import Costed, outside, within_last_digits
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.bases import Basis
-from ipdsr.solving.gateway import load_program, new_highs, run_highs, run_to_optimum
+from ipdsr.solving.certificates import NO_ROWS, NO_SIDES, certify, certify_copies, is_tight
+from ipdsr.solving.checked_runs import is_infeasible, run_checked
+from ipdsr.solving.confirming import solve_one
+from ipdsr.solving.gateway import Outcome, load_program, new_highs, run_to_optimum, solution_of
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.mixed_integer import solve_program
 
 # These heuristics are meant for large problems, and each takes a third of the time of a small one.
 FOR_ONE_SCENARIO = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_run_root_reduced_cost": False}
@@ -32,16 +35,17 @@ class SecondStage:
         self.program, self.held, self.bases = program, held, bases
         self.settings = settings.with_defaults(FOR_ONE_SCENARIO)
         self.highs = new_highs(settings.with_defaults(FOR_WARM_STARTS))
-        self._loaded: Template | None = None  # whose scenarios need only their sides changed
+        self._loaded: tuple[Template, LinearProgram] | None = None  # whose scenarios need only their sides changed
         self._wants_values = False
 
     def cost(self, index: int, relaxed: bool = False) -> Costed:
         """With `relaxed`, its integers may be fractions."""
         template, size = self.program.variants[index].template, len(self.held)
         is_linear = relaxed or not template.integer[size:].any()
-        if is_linear and template is self._loaded:
-            self.highs.changeRowsBounds(*self.program.own_sides(index))  # type: ignore[attr-defined]
-            if (costed := self._linear(index)).cost < np.inf:
+        if is_linear and self._loaded and template is self._loaded[0]:
+            count, rows, lower, upper = self.program.own_sides(index)
+            self.highs.changeRowsBounds(count, rows, lower, upper)  # type: ignore[attr-defined]
+            if costed := self._warm(index, self._loaded[1], rows, np.array([lower, upper])):
                 return costed
         program = self.program.scenario(index)
         if outside(self.held, program.bounds[:, :size]).any():
@@ -50,7 +54,7 @@ class SecondStage:
         program.bounds[:, :size] = self.held
         costed = self._solved(index, program)
         if is_linear and self.program.differs_in_sides_only(template):
-            self._loaded = template
+            self._loaded = template, program
         if np.isinf(costed.cost) and self.held[~self.program.integer].any():
             program.bounds[:, :size] = within_last_digits(self.held, self.program.integer)
             costed = self._solved(index, program)
@@ -70,51 +74,75 @@ class SecondStage:
         """
         program, size = self.program.scenario(index), len(self.held)
         program, self._loaded = replace(program, integer=np.zeros_like(program.integer)), None
-        load_program(self.highs, _distance_program(program, self.held))
-        distance = run_highs(self.highs)
-        if distance.status == "infeasible":
+        to_nearest = _distance_program(program, self.held)
+        load_program(self.highs, to_nearest)
+        distance = run_checked(self.highs, to_nearest, self.settings.gap)
+        if distance.values is None and (distance.bound == np.inf or is_infeasible(program, self.settings)):
             return None
-        solution = self.highs.getSolution()
-        nearest, normal = np.array(solution.col_value[:size]), np.array(solution.row_dual[-size:])
-        margin = np.abs(nearest - self.held) / 8 + 1e-6 * np.maximum(np.abs(nearest), 1)
-        program.bounds[:, :size] = np.clip([nearest - margin, nearest + margin], *program.bounds[:, :size])
-        near = self._solved(index, program)
-        if near.slopes is None or distance.status != "optimal":
-            raise SolverError("HiGHS found no feasible decision near an infeasible one")
-        height = near.cost + near.slopes @ (self.held - self.highs.getSolution().col_value[:size])
-        return normal, normal @ self.held - distance.objective, near.slopes, float(height)
+        if distance.values is not None and distance.multipliers is not None and distance.bound > -np.inf:
+            nearest, normal = distance.values[:size], distance.multipliers[-size:]
+            margin = np.abs(nearest - self.held) / 8 + 1e-6 * np.maximum(np.abs(nearest), 1)
+            program.bounds[:, :size] = np.clip([nearest - margin, nearest + margin], *program.bounds[:, :size])
+            load_program(self.highs, program)
+            near = self._checked(index, program)
+            if near.values is not None and near.multipliers is not None:
+                _, height, _, slopes = certify(program, near.values, near.multipliers, self.held)
+                return normal, normal @ self.held - distance.bound, slopes, height
+        raise SolverError("HiGHS found no feasible decision near an infeasible one")
 
     def _solved(self, index: int, program: LinearProgram) -> Costed:
         if program.integer.any():
-            outcome = solve_program(program, self.settings)
-            doubt, values = outcome.objective - outcome.bound, outcome.values if self._wants_values else None
-            values = values if values is None else np.where(program.integer, np.round(values), values)
-            return Costed(outcome.objective, None, outcome.status != "limit", doubt, values)
-        load_program(self.highs, program)
-        self._loaded = None
-        return self._linear(index)
+            outcome = solve_one(program, self.settings)
+        else:
+            load_program(self.highs, program)
+            self._loaded, is_held = None, not np.ptp(program.bounds[:, : len(self.held)], axis=0).any()
+            if is_held and (costed := self._warm(index, program)):
+                return costed
+            outcome = self._checked(index, program)
+        values, bound, slopes = outcome.values, outcome.bound, None
+        if values is None:
+            return Costed(np.inf)
+        if outcome.multipliers is not None and not program.integer.any():
+            _, bound, _, slopes = certify(program, values.copy(), outcome.multipliers, self.held)
+        values = np.where(program.integer, np.round(values), values) if self._wants_values else None
+        return Costed(outcome.objective, slopes, outcome.status != "limit", max(outcome.objective - bound, 0), values)
 
-    def _linear(self, index: int) -> Costed:
+    def _warm(
+        self, index: int, program: LinearProgram, rows: NDArray[np.int32] = NO_ROWS, sides: Floats = NO_SIDES
+    ) -> Costed | None:
+        """The short way, if there is a basis and it leads to a proof. HiGHS holds `program` with these `sides`."""
         highs, basis = self.highs, self.bases[index]
-        if basis is not None:
-            highs.setBasis(basis.for_highs)
-        if basis is None or not run_to_optimum(highs):
-            outcome = None
-            if basis is not None:
-                with contextlib.suppress(SolverError):  # a basis may be too ill-conditioned for these numbers
-                    outcome = run_highs(highs)
-            if outcome is None:
-                highs.clearSolver()
-                outcome = run_highs(highs)
-            if outcome.status != "optimal":
-                values = self._values() if outcome.status == "limit" else None
-                return Costed(outcome.objective, None, outcome.status != "limit", np.inf, values)
+        if basis is None:
+            return None
+        highs.setBasis(basis.for_highs)
+        if not run_to_optimum(highs):
+            return None
+        values, multipliers = solution_of(highs)
+        figures, slopes = certify_copies(program, values, multipliers, self.held, rows, sides)
+        cost, bound, size = figures[0].tolist()
+        if not is_tight(cost, bound, size, self.settings.gap):
+            return None
         self.bases[index] = Basis.of(highs) or basis
-        slopes = np.array(highs.getSolution().col_dual[: len(self.held)])
-        return Costed(highs.getObjectiveValue(), slopes, values=self._values())
+        return Costed(cost, slopes[0], True, max(cost - bound, 0), values if self._wants_values else None)
 
-    def _values(self) -> Floats | None:
-        return np.array(self.highs.getSolution().col_value) if self._wants_values else None
+    def _checked(self, index: int, program: LinearProgram) -> Outcome:
+        """The long way, for the linear program that HiGHS holds."""
+        highs, basis, gap = self.highs, self.bases[index], self.settings.gap
+        for start in (None,) if basis is None else (basis, None):  # a basis may be too ill-conditioned
+            highs.clearSolver()
+            if start is not None:
+                highs.setBasis(start.for_highs)
+            with contextlib.suppress(SolverError):
+                outcome = run_checked(highs, program, gap)
+                if outcome.values is None or outcome.multipliers is None:
+                    if outcome.status == "limit" or outcome.bound == np.inf:
+                        return outcome
+                    break
+                self.bases[index] = Basis.of(highs) or basis
+                if is_tight(*certify(program, outcome.values, outcome.multipliers)[:3], gap):
+                    return outcome
+                break
+        return solve_one(program, self.settings)
 
 
 def _distance_program(program: LinearProgram, decision: Floats) -> LinearProgram:

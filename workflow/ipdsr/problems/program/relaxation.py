@@ -13,6 +13,7 @@ from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.program_master import ProgramMaster
 from ipdsr.solving.scenario_cuts import Cuts
+from ipdsr.solving.solution import CUTS
 
 FIRST_RADIUS = 0.05  # in each variable's own unit
 PARTS, LEAST_PART = 16, 8  # of a pass that may end early; and in scenarios
@@ -36,14 +37,14 @@ class Relaxation:
                 self.master.add_cuts(self._cuts(decision))
         self.descent = self._descent(first.decision, first.costs, FIRST_RADIUS * self.units)
 
-    def cost(self, decision: Floats, ceiling: float = np.inf) -> Floats:
+    def costed(self, decision: Floats, ceiling: float = np.inf) -> Cuts:
         """One pass. It ends once the objective is sure to reach `ceiling`, and the other costs are then NaN."""
         cuts = self._cuts(decision) if ceiling == np.inf else self._cuts_up_to(decision, ceiling)
         self.master.add_cuts(cuts)
         self.passes += 1
         if self.is_exact and self.is_whole(decision):
             self.best.offer(decision, cuts.costs)
-        return cuts.costs
+        return cuts
 
     def descend(self, is_enough: Callable[[], bool]) -> Iterator[None]:
         """Pauses before each pass, with the bound up to date."""
@@ -51,10 +52,10 @@ class Relaxation:
         while True:
             self.master.fit_unit(descent.best)
             is_closed = descent.prove()
-            self.best.raise_bound(descent.bound)
+            self.best.raise_bound(descent.bound, CUTS)
             yield
             if is_closed or is_enough() or not descent.step():
-                self.best.raise_bound(descent.bound)
+                self.best.raise_bound(descent.bound, CUTS)
                 return
 
     def make_whole(self) -> None:
@@ -63,12 +64,20 @@ class Relaxation:
         radius = np.where(self.first_stage.integer, np.inf, self.units)
         self.descent = self._descent(self.best.decision, self.best.costs, radius)
 
+    def rounded(self) -> Floats:
+        """The best relaxed decision with its integers rounded, which may make it infeasible."""
+        return np.where(self.first_stage.integer, np.round(self.descent.best), self.descent.best) + 0.0
+
     def is_whole(self, decision: Floats) -> bool:
         return not (decision % 1)[self.first_stage.integer].any()
 
     def _descent(self, start: Floats, costs: Floats, radius: Floats) -> Descent:
         best, box = self.best, self.first_stage.bounds
-        return Descent(self.cost, self.master.solve, best.weights, best.risk, best.gap, box, (start, costs), radius)
+
+        def cost(decision: Floats) -> Floats:
+            return self.costed(decision).costs
+
+        return Descent(cost, self.master.solve, best.weights, best.risk, best.gap, box, (start, costs), radius)
 
     def _cuts_up_to(self, decision: Floats, ceiling: float) -> Cuts:
         least, count = self.master.store.highest(decision)[0], len(self.indices)
@@ -87,9 +96,10 @@ class Relaxation:
             found = self.ledger.costed(indices, decision)
         else:
             found = self.stages.cost(indices, decision, strict=False, relaxed=True)
+            self.ledger.journal.costings += len(indices)
         if found.at_a_limit.any():
             raise SolverError("a scenario's solve ended at a limit, which gives no cut")
-        return self.stages.cuts(indices, decision, found.costs, found.slopes)
+        return self.stages.cuts(indices, decision, found)
 
 
 def _units(first: Cuts, weights: Floats, first_stage: LinearProgram) -> Floats:
@@ -97,6 +107,7 @@ def _units(first: Cuts, weights: Floats, first_stage: LinearProgram) -> Floats:
     sizes, steepness = np.abs(first.decision), weights @ np.abs(first.slopes)
     worth, widths = sizes * steepness, np.ptp(first_stage.bounds, axis=0)
     usual = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
-    alike = np.median(worth[worth > 0]) / np.maximum(steepness, 1e-300) if worth.any() else np.inf
+    alike = np.median(worth[worth > 0]) / np.maximum(steepness, 1e-100) if worth.any() else np.inf
     units = np.maximum(sizes, np.where(steepness > 0, np.minimum(alike, 10 * sizes.max() or 1.0), usual))
-    return np.where(first_stage.integer, np.maximum(units, 1), np.where(widths > 0, np.minimum(units, widths), 1))
+    units = np.where(widths > 0, np.minimum(units, widths), 1)
+    return np.where(first_stage.integer, np.exp2(np.floor(np.log2(np.maximum(units, 1)))), units)

@@ -65,10 +65,12 @@ def column_units(sizes: LinearProgram) -> Floats:
 
 
 def cost_unit(costs: Floats) -> float:
+    """It centres the costs round 1, but no penalty may push the usual ones down towards HiGHS's tolerance."""
     sizes = costs[costs > NOISE * costs.max(initial=0)]
     if not len(sizes) or (sizes.min() >= SMALL_COST and sizes.max() <= LARGE_COST):
         return 1.0
-    return float(_power_of_two(np.sqrt(sizes.min() * sizes.max())))
+    centre, usual = np.sqrt(sizes.min() * sizes.max()), np.quantile(costs[costs > 0], 0.25, method="lower")
+    return float(_power_of_two(max(min(centre, max(usual, 1)), sizes.max() / REFUSED)))
 
 
 def in_units(program: LinearProgram, columns: Floats, cost: float) -> LinearProgram:

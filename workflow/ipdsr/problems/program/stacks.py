@@ -12,14 +12,15 @@ from ipdsr.problems.program.recourse import FOR_WARM_STARTS
 from ipdsr.problems.program.stages import Costs, outside
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.bases import Basis
-from ipdsr.solving.extensive import stacked
-from ipdsr.solving.gateway import load_program, new_highs, own_threads, run_to_optimum
+from ipdsr.solving.certificates import certify_copies, is_tight
+from ipdsr.solving.extensive_form import stacked
+from ipdsr.solving.gateway import load_program, new_highs, own_threads, run_to_optimum, solution_of
 from ipdsr.threads import Runner
 
 ENTRIES, LEAST_HEIGHT, MOST_HEIGHT = 8000, 8, 64  # of a stack; its height is in scenarios
 WANTED_SHARE = 0.75  # of a stack's scenarios, for it to be run
 BATCHES, LARGEST_BATCH = 16, 32
-Solved = tuple[Floats, Floats, Basis | None]  # a stack's costs and slopes, and its last basis
+Solved = tuple[Floats, Floats, Floats, Basis | None]  # a stack's costs, doubts and slopes, and its last basis
 
 
 class Stacks:
@@ -30,7 +31,7 @@ class Stacks:
         rows, (tall, wide) = program.own_sides(0)[1], self.one.shape
         self.stack = stacked([self.one] * height, 0)[0]
         self.stack = replace(self.stack, costs=np.tile(self.one.costs, height), integer=np.zeros(height * wide, bool))
-        self.rows = (tall * np.arange(height)[:, None] + rows).ravel().astype(np.int32)
+        self.own_rows, self.rows = rows, (tall * np.arange(height)[:, None] + rows).ravel().astype(np.int32)
         self.columns = (wide * np.arange(height)[:, None] + np.arange(size)).ravel()
         self._sides: dict[int, Floats] = {}
         self._bases: dict[int | None, Basis | None] = {}
@@ -44,7 +45,7 @@ class Stacks:
         return cls(program, height) if suits and LEAST_HEIGHT <= height <= len(program.variants) // 2 else None
 
     def cost(self, indices: Indices, held: Floats, settings: SolverSettings, runner: Runner, into: Costs) -> None:
-        """With any integers relaxed. It leaves out the scenarios of stacks that are not worth a run, or not optimal."""
+        """With any integers relaxed. It leaves out stacks that are not worth a run, and scenarios without a proof."""
         if "time_limit" in settings.options or outside(held, self.one.bounds[:, : len(held)]).any():
             return
         count = len(self.program.variants)
@@ -55,10 +56,12 @@ class Stacks:
         def run(batches: list[list[int]]) -> None:
             starts = [{own: self._bases.get(own) or self._bases.get(None) for own in batch} for batch in batches]
             for done in runner.map(_run_batch, [(bases, held, settings) for bases in starts], "costing"):
-                for number, (costs, slopes, basis) in done.items():
+                for number, (costs, doubts, slopes, basis) in done.items():
                     own = places[number * self.height :][: self.height]
-                    into.costs[own[own >= 0]], into.slopes[own[own >= 0]] = costs[own >= 0], slopes[own >= 0]
-                    into.has_slopes[own[own >= 0]] = True
+                    kept = (own >= 0) & ~np.isnan(costs)
+                    own = own[kept]
+                    into.costs[own], into.doubts[own], into.slopes[own] = costs[kept], doubts[kept], slopes[kept]
+                    into.has_slopes[own] = True
                     self._bases[number] = basis or self._bases.get(number)
 
         if numbers and None not in self._bases:
@@ -67,7 +70,7 @@ class Stacks:
         size = int(np.clip(len(numbers) // BATCHES, 2, LARGEST_BATCH))
         run([numbers[start : start + size] for start in range(0, len(numbers), size)])
 
-    def solve(self, highs: Any, number: int, basis: Basis | None, size: int) -> Solved | None:
+    def solve(self, highs: Any, number: int, basis: Basis | None, held: Floats, gap: float) -> Solved | None:
         if number not in self._sides:
             members = range(number * self.height, (number + 1) * self.height)
             self._sides[number] = np.hstack([self.program.own_sides(index)[2:] for index in members])
@@ -76,11 +79,10 @@ class Stacks:
             highs.setBasis(basis.for_highs)
         if not run_to_optimum(highs):
             return None
-        solution = highs.getSolution()
-        values, duals = (
-            np.fromiter(own, float).reshape(self.height, -1) for own in (solution.col_value, solution.col_dual)
-        )
-        return (values * self.one.costs).sum(axis=1) + self.one.offset, duals[:, :size], Basis.of(highs)
+        figures, slopes = certify_copies(self.one, *solution_of(highs), held, self.own_rows, self._sides[number])
+        costs, bounds, sizes = figures.T
+        doubts = np.maximum(costs - bounds, 0)
+        return np.where(is_tight(costs, bounds, sizes, gap), costs, np.nan), doubts, slopes, Basis.of(highs)
 
 
 class Held(NamedTuple):
@@ -100,6 +102,6 @@ def _run_batch(model: Held, batch: tuple[dict[int, Basis | None], Floats, Solver
     with own_threads():
         for number, basis in bases.items():
             give_up_if_late()
-            if found := stacks.solve(highs, number, basis, len(held)):
+            if found := stacks.solve(highs, number, basis, held, settings.gap):
                 done[number] = found
     return done

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from ipdsr.arrays import Floats
 from ipdsr.deadline import is_timed, seconds_left, time_limit_of
-from ipdsr.problems.vpp.offering import NOT_CONVEX, Offering
+from ipdsr.problems.vpp.offering import LEAST_COST, NOT_CONVEX, Offering
 from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.solving.cutting_planes import ITERATION_LIMIT, STALLED, minimise
 from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.searching import Effort, Step, Steps
+from ipdsr.solving.solution import CUTS
 
 NEARNESS = 4  # of a reduction's offer, beside the median net load
 SHARE_LEFT = 0.05  # a relaxation is left once it can close no more than this share of the gap
@@ -17,9 +18,9 @@ SHARE_LEFT = 0.05  # a relaxation is left once it can close no more than this sh
 
 def plant_steps(offering: Offering, start: Floats | None, effort: Effort) -> Steps:
     """`start` is a feasible offer, if one is known."""
-    recourse, best = offering.recourse, Incumbent(offering.weights, offering.risk, offering.settings.gap, 1e-12)
+    best = Incumbent(offering.weights, offering.risk, offering.settings.gap, LEAST_COST)
     if start is not None:
-        best.offer(start, recourse.costs(start))
+        best.offer(start, offering.costs(start))
         reason = yield from _bound_from(offering, best)
         if effort is Effort.BOUND:
             return reason
@@ -29,8 +30,8 @@ def plant_steps(offering: Offering, start: Floats | None, effort: Effort) -> Ste
     if not len(best.decision):
         yield Step(solution, 0)
     else:
-        best.offer(solution.decision, recourse.costs(solution.decision))
-        best.raise_bound(solution.lower_bound)
+        best.offer(solution.decision, offering.costs(solution.decision))
+        best.raise_bound(solution.lower_bound, solution.algorithm)
         yield best.step(0)
     return solution.reason or STALLED
 
@@ -41,15 +42,15 @@ def _bound_from(offering: Offering, best: Incumbent) -> Steps:
     descent = loose.descent(loose.offer_range(), NO_MODES, best.decision, NEARNESS)
     for _ in range(offering.settings.iteration_limit):
         is_closed = descent.prove()
-        best.raise_bound(descent.bound)
+        best.raise_bound(descent.bound, CUTS)
         if is_exact:
             best.offer(descent.best, descent.costs)
         yield best.step(1)
         is_near = descent.objective - descent.bound <= SHARE_LEFT * (best.objective - descent.bound)
         if is_closed or (is_near and not is_exact) or not descent.step():
-            best.raise_bound(descent.bound)
+            best.raise_bound(descent.bound, CUTS)
             if not is_exact:  # or a poor offer would be blamed on the bound
-                best.offer(descent.best, recourse.costs(descent.best))
+                best.offer(descent.best, offering.costs(descent.best))
             yield best.step(0)
             limited = "the bound leaves out the limits on shortfall and surplus"
             return STALLED if is_exact else NOT_CONVEX if len(recourse.negative_days) else limited
@@ -60,8 +61,8 @@ def _fallback(offering: Offering, best: Incumbent) -> Iterator[Step]:
     loose = _without_balancing_limits(offering)
     with time_limit_of(seconds_left() / 2):
         relaxed = minimise(loose.descent(loose.offer_range(), NO_MODES, loose.first_offer()), offering.settings)
-    best.offer(relaxed.decision, offering.recourse.costs(relaxed.decision))
-    best.raise_bound(relaxed.lower_bound)
+    best.offer(relaxed.decision, offering.costs(relaxed.decision))
+    best.raise_bound(relaxed.lower_bound, CUTS)
     yield best.step(0)
 
 

@@ -73,10 +73,12 @@ def solve_offer_program(
             (exceeding, weights - shares[:, 0]),
             outside=offer,
         )
-    values, optimum, reason = program.solve(deciding=offer)
-    optimum = (optimum + float(weights @ fixed_cost)) * price_unit * plant.step_hours / KW_PER_MW
+    values, optimum, bound, reason = program.solve(deciding=offer)
+    fixed, unit = float(weights @ fixed_cost), price_unit * plant.step_hours / KW_PER_MW
     decision = np.clip(values[offer], *offer_range) + 0.0
-    return Solution(decision, optimum, -np.inf if reason else optimum, "limit" if reason else "optimal", reason)
+    return Solution(
+        decision, unit * (optimum + fixed), unit * (bound + fixed), "limit" if reason else "optimal", reason
+    )
 
 
 def _guessed_offer(recourse: Recourse, weights: Floats, risk: Risk) -> Floats:

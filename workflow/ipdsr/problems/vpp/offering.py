@@ -1,6 +1,6 @@
 """The best offer for a weighted set of days: relax, solve, and where binaries matter, polish."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,9 @@ from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.cutting_planes import Descent, descent_in_box, minimise
-from ipdsr.solving.solution import Solution, gap_tolerance
+from ipdsr.solving.cutting_planes import STALLED, Descent, descent_in_box, minimise
+from ipdsr.solving.journal import Journal, log_iteration
+from ipdsr.solving.solution import CUTS, Solution, gap_tolerance
 
 # Cutting planes stop near the optimum, at an offer that rounding chooses. So up to this many days one linear program
 # takes their place. With a negative price it is not exact either, and is used only while it is the quicker.
@@ -24,6 +25,7 @@ MOST_DAYS_FOR_A_PROGRAM, MOST_WITH_NEGATIVE_PRICES = 100, 32
 MOST_DAYS_FOR_A_RESCUE = 250
 ITERATIONS_BEFORE_A_RESCUE = 400
 POLISHING_ROUNDS = 10
+LEAST_COST = 1e-3  # beside which an objective may count as 0
 # Where a gap remains, the mixed-integer program closes it if it is as small as this.
 MOST_BINARIES, MOST_DAY_STEPS = 40, 100
 NOT_CONVEX = "negative prices make the problem non-convex, and its relaxation bounds it no closer"
@@ -31,12 +33,14 @@ NOT_CONVEX = "negative prices make the problem non-convex, and its relaxation bo
 
 @dataclass(frozen=True)
 class Offering:
-    """Problem (10) on the days of `recourse`."""
+    """Problem (10) on the days of `recourse`. Only that on all days `is_watched`, and logs its iterations."""
 
     recourse: Recourse
     weights: Floats
     risk: Risk
     settings: SolverSettings
+    journal: Journal = field(default_factory=lambda: Journal([]))
+    is_watched: bool = False
 
     @property
     def needs_extensive_form(self) -> bool:
@@ -52,21 +56,27 @@ class Offering:
         relaxed = self._convex(offer_range, NO_MODES, self.first_offer())
         binaries = int(storing.sum() + balancing.sum())
         reason = relaxed.reason or (NOT_CONVEX if binaries else "")
-        best = self._costed(relaxed.decision, relaxed.lower_bound, reason)
+        best = self._costed(relaxed.decision, relaxed, reason)
         for _ in range(POLISHING_ROUNDS if binaries else 0):
             if best.status == "optimal" or is_late():
                 break
             held = self._convex(offer_range, self._modes(best.decision, storing, balancing), best.decision)
-            polished = self._costed(held.decision, best.lower_bound, reason)
+            polished = self._costed(held.decision, best, reason)
             gain = best.objective - polished.objective
             best = polished if gain > 0 else best
+            if self.is_watched:
+                log_iteration("polishing", best.objective, best.lower_bound)
             if gain <= 10 * settings.gap * abs(best.objective):
                 break
         if best.status != "optimal" and 0 < binaries <= MOST_BINARIES and days.price.size <= MOST_DAY_STEPS:
             exact = self._extensive()
             better = exact if exact.objective < best.objective - settings.gap * abs(best.objective) else best
-            best = self._costed(better.decision, max(exact.lower_bound, best.lower_bound), exact.reason)
+            best = self._costed(better.decision, max(best, exact, key=lambda own: own.lower_bound), exact.reason)
         return best
+
+    def costs(self, offer: Floats) -> Floats:
+        self.journal.costings += self.recourse.count
+        return self.recourse.costs(offer)
 
     def first_offer(self) -> Floats:
         return np.median(self.recourse.days.load - self.recourse.days.wind, axis=0)
@@ -80,25 +90,36 @@ class Offering:
         exact = thorough and not len(recourse.negative_days)
         if not automatic or recourse.count > (MOST_DAYS_FOR_A_PROGRAM if exact else MOST_WITH_NEGATIVE_PRICES):
             can_rescue = automatic and thorough and recourse.count <= MOST_DAYS_FOR_A_RESCUE
+            name = "relaxation" if len(recourse.negative_days) else CUTS
             solution = minimise(
-                self.descent(offer_range, modes, start),
+                self.descent(offer_range, modes, start, logged_as=name if self.is_watched and not modes.size else ""),
                 replace(settings, iteration_limit=ITERATIONS_BEFORE_A_RESCUE) if can_rescue else settings,
             )
             if solution.status == "optimal" or not can_rescue or is_late():
                 return solution
+            cause = solution.reason if solution.reason == STALLED else f"after {ITERATIONS_BEFORE_A_RESCUE} passes"
+            self.journal.fall_back("The cutting planes ended without a proof", cause, "the extensive form took over")
         return solve_offer_program(recourse, self.weights, self.risk, offer_range, modes, settings)
 
-    def descent(self, offer_range: Floats, modes: NDArray[np.uint8], start: Floats, nearness: float = 1) -> Descent:
+    def descent(
+        self, offer_range: Floats, modes: NDArray[np.uint8], start: Floats, nearness: float = 1, logged_as: str = ""
+    ) -> Descent:
         recourse = self.recourse
         spread = float(np.std(recourse.days.load[:1000] - recourse.days.wind[:1000], axis=0).mean())
+
+        def oracle(offer: Floats) -> tuple[Floats, Floats]:
+            self.journal.costings += recourse.count
+            return recourse.relaxed_costs(offer, offer_range, modes)
+
         return descent_in_box(
-            lambda offer: recourse.relaxed_costs(offer, offer_range, modes),
+            oracle,
             self.weights,
             self.risk,
             offer_range,
             start,
             (max(spread / 5, recourse.plant.storage_power / 10) or 1.0) / nearness,
             self.settings.gap,
+            logged_as,
         )
 
     def _extensive(self) -> Solution:
@@ -119,13 +140,14 @@ class Offering:
                 solution = solve_as_blocks(days, self.weights, self.risk, self.settings)
         except InfeasibleError as error:
             raise InputError(f"vpp.shortfall_limit_kw, vpp.surplus_limit_kw: too tight: {error}") from error
-        return self._costed(solution.decision, solution.lower_bound, solution.reason)
+        return self._costed(solution.decision, solution, solution.reason)
 
-    def _costed(self, offer: Floats, bound: float, reason: str) -> Solution:
-        costs = self.recourse.costs(offer)
-        # A hair above the gap, as the solvers' own costs differ from these by rounding.
-        tolerance = gap_tolerance(costs, self.weights, self.risk, self.settings.gap + 1e-9) + 1e-12
-        return Solution.judged(offer, self.risk.objective(costs, self.weights), bound, tolerance, reason)
+    def _costed(self, offer: Floats, bounding: Solution, reason: str) -> Solution:
+        """The offer with its exact objective, and the bound of another solution."""
+        costs = self.costs(offer)
+        tolerance = gap_tolerance(costs, self.weights, self.risk, self.settings.gap, LEAST_COST)
+        objective = self.risk.objective(costs, self.weights)
+        return Solution.judged(offer, objective, bounding.lower_bound, tolerance, reason, bounding.algorithm)
 
     def offer_range(self) -> Floats:
         """Limits that some optimal offer keeps. The narrower they are, the tighter the relaxation.

@@ -10,19 +10,20 @@ from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
 from ipdsr.problems.vpp.bounding import plant_steps
 from ipdsr.problems.vpp.dispatch import dispatch_of
-from ipdsr.problems.vpp.offering import Offering
+from ipdsr.problems.vpp.offering import LEAST_COST, Offering
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.journal import Journal
 from ipdsr.solving.searching import Effort, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.threads import Sharing
 
 
 class VppProblem:
-    maximises, implied, knows_probes = False, 0, True
+    maximises, implied, knows_probes, cost_unit = False, 0, True, LEAST_COST
 
     def __init__(
         self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
@@ -31,13 +32,15 @@ class VppProblem:
         self.recourse = Recourse(self.plant, read_days(scenarios, self.plant), cores)
         self.variables = tuple(f"offer[{step}]" for step in range(scenarios.step_count))
         self.notes: list[str] = []
+        self.journal = Journal(self.notes)
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
         return self._offering(indices, weights, self.settings).solve()
 
     def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
         settings = replace(self.settings, gap=gap or self.settings.gap)
-        return plant_steps(self._offering(*self.scenarios.possible(), settings), start, effort)
+        offering = self._offering(*self.scenarios.possible(), settings)
+        return plant_steps(replace(offering, journal=self.journal, is_watched=True), start, effort)
 
     def costs(self, decision: Floats) -> Floats:
         return self.recourse.costs(decision)

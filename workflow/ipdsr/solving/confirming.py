@@ -1,0 +1,241 @@
+"""Solving an extensive form so that its result can be trusted, however hard its numbers are.
+
+A linear program's bound is certified by its multipliers. A mixed-integer program has none, so where its numbers are
+hard, a bound counts only if two differently stated runs reach it and no solution refutes them. Until a result is
+proven, the form is stated anew: in other units, and with the penalties that no solution pays made smaller.
+"""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ipdsr.arrays import NO_LIMIT, Floats
+from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, with_fallback
+from ipdsr.errors import SolverError, UnboundedError
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.certificates import BEST_PRECISION, is_tight
+from ipdsr.solving.checked_runs import NO_PRESOLVE, TIGHT, is_infeasible
+from ipdsr.solving.extensive_form import ExtensiveForm
+from ipdsr.solving.gateway import Outcome
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.mixed_integer import STRICT, solve_program, with_whole_integers
+from ipdsr.solving.solution import ROUNDING
+
+Solve = Callable[[LinearProgram, SolverSettings], Outcome]
+
+HARD_SPREAD, HARD_QUANTITY = 1e6, 1e6
+WINDOW, WINDOW_NODES = 100, 1000  # round the relaxation's solution, where large integers are tried first
+CAP_GROWTH = 1e3
+NOT_CERTIFIED = "the model's numbers are so far apart in size that the solver's multipliers prove no closer bound"
+NOT_CONFIRMED = "the model's numbers are so far apart in size that a second run did not confirm the solver's bound"
+
+
+class Statement(NamedTuple):
+    """A way to state a form for the solver.
+
+    Costs are capped at `headroom` times the dearest one that is paid. Their unit makes a scenario's cost about
+    `magnitude`, or if that is None, centres them round 1.
+    """
+
+    headroom: float
+    magnitude: float | None
+    options: Mapping[str, Any]
+
+
+STATEMENTS = (
+    Statement(1e2, None, {}),
+    Statement(1e3, 1e6, NO_PRESOLVE),
+    Statement(1e1, 1e3, NO_PRESOLVE | TIGHT | STRICT),
+    Statement(1e4, 1e8, TIGHT | STRICT),
+)
+
+
+def solve_one(program: LinearProgram, settings: SolverSettings) -> Outcome:
+    """Solve a single program as `solve_confirmed` does."""
+    if program.integer.any() and not has_hard_numbers(program, program.costs):
+        with contextlib.suppress(UnboundedError):
+            return solve_program(program, settings)
+    return solve_confirmed(ExtensiveForm.of_one(program), settings)
+
+
+def solve_confirmed(form: ExtensiveForm, settings: SolverSettings, solve: Solve = solve_program) -> Outcome:
+    """`solve` makes one run. The outcome is a limit, with the reason, where its bound falls short of the gap."""
+    evidence = _Evidence(form, settings, solve)
+    if not form.constraints.integer.any():
+        evidence.run(form, 1.0, settings)
+    elif has_hard_numbers(form.constraints, form.costs.data):
+        evidence.start_from_relaxation()
+    else:
+        try:
+            return solve(form.program(), settings)
+        except UnboundedError as error:
+            evidence.check(error)
+    for statement in STATEMENTS:
+        while not evidence.is_enough and not evidence.restate(statement):
+            pass
+    return evidence.outcome()
+
+
+def has_hard_numbers(constraints: LinearProgram, costs: Floats) -> bool:
+    """Say whether a mixed-integer program's numbers are so far apart that the solver's tolerances may mislead it."""
+    if _spread(costs) > HARD_SPREAD or _spread(constraints.entries) > HARD_SPREAD:
+        return True
+    quantities = np.abs(np.append(constraints.sides, constraints.bounds))
+    has_general_integers = (np.ptp(constraints.bounds[:, constraints.integer], axis=0) > 1).any()
+    return bool(has_general_integers and quantities[quantities < NO_LIMIT].max(initial=0) > HARD_QUANTITY)
+
+
+class _Evidence:
+    """What the runs on one form have shown so far."""
+
+    def __init__(self, form: ExtensiveForm, settings: SolverSettings, solve: Solve) -> None:
+        self.form, self.settings, self.solve = form, settings, solve
+        self.is_linear, self.origin = not form.constraints.integer.any(), np.zeros(form.constraints.shape[1])
+        self.best, self.certified, self.multipliers = Outcome("infeasible"), -np.inf, None
+        self.claims: list[float] = []  # the bounds of mixed-integer runs
+        self.limit, self.is_infeasible = "", False
+        self.failure = SolverError("HiGHS found no solution, and no proof that there is none")
+        sizes = np.abs(form.costs.data[form.costs.data != 0])
+        self.usual_cost, self.largest_cost = (np.quantile(sizes, 0.25), sizes.max()) if len(sizes) else (1.0, 1.0)
+        self.least_cap, self.guide = 0.0, self.origin
+
+    @property
+    def bound(self) -> float:
+        objective = self.best.objective
+        standing = sorted(claim for claim in self.claims if claim <= objective + self._tolerance(ROUNDING))
+        return min(max([self.certified, *standing[-2:-1]]), objective)
+
+    @property
+    def is_enough(self) -> bool:
+        if self.best.values is None:
+            return self.is_infeasible
+        if is_late() or (self.limit and (self.is_linear or len(self.claims) > 1)):
+            return True
+        if self.is_linear:
+            return bool(is_tight(self.best.objective, self.bound, self._size, self.settings.gap))
+        return self.best.objective - self.bound <= self._tolerance(self.settings.gap)
+
+    def outcome(self) -> Outcome:
+        best = self.best
+        if best.values is None:
+            if self.is_infeasible:
+                return best
+            raise self.failure
+        if best.objective - self.bound <= self._tolerance(self.settings.gap):
+            return Outcome("optimal", best.objective, self.bound, best.values, multipliers=self.multipliers)
+        reason = self.limit or (TIME_IS_UP if is_late() else NOT_CERTIFIED if self.is_linear else NOT_CONFIRMED)
+        return Outcome("limit", best.objective, self.bound, best.values, reason, self.multipliers)
+
+    def start_from_relaxation(self) -> None:
+        """Its bound is certified. Large integers are counted from its solution, and near it they may close the gap."""
+        try:
+            relaxed = solve_confirmed(self.form.relaxed(), self.settings)
+        except SolverError:  # the runs with integers tell more
+            return
+        if relaxed.values is None:
+            self.is_infeasible = True
+            return
+        self.certified, self.guide = relaxed.bound, relaxed.values
+        self.origin = np.round(relaxed.values) * (np.abs(relaxed.values) > WINDOW)
+        both = self.form.constraints
+        if (np.ptp(both.bounds[:, both.integer], axis=0) > 2 * WINDOW).any():
+            window = np.clip(self.origin + np.array([[-WINDOW], [WINDOW]]), *both.bounds)
+            near = self.form.with_constraints(bounds=np.where(both.integer, window, both.bounds))
+            cap, unit = self._pricing(STATEMENTS[0])
+            brief = replace(self.settings, gap=self.settings.gap / 4, node_limit=WINDOW_NODES)
+            self.run(near.repriced(cap, unit), unit, brief, is_restricted=True)
+
+    def restate(self, statement: Statement) -> bool:
+        """Make one more run, and say whether its cap was high enough. If not, the next one's is higher."""
+        cap, unit = self._pricing(statement)
+        # Half the gap leaves room for what the runs differ by.
+        settings = replace(self.settings, gap=self.settings.gap / 2).with_defaults(statement.options)
+        values = self.run(self.form.repriced(cap, unit), unit, settings)
+        if cap >= self.largest_cost or (values is not None and self.form.dearest_paid(values) <= cap):
+            return True
+        self.least_cap = CAP_GROWTH * cap
+        return False
+
+    def run(
+        self, stated: ExtensiveForm, unit: float, settings: SolverSettings, is_restricted: bool = False
+    ) -> Floats | None:
+        """Give the solution of a form whose costs are in `unit`s. If it is restricted, its bound means nothing."""
+        program = (stated.shifted(self.origin) if self.origin.any() else stated).program()
+        has_solution = self.best.values is not None
+        try:
+            with with_fallback(has_solution):
+                outcome = self.solve(program, settings)
+                whole = outcome
+                if outcome.values is not None and not self.is_linear:
+                    whole = with_whole_integers(program, outcome.values, replace(settings, gap=self.settings.gap))
+            if outcome.values is None and not is_restricted and not has_solution:
+                self.is_infeasible = outcome.bound == np.inf or is_infeasible(self.form.constraints, self.settings)
+        except SolverError as error:
+            self.check(error)
+            return None
+        except OutOfTimeError:
+            if not has_solution:
+                raise
+            return None
+        if outcome.values is None:
+            return None
+        if not is_restricted:
+            self._learn_bound(outcome, unit)
+        if whole.values is None:
+            return None
+        values = np.clip(whole.values[: len(self.origin)] + self.origin, *self.form.constraints.bounds)
+        if (objective := self.form.objective(values)) < self.best.objective:
+            self.best, self.guide = Outcome("limit", objective, values=values), values
+        return values
+
+    def check(self, error: SolverError) -> None:
+        """Raise it if it says "unbounded" and a direction shows that it is right. Otherwise keep it for the end."""
+        if not isinstance(error, UnboundedError):
+            self.failure = error
+        elif _falls_for_ever(self.form, self.settings):
+            raise error
+
+    def _learn_bound(self, outcome: Outcome, unit: float) -> None:
+        self.limit = outcome.reason or self.limit
+        if not self.is_linear:
+            self.claims.append(outcome.bound * unit)
+        elif outcome.multipliers is not None and outcome.bound * unit >= self.certified:
+            self.certified, self.multipliers = outcome.bound * unit, outcome.multipliers * unit
+
+    def _pricing(self, statement: Statement) -> tuple[float, float]:
+        """The cap on the costs, and their unit, which is a power of 2."""
+        cap = max(statement.headroom * max(self.form.dearest_paid(self.guide), self.usual_cost), self.least_cap)
+        size = max(self.form.size(self.guide), self.usual_cost, self.least_cap / 1e4)
+        if statement.magnitude is None:
+            unit = np.clip(np.sqrt(self.usual_cost * min(cap, self.largest_cost)), size / 1e8, size / 1e2)
+        else:
+            unit = size / statement.magnitude
+        return cap, float(np.exp2(np.round(np.log2(unit))))
+
+    @property
+    def _size(self) -> float:
+        assert self.best.values is not None
+        return max(abs(self.best.objective), self.form.weights.sum() * self.form.size(self.best.values) / 100)
+
+    def _tolerance(self, gap: float) -> float:
+        if self.best.values is None:
+            return 0.0
+        return max(max(gap, ROUNDING) * abs(self.best.objective), ROUNDING * self._size) + BEST_PRECISION
+
+
+def _falls_for_ever(form: ExtensiveForm, settings: SolverSettings) -> bool:
+    cone, bounds = form.directions(), form.constraints.bounds
+    if (np.abs(bounds) < NO_LIMIT).all():
+        return False
+    direction = solve_confirmed(cone, settings)
+    if direction.values is None or np.abs(direction.values).max() < 0.5:
+        return False
+    return direction.objective < -ROUNDING * cone.size(direction.values)
+
+
+def _spread(numbers: Floats) -> float:
+    sizes = np.abs(numbers[numbers != 0])
+    return float(sizes.max() / sizes.min()) if len(sizes) else 1.0
