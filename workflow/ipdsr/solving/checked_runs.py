@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
@@ -13,7 +14,6 @@ from ipdsr.solving.gateway import Outcome, dual_ray, load_program, new_highs, ru
 from ipdsr.solving.linear_program import LinearProgram
 
 TIGHT = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9}
-NO_PRESOLVE = {"presolve": "off"}
 
 
 def run_checked(highs: Any, program: LinearProgram, gap: float) -> Outcome:
@@ -37,10 +37,19 @@ def run_checked(highs: Any, program: LinearProgram, gap: float) -> Outcome:
 
 
 def is_infeasible(constraints: LinearProgram, settings: SolverSettings) -> bool:
-    """Ask again where no ray is a proof, but without the costs and the presolve that may have misled the solver."""
-    highs = new_highs(settings.with_defaults(NO_PRESOLVE))
-    load_program(highs, replace(constraints, costs=np.zeros(len(constraints.costs))))
-    return run_highs(highs, bool(constraints.integer.any())).status == "infeasible"
+    """Say whether the rows must be broken by an amount that is proven to be above 0, even without integers."""
+    height, width = constraints.shape
+    elastic = LinearProgram.of(
+        np.append(np.zeros(width), np.ones(2 * height)),
+        np.hstack([constraints.bounds, np.repeat([[0], [np.inf]], 2 * height, axis=1)]),
+        sparse.hstack([constraints.matrix, sparse.eye_array(height), -sparse.eye_array(height)]),
+        constraints.sides,
+    )
+    if (constraints.bounds[0] > constraints.bounds[1]).any() or (constraints.sides[0] > constraints.sides[1]).any():
+        return True
+    highs = new_highs(settings)
+    load_program(highs, elastic)
+    return run_checked(highs, elastic, settings.gap).bound > 0
 
 
 def _certified(highs: Any, program: LinearProgram, gap: float) -> tuple[Outcome, bool]:

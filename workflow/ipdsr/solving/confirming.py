@@ -16,8 +16,8 @@ from ipdsr.arrays import NO_LIMIT, Floats
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, with_fallback
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.certificates import BEST_PRECISION, is_tight
-from ipdsr.solving.checked_runs import NO_PRESOLVE, TIGHT, is_infeasible
+from ipdsr.solving.certificates import BEST_PRECISION, EPSILON, is_tight
+from ipdsr.solving.checked_runs import TIGHT, is_infeasible
 from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.gateway import Outcome
 from ipdsr.solving.linear_program import LinearProgram
@@ -28,7 +28,9 @@ Solve = Callable[[LinearProgram, SolverSettings], Outcome]
 
 HARD_SPREAD, HARD_QUANTITY = 1e6, 1e6
 WINDOW, WINDOW_NODES = 100, 1000  # round the relaxation's solution, where large integers are tried first
-CAP_GROWTH = 1e3
+CAP_GROWTH, LARGEST_COST = 1e3, 1e6  # the second in the solver's units
+COARSEST = 1e-5  # of the tolerances on rows
+NO_PRESOLVE = {"presolve": "off"}
 NOT_CERTIFIED = "the model's numbers are so far apart in size that the solver's multipliers prove no closer bound"
 NOT_CONFIRMED = "the model's numbers are so far apart in size that a second run did not confirm the solver's bound"
 
@@ -53,26 +55,35 @@ STATEMENTS = (
 )
 
 
-def solve_one(program: LinearProgram, settings: SolverSettings) -> Outcome:
+def solve_one(program: LinearProgram, settings: SolverSettings, target: float = -np.inf) -> Outcome:
     """Solve a single program as `solve_confirmed` does."""
     if program.integer.any() and not has_hard_numbers(program, program.costs):
         with contextlib.suppress(UnboundedError):
-            return solve_program(program, settings)
-    return solve_confirmed(ExtensiveForm.of_one(program), settings)
+            return _by_its_word(solve_program(program, settings))
+    return solve_confirmed(ExtensiveForm.of_one(program), settings, target=target)
 
 
-def solve_confirmed(form: ExtensiveForm, settings: SolverSettings, solve: Solve = solve_program) -> Outcome:
-    """`solve` makes one run. The outcome is a limit, with the reason, where its bound falls short of the gap."""
+def solve_confirmed(
+    form: ExtensiveForm, settings: SolverSettings, solve: Solve = solve_program, target: float = -np.inf
+) -> Outcome:
+    """`solve` makes one run. The outcome is a limit, with the reason, where its bound falls short of the gap.
+
+    An infeasible outcome is proven only if its bound is +inf. The search among large integers, which is slow, is left
+    out if a solution below `target` lies near the relaxation's.
+    """
     evidence = _Evidence(form, settings, solve)
     if not form.constraints.integer.any():
         evidence.run(form, 1.0, settings)
     elif has_hard_numbers(form.constraints, form.costs.data):
         evidence.start_from_relaxation()
+        if evidence.best.objective < target:
+            return evidence.outcome()
     else:
         try:
-            return solve(form.program(), settings)
-        except UnboundedError as error:
-            evidence.check(error)
+            return _by_its_word(solve(form.program(), settings))
+        except UnboundedError:
+            if _falls_for_ever(form, settings):
+                raise
     for statement in STATEMENTS:
         while not evidence.is_enough and not evidence.restate(statement):
             pass
@@ -83,35 +94,36 @@ def has_hard_numbers(constraints: LinearProgram, costs: Floats) -> bool:
     """Say whether a mixed-integer program's numbers are so far apart that the solver's tolerances may mislead it."""
     if _spread(costs) > HARD_SPREAD or _spread(constraints.entries) > HARD_SPREAD:
         return True
-    quantities = np.abs(np.append(constraints.sides, constraints.bounds))
     has_general_integers = (np.ptp(constraints.bounds[:, constraints.integer], axis=0) > 1).any()
-    return bool(has_general_integers and quantities[quantities < NO_LIMIT].max(initial=0) > HARD_QUANTITY)
+    return bool(has_general_integers and _largest_quantity(constraints) > HARD_QUANTITY)
 
 
 class _Evidence:
     """What the runs on one form have shown so far."""
 
     def __init__(self, form: ExtensiveForm, settings: SolverSettings, solve: Solve) -> None:
-        self.form, self.settings, self.solve = form, settings, solve
-        self.is_linear, self.origin = not form.constraints.integer.any(), np.zeros(form.constraints.shape[1])
-        self.best, self.certified, self.multipliers = Outcome("infeasible"), -np.inf, None
-        self.claims: list[float] = []  # the bounds of mixed-integer runs
-        self.limit, self.is_infeasible = "", False
-        self.failure = SolverError("HiGHS found no solution, and no proof that there is none")
+        both = form.constraints
+        self.form, self.settings, self.solve, self.is_linear = form, settings, solve, not both.integer.any()
+        self.best, self.certified = Outcome("infeasible"), -np.inf
+        self.multipliers: Floats | None = None
+        self.claims: list[float] = []  # the bounds that the solver gave, where it gave no proof
+        self.limit, self.failure = "", SolverError("HiGHS calls the model's objective unlimited, but no direction is")
         sizes = np.abs(form.costs.data[form.costs.data != 0])
         self.usual_cost, self.largest_cost = (np.quantile(sizes, 0.25), sizes.max()) if len(sizes) else (1.0, 1.0)
-        self.least_cap, self.guide = 0.0, self.origin
+        self.least_cap, self.origin = 0.0, np.zeros(both.shape[1])
+        # Until there is a solution, the bounds stand for its sizes.
+        self.guide = np.where(np.abs(both.bounds) < NO_LIMIT, np.abs(both.bounds), 0).max(axis=0)
 
     @property
     def bound(self) -> float:
         objective = self.best.objective
         standing = sorted(claim for claim in self.claims if claim <= objective + self._tolerance(ROUNDING))
-        return min(max([self.certified, *standing[-2:-1]]), objective)
+        return min(max([self.certified, *standing[-2:-1] * (not self.is_linear)]), objective)
 
     @property
     def is_enough(self) -> bool:
         if self.best.values is None:
-            return self.is_infeasible
+            return self.bound == np.inf
         if is_late() or (self.limit and (self.is_linear or len(self.claims) > 1)):
             return True
         if self.is_linear:
@@ -119,15 +131,15 @@ class _Evidence:
         return self.best.objective - self.bound <= self._tolerance(self.settings.gap)
 
     def outcome(self) -> Outcome:
-        best = self.best
+        best, bound = self.best, self.bound
         if best.values is None:
-            if self.is_infeasible:
-                return best
-            raise self.failure
-        if best.objective - self.bound <= self._tolerance(self.settings.gap):
-            return Outcome("optimal", best.objective, self.bound, best.values, multipliers=self.multipliers)
+            if np.inf not in (bound, *self.claims):
+                raise self.failure
+            return Outcome("infeasible", bound=bound)
+        if best.objective - bound <= self._tolerance(self.settings.gap):
+            return Outcome("optimal", best.objective, bound, best.values, multipliers=self.multipliers)
         reason = self.limit or (TIME_IS_UP if is_late() else NOT_CERTIFIED if self.is_linear else NOT_CONFIRMED)
-        return Outcome("limit", best.objective, self.bound, best.values, reason, self.multipliers)
+        return Outcome("limit", best.objective, bound, best.values, reason, self.multipliers)
 
     def start_from_relaxation(self) -> None:
         """Its bound is certified. Large integers are counted from its solution, and near it they may close the gap."""
@@ -135,27 +147,31 @@ class _Evidence:
             relaxed = solve_confirmed(self.form.relaxed(), self.settings)
         except SolverError:  # the runs with integers tell more
             return
+        self.certified, both = relaxed.bound, self.form.constraints
         if relaxed.values is None:
-            self.is_infeasible = True
             return
-        self.certified, self.guide = relaxed.bound, relaxed.values
-        self.origin = np.round(relaxed.values) * (np.abs(relaxed.values) > WINDOW)
-        both = self.form.constraints
+        self.guide, self.origin = relaxed.values, np.round(relaxed.values) * (np.abs(relaxed.values) > WINDOW)
         if (np.ptp(both.bounds[:, both.integer], axis=0) > 2 * WINDOW).any():
             window = np.clip(self.origin + np.array([[-WINDOW], [WINDOW]]), *both.bounds)
             near = self.form.with_constraints(bounds=np.where(both.integer, window, both.bounds))
             cap, unit = self._pricing(STATEMENTS[0])
             brief = replace(self.settings, gap=self.settings.gap / 4, node_limit=WINDOW_NODES)
-            self.run(near.repriced(cap, unit), unit, brief, is_restricted=True)
+            with contextlib.suppress(UnboundedError):
+                self.run(near.repriced(cap, unit), unit, brief, is_restricted=True)
 
     def restate(self, statement: Statement) -> bool:
         """Make one more run, and say whether its cap was high enough. If not, the next one's is higher."""
         cap, unit = self._pricing(statement)
         # Half the gap leaves room for what the runs differ by.
-        settings = replace(self.settings, gap=self.settings.gap / 2).with_defaults(statement.options)
-        values = self.run(self.form.repriced(cap, unit), unit, settings)
-        if cap >= self.largest_cost or (values is not None and self.form.dearest_paid(values) <= cap):
-            return True
+        settings = replace(self.settings, gap=self.settings.gap / 2)
+        stated = self.form.repriced(cap, unit)
+        try:
+            values = self.run(stated, unit, settings.with_defaults(self._options(statement)))
+            if values is None or self.form.dearest_paid(values) <= cap:
+                return True
+        except UnboundedError:
+            if cap >= self.largest_cost or _falls_for_ever(self.form, self.settings):
+                raise
         self.least_cap = CAP_GROWTH * cap
         return False
 
@@ -168,13 +184,16 @@ class _Evidence:
         try:
             with with_fallback(has_solution):
                 outcome = self.solve(program, settings)
-                whole = outcome
+                if not is_restricted:
+                    self._learn_bound(outcome, unit)
                 if outcome.values is not None and not self.is_linear:
-                    whole = with_whole_integers(program, outcome.values, replace(settings, gap=self.settings.gap))
-            if outcome.values is None and not is_restricted and not has_solution:
-                self.is_infeasible = outcome.bound == np.inf or is_infeasible(self.form.constraints, self.settings)
+                    outcome = with_whole_integers(program, outcome.values, settings)
+        except UnboundedError:
+            if _falls_for_ever(stated, self.settings):
+                raise
+            return None
         except SolverError as error:
-            self.check(error)
+            self.failure = error
             return None
         except OutOfTimeError:
             if not has_solution:
@@ -182,25 +201,19 @@ class _Evidence:
             return None
         if outcome.values is None:
             return None
-        if not is_restricted:
-            self._learn_bound(outcome, unit)
-        if whole.values is None:
-            return None
-        values = np.clip(whole.values[: len(self.origin)] + self.origin, *self.form.constraints.bounds)
+        values = np.clip(outcome.values[: len(self.origin)] + self.origin, *self.form.constraints.bounds)
         if (objective := self.form.objective(values)) < self.best.objective:
             self.best, self.guide = Outcome("limit", objective, values=values), values
         return values
 
-    def check(self, error: SolverError) -> None:
-        """Raise it if it says "unbounded" and a direction shows that it is right. Otherwise keep it for the end."""
-        if not isinstance(error, UnboundedError):
-            self.failure = error
-        elif _falls_for_ever(self.form, self.settings):
-            raise error
-
     def _learn_bound(self, outcome: Outcome, unit: float) -> None:
         self.limit = outcome.reason or self.limit
-        if not self.is_linear:
+        if outcome.values is None:
+            is_first = self.is_linear and not self.claims and self.best.values is None
+            if is_first and (outcome.bound == np.inf or is_infeasible(self.form.constraints, self.settings)):
+                self.certified = np.inf
+            self.claims.append(np.inf)
+        elif not self.is_linear:
             self.claims.append(outcome.bound * unit)
         elif outcome.multipliers is not None and outcome.bound * unit >= self.certified:
             self.certified, self.multipliers = outcome.bound * unit, outcome.multipliers * unit
@@ -208,12 +221,18 @@ class _Evidence:
     def _pricing(self, statement: Statement) -> tuple[float, float]:
         """The cap on the costs, and their unit, which is a power of 2."""
         cap = max(statement.headroom * max(self.form.dearest_paid(self.guide), self.usual_cost), self.least_cap)
-        size = max(self.form.size(self.guide), self.usual_cost, self.least_cap / 1e4)
+        size, dearest = max(self.form.size(self.guide), self.usual_cost), min(cap, self.largest_cost)
         if statement.magnitude is None:
-            unit = np.clip(np.sqrt(self.usual_cost * min(cap, self.largest_cost)), size / 1e8, size / 1e2)
+            unit = np.clip(np.sqrt(self.usual_cost * dearest), size / 1e8, size / 1e2)
         else:
             unit = size / statement.magnitude
-        return cap, float(np.exp2(np.round(np.log2(unit))))
+        return cap, float(np.exp2(np.round(np.log2(max(unit, dearest / LARGEST_COST)))))
+
+    def _options(self, statement: Statement) -> Mapping[str, Any]:
+        """No tolerance on the rows may be finer than the last digits of their quantities."""
+        finest, name = min(16 * EPSILON * np.abs(self.guide).max(), COARSEST), "primal_feasibility_tolerance"
+        is_too_fine = self.is_linear and finest > statement.options.get(name, 1e-7)
+        return {**statement.options, name: finest} if is_too_fine else statement.options
 
     @property
     def _size(self) -> float:
@@ -224,6 +243,16 @@ class _Evidence:
         if self.best.values is None:
             return 0.0
         return max(max(gap, ROUNDING) * abs(self.best.objective), ROUNDING * self._size) + BEST_PRECISION
+
+
+def _by_its_word(outcome: Outcome) -> Outcome:
+    """With ordinary numbers, the solver's word that a mixed-integer program is infeasible counts."""
+    return replace(outcome, bound=np.inf) if outcome.values is None else outcome
+
+
+def _largest_quantity(constraints: LinearProgram) -> float:
+    quantities = np.abs(np.append(constraints.sides, constraints.bounds))
+    return float(quantities[quantities < NO_LIMIT].max(initial=0))
 
 
 def _falls_for_ever(form: ExtensiveForm, settings: SolverSettings) -> bool:

@@ -9,11 +9,12 @@ from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.certificates import certify
-from ipdsr.solving.checked_runs import is_infeasible
 from ipdsr.solving.confirming import solve_one
 from ipdsr.solving.gateway import load_program, new_highs, own_threads, run_highs, run_to_optimum, solution_of
 from ipdsr.solving.linear_program import LinearProgram
 
+Rows = NDArray[np.bool_] | slice
+ALL = slice(None)
 IDLE_SOLVES = 12  # a cut that is slack for longer is dropped
 SHARE_OF_GAP = 0.1  # that a solve with integers may leave
 OPTIONS = {"presolve": "off", "small_matrix_value": 1e-12, "dual_feasibility_tolerance": 1e-9}
@@ -27,7 +28,7 @@ class MasterRows:
         self.rows, self.sides = np.empty((0, len(costs))), np.empty((2, 0))
         self.idle = np.empty(0)  # for how many solves each cut has been slack; −inf for a limit
         self.highs = new_highs(SolverSettings(options=OPTIONS))
-        load_program(self.highs, self._program(slice(None)))
+        load_program(self.highs, self._program(ALL))
 
     def add_limits(self, rows: Floats, sides: Floats) -> None:
         """Add rows on the decision alone, with both their sides."""
@@ -41,11 +42,11 @@ class MasterRows:
         self.highs.deleteRows(int((~kept).sum()), np.flatnonzero(~kept))
         self.rows, self.sides, self.idle = self.rows[kept], self.sides[:, kept], self.idle[kept]
 
-    def solve(self, box: Floats, steps: Floats, offset: float) -> tuple[Floats | None, float]:
+    def solve(self, box: Floats, steps: Floats, offset: float, ceiling: float) -> tuple[Floats | None, float]:
         """The best values with the decision in `box`, and the solver's word for the least objective.
 
         A variable with a step above 0 is a whole multiple of it; the gap is then relative to the objective plus
-        `offset`. Without values, the objective is +inf if there is no solution, and −inf if there is no least one.
+        `offset`, and is left open if values are found that are well below `ceiling`. Without values, the objective is +inf if there is no solution, and −inf if there is no least one.
         """
         highs, self.bounds[:, : len(steps)] = self.highs, box
         highs.changeColsBounds(len(steps), np.arange(len(steps)), *box)
@@ -54,7 +55,7 @@ class MasterRows:
                 if not run_to_optimum(highs):
                     highs.clearSolver()
                     if run_highs(highs).status != "optimal":
-                        return self._without_solution(np.zeros_like(steps))
+                        return self._without_solution(self._program(self.idle < 0))
         except UnboundedError:
             return None, -np.inf
         (self._values, self._multipliers), self._whole_bound = solution_of(highs), -np.inf
@@ -62,26 +63,27 @@ class MasterRows:
         if not steps.any():
             return self._values.copy(), highs.getObjectiveValue()
         self.idle = np.minimum(self.idle, 0)  # the relaxation does not tell which rows the search needs
-        program, units, cost_unit = self._in_steps(slice(None), steps)
+        program, units, cost_unit = self._in_steps(steps)
         settings = SolverSettings(gap=SHARE_OF_GAP * self.settings.gap, node_limit=self.settings.node_limit)
-        outcome = solve_one(replace(program, offset=offset / cost_unit), settings)
+        target = ceiling - self.settings.gap * abs(ceiling) if ceiling < np.inf else ceiling
+        outcome = solve_one(replace(program, offset=offset / cost_unit), settings, target / cost_unit)
         if outcome.values is None:
-            return self._without_solution(steps)
+            return self._without_solution(self._in_steps(steps, self.idle < 0)[0])
         self._whole_bound = outcome.bound * cost_unit - offset
-        return outcome.values * units, max(highs.getObjectiveValue(), self._whole_bound)
+        return outcome.values * units, outcome.objective * cost_unit - offset
 
     def proven_bound(self) -> float:
         """The bound of the last solve, which found values."""
         binding = self._multipliers != 0
         return max(certify(self._program(binding), self._values, self._multipliers[binding]).bound, self._whole_bound)
 
-    def _without_solution(self, steps: Floats) -> tuple[None, float]:
-        """No cut can make the program infeasible, so the limits alone must confirm that."""
-        if not is_infeasible(self._in_steps(self.idle < 0, steps)[0], SolverSettings()):
+    def _without_solution(self, limits: LinearProgram) -> tuple[None, float]:
+        """No cut can make the program infeasible, so its limits alone must prove that."""
+        if solve_one(replace(limits, costs=np.zeros(len(self.costs))), SolverSettings()).bound < np.inf:
             raise SolverError("HiGHS did not solve the master problem")
         return None, np.inf
 
-    def _in_steps(self, chosen: NDArray[np.bool_] | slice, steps: Floats) -> tuple[LinearProgram, Floats, float]:
+    def _in_steps(self, steps: Floats, chosen: Rows = ALL) -> tuple[LinearProgram, Floats, float]:
         """The program with whole variables for the steps, and the units of its columns and of its costs.
 
         One step of a large integer changes little, so the terms get a unit in which HiGHS does not overlook it.
@@ -94,7 +96,7 @@ class MasterRows:
         matrix, sides = self.rows[chosen] * units / divisors[:, None], self.sides[:, chosen] / divisors
         return LinearProgram.of(self.costs, self.bounds / units, matrix, sides, integer), units, unit
 
-    def _program(self, chosen: NDArray[np.bool_] | slice) -> LinearProgram:
+    def _program(self, chosen: Rows) -> LinearProgram:
         by_columns, width = self.rows[chosen].T, len(self.costs)
         columns, rows = np.nonzero(by_columns)
         starts = np.searchsorted(columns, np.arange(width + 1)).astype(np.int32)

@@ -100,7 +100,9 @@ class ProgramMaster:
         program, level = self.program, (1 + self.risk.weight) * self.level
         steps = (self.first_stage.integer & self.is_whole) / self.units
         for rounds_left in reversed(range(ROUNDS)):
-            values, least = program.solve((box - self.origin) / self.units, steps, level / self.scale)
+            values, least = program.solve(
+                (box - self.origin) / self.units, steps, level / self.scale, ceiling / self.scale
+            )
             if values is None:
                 return None, least
             decision, least = np.clip(self.origin + self.units * values[: self.size], *box), level + self.scale * least

@@ -52,7 +52,7 @@ class Decomposition:
             self.is_large = is_forced or self.is_heavy or has_much
             choices = np.ptp(program.first_stage(indices[0]).bounds, axis=0) + 1
             is_few = np.log(np.maximum(choices, 1)).sum() <= np.log(MOST_FOR_A_TREE) or (
-                is_forced and not self.is_linear
+                is_forced and not self.is_linear and choices.max() <= MOST_FOR_A_TREE
             )
             self.suits_a_tree = bool((first_stage.integer | (choices == 1)).all() and is_few)
 
@@ -244,7 +244,7 @@ class Decomposition:
         indices, bearable = self.indices[places], self.best.tolerance / (4 + 4 * self.best.risk.weight)
         self.ledger.costed(indices[self.ledger.costed(indices, decision).doubts > bearable], decision, strict=True)
         found = self.ledger.costed(indices, decision)
-        return found.costs, found.costs - found.doubts
+        return found.costs, np.where(np.isinf(found.costs) & found.at_a_limit, -np.inf, found.costs - found.doubts)
 
 
 def _for(effort: Effort, settings: SolverSettings) -> SolverSettings:

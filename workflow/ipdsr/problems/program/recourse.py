@@ -101,7 +101,7 @@ class SecondStage:
             outcome = self._checked(index, program)
         values, bound, slopes = outcome.values, outcome.bound, None
         if values is None:
-            return Costed(np.inf)
+            return Costed(np.inf, proven=bound == np.inf)
         if outcome.multipliers is not None and not program.integer.any():
             _, bound, _, slopes = certify(program, values.copy(), outcome.multipliers, self.held)
         values = np.where(program.integer, np.round(values), values) if self._wants_values else None
