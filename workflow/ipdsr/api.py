@@ -13,7 +13,7 @@ import pandas as pd
 
 from ipdsr.arrays import Floats
 from ipdsr.deadline import time_limit_of
-from ipdsr.errors import InputError, listed
+from ipdsr.errors import InfeasibleError, InputError, listed
 from ipdsr.inputs import FilePath, Inputs, Scenarios, read_table
 from ipdsr.problems.problem import WholeProblem, finite_objective, solve_all
 from ipdsr.reduction.bounding import reduce_and_bound
@@ -21,13 +21,24 @@ from ipdsr.reduction.closing import Closing, fit_for_gap
 from ipdsr.reduction.keeping import kept_places
 from ipdsr.reduction.methods.registry import method_file
 from ipdsr.reduction.selection import Method
-from ipdsr.results import Result, proof_of, reduction_result, result_of, with_recourse
+from ipdsr.results import (
+    Result,
+    evaluation_result,
+    outcome_notes,
+    proof_of,
+    reduction_result,
+    result_of,
+    with_notes,
+    with_recourse,
+)
 from ipdsr.scenarios.decisions import in_order, read_decision
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.loading import ConfigSource
 from ipdsr.settings.whole import load_settings
 
 USUAL_K = 20
+METHODS_WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")
+SEE_FAILURES = "For the costs of the other scenarios, give --allow-infeasible (in Python, allow_infeasible=True)"
 
 
 def read(scenarios: Scenarios, *, config: ConfigSource = None, period: str | None = None) -> ScenarioSet:
@@ -79,6 +90,7 @@ def reduce(
         settings = inputs.settings if gap is None else fit_for_gap(inputs.settings, gap)
         with replace(inputs, settings=settings).problem(n, cores, scheduler) as problem:
             kept = kept_places(problem.scenarios, keep)
+            chooses_k = k is None and gap is not None
             if gap is None:
                 k = USUAL_K if k is None else k
                 reduced, verdict = reduce_and_bound(problem, method, k, settings, kept)
@@ -86,7 +98,9 @@ def reduce(
                 k, reduced, verdict = Closing(problem, method, float(gap), settings, kept).close(k)
             name = method if isinstance(method, str) else getattr(method, "__name__", "own")
             result = reduction_result(problem, settings, name, k, reduced, verdict, gap, kept)
-            return with_recourse(result, problem) if recourse else result
+            has_choice = chooses_k or len(kept) < k < len(problem.scenarios)
+            method_draws = has_choice and method not in METHODS_WITHOUT_DRAWS
+            return _finished(result, problem, inputs.seed_notes(n, method_draws), recourse)
 
 
 def solve(
@@ -113,7 +127,7 @@ def solve(
             solution, costs = solve_all(problem)
             proof = proof_of(problem, solution.objective, solution.lower_bound, solution.reason)
             result = result_of(problem, inputs.settings, solution.decision, costs, status=solution.status, **proof)
-            return with_recourse(result, problem) if recourse else result
+            return _finished(result, problem, inputs.seed_notes(n), recourse)
 
 
 def evaluate(
@@ -129,16 +143,26 @@ def evaluate(
     recourse: bool = False,
     period: str | None = None,
     scheduler: Any = None,
+    allow_infeasible: bool = False,
 ) -> Result:
-    """Cost a decision on every scenario. It is a file, values by variable, or a list in the variables' order."""
+    """Cost a decision on every scenario. It is a file, values by variable, or a list in the variables' order.
+
+    A scenario in which the decision is infeasible is an error. With `allow_infeasible` it gets an infinite cost.
+    """
     inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
     source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
     with inputs.problem(n, cores, scheduler) as problem:
         values = _whole_decision(decision, problem, inputs.settings.scenarios.decimal, source)
         costs = problem.costs(values)
-        finite_objective(problem, costs, source)
-        result = result_of(problem, inputs.settings, values, costs)
-        return with_recourse(result, problem) if recourse else result
+        if not allow_infeasible:
+            finite_objective(problem, costs, source, SEE_FAILURES)
+        result = evaluation_result(problem, inputs.settings, values, costs)
+        return _finished(result, problem, inputs.seed_notes(n), recourse)
+
+
+def _finished(result: Result, problem: WholeProblem, seed_notes: list[str], recourse: bool) -> Result:
+    result = with_notes(result, [*outcome_notes(result, problem), *seed_notes])
+    return with_recourse(result, problem) if recourse else result
 
 
 def _timed(seconds: float | None) -> AbstractContextManager[None]:
@@ -164,7 +188,13 @@ def _whole_decision(decision: Any, problem: WholeProblem, decimal: str | None, s
             raise error from None
         problem.notes.append(f"The decision leaves out {listed(problem.variables[len(values) :])}; the best are taken.")
     problem.check(values, source)
-    return problem.completed(values)
+    try:
+        return problem.completed(values)
+    except InfeasibleError as error:
+        raise InputError(
+            f"{source}: leaves out {listed(problem.variables[len(values) :])}, and no values for them make it feasible "
+            "in all scenarios. To see where it fails, give those too, and --allow-infeasible"
+        ) from error
 
 
 def _decision_values(decision: Any, variables: tuple[str, ...], decimal: str | None) -> Floats:

@@ -2,10 +2,12 @@
 
 import contextlib
 import functools
+import math
 import pickle
+import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 import dask
@@ -14,41 +16,75 @@ from distributed.diagnostics.plugin import SchedulerPlugin, WorkerPlugin
 
 from ipdsr import __version__
 from ipdsr.deadline import give_up_if_late
-from ipdsr.errors import InputError, IpdsrError, SolverError, note
+from ipdsr.errors import InputError, IpdsrError, SolverError, muted, note
 from ipdsr.progress import progress
 from ipdsr.threads import Done, Item
 
-CONNECTING_SECONDS, WAKING_SECONDS = 10, 0.5
+CONNECTING_SECONDS = 10  # for any answer of the scheduler
+WAKING_SECONDS, CLOSING_SECONDS = 0.5, 2
+SENDING_ATTEMPTS = 3
+CLIENT_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "tornado.application")
 LARGE_JOBS = {"distributed.admin.large-graph-warning-threshold": "1TB"}  # they carry bases, which cannot be sent less
 
 
 class Cluster:
+    """A connection to a scheduler. Dask's calls wait for ever on a silent one, so each runs in a thread of its own."""
+
     def __init__(self, client: distributed.Client, name: str) -> None:
         self.client, self.name = client, name
         self._plugins: list[str] = []
+        self._is_silent, self._has_workers = False, True
 
     def share(self, model: Any) -> "_Remote":
         plugin = f"ipdsr-{uuid.uuid4().hex}"
         self._plugins.append(plugin)
         with self.watching():
             try:
-                self.client.register_plugin(_Janitor(self.client.id, plugin), name=plugin)
-                self.client.register_plugin(_Holder(pickle.dumps(model)), name=plugin)
+                self.call(self.client.register_plugin, _Janitor(self.client.id, plugin), name=plugin)
+                self._send(_Holder(pickle.dumps(model)), plugin)
             except (ImportError, AttributeError, pickle.UnpicklingError) as error:
                 raise InputError(f"{self.name}: it and its workers need ipdsr {__version__}: {error}") from error
             return _Remote(self, plugin, self.threads())
 
+    def _send(self, holder: "_Holder", plugin: str) -> None:
+        """Give the model to every worker. Dask stops waiting for the others as soon as it loses one."""
+        for _ in range(SENDING_ATTEMPTS):
+            with contextlib.suppress(OSError):
+                self.call(self.client.register_plugin, holder, name=plugin)
+                return
+            if all(self.call(self.client.run, _holds, plugin, on_error="ignore").values()):
+                return
+        raise SolverError(f"{self.name}: worker after worker was lost while it got the model; is memory short?")
+
+    def call(self, function: Callable[..., Done], *arguments: Any, **keywords: Any) -> Done:
+        """Call a function of Dask. It may take any time, as long as the scheduler answers meanwhile."""
+        answer = _started(functools.partial(function, *arguments, **keywords))
+        while not wait([answer], WAKING_SECONDS).done:
+            give_up_if_late()
+            self.threads()
+        return answer.result()
+
     def threads(self) -> int:
-        if not (count := sum(self.client.nthreads().values())):
+        """Ask the scheduler how many threads its workers have. This also shows that it still answers."""
+        answer = _started(self.client.nthreads)
+        # In short waits, so that a time for which this process was suspended counts as only one of them.
+        if not any(wait([answer], WAKING_SECONDS).done for _ in range(math.ceil(CONNECTING_SECONDS / WAKING_SECONDS))):
+            self._is_silent = True
+            raise SolverError(f"{self.name}: the connection was lost: no answer within {CONNECTING_SECONDS} s")
+        count = sum(answer.result().values())
+        if self._has_workers and not count:
             note(f"{self.name}: has no worker at present; waiting for one.")
+        self._has_workers = count > 0
         return count
 
     def release(self) -> None:
+        """Take the models off the workers. If the scheduler is silent, its janitor does that once the client closes."""
+        self._has_workers = False  # nobody waits for one any more
         for plugin in self._plugins:
             for unregister in (self.client.unregister_worker_plugin, self.client.unregister_scheduler_plugin):
                 with contextlib.suppress(Exception):  # a cluster that is gone holds nothing
-                    if self.client.status == "running":
-                        unregister(plugin)
+                    if self.client.status == "running" and not self._is_silent:
+                        self.call(unregister, plugin)
 
     @contextlib.contextmanager
     def watching(self) -> Iterator[None]:
@@ -83,12 +119,34 @@ def open_cluster(scheduler: Any) -> Iterator[Cluster]:
         yield cluster
 
 
-def _connected(address: str) -> distributed.Client:
-    try:
-        return distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
-    except Exception as error:  # an address may fail in the parser, the resolver, the socket or the handshake
-        cause = f"no answer within {CONNECTING_SECONDS} s" if isinstance(error, OSError) else error
-        raise InputError(f"scheduler {address}: cannot be reached: {cause}") from error
+@contextlib.contextmanager
+def _connected(address: str) -> Iterator[distributed.Client]:
+    """A client of our own. Its log is muted, as each failure reaches the user as an error."""
+    with muted(*CLIENT_LOGGERS):
+        try:
+            client = distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+        except Exception as error:  # an address may fail in the parser, the resolver, the socket or the handshake
+            cause = f"no answer within {CONNECTING_SECONDS} s" if isinstance(error, OSError) else error
+            raise InputError(f"scheduler {address}: cannot be reached: {cause}") from error
+        try:
+            yield client
+        finally:
+            with contextlib.suppress(OSError):  # a silent scheduler does not see the client off
+                client.close(timeout=CLOSING_SECONDS)
+
+
+def _started(call: Callable[[], Done]) -> Future[Done]:
+    """Run it in a daemon thread. The process would wait at its exit for a thread of a pool."""
+    answer: Future[Done] = Future()
+
+    def run() -> None:
+        try:
+            answer.set_result(call())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return answer
 
 
 class _Remote:
@@ -104,7 +162,7 @@ class _Remote:
             try:
                 for future in progress(futures, description):
                     self._wait_for(future)
-                return [pickle.loads(result) for result in client.gather(futures)]
+                return [pickle.loads(result) for result in self.cluster.call(client.gather, futures)]
             finally:
                 for future in futures:
                     future.release()
@@ -118,7 +176,7 @@ class _Remote:
             except TimeoutError:
                 self.width = self.cluster.threads() or self.width
         if future.status != "finished":
-            future.result()
+            self.cluster.call(future.result)
 
 
 class _Holder(WorkerPlugin):
@@ -145,6 +203,10 @@ class _Janitor(SchedulerPlugin):
             scheduler.remove_plugin(self.plugin)
             if self.plugin in scheduler.worker_plugins:
                 scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.plugin)
+
+
+def _holds(plugin: str, dask_worker: distributed.Worker) -> bool:
+    return plugin in dask_worker.plugins
 
 
 def _run(plugin: str, payload: bytes) -> bytes:

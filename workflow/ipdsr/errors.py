@@ -4,7 +4,7 @@ import difflib
 import importlib.util
 import logging
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 MOST_LISTED = 40
@@ -60,14 +60,21 @@ def note(text: str, in_summary: bool = False) -> None:
     logging.getLogger("ipdsr").warning(text, extra={"in_summary": in_summary})
 
 
+def muted_notes() -> AbstractContextManager[None]:
+    return muted("ipdsr")
+
+
 @contextmanager
-def muted_notes() -> Iterator[None]:
+def muted(*loggers: str) -> Iterator[None]:
+    """Drop all that is logged under exactly these names."""
     silence = logging.Filter("no logger has this name")
-    logging.getLogger("ipdsr").addFilter(silence)
+    for name in loggers:
+        logging.getLogger(name).addFilter(silence)
     try:
         yield
     finally:
-        logging.getLogger("ipdsr").removeFilter(silence)
+        for name in loggers:
+            logging.getLogger(name).removeFilter(silence)
 
 
 @contextmanager

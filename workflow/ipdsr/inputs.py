@@ -18,7 +18,7 @@ from ipdsr.problems.problem import WholeProblem
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.reading import from_frame, is_time_series, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.loading import ConfigSource, states_risk
+from ipdsr.settings.loading import ConfigSource, states_risk, with_defaults
 from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.whole import Settings, load_settings
 
@@ -30,11 +30,12 @@ Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`network` is a PyPSA Network that was given as the model."""
+    """`network` is a PyPSA Network that was given as the model. `has_seed` tells whether the user chose a seed."""
 
     table: ScenarioSet | None
     settings: Settings
     network: Any
+    has_seed: bool
 
     @classmethod
     def of(
@@ -57,7 +58,18 @@ class Inputs:
             )
         scenarios = own.file if scenarios is None else scenarios
         is_absent = scenarios is None and period is None
-        return cls(None if is_absent else read_table(scenarios, own, period), settings, network)
+        has_seed = arguments.get("seed") is not None or settings.seed != with_defaults({})["seed"]
+        return cls(None if is_absent else read_table(scenarios, own, period), settings, network, has_seed)
+
+    def seed_notes(self, n: int | None, method_draws: bool = False) -> list[str]:
+        """A note if the user's seed changes nothing, or leaves alone the `n` scenarios that it seems to draw."""
+        if not self.has_seed or (method_draws and n is None):
+            return []
+        from ipdsr.models.seeds import why_no_draw
+
+        cause = why_no_draw(self.settings.model if self.table is None and self.network is None else None, n)
+        effect = "changes only the method's choices, not the scenarios" if method_draws else "changes nothing here"
+        return [f"The seed {effect}: {cause}."] if cause else []
 
     @contextmanager
     def problem(self, n: int | None, cores: int | None, scheduler: Any) -> Iterator[WholeProblem]:

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from ipdsr.settings.whole import Settings
 
 STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
 OPTIONAL_FILES = ("recourse.csv", "dispatch.png")
+PROFITS = "The model maximises, so all values are profits, even under the name 'cost'. CVaR is that of the lowest."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +36,9 @@ class Result:
     `objective` is the mean plus λ·CVaR over all scenarios, and `summary` is what `summary.json` holds. Only a
     reduction has `weights` (by label), `reduced` (a scenario table), `history` (one row an iteration), `assignments`
     (each scenario's representative) and a plot. `recourse` has the second stage, if it was asked for.
+
+    Where the decision is infeasible, the cost is inf and the profit −inf. So is `objective` then, which is None in
+    the summary.
     """
 
     objective: float
@@ -65,7 +69,7 @@ class Result:
         return self._plot()
 
     def plot_dispatch(self, scenario: Any = None) -> Any:
-        """A Matplotlib figure of the second stage in the scenario with this label; by default, in the worst one."""
+        """A Matplotlib figure of the second stage in the scenario with this label; by default, the worst feasible."""
         from ipdsr.plots.dispatch import plot_plant_dispatch, plot_second_stage
 
         costs, is_profit = self.costs, self.summary["sense"] == "maximise"
@@ -96,7 +100,8 @@ class Result:
     def save(self, folder: str | os.PathLike[str], *, protect: tuple[Path, ...] = ()) -> None:
         """Write the files of the matching command: all or none, and none over a file in `protect`."""
         with staged_folder(Path(folder), protect) as stage:
-            write_csv(self.costs.reset_index(), stage / "costs.csv")
+            profits = {"profit": self.costs.to_numpy()} if self.summary["sense"] == "maximise" else {}
+            write_csv(self.costs.reset_index().assign(**profits), stage / "costs.csv")
             if "status" in self.summary or self._plot:
                 write_csv(self.decision.reset_index(), stage / "decision.csv")
             if self._plot:
@@ -106,6 +111,7 @@ class Result:
                 self.plot().savefig(stage / "reduction.png", dpi=200)
             if "value" in self.recourse:
                 write_csv(self.recourse, stage / "recourse.csv")
+            if "value" in self.recourse and np.isfinite(self.costs).any():
                 self.plot_dispatch().savefig(stage / "dispatch.png", dpi=200)
             for name, content in self._files.items():
                 (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -117,12 +123,16 @@ class Result:
 
 def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Floats, **details: Any) -> Result:
     risk, scenarios, sign = problem.risk, problem.scenarios, -1 if problem.maximises else 1
-    objective = sign * risk.objective(costs, scenarios.probabilities)
+    probabilities = scenarios.probabilities
+    with np.errstate(invalid="ignore"):  # from infinite costs
+        measures = {
+            "objective": risk.objective(costs, probabilities),
+            "mean": expectation(costs, probabilities),
+            "value_at_risk": risk.value_at_risk(costs, probabilities),
+            "conditional_value_at_risk": risk.conditional_value_at_risk(costs, probabilities),
+        }
     summary = {
-        "objective": objective,
-        "mean": sign * expectation(costs, scenarios.probabilities),
-        "value_at_risk": sign * risk.value_at_risk(costs, scenarios.probabilities),
-        "conditional_value_at_risk": sign * risk.conditional_value_at_risk(costs, scenarios.probabilities),
+        **{name: sign * value if np.isfinite(value) else None for name, value in measures.items()},
         "sense": "maximise" if problem.maximises else "minimise",
         "scenarios": len(scenarios),
         "notes": list(problem.notes),
@@ -131,12 +141,44 @@ def result_of(problem: Problem, settings: Settings, decision: Floats, costs: Flo
         "config": {name: value for name, value in settings.as_config().items() if name in STORED_SECTIONS},
     }
     return Result(
-        objective,
+        sign * np.inf if summary["objective"] is None else summary["objective"],
         pd.Series(decision, pd.Index(problem.variables, name="variable"), name="value"),
         pd.Series(sign * costs, pd.Index(scenarios.labels, name="scenario"), name="cost"),
         summary,
         _plant=_plant_of(problem) if settings.model is None else None,
     )
+
+
+def evaluation_result(problem: Problem, settings: Settings, decision: Floats, costs: Floats) -> Result:
+    """The result of `evaluate`, which tells where the decision is infeasible."""
+    scenarios, fails = problem.scenarios, np.isinf(costs)
+    count, probability = int(fails.sum()), min(float(scenarios.probabilities[fails].sum()), 1.0)
+    result = result_of(problem, settings, decision, costs, infeasible=count, infeasible_probability=probability)
+    remark = (
+        f"The decision is infeasible in {count:,} of the {len(scenarios):,} scenarios, with a probability of "
+        f"{probability:.3g} in all: {listed(scenarios.labels[fails])}."
+    )
+    return with_notes(result, [remark] * bool(count))
+
+
+def with_notes(result: Result, notes: Sequence[str]) -> Result:
+    """The result with more notes in its summary. They are logged too."""
+    for text in notes:
+        note(text, in_summary=True)
+    return replace(result, summary={**result.summary, "notes": [*result.summary["notes"], *notes]})
+
+
+def outcome_notes(result: Result, problem: Problem) -> list[str]:
+    """What a reader might mistake: profits under the name `cost`, or an effect of the plant's settlement."""
+    if result._plant is None:
+        return [PROFITS] * problem.maximises
+    from ipdsr.problems.vpp.settlement_notes import settlement_notes
+
+    (plant, days), summary = result._plant, result.summary
+    possible = problem.scenarios.probabilities > 0
+    days = days if possible.all() else days.take(np.flatnonzero(possible))
+    gap = None if "wanted_gap" in summary else summary.get("gap")
+    return settlement_notes(plant, days, result.decision.to_numpy(), gap, summary.get("reason"))
 
 
 def _plant_of(problem: Any) -> tuple[Plant, Days]:

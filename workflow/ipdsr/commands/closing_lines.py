@@ -11,16 +11,23 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios "
             f"in {summary['seconds']:.1f} s."
         )
-    lines.append(
-        f"Objective on all {summary['scenarios']:,} scenarios: {summary['objective']:,.4f} "
-        f"(mean {summary['mean']:,.4f}, "
-        f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"
-    )
+    lines.append(_objective_line(summary))
     if "gap" in summary:
         lines += _proof_lines(summary)
     if summary.get("reduced_reason"):
         lines.append(f"Note: for the reduced problem, the decision is not proven optimal: {summary['reduced_reason']}.")
     return lines + [f"Note: {note}" for note in summary["notes"]]
+
+
+def _objective_line(summary: dict[str, Any]) -> str:
+    start = f"Objective on all {summary['scenarios']:,} scenarios:"
+    if summary["objective"] is None:
+        return f"{start} none, as the decision is infeasible in {summary['infeasible']:,} of them."
+    mean = "mean profit" if summary["sense"] == "maximise" else "mean"
+    return (
+        f"{start} {summary['objective']:,.4f} ({mean} {summary['mean']:,.4f}, "
+        f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"
+    )
 
 
 def _proof_lines(summary: dict[str, Any]) -> list[str]:

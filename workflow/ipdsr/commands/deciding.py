@@ -1,15 +1,13 @@
 """`ipdsr reduce`, `solve` and `evaluate`."""
 
 import argparse
-import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ipdsr.commands.closing_lines import closing_lines
 from ipdsr.commands.parsers import add_command, add_model_and_seed, model_options
 from ipdsr.errors import InputError
+from ipdsr.files.signals import ending_at_once
 from ipdsr.reduction.methods.registry import METHODS
 
 COMMANDS = {
@@ -50,6 +48,11 @@ def add_parsers(commands: Any) -> None:
             )
         if name == "evaluate":
             parser.add_argument("--decision", required=True, metavar="CSV", help="a table of variable,value")
+            parser.add_argument(
+                "--allow-infeasible",
+                action="store_true",
+                help="where the decision fails in a scenario, write an infinite cost instead of stopping",
+            )
         parser.add_argument(
             "--recourse", action="store_true", help="also write each scenario's second stage, and plot the worst one's"
         )
@@ -67,42 +70,23 @@ def add_parsers(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from ipdsr import api
-    from ipdsr.models.sources import model_files
+    from ipdsr.commands.outputs import check_output, input_files
 
     if options.command == "reduce" and options.k is None and options.gap is None:
         raise InputError("give -k, the number of scenarios to keep, or --gap, from which it is chosen")
-    folder = Path(options.out)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: --out must be a folder, and this is a file")
+    check_output(options)
     shared = {
         name: getattr(options, name) for name in ("config", "model", "n", "seed", "cores", "recourse", "scheduler")
     }
     shared["model_options"] = model_options(options) or None
-    with _ending_at_once_on_interrupt():
+    with ending_at_once():  # nothing has been written yet
         if options.command == "reduce":
             own = {name: getattr(options, name) for name in ("gap", "time_limit", "keep")}
             result = api.reduce(options.file, options.k, options.method, **own, **shared)
         elif options.command == "solve":
             result = api.solve(options.file, time_limit=options.time_limit, **shared)
         else:
-            result = api.evaluate(options.file, options.decision, **shared)
-    config = result.summary["config"]
-    inputs = (
-        options.file,
-        options.config,
-        getattr(options, "decision", None),
-        *model_files(config["model"]),
-        config["scenarios"]["file"],
-    )
-    result.save(folder, protect=tuple(Path(name) for name in inputs if name))
+            result = api.evaluate(options.file, options.decision, allow_infeasible=options.allow_infeasible, **shared)
+    folder = Path(options.out)
+    result.save(folder, protect=input_files(options, result.summary["config"]))
     print("\n".join([*closing_lines(result.summary), f"Written to {folder}"]))
-
-
-@contextmanager
-def _ending_at_once_on_interrupt() -> Iterator[None]:
-    """Python would wait for the solver to return, and nothing has been written yet."""
-    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ipdsr import __version__
 from ipdsr.commands import deciding, importing, running
 from ipdsr.errors import IpdsrError, printed_notes
+from ipdsr.files.signals import unwinding_on_termination
 
 EXAMPLES = """examples:
   ipdsr import --price prices.csv --wind wind.csv --load load.csv --out days.csv
@@ -35,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with printed_notes():
+        with unwinding_on_termination(), printed_notes():
             return options.run(options) or 0
     except IpdsrError as error:
         print(f"ipdsr: error: {error}", file=sys.stderr)

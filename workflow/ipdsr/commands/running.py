@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.commands.parsers import add_command, add_model_and_seed, model_options
+from ipdsr.errors import note
 from ipdsr.resources import workflow_root
 
+TARGETS_WITH_SEEDS = ("study", "regimes", "public")
 EXAMPLES = """Every other option and target goes to Snakemake. Results go to results/<name>/ in the current folder.
 
 examples:
@@ -57,10 +59,13 @@ def run(options: argparse.Namespace) -> None:
         for name in [*options.configfile, *options.config]
         if "=" not in name or Path(name).exists()
     ]
-    for file in files:
-        read_yaml(Path(file))  # within our limits, before Snakemake parses it
+    configs = [read_yaml(Path(file)) for file in files]  # within our limits, before Snakemake parses them
     if len(files) == 1:
         load_config(files[0])
+    targets = [*options.others, *(config.get("default_target") for config in configs)]
+    for target in TARGETS_WITH_SEEDS:
+        if options.seed is not None and target in targets:
+            note(f"--seed changes nothing in the target '{target}', whose seeds are {target}.seeds in the config.")
     pairs = [word for word in options.config if "=" in word and word not in files]
     pairs += [f"{name}={getattr(options, name)}" for name in ("seed", "model") if getattr(options, name) is not None]
     settings = list(map(for_snakemake, pairs))

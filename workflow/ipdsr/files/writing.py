@@ -5,11 +5,12 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from ipdsr.errors import InputError
+from ipdsr.files.signals import uninterrupted, unwinding_on_termination
 
 FORMAT_VERSION = 1
 
@@ -18,28 +19,20 @@ FORMAT_VERSION = 1
 def staged_folder(folder: str | Path, inputs: tuple[Path, ...] = ()) -> Iterator[Path]:
     """Yield a scratch folder whose files move into `folder` once all of them are written.
 
-    After a failure `folder` is as it was. No file replaces one of `inputs`.
+    After a failure, Ctrl-C or SIGTERM, `folder` is as it was or has all the files. No file replaces one of `inputs`.
     """
     folder = Path(folder).absolute()
-    # Staged on the same file system, so that the move is a rename, which needs no space.
-    base = next(path for path in (folder, *folder.parents) if path.exists())
-    stage = None
-    try:
-        stage = Path(tempfile.mkdtemp(prefix=".partial-", dir=base))
+    with _scratch_for(folder) as stage:
         yield stage
         staged = sorted(stage.iterdir())
         for path in staged:
             refuse_to_replace(folder / path.name, inputs)
             with path.open("r+b") as written:
                 os.fsync(written.fileno())
-        folder.mkdir(parents=True, exist_ok=True)
-        for path in staged:
-            path.replace(folder / path.name)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write there: {error.strerror or error}") from error
-    finally:
-        if stage is not None:
-            shutil.rmtree(stage, ignore_errors=True)
+        with uninterrupted():
+            folder.mkdir(parents=True, exist_ok=True)
+            for path in staged:
+                path.replace(folder / path.name)
 
 
 @contextmanager
@@ -50,10 +43,44 @@ def staged_file(path: str | Path, inputs: tuple[Path, ...] = ()) -> Iterator[Pat
         yield stage / path.name
 
 
+def check_writable(folder: str | Path) -> None:
+    """Raise an InputError if `folder` cannot be made or written into. Nothing is left behind."""
+    folder = Path(folder).absolute()
+    with _scratch_for(folder) as scratch:
+        with tempfile.TemporaryFile(dir=scratch, buffering=0) as trial:
+            trial.write(b"\0")  # a full disk may still take an empty folder
+        for name in folder.relative_to(scratch.parent).parts:  # the file system may refuse a name
+            (scratch / name).mkdir(exist_ok=True)
+
+
+@contextmanager
+def _scratch_for(folder: Path) -> Iterator[Path]:
+    """Yield a hidden folder in `folder`, or in the nearest one above it that exists, and remove it afterwards.
+
+    It is on the same file system, so that a move out of it is a rename, which needs no space.
+    """
+    base = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    try:
+        if not base.is_dir():
+            raise InputError(f"{folder}: cannot write there: {'it' if base == folder else base} is not a folder")
+        with unwinding_on_termination(), ExitStack() as stack:
+            with uninterrupted():
+                scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=base))
+                stack.callback(_remove, scratch)
+            yield scratch
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror or error}") from error
+
+
+def _remove(scratch: Path) -> None:
+    with uninterrupted():
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
 def refuse_to_replace(target: Path, inputs: tuple[Path, ...]) -> None:
     if target.is_dir():
         raise InputError(f"{target}: is a folder, and an output file needs this name")
-    if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
+    if target.exists() and any(os.path.exists(source) and target.samefile(source) for source in inputs):  # noqa: PTH110
         raise InputError(f"{target}: the output would overwrite this input; choose another --out")
 
 

@@ -1,6 +1,7 @@
 """Work on Pyomo models in as many processes as pay, since it holds the GIL."""
 
 import multiprocessing
+import os
 import signal
 import threading
 import time
@@ -15,7 +16,8 @@ from ipdsr.progress import progress
 from ipdsr.threads import Runner, Sharing
 
 SECONDS_WORTH_A_WORKER = 2.0  # about what it takes to start one
-IDLE_SECONDS = 600  # then a worker ends, so that none outlives a killed parent for long
+IDLE_SECONDS = 600  # then a worker ends; on Windows, it has no other sign that its parent is gone
+WATCHING_SECONDS = 0.2
 BATCH, BATCHES_A_WORKER = 20, 4
 
 
@@ -62,7 +64,7 @@ class Workers:
                 results[index] = self.task(index, *arguments)
             pays = (time.perf_counter() - start) * self.count >= SECONDS_WORTH_A_WORKER
             self.pools = [
-                ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=_remember, initargs=(self.task,))
+                ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=_remember, initargs=(self.task, os.getpid()))
                 for _ in range((self.cores - 1) * pays)
             ]
         pools = self.pools or []
@@ -109,9 +111,18 @@ class _Guest:
 _worker: dict[str, _Guest] = {}
 
 
-def _remember(task: Task) -> None:
+def _remember(task: Task, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
+    if os.name == "posix":
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     _worker["guest"] = _Guest(task)
+
+
+def _end_with(parent: int) -> None:
+    """End this worker once its parent is gone. Ctrl-C reaches both, but SIGTERM often the parent alone."""
+    while os.getppid() == parent:
+        time.sleep(WATCHING_SECONDS)
+    os._exit(1)
 
 
 def _work(indices: list[int], *arguments: Any) -> list[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import time_limit_of
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, listed
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.searching import Effort, Search, Steps
@@ -81,13 +81,14 @@ def solve_all(problem: WholeProblem) -> tuple[Solution, Floats]:
     return replace(solution, objective=objective, lower_bound=min(solution.lower_bound, objective)), costs
 
 
-def finite_objective(problem: Problem, costs: Floats, source: str) -> float:
-    """F over all scenarios. `source` names the decision, should a scenario have no recourse for it."""
+def finite_objective(problem: Problem, costs: Floats, source: str, advice: str = "") -> float:
+    """F over all scenarios. Should one have no recourse, the error names the decision's `source`, and adds `advice`."""
     scenarios = problem.scenarios
-    infeasible = np.flatnonzero(np.isinf(costs) & (scenarios.probabilities > 0))
-    if len(infeasible):
+    infeasible = scenarios.labels[np.isinf(costs) & (scenarios.probabilities > 0)].tolist()
+    if infeasible:
+        others = f", then in {listed(infeasible[1:])}" * (len(infeasible) > 1)
         raise InputError(
             f"{source}: infeasible in {len(infeasible)} of the {len(scenarios)} scenarios of {scenarios.source}, "
-            f"first in scenario '{scenarios.labels[infeasible[0]]}'"
+            f"first in scenario {listed(infeasible[:1])}{others}{advice and f'. {advice}'}"
         )
     return problem.risk.objective(costs, scenarios.probabilities)

@@ -36,7 +36,7 @@ class BuiltScenario(ScenarioModel):
 
 @dataclass
 class ModelFile:
-    """A copy in a worker runs the file again."""
+    """A copy in a worker runs the file again, from its `absolute_path` if the worker is in another folder."""
 
     path: Path
     table: ScenarioSet | None
@@ -44,14 +44,17 @@ class ModelFile:
     options: Mapping[str, Any]
     digests: tuple[str, ...] = ()
     reuses_models: bool = False
+    absolute_path: Path | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ModelFile, (self.path, self.table, self.count, self.options, self.digests, self.reuses_models)
+        state = self.table, self.count, self.options, self.digests, self.reuses_models
+        return ModelFile, (self.path, *state, self.absolute_path or self.path.absolute())
 
     @functools.cached_property
     def code(self) -> UserCode:
+        path = self.absolute_path or self.path
         with _quiet():
-            return UserCode(self.path)
+            return UserCode(self.path if self.path.absolute() == path else path)
 
     @functools.cached_property
     def form(self) -> TableForm | MpisppyForm:

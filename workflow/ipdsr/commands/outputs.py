@@ -1,0 +1,53 @@
+"""The files that `reduce`, `solve` and `evaluate` write, and the inputs that those must not replace."""
+
+import argparse
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ipdsr.files.writing import check_writable, refuse_to_replace
+from ipdsr.models.network.recognising import is_network_file
+from ipdsr.models.smps.locating import is_smps
+from ipdsr.models.sources import model_files
+from ipdsr.results import OPTIONAL_FILES
+from ipdsr.settings.loading import load_config
+
+REDUCTION_FILES = ("representatives.csv", "reduced.csv", "assignments.csv", "reduction.png")
+SMPS_FILES = ("reduced.cor", "reduced.tim", "reduced.sto", "reduced.smps")
+
+
+def check_output(options: argparse.Namespace) -> None:
+    """Refuse, before the work, an output that cannot be written or that would replace an input."""
+    folder = Path(options.out)
+    check_writable(folder)
+    # A pipe can be read only once, so what it names is checked when the result is saved.
+    config = load_config(options.config if _is_stored(options.config) else None)
+    model = options.model or config["model"]
+    config["model"] = model if _is_stored(model) else None
+    inputs = input_files(options, config)
+    for name in output_names(options.command, options.recourse, config["model"]):
+        refuse_to_replace(folder / name, inputs)
+
+
+def input_files(options: argparse.Namespace, config: Mapping[str, Any]) -> tuple[Path, ...]:
+    """The files that the command reads, or that its `config` names."""
+    decision = getattr(options, "decision", None)
+    names = options.file, options.config, decision, *model_files(config["model"]), config["scenarios"]["file"]
+    return tuple(Path(name) for name in names if name)
+
+
+def output_names(command: str, recourse: bool, model: str | None) -> list[str]:
+    """The names of the files that the command writes into its folder."""
+    names = ["costs.csv", "summary.json", *OPTIONAL_FILES * recourse]
+    if command != "evaluate":
+        names.append("decision.csv")
+    if command == "reduce":
+        names += REDUCTION_FILES
+        if model is not None:
+            names += ["reduced.nc"] if is_network_file(Path(model)) else SMPS_FILES * is_smps(Path(model))
+    return names
+
+
+def _is_stored(name: str | None) -> bool:
+    return name is not None and (os.path.isfile(name) or os.path.isdir(name))  # noqa: PTH112, PTH113

@@ -1,0 +1,65 @@
+"""Ctrl-C and SIGTERM, the two ways in which a user or a batch system asks a process to stop."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class _Terminated(BaseException):
+    """SIGTERM's counterpart of KeyboardInterrupt."""
+
+
+@contextmanager
+def unwinding_on_termination() -> Iterator[None]:
+    """Let SIGTERM run the block's clean-up, as Ctrl-C does, before it ends the process.
+
+    A program that has its own handler for SIGTERM keeps it.
+    """
+    received: list[int] = []
+
+    def unwind(number: int, _: Any) -> None:
+        received.append(number)
+        raise _Terminated
+
+    try:
+        with _handled_by(unwind, *[signal.SIGTERM] * (signal.getsignal(signal.SIGTERM) is signal.SIG_DFL)):
+            yield
+    finally:
+        if received:
+            signal.raise_signal(signal.SIGTERM)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off both signals until the end of the block, which must be short."""
+    received: list[int] = []
+    try:
+        with _handled_by(lambda number, _: received.append(number), *STOP_SIGNALS):
+            yield
+    finally:
+        for number in received:
+            signal.raise_signal(number)
+
+
+def ending_at_once() -> AbstractContextManager[None]:
+    """Let both signals end the process on the spot. A handler in Python would wait for a solver to return."""
+    return _handled_by(signal.SIG_DFL, *STOP_SIGNALS)
+
+
+@contextmanager
+def _handled_by(handler: Any, *numbers: int) -> Iterator[None]:
+    # Only the main thread may set a handler, and one that was set outside Python cannot be put back.
+    is_main = threading.current_thread() is threading.main_thread()
+    previous = {number: signal.getsignal(number) for number in numbers if is_main}
+    previous = {number: earlier for number, earlier in previous.items() if earlier is not None}
+    try:
+        for number in previous:
+            signal.signal(number, handler)
+        yield
+    finally:
+        for number, earlier in previous.items():
+            signal.signal(number, earlier)
