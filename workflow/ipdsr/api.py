@@ -24,7 +24,7 @@ from ipdsr.reduction.selection import Method
 from ipdsr.results import (
     Result,
     evaluation_result,
-    outcome_notes,
+    offer_notes,
     proof_of,
     reduction_result,
     result_of,
@@ -38,7 +38,7 @@ from ipdsr.settings.whole import load_settings
 
 USUAL_K = 20
 METHODS_WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")
-SEE_FAILURES = "For the costs of the other scenarios, give --allow-infeasible (in Python, allow_infeasible=True)"
+SEE_FAILURES = "To get each scenario's cost all the same, give --allow-infeasible (in Python, allow_infeasible=True)"
 
 
 def read(scenarios: Scenarios, *, config: ConfigSource = None, period: str | None = None) -> ScenarioSet:
@@ -161,7 +161,7 @@ def evaluate(
 
 
 def _finished(result: Result, problem: WholeProblem, seed_notes: list[str], recourse: bool) -> Result:
-    result = with_notes(result, [*outcome_notes(result, problem), *seed_notes])
+    result = with_notes(result, [*offer_notes(result, problem.scenarios.probabilities), *seed_notes])
     return with_recourse(result, problem) if recourse else result
 
 

@@ -26,7 +26,6 @@ from ipdsr.settings.whole import Settings
 
 STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
 OPTIONAL_FILES = ("recourse.csv", "dispatch.png")
-PROFITS = "The model maximises, so all values are profits, even under the name 'cost'. CVaR is that of the lowest."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,17 +167,19 @@ def with_notes(result: Result, notes: Sequence[str]) -> Result:
     return replace(result, summary={**result.summary, "notes": [*result.summary["notes"], *notes]})
 
 
-def outcome_notes(result: Result, problem: Problem) -> list[str]:
-    """What a reader might mistake: profits under the name `cost`, or an effect of the plant's settlement."""
+def offer_notes(result: Result, probabilities: Floats) -> list[str]:
+    """What the plant's settlement has done to the offer or its gap. There is none for a model of one's own."""
     if result._plant is None:
-        return [PROFITS] * problem.maximises
-    from ipdsr.problems.vpp.settlement_notes import settlement_notes
+        return []
+    from ipdsr.problems.vpp.settlement_notes import gap_notes, undeliverable_notes
 
-    (plant, days), summary = result._plant, result.summary
-    possible = problem.scenarios.probabilities > 0
-    days = days if possible.all() else days.take(np.flatnonzero(possible))
-    gap = None if "wanted_gap" in summary else summary.get("gap")
-    return settlement_notes(plant, days, result.decision.to_numpy(), gap, summary.get("reason"))
+    (plant, days), summary, possible = result._plant, result.summary, probabilities > 0
+    if not possible.all():
+        days, probabilities = days.take(np.flatnonzero(possible)), probabilities[possible]
+    return [
+        *undeliverable_notes(plant, days, probabilities, result.decision.to_numpy()),
+        *gap_notes(plant, days, summary.get("gap"), summary.get("wanted_gap"), summary.get("reason")),
+    ]
 
 
 def _plant_of(problem: Any) -> tuple[Plant, Days]:

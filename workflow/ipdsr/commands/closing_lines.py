@@ -3,6 +3,8 @@
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
+PROFITS = "The model maximises, so all values are profits, and VaR and CVaR are those of the lowest."
+
 
 def closing_lines(summary: dict[str, Any]) -> list[str]:
     lines = []
@@ -12,6 +14,8 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             f"in {summary['seconds']:.1f} s."
         )
     lines.append(_objective_line(summary))
+    if summary["sense"] == "maximise":
+        lines.append(PROFITS)
     if "gap" in summary:
         lines += _proof_lines(summary)
     if summary.get("reduced_reason"):
@@ -23,9 +27,8 @@ def _objective_line(summary: dict[str, Any]) -> str:
     start = f"Objective on all {summary['scenarios']:,} scenarios:"
     if summary["objective"] is None:
         return f"{start} none, as the decision is infeasible in {summary['infeasible']:,} of them."
-    mean = "mean profit" if summary["sense"] == "maximise" else "mean"
     return (
-        f"{start} {summary['objective']:,.4f} ({mean} {summary['mean']:,.4f}, "
+        f"{start} {summary['objective']:,.4f} (mean {summary['mean']:,.4f}, "
         f"VaR {summary['value_at_risk']:,.4f}, CVaR {summary['conditional_value_at_risk']:,.4f})"
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ipdsr.files.writing import check_writable, refuse_to_replace
+from ipdsr.files.writing import check_writable
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
 from ipdsr.models.sources import model_files
@@ -19,15 +19,12 @@ SMPS_FILES = ("reduced.cor", "reduced.tim", "reduced.sto", "reduced.smps")
 
 def check_output(options: argparse.Namespace) -> None:
     """Refuse, before the work, an output that cannot be written or that would replace an input."""
-    folder = Path(options.out)
-    check_writable(folder)
+    arguments = {name: getattr(options, name) for name in ("model", "seed") if getattr(options, name) is not None}
     # A pipe can be read only once, so what it names is checked when the result is saved.
-    config = load_config(options.config if _is_stored(options.config) else None)
-    model = options.model or config["model"]
-    config["model"] = model if _is_stored(model) else None
-    inputs = input_files(options, config)
-    for name in output_names(options.command, options.recourse, config["model"]):
-        refuse_to_replace(folder / name, inputs)
+    config = load_config(options.config if _is_stored(options.config) else None, arguments)
+    model = config["model"] if _is_stored(config["model"]) else None
+    names = output_names(options.command, options.recourse, model)
+    check_writable(options.out, names, input_files(options, {**config, "model": model}))
 
 
 def input_files(options: argparse.Namespace, config: Mapping[str, Any]) -> tuple[Path, ...]:

@@ -9,10 +9,6 @@ from typing import Any
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-class _Terminated(BaseException):
-    """SIGTERM's counterpart of KeyboardInterrupt."""
-
-
 @contextmanager
 def unwinding_on_termination() -> Iterator[None]:
     """Let SIGTERM run the block's clean-up, as Ctrl-C does, before it ends the process.
@@ -23,7 +19,7 @@ def unwinding_on_termination() -> Iterator[None]:
 
     def unwind(number: int, _: Any) -> None:
         received.append(number)
-        raise _Terminated
+        raise SystemExit(128 + number)  # the exit code of a container's first process, which outlives the signal
 
     try:
         with _handled_by(unwind, *[signal.SIGTERM] * (signal.getsignal(signal.SIGTERM) is signal.SIG_DFL)):

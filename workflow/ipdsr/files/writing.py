@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -43,13 +43,16 @@ def staged_file(path: str | Path, inputs: tuple[Path, ...] = ()) -> Iterator[Pat
         yield stage / path.name
 
 
-def check_writable(folder: str | Path) -> None:
-    """Raise an InputError if `folder` cannot be made or written into. Nothing is left behind."""
+def check_writable(folder: str | Path, names: Iterable[str] = (), inputs: tuple[Path, ...] = ()) -> None:
+    """Raise the InputError that writing files of these `names` into `folder` would raise. Nothing is left behind."""
     folder = Path(folder).absolute()
     with _scratch_for(folder) as scratch:
         with tempfile.TemporaryFile(dir=scratch, buffering=0) as trial:
             trial.write(b"\0")  # a full disk may still take an empty folder
-        for name in folder.relative_to(scratch.parent).parts:  # the file system may refuse a name
+        for name in names:
+            refuse_to_replace(folder / name, inputs)
+            (scratch / name).mkdir(exist_ok=True)  # the file system may refuse a name
+        for name in folder.relative_to(scratch.parent).parts:
             (scratch / name).mkdir(exist_ok=True)
 
 

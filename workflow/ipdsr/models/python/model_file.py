@@ -5,6 +5,7 @@ import functools
 import hashlib
 import io
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -52,9 +53,11 @@ class ModelFile:
 
     @functools.cached_property
     def code(self) -> UserCode:
-        path = self.absolute_path or self.path
+        path = self.absolute_path
+        if path is None or path == self.path.absolute() or not os.path.isfile(path):  # noqa: PTH113
+            path = self.path  # which messages then spell as the user did
         with _quiet():
-            return UserCode(self.path if self.path.absolute() == path else path)
+            return UserCode(path)
 
     @functools.cached_property
     def form(self) -> TableForm | MpisppyForm:

@@ -1,6 +1,7 @@
 """What a user should know where the paper's settlement pays for deviating from the offer."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats
 from ipdsr.problems.vpp.offering import NOT_CONVEX
@@ -9,29 +10,42 @@ from ipdsr.problems.vpp.settlement import settlement_prices
 
 WIDE_GAP = 1e-3
 ROUNDING = 1e-6  # of the grid limit
-CAUSE = (
-    "The paper's settlement pays for deviating from the offer at a negative price; "
-    "with vpp.settlement.rule: absolute, deviating never pays"
-)
+REMEDY = "With vpp.settlement.rule: absolute, deviating never pays"
 
 
-def settlement_notes(plant: Plant, days: Days, offer: Floats, gap: float | None, reason: str | None) -> list[str]:
-    """Notes on an offer that cannot be delivered, and on a wide gap.
+def undeliverable_notes(plant: Plant, days: Days, probabilities: Floats, offer: Floats) -> list[str]:
+    """A note if the offer is beyond the plant's reach in steps where deviating pays.
 
-    `reason` says why the gap is not closed. Give no `gap` if any is too wide, as when the user asked for a smaller.
+    That is, beyond it in every scenario; or in most, where deviating pays at the mean price.
     """
-    shortfall_price, surplus_price = settlement_prices(plant, days.price.min(axis=0))
-    deviating_pays = shortfall_price < surplus_price
-    notes = []
-    lowest = np.maximum((days.load - days.wind).min(axis=0) - plant.storage_power, -plant.grid_limit)
-    highest = np.minimum(days.load.max(axis=0) + plant.storage_power, plant.grid_limit)
-    excess = np.maximum(lowest - offer, offer - highest) * deviating_pays
-    if count := np.count_nonzero(excess > ROUNDING * plant.grid_limit):
-        step = int(np.argmax(excess))
-        notes.append(
-            f"In {count} of {len(offer)} steps the plant cannot deliver the offer in any scenario: offer[{step}] is "
-            f"{offer[step]:,.6g} kW, and it can draw {lowest[step]:,.6g} to {highest[step]:,.6g} kW then. {CAUSE}."
-        )
-    if deviating_pays.any() and NOT_CONVEX in (reason or "") and (gap is None or gap > WIDE_GAP):
-        notes.append(f"The settlement widens the proven gap. {CAUSE}, and the gap is usually much narrower.")
-    return notes
+    steps = np.flatnonzero(_deviating_pays(plant, days.price.min(axis=0)))
+    price, wind, load = (values[:, steps] for values in days)
+    lowest = np.maximum(load - wind - plant.storage_power, -plant.grid_limit)
+    highest = np.minimum(load + plant.storage_power, plant.grid_limit)
+    excess = np.maximum(lowest - offer[steps], offer[steps] - highest).clip(min=0)
+    fails = excess > ROUNDING * plant.grid_limit
+    exploits = fails.all(axis=0) | ((probabilities @ fails > 0.5) & _deviating_pays(plant, probabilities @ price))
+    if not exploits.any():
+        return []
+    worst = int(np.argmax(exploits * (probabilities @ excess)))
+    return [
+        f"In {exploits.sum()} of {len(offer)} steps the offer is one that the plant cannot deliver: "
+        f"offer[{steps[worst]}], {offer[steps[worst]]:,.6g} kW, is beyond its reach in {fails[:, worst].sum():,} of "
+        f"{len(fails):,} scenarios. At a negative price, the paper's settlement pays for such a deviation. {REMEDY}."
+    ]
+
+
+def gap_notes(plant: Plant, days: Days, gap: float | None, wanted_gap: float | None, reason: str | None) -> list[str]:
+    """A note if the gap is wide, or wider than wanted, and the `reason` for that is the settlement's non-convexity."""
+    is_wide = gap is None or gap > (WIDE_GAP if wanted_gap is None else wanted_gap)
+    if not (is_wide and NOT_CONVEX in (reason or "") and _deviating_pays(plant, days.price.min(axis=0)).any()):
+        return []
+    return [
+        "At a negative price, the paper's settlement pays for deviating from the offer, which loosens the bound. "
+        f"{REMEDY}, and the gap is usually much narrower."
+    ]
+
+
+def _deviating_pays(plant: Plant, price: Floats) -> NDArray[np.bool_]:
+    shortfall_price, surplus_price = settlement_prices(plant, price)
+    return shortfall_price < surplus_price
