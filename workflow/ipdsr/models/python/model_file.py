@@ -5,6 +5,7 @@ import functools
 import hashlib
 import io
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ class BuiltScenario(ScenarioModel):
 
 @dataclass
 class ModelFile:
-    """A copy in a worker runs the file again."""
+    """A copy in a worker runs the file again, from its `absolute_path` if the worker is in another folder."""
 
     path: Path
     table: ScenarioSet | None
@@ -44,14 +45,19 @@ class ModelFile:
     options: Mapping[str, Any]
     digests: tuple[str, ...] = ()
     reuses_models: bool = False
+    absolute_path: Path | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ModelFile, (self.path, self.table, self.count, self.options, self.digests, self.reuses_models)
+        state = self.table, self.count, self.options, self.digests, self.reuses_models
+        return ModelFile, (self.path, *state, self.absolute_path or self.path.absolute())
 
     @functools.cached_property
     def code(self) -> UserCode:
+        path = self.absolute_path
+        if path is None or path == self.path.absolute() or not os.path.isfile(path):  # noqa: PTH113
+            path = self.path  # which messages then spell as the user did
         with _quiet():
-            return UserCode(self.path)
+            return UserCode(path)
 
     @functools.cached_property
     def form(self) -> TableForm | MpisppyForm:
