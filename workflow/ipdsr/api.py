@@ -3,7 +3,7 @@
 import numbers
 import os
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,15 +19,14 @@ from ipdsr.problems.problem import WholeProblem, finite_objective, solve_all
 from ipdsr.reduction.bounding import reduce_and_bound
 from ipdsr.reduction.closing import Closing, fit_for_gap
 from ipdsr.reduction.keeping import kept_places
-from ipdsr.reduction.methods.registry import method_file
+from ipdsr.reduction.methods.registry import WITHOUT_DRAWS, method_file
 from ipdsr.reduction.selection import Method
 from ipdsr.results import (
     Result,
     evaluation_result,
     offer_notes,
-    proof_of,
     reduction_result,
-    result_of,
+    solution_result,
     with_notes,
     with_recourse,
 )
@@ -35,9 +34,9 @@ from ipdsr.scenarios.decisions import in_order, read_decision
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.loading import ConfigSource
 from ipdsr.settings.whole import load_settings
+from ipdsr.solving.journal import printed_iterations
 
 USUAL_K = 20
-METHODS_WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")
 SEE_FAILURES = "To get each scenario's cost all the same, give --allow-infeasible (in Python, allow_infeasible=True)"
 
 
@@ -68,6 +67,7 @@ def reduce(
     recourse: bool = False,
     period: str | None = None,
     scheduler: Any = None,
+    verbose: bool = False,
 ) -> Result:
     """Keep `k` weighted scenarios, solve the problem on them, cost its decision on all, and bound how good it is.
 
@@ -79,7 +79,8 @@ def reduce(
     it chooses `k`, and `method` is "ipdsr-plus". After `time_limit` seconds it returns its best so far.
 
     The labels in `keep` are among the `k`. With `recourse` the result has each scenario's second stage. `period` is as
-    for `read`. `scheduler` is a Dask cluster's address or `Client`, on which the scenarios are costed.
+    for `read`. `scheduler` is a Dask cluster's address or `Client`, on which the scenarios are costed. With
+    `verbose`, each iteration's objective, bound, gap and time are printed on the standard error.
     """
     method = method if method is not None else "ipdsr" if gap is None else "ipdsr-plus"
     if isinstance(method, str):
@@ -88,7 +89,7 @@ def reduce(
     with _timed(time_limit):
         inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
         settings = inputs.settings if gap is None else fit_for_gap(inputs.settings, gap)
-        with replace(inputs, settings=settings).problem(n, cores, scheduler) as problem:
+        with replace(inputs, settings=settings).problem(n, cores, scheduler) as problem, _logging(problem, verbose):
             kept = kept_places(problem.scenarios, keep)
             chooses_k = k is None and gap is not None
             if gap is None:
@@ -99,7 +100,7 @@ def reduce(
             name = method if isinstance(method, str) else getattr(method, "__name__", "own")
             result = reduction_result(problem, settings, name, k, reduced, verdict, gap, kept)
             has_choice = chooses_k or len(kept) < k < len(problem.scenarios)
-            method_draws = has_choice and method not in METHODS_WITHOUT_DRAWS
+            method_draws = has_choice and method not in WITHOUT_DRAWS
             return _finished(result, problem, inputs.seed_notes(n, method_draws), recourse)
 
 
@@ -116,6 +117,7 @@ def solve(
     recourse: bool = False,
     period: str | None = None,
     scheduler: Any = None,
+    verbose: bool = False,
 ) -> Result:
     """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal.
 
@@ -123,10 +125,8 @@ def solve(
     """
     with _timed(time_limit):
         inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
-        with inputs.problem(n, cores, scheduler) as problem:
-            solution, costs = solve_all(problem)
-            proof = proof_of(problem, solution.objective, solution.lower_bound, solution.reason)
-            result = result_of(problem, inputs.settings, solution.decision, costs, status=solution.status, **proof)
+        with inputs.problem(n, cores, scheduler) as problem, _logging(problem, verbose):
+            result = solution_result(problem, inputs.settings, *solve_all(problem))
             return _finished(result, problem, inputs.seed_notes(n), recourse)
 
 
@@ -163,6 +163,10 @@ def evaluate(
 def _finished(result: Result, problem: WholeProblem, seed_notes: list[str], recourse: bool) -> Result:
     result = with_notes(result, [*offer_notes(result, problem.scenarios.probabilities), *seed_notes])
     return with_recourse(result, problem) if recourse else result
+
+
+def _logging(problem: WholeProblem, verbose: bool) -> AbstractContextManager[None]:
+    return printed_iterations(problem.maximises) if verbose else nullcontext()
 
 
 def _timed(seconds: float | None) -> AbstractContextManager[None]:

@@ -1,6 +1,7 @@
 """What the Python interface returns and the commands write."""
 
 import functools
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,7 @@ from ipdsr.reduction.running import Reduced
 from ipdsr.risk import expectation
 from ipdsr.scenarios.writing import to_frame
 from ipdsr.settings.whole import Settings
+from ipdsr.solving.solution import Solution, gap_tolerance
 
 STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
 OPTIONAL_FILES = ("recourse.csv", "dispatch.png")
@@ -208,13 +210,23 @@ def with_recourse(result: Result, problem: WholeProblem) -> Result:
     return replace(result, recourse=pd.DataFrame(columns))
 
 
-def proof_of(problem: Problem, objective: float, bound: float, reason: str) -> dict[str, Any]:
+def proof_of(problem: WholeProblem, costs: Floats, bound: float, reason: str) -> dict[str, Any]:
     """The summary's keys for a bound, in the model's own sense. At an objective of 0, only a gap of 0 has a meaning."""
+    probabilities = problem.scenarios.probabilities
+    objective = problem.risk.objective(costs, probabilities)
+    is_zero = abs(objective) <= gap_tolerance(costs, probabilities, problem.risk, 0, problem.cost_unit)
     known, gap = (float(bound), objective - bound) if np.isfinite(bound) else (None, None)
     if gap is not None:
-        gap = float(gap / abs(objective)) if objective else None if reason else 0.0
+        gap = (None if reason else 0.0) if is_zero else float(gap / abs(objective))
     lower, upper = (-objective, known and -known) if problem.maximises else (known, objective)
     return {"lower_bound": lower, "upper_bound": upper, "gap": gap, "reason": reason or None}
+
+
+def solution_result(problem: WholeProblem, settings: Settings, solution: Solution, costs: Floats) -> Result:
+    passes = math.ceil(problem.journal.costings / len(problem.scenarios))
+    details = {"status": solution.status, "algorithm": solution.algorithm, "passes": passes}
+    details |= proof_of(problem, costs, solution.lower_bound, solution.reason)
+    return result_of(problem, settings, solution.decision, costs, **details)
 
 
 def reduction_result(
@@ -242,7 +254,7 @@ def reduction_result(
         details["keep"] = scenarios.labels[list(kept)].tolist()
     if gap is not None:
         details |= {"wanted_gap": float(gap), "status": "limit" if verdict.reason else "optimal"}
-    details |= proof_of(problem, reduced.objective, verdict.bound, verdict.reason)
+    details |= proof_of(problem, reduced.costs, verdict.bound, verdict.reason)
     details |= {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
     features, maximises, is_plant = problem.features(), problem.maximises, settings.model is None
     step_hours = scenarios.step_length(settings.scenarios.step_hours) if is_plant else None

@@ -46,6 +46,9 @@ def add_parsers(commands: Any) -> None:
             parser.add_argument(
                 "--time-limit", type=float, metavar="S", help="after S seconds, return the best so far with its bound"
             )
+            parser.add_argument(
+                "--verbose", action="store_true", help="print each iteration's objective, bound, gap and time"
+            )
         if name == "evaluate":
             parser.add_argument("--decision", required=True, metavar="CSV", help="a table of variable,value")
             parser.add_argument(
@@ -81,10 +84,10 @@ def run(options: argparse.Namespace) -> None:
     shared["model_options"] = model_options(options) or None
     with ending_at_once():  # nothing has been written yet
         if options.command == "reduce":
-            own = {name: getattr(options, name) for name in ("gap", "time_limit", "keep")}
+            own = {name: getattr(options, name) for name in ("gap", "time_limit", "keep", "verbose")}
             result = api.reduce(options.file, options.k, options.method, **own, **shared)
         elif options.command == "solve":
-            result = api.solve(options.file, time_limit=options.time_limit, **shared)
+            result = api.solve(options.file, time_limit=options.time_limit, verbose=options.verbose, **shared)
         else:
             result = api.evaluate(options.file, options.decision, allow_infeasible=options.allow_infeasible, **shared)
     folder = Path(options.out)

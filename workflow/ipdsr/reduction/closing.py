@@ -149,5 +149,8 @@ class Closing:
         if is_late():
             return TIME_IS_UP
         if reduced.objective - self.judge.best.objective > self._allowed(reduced):
-            return f"{self.judge.better_decision(reduced)}, and no closer set of {k} was found. Try a larger K, or none"
+            reason = f"{self.judge.better_decision(reduced)}, and no closer set of {k} was found"
+            if self.judge.search.ending and not self._bounds_best(1):
+                return f"{reason}; also, {self.judge.search.ending}"
+            return f"{reason}. Try a larger K, or none"
         return self.judge.search.ending or reduced.reason or "the solver's tolerances allow no smaller gap"

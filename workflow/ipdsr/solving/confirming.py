@@ -28,6 +28,8 @@ Solve = Callable[[LinearProgram, SolverSettings], Outcome]
 
 HARD_SPREAD, HARD_QUANTITY = 1e6, 1e6
 WINDOW, WINDOW_NODES = 100, 1000  # round the relaxation's solution, where large integers are tried first
+# With hard numbers, HiGHS overlooks differences of about 1e-8 of the objective, and its bound is lowered by this share.
+MARGIN = 1e-7
 CAP_GROWTH, LARGEST_COST = 1e3, 1e6  # the second in the solver's units
 COARSEST = 1e-5  # of the tolerances on rows
 NO_PRESOLVE = {"presolve": "off"}
@@ -68,16 +70,14 @@ def solve_confirmed(
 ) -> Outcome:
     """`solve` makes one run. The outcome is a limit, with the reason, where its bound falls short of the gap.
 
-    An infeasible outcome is proven only if its bound is +inf. The search among large integers, which is slow, is left
-    out if a solution below `target` lies near the relaxation's.
+    An infeasible outcome is proven only if its bound is +inf. A caller that is content with any solution below `target`
+    is spared the runs that would confirm a bound.
     """
-    evidence = _Evidence(form, settings, solve)
+    evidence = _Evidence(form, settings, solve, target)
     if not form.constraints.integer.any():
         evidence.run(form, 1.0, settings)
     elif has_hard_numbers(form.constraints, form.costs.data):
         evidence.start_from_relaxation()
-        if evidence.best.objective < target:
-            return evidence.outcome()
     else:
         try:
             return _by_its_word(solve(form.program(), settings))
@@ -101,15 +101,16 @@ def has_hard_numbers(constraints: LinearProgram, costs: Floats) -> bool:
 class _Evidence:
     """What the runs on one form have shown so far."""
 
-    def __init__(self, form: ExtensiveForm, settings: SolverSettings, solve: Solve) -> None:
+    def __init__(self, form: ExtensiveForm, settings: SolverSettings, solve: Solve, target: float) -> None:
         both = form.constraints
         self.form, self.settings, self.solve, self.is_linear = form, settings, solve, not both.integer.any()
-        self.best, self.certified = Outcome("infeasible"), -np.inf
+        self.best, self.certified, self.target = Outcome("infeasible"), -np.inf, target
         self.multipliers: Floats | None = None
         self.claims: list[float] = []  # the bounds that the solver gave, where it gave no proof
         self.limit, self.failure = "", SolverError("HiGHS calls the model's objective unlimited, but no direction is")
         sizes = np.abs(form.costs.data[form.costs.data != 0])
-        self.usual_cost, self.largest_cost = (np.quantile(sizes, 0.25), sizes.max()) if len(sizes) else (1.0, 1.0)
+        self.usual_cost, self.largest_cost = map(float, np.quantile(sizes, [0.25, 1]) if len(sizes) else (1, 1))
+        self.gap = settings.gap if self.is_linear else max(settings.gap, 2 * MARGIN)
         self.least_cap, self.origin = 0.0, np.zeros(both.shape[1])
         # Until there is a solution, the bounds stand for its sizes.
         self.guide = np.where(np.abs(both.bounds) < NO_LIMIT, np.abs(both.bounds), 0).max(axis=0)
@@ -124,11 +125,11 @@ class _Evidence:
     def is_enough(self) -> bool:
         if self.best.values is None:
             return self.bound == np.inf
-        if is_late() or (self.limit and (self.is_linear or len(self.claims) > 1)):
+        if is_late() or self.best.objective < self.target or (self.limit and (self.is_linear or len(self.claims) > 1)):
             return True
         if self.is_linear:
             return bool(is_tight(self.best.objective, self.bound, self._size, self.settings.gap))
-        return self.best.objective - self.bound <= self._tolerance(self.settings.gap)
+        return self.best.objective - self.bound <= self._tolerance(self.gap)
 
     def outcome(self) -> Outcome:
         best, bound = self.best, self.bound
@@ -136,7 +137,7 @@ class _Evidence:
             if np.inf not in (bound, *self.claims):
                 raise self.failure
             return Outcome("infeasible", bound=bound)
-        if best.objective - bound <= self._tolerance(self.settings.gap):
+        if best.objective - bound <= self._tolerance(self.gap):
             return Outcome("optimal", best.objective, bound, best.values, multipliers=self.multipliers)
         reason = self.limit or (TIME_IS_UP if is_late() else NOT_CERTIFIED if self.is_linear else NOT_CONFIRMED)
         return Outcome("limit", best.objective, bound, best.values, reason, self.multipliers)
@@ -214,7 +215,7 @@ class _Evidence:
                 self.certified = np.inf
             self.claims.append(np.inf)
         elif not self.is_linear:
-            self.claims.append(outcome.bound * unit)
+            self.claims.append((outcome.bound - MARGIN * abs(outcome.bound)) * unit)
         elif outcome.multipliers is not None and outcome.bound * unit >= self.certified:
             self.certified, self.multipliers = outcome.bound * unit, outcome.multipliers * unit
 
@@ -242,7 +243,7 @@ class _Evidence:
     def _tolerance(self, gap: float) -> float:
         if self.best.values is None:
             return 0.0
-        return max(max(gap, ROUNDING) * abs(self.best.objective), ROUNDING * self._size) + BEST_PRECISION
+        return max(gap * abs(self.best.objective), ROUNDING * self._size) + BEST_PRECISION
 
 
 def _by_its_word(outcome: Outcome) -> Outcome:

@@ -86,7 +86,7 @@ def solution_of(highs: highspy.Highs) -> tuple[Floats, Floats]:
 def dual_ray(highs: highspy.Highs) -> Floats | None:
     """The multipliers by which HiGHS found a linear program infeasible, if it has them."""
     with own_threads():
-        _, exists, ray = highs.getDualRay()
+        _, exists, ray = highs.getDualRay()  # type: ignore[attr-defined]
     return np.array(ray, float) if exists else None
 
 

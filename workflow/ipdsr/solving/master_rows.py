@@ -45,8 +45,10 @@ class MasterRows:
     def solve(self, box: Floats, steps: Floats, offset: float, ceiling: float) -> tuple[Floats | None, float]:
         """The best values with the decision in `box`, and the solver's word for the least objective.
 
-        A variable with a step above 0 is a whole multiple of it; the gap is then relative to the objective plus
-        `offset`, and is left open if values are found that are well below `ceiling`. Without values, the objective is +inf if there is no solution, and −inf if there is no least one.
+        Without values, the objective is +inf if there is no solution, and −inf if there is no least one.
+
+        A variable with a step above 0 is a whole multiple of it. The gap is then relative to the objective plus
+        `offset`, and may be left open if that sum is found to be well below `ceiling`.
         """
         highs, self.bounds[:, : len(steps)] = self.highs, box
         highs.changeColsBounds(len(steps), np.arange(len(steps)), *box)

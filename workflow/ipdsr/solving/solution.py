@@ -48,5 +48,5 @@ def gap_tolerance(costs: Floats, weights: Floats, risk: Risk, gap: float, unit: 
 
     An objective that is 0 but for rounding, beside the costs or their `unit`, needs a bound that is so too.
     """
-    size, zero = abs(risk.objective(costs, weights)), ROUNDING * max(expectation(np.abs(costs), weights), unit)
+    size, zero = abs(risk.objective(costs, weights)), ROUNDING * max(expectation(np.abs(costs), weights), min(unit, 1))
     return max(gap, ROUNDING) * size if size > zero else zero

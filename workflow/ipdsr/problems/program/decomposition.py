@@ -94,7 +94,7 @@ class Decomposition:
         try:
             relaxation = Relaxation(self.matrices, self.ledger, self.indices, self.best)
             reason = yield from self._descend(
-                relaxation, to_the_end=self.is_linear and not self.first_stage.integer.any()
+                relaxation, to_the_end=self.is_linear and not (self.suits_a_tree and self.first_stage.integer.any())
             )
             if self.suits_a_tree:
                 exact, share = (None, 1.0) if self.is_linear else (self._exact, RELAXED_SHARE)
@@ -102,7 +102,10 @@ class Decomposition:
                 is_sure = self.is_linear or self.settings.algorithm == "cuts"
                 reason = yield from _at_most(tree, np.inf if is_sure else PASSES_BEFORE_GROUPS)
             elif self.is_linear and self.first_stage.integer.any():
-                reason = yield from self._with_whole_master(relaxation)
+                self._try(relaxation.rounded())  # which is all that large integers need
+                yield self.best.step(1)
+                relaxation.make_whole()
+                reason = yield from self._descend(relaxation, to_the_end=True)
             elif not self.is_linear and effort is not Effort.BOUND and relaxation.is_whole(relaxation.descent.best):
                 self._try(relaxation.descent.best)
                 yield self.best.step(1)
@@ -120,18 +123,6 @@ class Decomposition:
             self._find_a_start(is_costed=True)
         reason = yield from self._by_groups(effort)
         return (yield from _at_most(tree, np.inf)) or reason if tree else reason
-
-    def _with_whole_master(self, relaxation: Relaxation) -> Steps:
-        """Large integers lose little by rounding, so their relaxation is first solved to the end."""
-        descent = relaxation.descent
-        loss = self.best.value(self._try(relaxation.rounded())) - descent.objective
-        yield self.best.step(1)
-        if loss <= ROOT_SHARE * (descent.objective - descent.bound) < np.inf:
-            yield from self._descend(relaxation, to_the_end=True)
-            self._try(relaxation.rounded())
-            yield self.best.step(1)
-        relaxation.make_whole()
-        return (yield from self._descend(relaxation, to_the_end=True))
 
     def _descend(self, relaxation: Relaxation, to_the_end: bool) -> Steps:
         best, descent, counted = self.best, relaxation.descent, relaxation.passes

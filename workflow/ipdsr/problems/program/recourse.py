@@ -87,7 +87,7 @@ class SecondStage:
             near = self._checked(index, program)
             if near.values is not None and near.multipliers is not None:
                 _, height, _, slopes = certify(program, near.values, near.multipliers, self.held)
-                return normal, normal @ self.held - distance.bound, slopes, height
+                return normal, float(normal @ self.held) - distance.bound, slopes, height
         raise SolverError("HiGHS found no feasible decision near an infeasible one")
 
     def _solved(self, index: int, program: LinearProgram) -> Costed:

@@ -27,6 +27,7 @@ METHODS = {
 """Each name with its module, which defines `select(problem, k, settings)`."""
 
 NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")
+WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")
 
 
 def method_file(name: str) -> Path | None:
