@@ -22,6 +22,7 @@ def test_newsvendor_by_hand(algorithm):
     solution = solved(days(100, [[100], [200], [600]]), {**NO_STORAGE, "risk": {"weight": 0}}, algorithm=algorithm)
     assert (solution.status, solution.objective) == ("optimal", pytest.approx(840))
     assert solution.decision == pytest.approx([200], abs=0.01)
+    assert solution.algorithm == ("cuts" if algorithm == "cuts" else "extensive")
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -34,7 +35,7 @@ def test_all_three_ways_find_one_optimum(seed):
     optimum = solved(scenarios, config, algorithm="extensive").objective
     for algorithm in ("auto", "cuts"):
         solution = solved(scenarios, config, algorithm=algorithm)
-        assert solution.status == "optimal"
+        assert (solution.status, solution.algorithm) == ("optimal", "cuts" if algorithm == "cuts" else "extensive")
         assert solution.lower_bound - 1e-7 <= optimum <= solution.objective + 1e-7
         assert solution.objective == pytest.approx(optimum, rel=1.1e-6)
 

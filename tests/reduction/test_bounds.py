@@ -64,6 +64,9 @@ def test_every_step_of_a_solve_brackets_the_optimum_and_the_last_proves_it(case)
             if solution.status == "optimal":
                 break
         assert solution.status == "optimal"
+        assert not problem.notes  # of a fallback
+        if INTEGERS[config["seed"] % 6].endswith("0000"):
+            assert solution.algorithm in ("cuts", "branch-and-cut")
         assert solution.objective == pytest.approx(optimum, abs=2 * slack(optimum))
         assert problem.risk.objective(
             problem.costs(solution.decision), problem.scenarios.probabilities
@@ -74,7 +77,9 @@ def test_every_step_of_a_solve_brackets_the_optimum_and_the_last_proves_it(case)
 def test_the_cores_do_not_change_a_solve(seed):
     model, config = drawn(seed)[0].write(), {"solver": {"algorithm": "cuts"}}
     one, two = (ipdsr.solve(model=model, config=config, cores=cores) for cores in (1, 2))
+    assert not one.summary["notes"]  # of a fallback
     assert one.decision.equals(two.decision)
+    assert one.summary["passes"] == two.summary["passes"]
     assert one.summary["lower_bound"] == two.summary["lower_bound"]
 
 
@@ -87,3 +92,4 @@ def test_a_reduction_is_as_good_as_it_says(case):
     assert summary["gap"] * abs(summary["objective"]) == pytest.approx(summary["upper_bound"] - summary["lower_bound"])
     assert bool(summary["reason"]) or summary["gap"] <= (gap or 1e-5)
     assert not gap or summary["status"] == "optimal"
+    assert not [note for note in summary["notes"] if "without a proof" in note]

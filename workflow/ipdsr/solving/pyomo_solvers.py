@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError, InputError, SolverError, UnboundedError
@@ -18,6 +19,7 @@ from ipdsr.solving.solution import Solution
 
 Ending = pyo.TerminationCondition
 PROVEN = (Ending.optimal, Ending.globallyOptimal)
+DWARFING = 1e4  # a tolerance of 1e-6 on such a variable is worth a hundredth of the objective
 STOPPED = (Ending.maxTimeLimit, Ending.maxIterations, Ending.maxEvaluations, Ending.locallyOptimal, Ending.feasible)
 
 
@@ -27,8 +29,9 @@ def run_solver(model: Any, settings: SolverSettings) -> Outcome:
 
     name = settings.name
     logging.getLogger("pyomo.opt").setLevel(logging.ERROR)  # an unknown name logs a traceback
-    solver = pyo.SolverFactory(name)
-    if not solver.available(exception_flag=False):
+    # PyPSA's name for a solver stands for its Python package, which Pyomo calls its direct interface.
+    interfaces = (pyo.SolverFactory(own) for own in (name, f"{name}_direct"))
+    if (solver := next((own for own in interfaces if own.available(exception_flag=False)), None)) is None:
         raise InputError(f"solver.name: Pyomo cannot find the solver '{name}'")
     try:
         results = solver.solve(model, load_solutions=False, options=dict(settings.options))
@@ -71,10 +74,17 @@ def solve_as_blocks(
     if not risk.weight:
         model.value_at_risk.fix(0)
         model.excess.fix(0)
-    outcome = run_solver(model, settings)
-    if outcome.status == "infeasible":
-        raise InfeasibleError.of(len(scenarios))
+    try:
+        outcome = run_solver(model, settings)
+        if outcome.status == "infeasible":
+            raise InfeasibleError.of(len(scenarios))
+    except (InfeasibleError, UnboundedError) as error:
+        if doubt := _doubt(scenarios, 0.0, settings.name):
+            raise type(error)(f"{doubt}, so this may be wrong: {error}") from error
+        raise
     decision = np.array([solved_value(variable) for variable in first])
+    if doubt := _doubt(scenarios, outcome.objective, settings.name):
+        return Solution(decision, outcome.objective, -np.inf, "limit", f"{doubt}, as it is with solver.name: highs")
     return Solution(decision, outcome.objective, outcome.bound, outcome.status, outcome.reason)
 
 
@@ -101,6 +111,15 @@ def to_pyomo(program: LinearProgram, first_stage: int) -> ScenarioModel:
     priced = np.flatnonzero(program.costs)
     cost = total(program.costs[priced], priced) + float(program.offset)
     return ScenarioModel(model, cost, [model.x[j] for j in range(first_stage)])
+
+
+def _doubt(scenarios: Sequence[ScenarioModel], objective: float, name: str) -> str:
+    """Why the solver's word does not count, if one cost is far above both the objective and the least cost."""
+    terms = (generate_standard_repn(scenario.cost, quadratic=False).linear_coefs for scenario in scenarios)
+    sizes = [abs(cost) for costs in terms for cost in costs if cost] or [0.0]
+    if max(sizes) <= DWARFING * max(abs(objective), min(sizes)):
+        return ""
+    return f"a cost of {max(sizes):.3g} may mislead {name}, whose result is not checked"
 
 
 def _is_linear(model: Any) -> bool:

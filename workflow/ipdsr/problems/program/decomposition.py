@@ -172,7 +172,9 @@ class Decomposition:
                         "solver.node_limit"
                     )
             except SolverError as error:  # a group may be unbounded on its own, or find no solution within its limit
-                self.ledger.journal.fall_back(f"Groups of {size} scenarios gave no bound", error, "more were taken")
+                self.ledger.journal.fall_back(
+                    f"Groups of {size} scenarios gave no bound", error, "larger ones were taken"
+                )
             size *= GROUP_GROWTH
         return (yield from self._whole(effort))
 

@@ -1,0 +1,154 @@
+"""Each strategy runs where it should and finds the optimum on its own, and the summary and the log tell how."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+import ipdsr
+from helpers import command
+from ipdsr.errors import SolverError
+from ipdsr.models.opening import open_problem
+from ipdsr.risk import Risk
+from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.whole import load_settings
+from ipdsr.solving.groups import bound_by_groups
+from ipdsr.solving.incumbent import Incumbent
+from ipdsr.solving.searching import Effort
+from ipdsr.solving.solution import Solution
+from models.smps.instances import shop, stoch_of
+
+RISK = Risk(0.5, 0.8)
+DEMANDS = np.random.default_rng(3).uniform(5, 40, 40).round(2)
+LINE = re.compile(r"(\S+) +objective +(\S+) +bound +(\S+) +gap +(\S+)(?: %)? +time +[\d.]+ s")
+
+
+def depot(whole_now, whole_later, most=60, sense="MIN"):
+    """Vans that carry 1 cost 2 now, and lorries that carry 3 cost 15 once the demand is known."""
+
+    def column(name, whole, *lines):
+        lines = "".join(f" {name} {line}\n" for line in lines)
+        return f" M 'MARKER' 'INTORG'\n{lines} M 'MARKER' 'INTEND'\n" if whole else lines
+
+    sign = 1 if sense == "MIN" else -1
+    core = (
+        f"NAME DEPOT\nOBJSENSE\n {sense}\nROWS\n N COST\n L YARD\n G CARRY\nCOLUMNS\n"
+        + column("VANS", whole_now, f"COST {2 * sign} YARD 1", "CARRY 1")
+        + column("LORRIES", whole_later, f"COST {15 * sign} CARRY 3")
+        + f"RHS\n RHS YARD {most}\nBOUNDS\n UP B VANS {most}\n UP B LORRIES 20\nENDATA\n"
+    )
+    stoch = stoch_of("INDEP DISCRETE", *(f"RHS CARRY {demand} LATER {1 / len(DEMANDS)}" for demand in DEMANDS))
+    return shop(core, "TIME DEPOT\nPERIODS\n VANS YARD NOW\n LORRIES CARRY LATER\nENDATA\n", stoch)
+
+
+def by_enumeration(whole_now, whole_later):
+    """The best number of vans is whole, or leaves some day's lorries exactly full. The tail is the 8 dearest days."""
+    vans = np.arange(61.0) if whole_now else (DEMANDS[:, None] - 3 * np.arange(14)).clip(min=0).ravel()
+    lorries = np.maximum(np.sort(DEMANDS) - vans[:, None], 0) / 3
+    costs = 2 * vans[:, None] + 15 * (np.ceil(lorries - 1e-9) if whole_later else lorries)
+    return (costs.mean(axis=1) + 0.5 * costs[:, -8:].mean(axis=1)).min()
+
+
+def config_for(algorithm, **solver):
+    return {"risk": vars(RISK), "solver": {"algorithm": algorithm, **solver}}
+
+
+@pytest.mark.parametrize(
+    ("asked", "whole_now", "whole_later", "most", "algorithm"),
+    [
+        ("extensive", True, True, 60, "extensive"),
+        ("cuts", False, False, 60, "cuts"),
+        ("cuts", True, False, 10**7, "cuts"),
+        ("cuts", True, False, 60, "branch-and-cut"),
+        ("cuts", True, True, 60, "branch-and-cut"),
+    ],
+)
+def test_each_strategy_proves_the_optimum_without_help(asked, whole_now, whole_later, most, algorithm):
+    optimum, model = by_enumeration(whole_now, whole_later), depot(whole_now, whole_later, most)
+    summary = ipdsr.solve(model=model, config=config_for(asked), cores=1).summary
+    assert (summary["status"], summary["algorithm"], summary["notes"]) == ("optimal", algorithm, [])
+    assert summary["objective"] == pytest.approx(optimum, rel=1e-6)
+    assert summary["lower_bound"] <= optimum * (1 + 1e-12)
+    assert summary["passes"] == 1 if asked == "extensive" else summary["passes"] > 1
+
+
+def test_groups_bound_what_has_no_cuts_to_prove_it():
+    optimum, settings = by_enumeration(False, True), load_settings(config_for("cuts") | {"model": depot(False, True)})
+    with open_problem(None, settings, cores=1) as problem:
+        steps = [solution for solution, _ in problem.search(None, Effort.BOUND)]
+    relaxed = max(step.lower_bound for step in steps if step.algorithm == "cuts")
+    assert (steps[-1].algorithm, problem.notes) == ("groups", [])
+    assert relaxed < steps[-1].lower_bound <= optimum <= steps[-1].objective
+
+
+def test_the_bound_from_groups_by_hand():
+    """The dearest of four scenarios is the tail, and weighs 0.25 + 1. It shares a group with the cheapest."""
+    best, least = Incumbent(np.full(4, 0.25), Risk(1, 0.75), 1e-6, 1), np.array([10.0, 20, 30, 40])
+    best.offer(np.zeros(1), least + 5)
+
+    def solve(places, weights):
+        return Solution(np.zeros(1), weights @ least[places] + 1, weights @ least[places], "limit")
+
+    bound, solutions = bound_by_groups(solve, best, 2, 1)
+    assert [solution.lower_bound for solution in solutions] == pytest.approx([(1.25 * 40 + 0.25 * 10) / 1.5, 25])
+    assert bound == pytest.approx(25 + 40)
+
+
+def failing(*_, **__):
+    raise SolverError("it broke")
+
+
+def test_a_master_that_fails_is_a_note(monkeypatch):
+    monkeypatch.setattr("ipdsr.solving.program_master.ProgramMaster.solve", failing)
+    summary = ipdsr.solve(model=depot(False, False), config=config_for("cuts"), cores=1).summary
+    assert (summary["status"], summary["algorithm"]) == ("optimal", "extensive")
+    assert summary["notes"] == ["The decomposition ended without a proof (it broke), so the extensive form took over."]
+
+
+def test_groups_that_fail_are_a_note(monkeypatch):
+    monkeypatch.setattr("ipdsr.problems.program.decomposition.bound_by_groups", failing)
+    summary = ipdsr.solve(model=depot(False, True), config=config_for("cuts"), cores=1).summary
+    assert (summary["status"], summary["algorithm"]) == ("optimal", "extensive")
+    assert summary["notes"] == ["Groups of 10 scenarios gave no bound (it broke), so larger ones were taken."]
+
+
+def test_the_plants_rescue_is_a_note(monkeypatch):
+    monkeypatch.setattr("ipdsr.problems.vpp.offering.ITERATIONS_BEFORE_A_RESCUE", 3)
+    summary = ipdsr.solve(synthesise(101, 0, 6)).summary
+    assert (summary["status"], summary["algorithm"]) == ("optimal", "extensive")
+    assert "The cutting planes ended without a proof (after 3 passes)" in summary["notes"][0]
+
+
+def test_the_passes_are_the_costings_of_all_scenarios():
+    """One at the start, one in each iteration, and one for the exact costs."""
+    summary = ipdsr.solve(synthesise(30, 0, 12), config={"solver": {"algorithm": "cuts", "iteration_limit": 5}}).summary
+    assert (summary["status"], summary["algorithm"], summary["passes"]) == ("limit", "cuts", 7)
+
+
+def logged(text):
+    lines = [LINE.fullmatch(line).groups() for line in text.splitlines()]
+    figures = [[np.nan if word == "-" else float(word.replace(",", "")) for word in line[1:]] for line in lines]
+    return [line[0] for line in lines], *np.transpose(figures)
+
+
+@pytest.mark.parametrize("kind", ["plant", "MIN", "MAX"])
+def test_verbose_logs_each_iteration_and_changes_no_result(kind, capsys):
+    given = {"scenarios": synthesise(30, 0, 12)} if kind == "plant" else {"model": depot(False, False, sense=kind)}
+    quiet = ipdsr.solve(**given, config=config_for("cuts"), cores=1)
+    assert not capsys.readouterr().err
+    result = ipdsr.solve(**given, config=config_for("cuts"), cores=1, verbose=True)
+    stages, objectives, bounds, gaps = logged(capsys.readouterr().err)
+    assert result.summary == quiet.summary
+    assert set(stages) == {"cuts"}
+    assert len(stages) >= result.summary["passes"] - 2 > 0
+    assert (objectives[-1], bounds[-1]) == pytest.approx((result.objective,) * 2, abs=0.01)
+    assert gaps[0] == pytest.approx(100 * abs(1 - bounds[0] / objectives[0]), rel=0.01)
+
+
+def test_the_command_logs_a_reduction_and_its_bound():
+    arguments = "--model", depot(False, False), "-k", "3", "--method", "random", "--verbose", "--out", "out"
+    stages, objectives, *_ = logged(command("reduce", *arguments)[2])
+    with open("out/summary.json") as file:
+        assert objectives[0] == pytest.approx(json.load(file)["objective"], abs=1e-4)
+    assert (stages[0], stages[-1]) == ("reduction", "extensive")
