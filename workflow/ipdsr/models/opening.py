@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from ipdsr.errors import InputError, listed, require_extra
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
+from ipdsr.models.sources import check_is_python
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.resources import available_cores
@@ -67,10 +68,8 @@ def _network(
         )
     if settings.model_options:
         raise InputError(f"{source}: a network has no options, but is given {listed(settings.model_options)}")
-    from ipdsr.models.network.netcdf import read_network
     from ipdsr.models.network.reading import network_problem
 
-    network = read_network(Path(source)) if network is None else network
     return network_problem(network, source, table, settings.risk, settings.solver, cores)
 
 
@@ -88,6 +87,7 @@ def _own_model(
     from ipdsr.models.python.model_file import ModelFile
     from ipdsr.models.python.reading import python_problem
 
+    check_is_python(path)
     file = ModelFile(path, scenarios, count, settings.model_options)
     return python_problem(file, settings.risk, settings.solver, cores)
 
@@ -98,6 +98,7 @@ def makes_scenarios(model: str) -> bool:
         return True
     from ipdsr.models.python.model_file import ModelFile
 
+    check_is_python(Path(model))
     return not hasattr(ModelFile(Path(model), None, None, {}).code.module, "build_scenario")
 
 

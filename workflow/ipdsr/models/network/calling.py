@@ -23,9 +23,10 @@ class _Listener(logging.Handler):
 
 
 @contextmanager
-def calling_pypsa(failure: str, passes_warnings_on: bool = False) -> Iterator[None]:
+def calling_pypsa(failure: str, warned: set[str] | None = None) -> Iterator[None]:
     """Any error of its own becomes one message, which starts with `failure`.
 
+    With `warned`, its warnings become notes, unless they are in that set, to which they are added.
     Left alone, it would ask the internet for updates, and set up the root logger, which prints each note again.
     """
     listener, placeholder, root = _Listener(), logging.NullHandler(), logging.getLogger()
@@ -46,11 +47,13 @@ def calling_pypsa(failure: str, passes_warnings_on: bool = False) -> Iterator[No
         for logger, propagates in loggers.items():
             logger.removeHandler(listener)
             logger.propagate = propagates
-    for text in dict.fromkeys(listener.heard if passes_warnings_on else ()):
-        if not any(words in text for words in HARMLESS):
+    for text in listener.heard:
+        if warned is not None and text not in warned and not any(words in text for words in HARMLESS):
+            warned.add(text)
             note(f"PyPSA warns: {text}")
 
 
 def _one_line(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= LONGEST_MESSAGE else text[: LONGEST_MESSAGE - 1] + "…"
+    """A long one loses its middle, as PyPSA gives its reason either before or after a list of names."""
+    text, half = " ".join(text.split()), LONGEST_MESSAGE // 2
+    return text if len(text) <= LONGEST_MESSAGE else f"{text[:half]} … {text[-half:]}"

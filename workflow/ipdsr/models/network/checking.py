@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ipdsr.errors import InputError, listed
 
@@ -22,6 +23,25 @@ def check_shape(network: Any, source: str) -> None:
         raise InputError(f"{source}: scenario {listed([label])}: stands twice, or its weight is negative or unset")
     if abs(weights.sum() - 1) > MOST_ROUNDING:
         raise InputError(f"{source}: the weights of its scenarios sum to {weights.sum():.9g}, not to 1")
+    for component in network.components.values():
+        _check_rows(component, weights.index, source)
+
+
+def stray_series_notes(network: Any) -> list[str]:
+    """A note for each input with series that belong to no component of any scenario, and so have no effect."""
+    notes = []
+    for component in network.components.values():
+        inputs = component.defaults.index[component.defaults["status"].str.startswith("Input")]
+        for attribute, frame in component.dynamic.items():
+            if attribute not in inputs or frame.empty:
+                continue
+            known = set(component.static.index)
+            if strays := [str(column) for column in frame.columns.tolist() if column not in known]:
+                notes.append(
+                    f"The series {listed(strays)} of {component.list_name}_t.{attribute} are left out: a series needs "
+                    "the label of a scenario, as a text, and the name of a component."
+                )
+    return notes
 
 
 def check_components(network: Any, source: str) -> None:
@@ -41,6 +61,25 @@ def check_components(network: Any, source: str) -> None:
             is_needed = attribute in component.static and not np.isnan(component.defaults.at[attribute, "default"])
             if is_needed and (names := _names(component, attribute, active, np.isnan)):
                 raise InputError(f"{source}: {component.name} {listed(names)}: a value of {attribute} is missing")
+
+
+def _check_rows(component: Any, labels: Any, source: str) -> None:
+    """No row may lie outside the scenarios, and each scenario must have every bus and asset."""
+    static = component.static
+    if static.empty or "scenario" not in static.index.names:
+        return
+    for label, name in static.index[~static.index.get_level_values("scenario").isin(labels)].tolist():
+        raise InputError(
+            f"{source}: {component.name} {listed([str(name)])}: has values under {label!r}, which is no scenario. "
+            "The labels of scenarios are texts"
+        )
+    if component.name == "Bus" or "active" in static:
+        expected = pd.MultiIndex.from_product([labels, static.index.unique("name")])
+        for label, name in expected[~expected.isin(static.index)]:
+            raise InputError(
+                f"{source}: {component.name} {listed([name])}: is missing in scenario {listed([label])}. "
+                "All scenarios must have the same components"
+            )
 
 
 def _has_extendables(static: Any) -> bool:

@@ -23,10 +23,17 @@ def with_scenarios(network: Any, labels: Sequence[str], weights: Floats) -> Any:
             static[name] = component.defaults.at[name, "default"]
         ready[id(component.static)] = static.iloc[:0] if component.name == "SubNetwork" else static
         for name, frame in component.dynamic.items():
-            ready[id(frame)] = frame.iloc[:, :0].copy() if name in outputs else _of_scenarios(frame, labels, axis=1)
-    own = copy.deepcopy(network, ready)
-    own._objective = own._objective_constant = None
-    return own
+            is_flat = "scenario" not in frame.columns.names and not frame.empty  # so no scenario's series
+            series = pd.DataFrame(index=frame.index, columns=static.index[:0], dtype=float) if is_flat else frame
+            ready[id(frame)] = series.iloc[:, :0].copy() if name in outputs else _of_scenarios(series, labels, axis=1)
+    part = copy.deepcopy(network, ready)
+    part._objective = part._objective_constant = None
+    return part
+
+
+def whole_copy(network: Any) -> Any:
+    weights = network.scenario_weightings["weight"]
+    return with_scenarios(network, list(weights.index), weights.to_numpy(float))
 
 
 def spell_series_out(network: Any) -> None:
@@ -42,22 +49,6 @@ def spell_series_out(network: Any) -> None:
                 whole.iloc[:, missing] = np.tile(component.static.loc[columns[missing], name], (len(whole), 1))
                 component.static.loc[columns, name] = default
             component.dynamic[name] = whole
-
-
-def level_capital_costs(network: Any) -> list[str]:
-    """Those that differ between scenarios become their expectation, as in PyPSA's objective. Returns their names."""
-    levelled = []
-    for component in network.components.values():
-        static = component.static
-        if static.empty or "overnight_cost" not in static:
-            continue
-        costs = component.periodized_cost.transpose("scenario", "name").to_pandas()
-        for name in costs.columns[costs.nunique() > 1].intersection(component.extendables.unique("name")):
-            mean = np.average(costs[name], weights=network.scenario_weightings["weight"][costs.index])
-            rows = static.index.get_level_values("name") == name
-            static.loc[rows, ["capital_cost", "overnight_cost", "fom_cost"]] = mean, np.nan, 0.0
-            levelled.append(name)
-    return levelled
 
 
 def _outputs(component: Any) -> pd.Index:

@@ -1,39 +1,38 @@
 """A network from and to its file.
 
-PyPSA leaves out a scenario's series if it holds nothing but the default value, and reads that gap as NaN. Both ways,
-the default is put back.
+PyPSA leaves a gap where a scenario has no series while others do, and also where its series holds nothing but the
+default value. It reads either gap as NaN. We write no gaps, and fill those that we read with the static value.
 """
 
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pypsa
 import xarray as xr
 
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, listed
 from ipdsr.models.network.calling import calling_pypsa
 
 MOST_VALUES, MOST_ARRAYS = 1_000_000_000, 10_000
 
 
-def read_network(path: Path) -> Any:
+def read_network(path: Path) -> tuple[Any, list[str]]:
+    """The network, and notes on the gaps whose meaning the file leaves open."""
     if not path.exists():
         raise InputError(f"{path}: no such file")
     if path.suffix.lower() != ".nc" or path.is_dir():
         raise InputError(f"{path}: a PyPSA network is read from a .nc file; write one with export_to_netcdf")
     # An absolute path, as netCDF would fetch a name that looks like an address.
-    with calling_pypsa(f"{path}: cannot be read as a PyPSA network", passes_warnings_on=True):
+    with calling_pypsa(f"{path}: cannot be read as a PyPSA network", warned=set()):
         with xr.open_dataset(path.absolute(), engine="netcdf4", decode_cf=False, create_default_indexes=False) as data:
             _check_contents(data, path)
         network = pypsa.Network()
         network.import_from_netcdf(path.absolute())
-        for component in network.components.values():
-            for name, frame in component.dynamic.items():
-                if name in component.defaults.index and (gaps := frame.isna().all()).any():
-                    frame.loc[:, gaps] = component.defaults.at[name, "default"]
-    return network
+        notes = [text for component in network.components.values() for text in _fill_gaps(component)]
+    return network, notes
 
 
 def as_netcdf(network: Any, source: str) -> bytes:
@@ -48,6 +47,26 @@ def as_netcdf(network: Any, source: str) -> bytes:
         with pd.option_context("future.infer_string", False):
             data.to_netcdf(Path(folder, "reduced.nc"))
         return Path(folder, "reduced.nc").read_bytes()
+
+
+def _fill_gaps(component: Any) -> list[str]:
+    """Where the static value is the default, both causes of a gap mean the same. Return notes on the others."""
+    notes = []
+    for name, frame in component.dynamic.items():
+        if name not in component.defaults.index or frame.empty or not (gaps := frame.isna().all()).any():
+            continue
+        default = component.defaults.at[name, "default"]
+        values = pd.Series(default, frame.columns[gaps])
+        if name in component.static and component.defaults.at[name, "status"].startswith("Input"):
+            values = component.static[name].reindex(values.index, fill_value=default)
+        frame.loc[:, gaps] = np.tile(values.to_numpy(float), (len(frame), 1))
+        if len(unclear := values.index[values.notna() & (values != default)]):
+            notes.append(
+                f"The file has no series of {component.list_name}_t.{name} for {listed(map(str, unclear))}, so the "
+                f"static value is taken. PyPSA also leaves out a series that is {default:g} throughout: if that was "
+                "meant, set the static value to it."
+            )
+    return notes
 
 
 def _check_contents(data: Any, path: Path) -> None:

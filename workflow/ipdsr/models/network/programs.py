@@ -10,7 +10,7 @@ from scipy import sparse
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
 from ipdsr.models.network.calling import calling_pypsa
-from ipdsr.models.network.copies import with_scenarios
+from ipdsr.models.network.preparing import PreparedNetwork
 from ipdsr.progress import progress
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -73,23 +73,25 @@ class Naming:
         return self.column_layout.names_of(self.columns[part])
 
 
-def scenario_programs(network: Any, source: str) -> Iterator[tuple[LinearProgram, int, Naming]]:
+def scenario_programs(
+    prepared: PreparedNetwork, labels: list[str], source: str
+) -> Iterator[tuple[LinearProgram, int, Naming]]:
     """Each with the number of its first columns that are the first stage: capacities, then numbers of modules."""
-    labels = list(network.scenarios)
+    network, warned = prepared.network, set[str]()
     assets = sum(len(component.static) for component in network.components.values() if "active" in component.static)
-    cells = max(assets * len(network.snapshots) // len(labels), 1)
+    cells = max(assets * len(network.snapshots) // len(network.scenarios), 1)
     size = int(np.clip(MOST_CELLS_AT_ONCE // cells, 1, MOST_AT_ONCE))
     for start in progress(range(0, len(labels), size), "building the network's model"):
-        yield from _Model(network, labels[start : start + size], source).programs()
+        yield from _Model(prepared, labels[start : start + size], source, warned).programs()
 
 
 class _Model:
-    def __init__(self, network: Any, labels: list[str], source: str) -> None:
+    def __init__(self, prepared: PreparedNetwork, labels: list[str], source: str, warned: set[str]) -> None:
         self.labels, self.source = labels, source
         # With weights of 1, each scenario's operation has its own costs, and a capacity the sum of all.
-        with calling_pypsa(f"{source}: PyPSA cannot build its model"):
-            own = with_scenarios(network, labels, np.ones(len(labels)))
-            model = own.optimize.create_model(consistency_check=False, include_objective_constant=False)
+        with calling_pypsa(f"{source}: PyPSA cannot build its model", warned):
+            batch = prepared.part(labels, np.ones(len(labels)))
+            model = batch.optimize.create_model(consistency_check=False, include_objective_constant=False)
             matrices = model.matrices
             self.columns = Layout(model.variables, matrices.vlabels, labels)
             self.rows = Layout(model.constraints, matrices.clabels, labels)

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,11 @@ import pandas as pd
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
 from ipdsr.models.network.calling import calling_pypsa
-from ipdsr.models.network.checking import check_components, check_shape
-from ipdsr.models.network.copies import level_capital_costs, spell_series_out, with_scenarios
-from ipdsr.models.network.differences import scenarios_of
-from ipdsr.models.network.netcdf import as_netcdf
+from ipdsr.models.network.netcdf import as_netcdf, read_network
+from ipdsr.models.network.preparing import PreparedNetwork
 from ipdsr.models.network.programs import MODULES, Naming, scenario_programs
-from ipdsr.models.network.recognising import risk_note
+from ipdsr.models.network.recognising import objective_notes
+from ipdsr.models.network.user_model import left_out_notes
 from ipdsr.models.stages import stages_of
 from ipdsr.problems.program.problem import TwoStageProblem
 from ipdsr.problems.program.stages import FirstStage, scenario_place
@@ -30,13 +30,12 @@ from ipdsr.solving.linear_program import LinearProgram
 def network_problem(
     given: Any, source: str, table: ScenarioSet | None, risk: Risk, solver: SolverSettings, cores: int
 ) -> TwoStageProblem:
-    network, scenarios, notes = _prepared(given, source)
-    if table is not None:
-        scenarios = _chosen(scenarios, table)
-        with calling_pypsa(source):
-            network = with_scenarios(network, list(scenarios.labels), scenarios.probabilities)
+    """`given` is a network, or None if it is to be read from the file `source`."""
+    given, notes = read_network(Path(source)) if given is None else (given, [])
+    prepared = PreparedNetwork.of(given, source)
+    scenarios = prepared.scenarios if table is None else _chosen(prepared.scenarios, table)
     place, namings = functools.partial(scenario_place, source, scenarios), list[Naming]()
-    built = scenario_programs(network, source)
+    built = scenario_programs(prepared, list(scenarios.labels), source)
     first, size, first_naming = next(built)
     names = tuple(first_naming.column_names(slice(size)))
 
@@ -58,31 +57,14 @@ def network_problem(
 
     def as_files(indices: Indices, weights: Floats) -> dict[str, str | bytes]:
         with calling_pypsa(source):
-            reduced = with_scenarios(network, list(scenarios.labels[indices]), weights)
+            reduced = prepared.part(list(scenarios.labels[indices]), weights)
         return {"reduced.nc": as_netcdf(reduced, source)}
 
     stages = stages_of(programs(), size, naming, place, solver, cores, source)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
-    notes += [risk_note(risk)] * bool(risk.weight) + _additions(given, first_naming)
+    notes += prepared.notes + objective_notes(risk, prepared.objective_constant) + left_out_notes(given, source)
     return TwoStageProblem(source, scenarios, first_stage, False, stages, risk, solver, labelled, as_files, notes)
-
-
-def _prepared(given: Any, source: str) -> tuple[Any, ScenarioSet, list[str]]:
-    check_shape(given, source)
-    with calling_pypsa(source, passes_warnings_on=True):
-        weights = given.scenario_weightings["weight"]
-        network = with_scenarios(given, list(weights.index), weights.to_numpy(float))
-        spell_series_out(network)
-        check_components(network, source)
-        levelled = level_capital_costs(network)
-        scenarios = scenarios_of(network, source)
-    notes = []
-    if levelled:
-        notes.append(f"The capital costs of {listed(levelled)} differ by scenario; as in PyPSA, their mean is paid.")
-    if len(unlikely := weights.index[weights == 0]):
-        notes.append(f"With a weight of 0, {listed(unlikely)} need not be feasible, though PyPSA would insist on it.")
-    return network, scenarios, notes
 
 
 def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:
@@ -103,11 +85,3 @@ def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:
                 "among a network's scenarios and weighs them; change the data in the network"
             )
     return replace(chosen, source=table.source)
-
-
-def _additions(given: Any, naming: Naming) -> list[str]:
-    """A note on what the user has added to the network's own model, which is built afresh."""
-    if (model := vars(given).get("_model")) is None:
-        return []
-    added = [name for name in model.constraints if name not in naming.row_layout.names and not name.startswith("CVaR")]
-    return [f"The constraints {listed(added)} of the network's model are left out: it is built afresh."] * bool(added)

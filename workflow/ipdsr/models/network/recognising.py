@@ -35,9 +35,18 @@ def own_risk(network: Any) -> Risk:
     return Risk(omega / (1 - omega), alpha)
 
 
-def risk_note(risk: Risk) -> str:
-    return (
-        f"The risk is weight {risk.weight:.6g} and confidence {risk.confidence:g}: PyPSA's "
-        f"omega = {risk.weight / (1 + risk.weight):.6g} and alpha = {risk.confidence:g}. "
-        f"The objective is {1 + risk.weight:.6g} times PyPSA's."
-    )
+def objective_notes(risk: Risk, constant: float) -> list[str]:
+    """How our objective relates to PyPSA's, whose objective `constant` is the cost of existing capacity."""
+    notes = []
+    if risk.weight:
+        notes.append(
+            f"The risk is weight {risk.weight:.6g} and confidence {risk.confidence:g}: PyPSA's "
+            f"omega = {risk.weight / (1 + risk.weight):.6g} and alpha = {risk.confidence:g}. The objective is "
+            f"{1 + risk.weight:.6g} times PyPSA's{' with include_objective_constant=False' * bool(constant)}."
+        )
+    if constant:
+        notes.append(
+            f"Each scenario's cost includes {constant:.9g} for the existing part of extendable capacities. "
+            "PyPSA subtracts that constant, unless it is given include_objective_constant=False."
+        )
+    return notes

@@ -1,0 +1,89 @@
+"""What a user has put into a network's own linopy model, which we do not use: ours is built from the data."""
+
+import re
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import listed
+from ipdsr.models.network.calling import calling_pypsa
+from ipdsr.models.network.copies import whole_copy
+
+RISK_AND_CONSTANT = re.compile(r"CVaR(-a|-theta|-def|-excess-.*)?|objective_constant", re.DOTALL)
+OPTIONS = {"_committable_big_m": "committable_big_m", "_linearized_uc": "linearized_unit_commitment"}
+
+
+def left_out_notes(given: Any, source: str) -> list[str]:
+    """Notes on the options of the network's last solve, and on where its model is not the one that its data give."""
+    options = [option for attribute, option in OPTIONS.items() if vars(given).get(attribute)]
+    notes = [f"The options {listed(options)} of the network's last solve are left out."] * bool(options)
+    if (model := vars(given).get("_model")) is None:
+        return notes
+    with calling_pypsa(f"{source}: its own model cannot be compared with its data"):
+        plain = whole_copy(given).optimize.create_model(consistency_check=False, include_objective_constant=False)
+        changes = _changes(model, plain)
+    return notes + [
+        f"The network's model differs from what its data give, in {' and '.join(changes)}. "
+        "Those differences are left out: the model is built afresh."
+    ] * bool(changes)
+
+
+def _changes(model: Any, plain: Any) -> list[str]:
+    theirs, ours = _Digest(model), _Digest(plain)
+    changes = [
+        f"the {kind} {listed(names)}"
+        for kind, names in (
+            ("variables", _unlike(theirs.variables, ours.variables)),
+            ("constraints", _unlike(theirs.constraints, ours.constraints)),
+        )
+        if names
+    ]
+    is_changed = model.objective.is_quadratic or model.objective.sense != "min" or _unlike(theirs.costs, ours.costs)
+    return changes + ["the objective"] * bool(is_changed)
+
+
+class _Digest:
+    """A model's numbers by family, such as Generator-p, without those of the risk preference and objective constant.
+
+    A row is summed up as its value at a point that depends only on each column's family and place.
+    """
+
+    def __init__(self, model: Any) -> None:
+        matrices = model.matrices
+        columns, rows = _families(model.variables, matrices.vlabels), _families(model.constraints, matrices.clabels)
+        costs, point = np.array(matrices.c), np.zeros(len(matrices.vlabels))
+        omega = costs[matrices.vlabels == int(model["CVaR"].labels)].sum() if "CVaR" in model.variables else 0.0
+        bounds = np.array([matrices.lb, matrices.ub, matrices.vtypes != "C"])
+        self.variables, self.costs, self.constraints = {}, {}, {}
+        for name, places in columns.items():
+            point[places] = np.random.default_rng(list(name.encode())).uniform(1, 2, len(places))
+            self.variables[name] = bounds[:, places]
+            if costs[places].any():
+                share = 1 - omega if "scenario" in model.variables[name].dims else 1
+                self.costs[name] = costs[places] / (share or 1)
+        values, sides, senses = sparse.csr_array(matrices.A) @ point, matrices.b, matrices.sense
+        # A solve drops the rows that are empty or have no finite side.
+        is_binding = np.isfinite(sides) & (values != 0)
+        numbers = np.array([values, sides, senses == "<", senses == ">"])
+        for name, places in rows.items():
+            if len(places := places[is_binding[places]]):
+                self.constraints[name] = numbers[:, places]
+
+
+def _families(families: Any, labels: Indices) -> dict[str, Indices]:
+    """The places of each family's members among the `labels`."""
+    return {
+        name: np.flatnonzero(np.isin(labels, families[name].labels.to_numpy()))
+        for name in families
+        if not RISK_AND_CONSTANT.fullmatch(name)
+    }
+
+
+def _unlike(theirs: dict[str, Floats], ours: dict[str, Floats]) -> list[str]:
+    def is_alike(name: str) -> bool:
+        is_comparable = name in theirs and name in ours and theirs[name].shape == ours[name].shape
+        return is_comparable and np.allclose(theirs[name], ours[name], 1e-9, 1e-12, equal_nan=True)
+
+    return [name for name in theirs | ours if not is_alike(name)]
