@@ -30,8 +30,8 @@ class Tried(NamedTuple):
 class DistinctProblem:
     """Copies of a scenario are merged into the first. It remembers solves, since methods revisit their sets.
 
-    It also watches the method: how many decisions it costs, and the best set of at most `k` so far. Once there is one,
-    the time limit may end the method. The scenarios to `keep` are never merged away; `kept` has their places here.
+    It also watches the method: how many decisions it costs, and the best set so far that `k` allows. Once there is
+    one, the time limit may end the method. The scenarios to `keep` are never merged away; `kept` has their places here.
     """
 
     def __init__(self, problem: Problem, k: int = 0, keep: tuple[int, ...] = ()) -> None:
@@ -51,9 +51,11 @@ class DistinctProblem:
         self.notes, self.probes, self.check, self.close = problem.notes, problem.probes, problem.check, problem.close
         self.knows_probes = problem.knows_probes
         self.best: Tried | None = None
+        self.has_method_ended = False  # after that, nothing falls back on the best set
         self._solutions: dict[bytes, Solution] = {}
         self._sets: dict[bytes, tuple[Indices, Floats]] = {}
         self._costed: set[bytes] = set()
+        self._has_failed = np.zeros(len(self.members), bool)  # under some decision
         self._costs = functools.lru_cache(REMEMBERED_COSTS)(lambda key: problem.costs(np.frombuffer(key).copy()))
 
     @property
@@ -66,7 +68,9 @@ class DistinctProblem:
         if key not in self._solutions:
             with self._in_time():
                 self._solutions[key] = self.whole.solve(self.members[indices], weights)
-        if len(indices) <= self.k and set(self.kept) <= set(indices):
+        # Feasibility may take a set beyond k, but then only one ordinary scenario is left in it.
+        ordinary = np.setdiff1d(indices[~self._has_failed[indices]], self.kept)
+        if (len(indices) <= self.k or len(ordinary) <= 1) and set(self.kept) <= set(indices):
             self._sets[_key(self._solutions[key].decision)] = indices, weights
         return self._solutions[key]
 
@@ -77,6 +81,7 @@ class DistinctProblem:
         with self._in_time():
             costs = self._costs(key)
         self._costed.add(key)
+        self._has_failed |= np.isinf(costs[self.members])
         if key in self._sets and np.isfinite(costs[self.members]).all():
             objective = self.risk.objective(costs[self.members], self.scenarios.probabilities)
             if self.best is None or objective < self.best.objective:
@@ -99,7 +104,7 @@ class DistinctProblem:
 
     @contextmanager
     def _in_time(self) -> Iterator[None]:
-        with with_fallback(self.best is not None):
+        with with_fallback(self.best is not None and not self.has_method_ended):
             give_up_if_late()
             yield
 

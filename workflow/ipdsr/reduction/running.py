@@ -63,7 +63,7 @@ def run_method(
         selection = Selection(np.arange(count), distinct.scenarios.probabilities)
     else:
         selection = _in_time(select, distinct, int(k), getattr(method, "__name__", str(method)))
-    selecting = time.perf_counter() - start
+    selecting, distinct.has_method_ended = time.perf_counter() - start, True
     with time_limit_of(None) if distinct.best else nullcontext():
         final = validate(distinct, selection.indices, selection.weights, kept=distinct.kept)
         if (clusters := selection.assignments) is not None:
@@ -75,9 +75,8 @@ def run_method(
         cause = f"only {count} scenarios are distinct and possible" if count < k else "the method found no use for more"
         notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: {cause}.")
     if len(final.indices) > k:
-        notes.append(
-            f"{len(final.indices)} scenarios are returned instead of {k}: fewer gave no feasible, finite decision."
-        )
+        cause = "fewer gave no feasible, finite decision, or left no ordinary scenario to stand for the rest"
+        notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: {cause}.")
     if np.isinf(costs).any():
         notes.append(f"The decision is infeasible in {np.isinf(costs).sum()} scenarios, all of probability 0.")
     history = [

@@ -14,17 +14,22 @@ from ipdsr.settings.sections import MethodSettings
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    """Solve, cost all scenarios, and keep the k dearest, until a set recurs. The last set is the result."""
+    """Solve, cost all scenarios, and keep the k dearest, until a set recurs. The last set is the result.
+
+    A scenario that has joined for feasibility stays at its own probability, and counts among the k.
+    """
     probabilities = problem.scenarios.probabilities
     current = first_iterate(problem, k, settings)
     history, seen = [current.record(0)], set()
     for iteration in progress(range(1, settings.iterations + 1), "itsr"):
         start = time.perf_counter()
-        dearest = np.sort(np.argsort(-unit_scale(current.costs, 7)[0], kind="stable")[:k])
+        order, required = np.argsort(-unit_scale(current.costs, 7)[0], kind="stable"), current.required
+        dearest = np.sort(order[~np.isin(order, required)][: max(k - len(required), 1)])
         if dearest.tobytes() in seen:
             break
         seen.add(dearest.tobytes())
         seconds = time.perf_counter() - start
-        current = validate(problem, dearest, probabilities[dearest] / probabilities[dearest].sum())
+        indices = np.append(dearest, required).astype(np.intp)
+        current = validate(problem, indices, probabilities[indices] / probabilities[indices].sum(), required)
         history.append(current.record(iteration, clustering_seconds=seconds))
     return best_of(history, slice(-1, None))

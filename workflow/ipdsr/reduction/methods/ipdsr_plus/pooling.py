@@ -23,7 +23,6 @@ RANDOM_STARTS = 2
 CANDIDATE_SHARE = 0.9  # a random part is left out, or the same pool would give the same set
 STEPS_BEFORE_THE_DEAREST = 2  # without a gain
 MOST_DEAREST = 3  # times K
-REQUIRED_WEIGHT = 0.01  # of its probability, for a scenario that is there for feasibility alone
 
 
 class Pooling:
@@ -64,17 +63,18 @@ class Pooling:
         start, pool, probabilities = time.perf_counter(), self.pool, self.probabilities
         best, required = pool.members[0], self.best.required if self.best else []
         required = required[: self.k - 1]
-        is_drawn = self.random.random(len(probabilities)) < CANDIDATE_SHARE
-        is_drawn |= not is_drawn.any()
+        is_ordinary = ~np.isin(np.arange(len(probabilities)), required)
+        is_drawn = is_ordinary & (self.random.random(len(probabilities)) < CANDIDATE_SHARE)
+        is_drawn = is_drawn if is_drawn.any() else is_ordinary
         in_tail = best.costs >= best.value_at_risk
         candidates = np.concatenate(
             [some(np.flatnonzero(is_drawn & part), probabilities, self.random) for part in (~in_tail, in_tail)]
         )
-        chosen, weights = match_mean(pool.vectors(candidates, self.random), self.k - len(required))
-        indices, weights = (
-            np.append(candidates[chosen], required),
-            np.append(weights, REQUIRED_WEIGHT * probabilities[required]),
-        )
+        vectors = pool.vectors(np.append(candidates, required).astype(np.intp), self.random)
+        # The required count with their own probabilities, so the others must match the mean of what remains.
+        offset = probabilities[required] @ vectors[len(candidates) :] / probabilities[is_ordinary].sum()
+        chosen, weights = match_mean(vectors[: len(candidates)] + offset, self.k - len(required))
+        indices, weights = np.append(candidates[chosen], required), np.append(weights, probabilities[required])
         self._try(indices.astype(np.intp), weights, required, clustering_seconds=time.perf_counter() - start)
 
     def _try_a_random_pick(self, size: int) -> None:
