@@ -40,6 +40,16 @@ def grid(more=lambda network: None, sheds=True):
     return network
 
 
+def town():
+    """It has no scenarios yet: a load of 10 for three hours, gas that can be built, and shedding."""
+    network = pypsa.Network(snapshots=pd.date_range("2030-01-01", periods=3, freq="h"))
+    network.add("Bus", "a")
+    network.add("Load", "homes", bus="a", p_set=10.0)
+    network.add("Generator", "gas", bus="a", p_nom_extendable=True, capital_cost=30, marginal_cost=50)
+    network.add("Generator", "shedding", bus="a", p_nom=20, marginal_cost=400)
+    return network
+
+
 def solved(network, omega=0.0):
     """Its objective on our scale."""
     if omega:

@@ -1,7 +1,6 @@
 """Networks against PyPSA's own solve."""
 
 import json
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +12,6 @@ from helpers import command, refused, written
 from ipdsr.errors import InputError
 
 pytestmark = [pytest.mark.xdist_group("pypsa"), pytest.mark.filterwarnings("ignore")]
-
-
-@pytest.fixture(scope="module")
-def grids():
-    """PyPSA takes seconds to load, so only the process that runs these tests does."""
-    with warnings.catch_warnings(action="ignore"):
-        from models.network import grids
-    return grids
 
 
 def existing_and_limited(network):

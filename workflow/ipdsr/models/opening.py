@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from ipdsr.errors import InputError, listed, require_extra
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
+from ipdsr.models.solver_names import with_installed_name
 from ipdsr.models.sources import check_is_python
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
@@ -32,6 +34,7 @@ def open_problem(
     """
     if cores is not None and cores < 1:
         raise InputError(f"cores: must be at least 1, not {cores}")
+    settings = replace(settings, solver=with_installed_name(settings.solver))
     problem: WholeProblem
     if network is not None or (settings.model is not None and is_network_file(Path(settings.model))):
         problem = _network(network, scenarios, count, settings, cores or available_cores())

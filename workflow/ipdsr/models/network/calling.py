@@ -10,7 +10,7 @@ import pypsa
 from ipdsr.errors import InputError, IpdsrError, note
 
 LONGEST_MESSAGE = 400
-HARMLESS = ("Importing network from PyPSA version", "carriers which are not defined")
+HARMLESS = ("Importing network from PyPSA version", "carriers which are not defined", "might lead to inefficiencies")
 
 
 class _Listener(logging.Handler):

@@ -12,7 +12,7 @@ import pandas as pd
 from ipdsr.errors import InputError, listed
 
 BUDGET = "transmission_expansion_cost_limit"
-IMPEDANCES = {"Line": ["x", "r"], "Transformer": ["x", "r", "g", "b", "s_nom", "tap_ratio", "model"]}
+IMPEDANCES = {"Line": ["x", "r"], "Transformer": ["x", "r", "s_nom", "tap_ratio"]}
 
 
 def level_maintenance(network: Any) -> list[str]:
@@ -89,16 +89,22 @@ def _keep_limits(component: Any, first: pd.DataFrame, differs: pd.Series, source
     """Rescale the limits that PyPSA takes from a scenario's own reactance and rating, before those are replaced."""
     static = component.static
     has_angle_limit = differs & np.isfinite(static["v_ang_max"])
+    cannot_scale = (first["x_pu_eff"] == 0) | ~np.isfinite(first["x_pu_eff"])
     if component.name == "Transformer":
-        shifts = (component._as_dynamic("phase_shift") != 0).any() | (
-            static["phase_shift_min"] < static["phase_shift_max"]
+        cannot_scale |= (component._as_dynamic("phase_shift") != 0).any()
+        cannot_scale |= static["phase_shift_min"] < static["phase_shift_max"]
+    if names := _names(has_angle_limit & cannot_scale):
+        raise InputError(
+            f"{source}: {component.name} {listed(names)}: has a v_ang_max and an impedance that differs by scenario. "
+            "PyPSA would use two reactances for it at once; give it one impedance"
         )
-        if names := _names(has_angle_limit & shifts):
-            raise InputError(
-                f"{source}: Transformer {listed(names)}: has a phase shift, a v_ang_max and an impedance that differs "
-                "by scenario. PyPSA would use two reactances for it at once; give it one impedance"
-            )
+    if component.name == "Transformer":
         is_rated = differs & ~static["s_nom_extendable"] & (static["s_nom"] != first["s_nom"])
+        if names := _names(is_rated & (first["s_nom"] == 0)):
+            raise InputError(
+                f"{source}: Transformer {listed(names)}: its s_nom is 0 in the first scenario, so PyPSA gives it an "
+                "infinite reactance in all. For an outage, set its s_max_pu to 0 instead"
+            )
         shares = (static["s_nom"] / first["s_nom"]).where(is_rated, 1.0)
         series = component.dynamic["s_max_pu"]
         component.dynamic["s_max_pu"] = series * shares[series.columns].to_numpy()

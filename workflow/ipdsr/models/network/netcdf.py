@@ -31,6 +31,10 @@ def read_network(path: Path) -> tuple[Any, list[str]]:
             _check_contents(data, path)
         network = pypsa.Network()
         network.import_from_netcdf(path.absolute())
+        # A file has a row without a sense for a global constraint that a scenario lacks.
+        limits = network.c.global_constraints
+        if network.has_scenarios:
+            limits.static = limits.static[limits.static["sense"] != ""]
         notes = [text for component in network.components.values() for text in _fill_gaps(component)]
     return network, notes
 
@@ -38,6 +42,7 @@ def read_network(path: Path) -> tuple[Any, list[str]]:
 def as_netcdf(network: Any, source: str) -> bytes:
     """The `network` is a copy of our own, in which a series that one scenario has is there in all."""
     with calling_pypsa(f"{source}: cannot be written as reduced.nc"), tempfile.TemporaryDirectory() as folder:
+        _pad_global_constraints(network)
         data = network.export_to_netcdf()
         for component in network.components.values():
             for name in component.defaults.index.intersection(list(component.dynamic)):
@@ -47,6 +52,17 @@ def as_netcdf(network: Any, source: str) -> bytes:
         with pd.option_context("future.infer_string", False):
             data.to_netcdf(Path(folder, "reduced.nc"))
         return Path(folder, "reduced.nc").read_bytes()
+
+
+def _pad_global_constraints(network: Any) -> None:
+    """Give a scenario each constraint that it lacks, with no limit. PyPSA could not solve the file otherwise."""
+    static = network.c.global_constraints.static
+    if static.empty:
+        return
+    rows = pd.MultiIndex.from_product([network.scenarios, static.index.unique("name")], names=static.index.names)
+    padded = static.groupby(level="name").first().reindex(rows, level="name").assign(sense="<=", constant=np.inf)
+    padded.loc[static.index] = static
+    network.c.global_constraints.static = padded
 
 
 def _fill_gaps(component: Any) -> list[str]:

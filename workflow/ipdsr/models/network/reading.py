@@ -63,7 +63,7 @@ def network_problem(
     stages = stages_of(programs(), size, naming, place, solver, cores, source)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
-    notes += prepared.notes + objective_notes(risk, prepared.objective_constant) + left_out_notes(given, source)
+    notes += prepared.notes + objective_notes(risk, prepared.objective_constant) + left_out_notes(given)
     return TwoStageProblem(source, scenarios, first_stage, False, stages, risk, solver, labelled, as_files, notes)
 
 

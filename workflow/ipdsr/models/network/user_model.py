@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.errors import listed
+from ipdsr.errors import InputError, listed
 from ipdsr.models.network.calling import calling_pypsa
 from ipdsr.models.network.copies import whole_copy
 
@@ -15,15 +15,18 @@ RISK_AND_CONSTANT = re.compile(r"CVaR(-a|-theta|-def|-excess-.*)?|objective_cons
 OPTIONS = {"_committable_big_m": "committable_big_m", "_linearized_uc": "linearized_unit_commitment"}
 
 
-def left_out_notes(given: Any, source: str) -> list[str]:
+def left_out_notes(given: Any) -> list[str]:
     """Notes on the options of the network's last solve, and on where its model is not the one that its data give."""
     options = [option for attribute, option in OPTIONS.items() if vars(given).get(attribute)]
     notes = [f"The options {listed(options)} of the network's last solve are left out."] * bool(options)
     if (model := vars(given).get("_model")) is None:
         return notes
-    with calling_pypsa(f"{source}: its own model cannot be compared with its data"):
-        plain = whole_copy(given).optimize.create_model(consistency_check=False, include_objective_constant=False)
-        changes = _changes(model, plain)
+    try:
+        with calling_pypsa("The network's model cannot be compared with what its data give"):
+            plain = whole_copy(given).optimize.create_model(consistency_check=False, include_objective_constant=False)
+            changes = _changes(model, plain)
+    except InputError as error:
+        return [*notes, f"{error}. Whatever was added to that model is left out: it is built afresh."]
     return notes + [
         f"The network's model differs from what its data give, in {' and '.join(changes)}. "
         "Those differences are left out: the model is built afresh."
