@@ -33,6 +33,7 @@ def ring(network, kind="Line", **more):
 
 
 def big_m_from_loads(network):
+    network.generators.loc["shedding", ["p_nom", "p_nom_min", "p_nom_extendable"]] = 0, 20, True
     network.generators.loc["gas", list(COMMITTED)] = list(COMMITTED.values())
     return with_scenarios(network, loads=("homes", "p_set", [10, 0.1, 0.2]))
 
