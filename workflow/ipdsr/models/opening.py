@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ from threadpoolctl import threadpool_limits
 from ipdsr.errors import InputError, listed, require_extra
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
+from ipdsr.models.solver_names import with_installed_name
+from ipdsr.models.sources import check_is_python
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.resources import available_cores
@@ -31,6 +34,7 @@ def open_problem(
     """
     if cores is not None and cores < 1:
         raise InputError(f"cores: must be at least 1, not {cores}")
+    settings = replace(settings, solver=with_installed_name(settings.solver))
     problem: WholeProblem
     if network is not None or (settings.model is not None and is_network_file(Path(settings.model))):
         problem = _network(network, scenarios, count, settings, cores or available_cores())
@@ -67,10 +71,8 @@ def _network(
         )
     if settings.model_options:
         raise InputError(f"{source}: a network has no options, but is given {listed(settings.model_options)}")
-    from ipdsr.models.network.netcdf import read_network
     from ipdsr.models.network.reading import network_problem
 
-    network = read_network(Path(source)) if network is None else network
     return network_problem(network, source, table, settings.risk, settings.solver, cores)
 
 
@@ -88,6 +90,7 @@ def _own_model(
     from ipdsr.models.python.model_file import ModelFile
     from ipdsr.models.python.reading import python_problem
 
+    check_is_python(path)
     file = ModelFile(path, scenarios, count, settings.model_options)
     return python_problem(file, settings.risk, settings.solver, cores)
 
@@ -98,6 +101,7 @@ def makes_scenarios(model: str) -> bool:
         return True
     from ipdsr.models.python.model_file import ModelFile
 
+    check_is_python(Path(model))
     return not hasattr(ModelFile(Path(model), None, None, {}).code.module, "build_scenario")
 
 
