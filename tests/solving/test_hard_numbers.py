@@ -25,7 +25,9 @@ SEEDS = [*range(11), *range(12, 19), 20, 21, 24, 28, 44, 52, 1000, 54, 116, 117,
 @pytest.mark.parametrize(("seed", "way"), list(itertools.product(SEEDS, WAYS)))
 def test_a_random_program_gets_a_true_proof(seed, way):
     found = verdict(seed, way)
-    assert found.startswith("proven") or (way == "reduce" and found.startswith("not proven: the search"))
+    assert found.startswith("proven") or (
+        way == "reduce" and found.startswith("not proven") and "(gap None)" not in found
+    )
 
 
 def bakery(late, penalty, fee=0.0, whole=False, demands=(6, 12, 18, 24), unit=1.0):
@@ -91,7 +93,7 @@ def test_another_solver_gives_no_proof_beside_a_large_penalty(solver):
 
 
 def crates(integer=True):
-    """Crates of 3 and of 5 cost 4 and 7, and 7 units are needed: one of each is best, at 11. Without integers, 28 / 3."""
+    """Crates of 3 and of 5 cost 4 and 7, and 7 units are needed. One of each is best, at 11; relaxed, 28 / 3."""
     program = LinearProgram.of(
         [4, 7, 1e10], [[0, 0, 0], [5, 5, INF]], [[3, 5, 1]], [[7], [INF]], [integer, integer, False]
     )

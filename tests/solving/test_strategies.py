@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -149,6 +150,5 @@ def test_verbose_logs_each_iteration_and_changes_no_result(kind, capsys):
 def test_the_command_logs_a_reduction_and_its_bound():
     arguments = "--model", depot(False, False), "-k", "3", "--method", "random", "--verbose", "--out", "out"
     stages, objectives, *_ = logged(command("reduce", *arguments)[2])
-    with open("out/summary.json") as file:
-        assert objectives[0] == pytest.approx(json.load(file)["objective"], abs=1e-4)
+    assert objectives[0] == pytest.approx(json.loads(Path("out/summary.json").read_text())["objective"], abs=1e-4)
     assert (stages[0], stages[-1]) == ("reduction", "extensive")

@@ -11,13 +11,13 @@ from threadpoolctl import threadpool_limits
 from ipdsr.errors import InputError, listed, require_extra
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
-from ipdsr.models.solver_names import with_installed_name
 from ipdsr.models.sources import check_is_python
 from ipdsr.problems.problem import WholeProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.resources import available_cores
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.whole import Settings
+from ipdsr.solving.solver_names import with_installed_name
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from ipdsr.arrays import NO_LIMIT, TIE, Floats, Indices, first_least, unit_scale
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
+from ipdsr.solving.journal import log_iteration
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +107,7 @@ class _Validation:
         self.solving += solved - start
         self.processing += time.perf_counter() - solved
         objective = np.inf if np.isinf(costs).any() else problem.risk.objective(costs, probabilities)
+        log_iteration("reduction", objective)
         labels = ", ".join(map(repr, problem.scenarios.labels[required]))
         notes = [f"Brought into the set, as the decision was infeasible there: {labels}."] if required else []
         return Iterate(

@@ -29,9 +29,8 @@ def run_solver(model: Any, settings: SolverSettings) -> Outcome:
 
     name = settings.name
     logging.getLogger("pyomo.opt").setLevel(logging.ERROR)  # an unknown name logs a traceback
-    # PyPSA's name for a solver stands for its Python package, which Pyomo calls its direct interface.
-    interfaces = (pyo.SolverFactory(own) for own in (name, f"{name}_direct"))
-    if (solver := next((own for own in interfaces if own.available(exception_flag=False)), None)) is None:
+    solver = pyo.SolverFactory(name)
+    if not solver.available(exception_flag=False):
         raise InputError(f"solver.name: Pyomo cannot find the solver '{name}'")
     try:
         results = solver.solve(model, load_solutions=False, options=dict(settings.options))

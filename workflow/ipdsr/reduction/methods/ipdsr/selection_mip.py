@@ -18,6 +18,7 @@ from ipdsr.settings.sections import IpdsrSettings, SolverSettings
 from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.pyomo_matrices import ScenarioModel, to_matrices
 from ipdsr.solving.pyomo_solvers import run_solver
+from ipdsr.solving.solver_names import with_installed_name
 
 
 def solve_selection(
@@ -33,7 +34,7 @@ def solve_selection(
         for variable, value in zip(variables, () if outcome.values is None else outcome.values, strict=False):
             variable.set_value(value, skip_validation=True)
     else:
-        outcome = run_solver(model, settings)
+        outcome = run_solver(model, with_installed_name(settings))
     if outcome.status == "infeasible":
         raise SolverError("the solver calls MIP (5) infeasible, though any partition satisfies it")
     items = range(len(costs))
