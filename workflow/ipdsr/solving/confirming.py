@@ -59,7 +59,7 @@ STATEMENTS = (
 
 def solve_one(program: LinearProgram, settings: SolverSettings, target: float = -np.inf) -> Outcome:
     """Solve a single program as `solve_confirmed` does."""
-    if program.integer.any() and not has_hard_numbers(program, program.costs):
+    if program.integer.any() and _is_ordinary(program, program.costs, target):
         with contextlib.suppress(UnboundedError):
             return _by_its_word(solve_program(program, settings))
     return solve_confirmed(ExtensiveForm.of_one(program), settings, target=target)
@@ -76,7 +76,7 @@ def solve_confirmed(
     evidence = _Evidence(form, settings, solve, target)
     if not form.constraints.integer.any():
         evidence.run(form, 1.0, settings)
-    elif has_hard_numbers(form.constraints, form.costs.data):
+    elif not _is_ordinary(form.constraints, form.costs.data, target):
         evidence.start_from_relaxation()
     else:
         try:
@@ -90,12 +90,15 @@ def solve_confirmed(
     return evidence.outcome()
 
 
-def has_hard_numbers(constraints: LinearProgram, costs: Floats) -> bool:
-    """Say whether a mixed-integer program's numbers are so far apart that the solver's tolerances may mislead it."""
-    if _spread(costs) > HARD_SPREAD or _spread(constraints.entries) > HARD_SPREAD:
-        return True
-    has_general_integers = (np.ptp(constraints.bounds[:, constraints.integer], axis=0) > 1).any()
-    return bool(has_general_integers and _largest_quantity(constraints) > HARD_QUANTITY)
+def _is_ordinary(constraints: LinearProgram, costs: Floats, target: float) -> bool:
+    """Say whether one run will do for a mixed-integer program, as its numbers are too close to mislead the solver.
+
+    A run on wide ranges is slow, so it is put off if a solution near the relaxation's may reach the `target`.
+    """
+    widest = np.ptp(constraints.bounds[:, constraints.integer], axis=0).max()
+    if max(_spread(costs), _spread(constraints.entries)) > HARD_SPREAD or (target > -np.inf and widest > 2 * WINDOW):
+        return False
+    return bool(widest <= 1 or _largest_quantity(constraints) <= HARD_QUANTITY)
 
 
 class _Evidence:
