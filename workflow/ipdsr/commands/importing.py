@@ -12,6 +12,7 @@ from ipdsr.errors import InputError, note, suggest
 from ipdsr.settings.sections import ScenarioSettings
 
 SERIES = ("price", "wind", "solar", "load", "net_load")
+FILE_ENDINGS = (".csv", ".gz", ".zip", ".xlsx", ".parquet")
 PER_SERIES = {
     "unit": ("UNIT", "W, kW, MW, GW, or energy a step: Wh to GWh; for price MWh, kWh or ct/kWh"),
     "peak": ("KW", "scale so that the largest value is this"),
@@ -148,10 +149,7 @@ def _files(words: list[str]) -> tuple[list[Path], list[str]]:
     for count, word in enumerate(words):
         found = [word] if os.path.isfile(word) else sorted(glob.glob(word)) if "*" in word or "?" in word else []  # noqa: PTH113, PTH207
         # A column may be called like a file that lies here, but hardly with the same ending.
-        if paths and not (
-            found
-            and Path(found[0]).suffix.lower() in (paths[0].suffix.lower() or None, ".csv", ".zip", ".xlsx", ".parquet")
-        ):
+        if paths and not (found and Path(found[0]).suffix.lower() in (paths[0].suffix.lower() or None, *FILE_ENDINGS)):
             return paths, words[count:]
         paths += map(Path, found or [word])
     return paths, []

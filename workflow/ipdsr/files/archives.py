@@ -1,11 +1,14 @@
-"""The members of a zip archive, within limits that the archives and workbooks inside it share."""
+"""The content of zip archives and gzip files, within limits that the archives and workbooks inside them share."""
 
+import gzip
 import shutil
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from ipdsr.errors import InputError
 from ipdsr.files.labels import natural_key
@@ -13,6 +16,7 @@ from ipdsr.files.labels import natural_key
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_MEMBERS = 50_000
 MAX_DEPTH = 3
+GZIP_MARK = b"\x1f\x8b"
 
 
 @dataclass
@@ -20,6 +24,7 @@ class Unpacking:
     """What one file has been found to hold so far. Python unpacks no more of a member than its stated size."""
 
     source: str
+    advice: str = ""
     size: int = 0
     members: int = 0
 
@@ -30,20 +35,43 @@ class Unpacking:
                 members = archive.infolist()
         except Exception as error:  # a damaged directory fails in many ways
             raise InputError(f"{source}: not a readable xlsx workbook or zip archive: {error}") from error
-        self.size += sum(member.file_size for member in members)
-        self.members += len(members)
+        self._count(sum(member.file_size for member in members), len(members), depth)
+        return [member.filename for member in members]
+
+    @contextmanager
+    def gunzipped(self, path: Path, source: str, depth: int = 1) -> Iterator[Path]:
+        """Give a scratch file with the content. It is counted as it comes, since gzip states no reliable size."""
+        with tempfile.TemporaryDirectory() as scratch:
+            copy = Path(scratch, "content")
+            try:
+                with gzip.open(path) as packed, copy.open("wb") as file:
+                    while block := packed.read(1 << 20):
+                        self._count(len(block), 0, depth)
+                        file.write(block)
+            except (OSError, EOFError, zlib.error) as error:
+                raise InputError(f"{source}: cannot unpack it: {error}") from error
+            yield copy
+
+    def _count(self, added_bytes: int, added_members: int, depth: int) -> None:
+        self.size += added_bytes
+        self.members += added_members
         for size, limit, what in (
-            (self.size, MAX_UNPACKED_BYTES, "bytes; use CSV or Parquet"),
+            (self.size, MAX_UNPACKED_BYTES, f"bytes{self.advice}"),
             (self.members, MAX_MEMBERS, "files"),
             (depth, MAX_DEPTH, "archives within one another"),
         ):
             if size > limit:
                 raise LimitError(f"{self.source}: unpacks to more than the limit of {limit:,} {what}")
-        return [member.filename for member in members]
 
 
 class LimitError(InputError):
     """It ends the reading of the whole archive, whatever the member that it is about."""
+
+
+def without_gz(name: str) -> PurePath:
+    """The name that a file has once gzip has unpacked it."""
+    path = PurePath(name)
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def unpacked(path: Path, source: str) -> Iterator[tuple[str, Path]]:

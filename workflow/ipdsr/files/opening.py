@@ -9,22 +9,22 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from ipdsr.errors import InputError, listed, note
-from ipdsr.files.archives import LimitError, Unpacking, unpacked
+from ipdsr.files.archives import GZIP_MARK, LimitError, Unpacking, unpacked, without_gz
 from ipdsr.files.table import MAX_CELLS, FileOptions, Table, as_text, check_size, folded
 from ipdsr.files.text_files import read_text
 
 OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an xls or encrypted workbook",
     b"MATLAB": "a MATLAB file",
-    b"\x1f\x8b": "gzipped",
 }
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".zip")
 
 
 def open_tables(path: Path, options: FileOptions, key: str | None = None, labels: tuple[str, ...] = ()) -> list[Table]:
     """One table a sheet or packed file, without empty rows. `key` and `labels` are those of `read_text`."""
+    opener = _Opener(key, labels, Unpacking(str(path), "; use plain CSV or Parquet"))
     try:
-        tables = _Opener(key, labels, Unpacking(str(path))).tables(path, str(path), options)
+        tables = opener.tables(path, str(path), options)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror or error}") from error
     tables = [table for table in map(_without_empty_rows, tables) if len(table.cells)]
@@ -78,6 +78,9 @@ class _Opener:
         for mark, kind in OTHER_FORMATS.items():
             if start.startswith(mark):
                 raise InputError(f"{source}: is {kind}; save it as CSV, xlsx or Parquet")
+        if start.startswith(GZIP_MARK):
+            with self.unpacking.gunzipped(path, source, depth) as content:
+                return self.tables(content, source, options, depth + 1)
         if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             names = self.unpacking.admit(path, source, depth)
             if "mimetype" in names:
@@ -96,7 +99,7 @@ class _Opener:
     def _members(self, path: Path, source: str, names: list[str], options: FileOptions, depth: int) -> list[Table]:
         """The option for a sheet may also name a packed file."""
         wanted = folded(options.sheet or "/")
-        named = {name for name in names if wanted in map(folded, (name, PurePath(name).name, PurePath(name).stem))}
+        named = {name for name in names if wanted in map(folded, (name, PurePath(name).name, without_gz(name).stem))}
         tables: list[Table] = []
         cells, inner = 0, replace(options, sheet=None) if named else options
         for name, copy in unpacked(path, source):
@@ -107,7 +110,7 @@ class _Opener:
             try:
                 own = self.tables(copy, member, inner, depth + 1)
             except InputError as error:
-                if isinstance(error, LimitError) or PurePath(name).suffix.lower() in TABLE_ENDINGS:
+                if isinstance(error, LimitError) or without_gz(name).suffix.lower() in TABLE_ENDINGS:
                     raise
                 note(f"{error}. It is left out.")
                 continue

@@ -46,6 +46,16 @@ class Entry(NamedTuple):
         return [self._replace(kind="lower"), self._replace(kind="upper")] if self.kind == "fixed" else [self]
 
 
+class _Record(NamedTuple):
+    """A value from RHS, RANGES or BOUNDS, with the name of its set, and its type if it is a bound."""
+
+    vector: str
+    entry: Entry
+    value: float
+    line: Line
+    bound_type: str = ""
+
+
 class Core:
     """`rows` has each row's type, and `columns` whether each is an integer, both in the file's order."""
 
@@ -54,15 +64,18 @@ class Core:
         self.rows: dict[str, str] = {}
         self.columns: dict[str, bool] = {}
         self.numbers: dict[Entry, float] = {}
-        self.vectors: dict[str, str] = {}  # the name of the one in use, by section
+        self.vectors: dict[str, list[str]] = {}  # the names of those in use, by section
         self.bound_types: dict[str, set[str]] = {}
-        self._among_integers, self._unused = False, dict[str, None]()
+        self._records: dict[str, list[_Record]] = {"RHS": [], "RANGES": [], "BOUNDS": []}
+        self._among_integers, self._unused, self._joined, self._repeated = False, list[str](), list[str](), list[str]()
         readers = {"ROWS": self._read_row, "COLUMNS": self._read_column, "BOUNDS": self._read_bound}
         for section, header, line in records(path, SECTIONS, REFUSED):
             if section in ("NAME", "OBJSENSE", "OBJNAME"):
                 self._read_title(section, line, line.text.split()[line is header :])
             elif line is not header:
                 readers.get(section, self._read_sides)(line, section)
+        for section in self._records:
+            self._use_vectors(section)
         self._finish()
 
     def number(self, entry: Entry) -> float:
@@ -119,8 +132,8 @@ class Core:
             return words[: len(words) % 2], self._pairs(words[len(words) % 2 :], line, True)
 
         vector, pairs = line.parsed(parse, self.rows)
-        for row, value in pairs if self._is_in_use(section, vector) else ():
-            self._set(Entry("rhs" if section == "RHS" else "range", row), value, line)
+        kind = "rhs" if section == "RHS" else "range"
+        self._records[section] += [_Record("".join(vector), Entry(kind, row), value, line) for row, value in pairs]
 
     def _read_bound(self, line: Line, section: str) -> None:
         def parse(words: list[str]) -> tuple[str, list[str], str, float]:
@@ -138,11 +151,10 @@ class Core:
             return kind, rest[:-1], self.column(rest[-1], line), value
 
         kind, vector, column, value = line.parsed(parse, self.columns)
-        if self._is_in_use(section, vector):
-            for side, own in BOUND_TYPES[kind].items():
-                self.numbers[Entry(side, column=column)] = value if own is None else own
-            self.columns[column] |= kind in ("BV", "LI", "UI")
-            self.bound_types.setdefault(column, set()).add(kind)
+        self._records[section] += [
+            _Record("".join(vector), Entry(side, column=column), value if own is None else own, line, kind)
+            for side, own in BOUND_TYPES[kind].items()
+        ]
 
     def _pairs(self, words: list[str], line: Line, may_be_infinite: bool) -> list[tuple[str, float]]:
         if not words or len(words) % 2:
@@ -152,15 +164,30 @@ class Core:
 
     def _set(self, entry: Entry, value: float, line: Line) -> None:
         if entry in self.numbers:
-            raise line.fault(f"{listed([entry.name])} has a value already")
+            if self.numbers[entry] != value:
+                raise line.fault(f"{listed([entry.name])} has another value already")
+            self._repeated.append(entry.name)
         self.numbers[entry] = value
 
-    def _is_in_use(self, section: str, vector: list[str]) -> bool:
-        """MPS may hold several right-hand sides, ranges or sets of bounds. The first counts."""
-        if vector and self.vectors.setdefault(section, vector[0]).lower() != vector[0].lower():
-            self._unused[vector[0]] = None
-            return False
-        return True
+    def _use_vectors(self, section: str) -> None:
+        """Take the section's values. Named sets that give the same entry are alternatives, and only the first counts."""
+        named = [record for record in self._records[section] if record.vector]
+        spellings, owners = dict[str, str](), dict[Entry, set[str]]()
+        for record in named:
+            spellings.setdefault(record.vector.lower(), record.vector)
+            owners.setdefault(record.entry, set()).add(record.vector.lower())
+        names, are_alternatives = list(spellings.values()), any(len(own) > 1 for own in owners.values())
+        self.vectors[section] = names[:1] if are_alternatives else names
+        (self._unused if are_alternatives else self._joined).extend(names[1:])
+        for vector, entry, value, line, bound_type in self._records[section]:
+            if are_alternatives and vector.lower() not in ("", names[0].lower()):
+                continue
+            if bound_type:
+                self.numbers[entry] = value
+                self.columns[entry.column] |= bound_type in ("BV", "LI", "UI")
+                self.bound_types.setdefault(entry.column, set()).add(bound_type)
+            else:
+                self._set(entry, value, line)
 
     def _finish(self) -> None:
         free = [name for name, kind in self.rows.items() if kind == "N"]
@@ -180,7 +207,9 @@ class Core:
             "these integers have no bounds, so they are binary": binaries,
             "these columns have only a negative upper bound, so they have no lower one": negative,
             "these rows of type N are not the objective, and bind nothing": [n for n in free if n != self.objective],
-            "only the first right-hand side, ranges and bounds are used, and not": list(self._unused),
+            "only the first right-hand side, ranges and bounds are used, and not": self._unused,
+            "these further sets give no entry a second value, so they hold together with the first": self._joined,
+            "these entries stand again with the same value, and count once": list(dict.fromkeys(self._repeated)),
         }.items():
             if names:
                 note(f"{self.path}: {what}: {listed(names)}.")

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ipdsr.arrays import NO_LIMIT
 from ipdsr.errors import InputError, listed, note
+from ipdsr.files.archives import GZIP_MARK, Unpacking
 from ipdsr.files.encodings import evident_encoding
 
 Parsed = TypeVar("Parsed")
@@ -72,6 +73,9 @@ def read_text(path: Path) -> str:
                 raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes")
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
+    if raw.startswith(GZIP_MARK):
+        with Unpacking(str(path)).gunzipped(path, str(path)) as content:
+            raw = content.read_bytes()
     try:
         text = raw.decode(evident_encoding(raw[:1000]) or "utf-8")
     except UnicodeError:
@@ -84,9 +88,9 @@ def records(path: Path, sections: Mapping[str, int], refused: Mapping[str, str])
     """`sections` has the most words that each header may have, and `refused` what each of the others stands for."""
     text, current, last = read_text(path), None, Line(path, 1, "")
     is_whole = re.search(r"^[^\S\n]*+END?DATA\b", text, re.IGNORECASE | re.MULTILINE) is not None
-    lines = _lines(path, text)
+    lines, first = _lines(path, text), None
     for line in lines:
-        last, words = line, line.text.split()
+        first, last, words = first or line, line, line.text.split()
         word, is_at_margin = words[0].upper(), not line.text[0].isspace()
         if not is_whole:
             continue
@@ -100,6 +104,11 @@ def records(path: Path, sections: Mapping[str, int], refused: Mapping[str, str])
         elif current is None or (is_at_margin and len(words) == 1 and current[0] not in ("OBJSENSE", "OBJNAME")):
             raise line.fault(f"{listed(words[:1])} is not a section of this file; those are {', '.join(sections)}")
         yield Record(*current, line)
+    if first and first is not last and first.text.split()[0].upper() not in sections:
+        raise first.fault(
+            f"expected the section {next(iter(sections))}. The core must be in MPS format and the other two files in "
+            "SMPS; convert another format, such as LP, first"
+        )
     raise last.fault("the file ends here, without ENDATA; is it cut short?")
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ipdsr.errors import InputError, listed
+from ipdsr.files.archives import without_gz
 from ipdsr.models.smps.lines import read_text
 
 # A deterministic equivalent often lies beside the core file as .mps, so the earlier ending wins.
@@ -24,7 +25,7 @@ def is_smps(path: Path) -> bool:
 
 
 def has_smps_ending(path: Path) -> bool:
-    return path.suffix.lower() == INDEX or _kind(path) is not None
+    return _ending(path) == INDEX or _kind(path) is not None
 
 
 def locate(path: Path) -> Files:
@@ -32,24 +33,33 @@ def locate(path: Path) -> Files:
         raise InputError(f"{path}: cannot read it: No such file or directory")
     if path.is_dir():
         path = _only_instance(path)
-    if path.suffix.lower() in PACKED:
-        raise InputError(f"{path}: is packed; unpack it first")
-    if path.suffix.lower() == INDEX:
-        return _indexed(path)
+    if path.suffix.lower() in PACKED and not has_smps_ending(path):
+        raise InputError(f"{path}: is packed; unpack it first. Only single gzip files, such as a.cor.gz, are read")
+    if _ending(path) == INDEX and (files := _indexed(path)):
+        return files
     return Files(*(path if _kind(path) == kind else _partner(path, kind) for kind in ENDINGS))
 
 
+def _ending(path: Path) -> str:
+    return without_gz(path.name).suffix.lower()
+
+
+def _stem(path: Path) -> str:
+    return without_gz(path.name).stem
+
+
 def _kind(path: Path) -> str | None:
-    return next((kind for kind, endings in ENDINGS.items() if path.suffix.lower() in endings), None)
+    return next((kind for kind, endings in ENDINGS.items() if _ending(path) in endings), None)
 
 
 def _files_in(folder: Path, endings: tuple[str, ...]) -> list[Path]:
-    """Without the hidden twins that macOS packs into archives."""
+    """Without the hidden twins that macOS packs into archives, and without gzip files that lie there unpacked too."""
     try:
-        found = [file for file in folder.iterdir() if file.suffix.lower() in endings and not file.name.startswith("._")]
+        found = [file for file in folder.iterdir() if _ending(file) in endings and not file.name.startswith("._")]
     except OSError as error:
         raise InputError(f"{folder}: cannot read it: {error.strerror}") from error
-    return sorted(found, key=lambda file: (endings.index(file.suffix.lower()), file.name))
+    found = [file for file in found if file.suffix.lower() != ".gz" or not file.with_suffix("").exists()]
+    return sorted(found, key=lambda file: (endings.index(_ending(file)), file.name))
 
 
 def _only_instance(folder: Path) -> Path:
@@ -65,22 +75,26 @@ def _only_instance(folder: Path) -> Path:
 def _partner(path: Path, kind: str) -> Path:
     """The file of the same name; or else the only one, unless it is plainly another instance's."""
     found = _files_in(path.parent, ENDINGS[kind])
-    named = [file for file in found if file.stem == path.stem]
-    if named := named or [file for file in found if file.stem.lower() == path.stem.lower()]:
+    named = [file for file in found if _stem(file) == _stem(path)]
+    if named := named or [file for file in found if _stem(file).lower() == _stem(path).lower()]:
         return named[0]
-    kin = {file.stem for file in _files_in(path.parent, ENDINGS[str(_kind(path))])}
-    if len(found) == 1 and (len(kin) == 1 or found[0].stem not in kin):
+    kin = set(map(_stem, _files_in(path.parent, ENDINGS.get(str(_kind(path)), (INDEX,)))))
+    if len(found) == 1 and (len(kin) == 1 or _stem(found[0]) not in kin):
         return found[0]
     raise InputError(
-        f"{path}: no {kind} file {path.stem}{ENDINGS[kind][0]} lies beside it. "
+        f"{path}: no {kind} file {_stem(path)}{ENDINGS[kind][0]} lies beside it. "
         f"For other names, give a {INDEX} file that lists the core, time and stoch files"
     )
 
 
-def _indexed(index: Path) -> Files:
+def _indexed(index: Path) -> Files | None:
+    """The files that the index lists. An empty one gives None, and stands for the files of its own name."""
     names = [line.strip() for line in read_text(index).split("\n") if line.strip() and line.strip()[0] not in "*#"]
+    if not names:
+        return None
     if len(names) != len(ENDINGS):
         raise InputError(f"{index}: must list the core, time and stoch files, one a line; it has {len(names)} lines")
     files = [index.parent / name.replace("\\", "/") for name in names]
+    files = [packed if not file.exists() and (packed := Path(f"{file}.gz")).exists() else file for file in files]
     by_kind = {_kind(file): file for file in files}
     return Files(*(by_kind[kind] for kind in ENDINGS)) if set(by_kind) == set(ENDINGS) else Files(*files)

@@ -54,6 +54,7 @@ class Stoch:
         self._owners: dict[Entry, object] = {}
         self._open: tuple[object, _Outcome] | None = None
         self._distribution = self._operation = ""
+        self._vectors = {section: {name.upper() for name in names} for section, names in core.vectors.items()}
         for section, header, line in records(path, SECTIONS, REFUSED):
             if line is header:
                 self._start(section, line)
@@ -119,9 +120,11 @@ class Stoch:
         key, outcome = self._open
         for entry, value in line.parsed(parse, self.core.rows):
             self._claim(entry, key, line)
-            if entry in outcome.values:
+            applied = self._applied(entry, value, line)
+            # Given twice, an ADD or a MULTIPLY could be meant to apply twice.
+            if entry in outcome.values and (outcome.values[entry] != applied or self._operation != "REPLACE"):
                 raise line.fault(f"{listed([entry.name])} has a value already; is a line with {opening} missing?")
-            outcome.values[entry] = self._applied(entry, value, line)
+            outcome.values[entry] = applied
 
     def _open_block(self, line: Line) -> tuple[object, _Outcome]:
         def parse(words: list[str]) -> tuple[str, float]:
@@ -130,8 +133,11 @@ class Stoch:
             return words[1], _probability(line.value(words[-1]), line)
 
         name, probability = line.parsed(parse)
-        fixed = line.text[4:12].strip()
-        name = fixed if line.text[:4].upper() == " BL " and line.text[12:14] == "  " and "  " not in fixed else name
+        text = line.text
+        # In fixed columns a name may hold a space. Four words are BL, name, stage and probability, unless the stage's
+        # own columns are blank.
+        is_fixed = text[:4].upper() == " BL " and text[12:14] == "  " and "  " not in text[4:12].strip()
+        name = text[4:12].strip() if is_fixed and (len(text.split()) > 4 or text[14:24].isspace()) else name
         outcomes = self._group(("block", name), line, f"block {listed([name])}").outcomes
         outcomes.append(_Outcome(probability, 0 if outcomes else None))
         return ("block", name), outcomes[-1]
@@ -167,20 +173,22 @@ class Stoch:
         return BOUNDS[words[0].upper()], words[1:] if is_named else ["", *words[1:]]
 
     def _entry(self, bound: str | None, first: str, second: str, line: Line) -> Entry:
-        core = self.core
+        core, names = self.core, self._vectors
+        is_set = second.upper() == "RHS" or any(second.upper() in own for own in names.values())
+        if is_set and second not in core.rows and second not in core.columns:  # the set's name may come second
+            first, second = second, first
         if bound:
             return Entry(bound, column=core.column(second, line))
-        if first in core.columns and first != core.vectors.get("RHS"):
+        if first in core.columns and first not in core.vectors["RHS"][:1]:
             return Entry("coefficient", core.row(second, line), first)
-        names = {section: name.upper() for section, name in core.vectors.items()}
         word = first.upper()
-        is_rhs = word in ("RHS", names.get("RHS")) or ("RHS" not in names and word.startswith(("RHS", "RIGHT")))
-        if word == names.get("BOUNDS") and not (is_rhs and second in core.rows):
+        is_rhs = word == "RHS" or word in names["RHS"] or (not names["RHS"] and word.startswith(("RHS", "RIGHT")))
+        if word in names["BOUNDS"] and not (is_rhs and second in core.rows):
             kinds = {BOUNDS[kind] for kind in core.bound_types.get(core.column(second, line), ()) if kind in BOUNDS}
             if len(kinds) != 1:
                 raise line.fault(f"which bound of {listed([second])} is random? Begin the line with LO, UP or FX")
             return Entry(kinds.pop(), column=second)
-        if is_rhs or word == names.get("RANGES"):
+        if is_rhs or word in names["RANGES"]:
             return Entry("rhs" if is_rhs else "range", core.row(second, line))
         raise line.fault(f"{listed([first])} is neither a column of {core.path.name} nor its right-hand side")
 

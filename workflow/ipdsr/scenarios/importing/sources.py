@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.errors import AmbiguityError, InputError, muted_notes, note
+from ipdsr.files.archives import without_gz
 from ipdsr.files.opening import chosen, only_one, open_tables, under_header
 from ipdsr.files.table import Table
 from ipdsr.scenarios.importing.columns import matching
@@ -153,7 +154,7 @@ def _joined(name: str, parts: dict[str, Profiles]) -> Profiles:
     labels = [label for own in parts.values() for label in own.values]
     joined = replace(first, values={}, probabilities={}, is_labelled=True)
     for source, own in parts.items():
-        stem = re.sub(r"\.\w+$", "", Path(source.rstrip("'").rpartition(" '")[2]).name)
+        stem = re.sub(r"\.\w+$", "", without_gz(source.rstrip("'").rpartition(" '")[2]).name)
         for label, values in own.values.items():
             whole = label if len(set(labels)) == len(labels) else stem if len(own.values) == 1 else f"{stem} {label}"
             if whole in joined.values:
