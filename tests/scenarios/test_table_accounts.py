@@ -12,6 +12,7 @@ import ipdsr
 from helpers import command, written
 from ipdsr.errors import InputError
 from ipdsr.scenarios.archive import load_archive, save_archive
+from ipdsr.scenarios.plausibility import doubts
 
 HEAD = "scenario,step,price,net_load"
 
@@ -110,9 +111,12 @@ def test_a_command_prints_each_note_once():
         (f"{HEAD}\n,,ct/kWh,MW\na,0,10,0.5\na,1,10,0.5", "'net_load' is converted: MW, to kW"),
         (f"{HEAD}\na,0,€100,0.5 MW\na,1,€100,0.5 MW", "'net_load' is converted"),
         (f"{HEAD}\na,0,100,500\na,1,100,500\nTotal,,200,1000", "left out line 4"),
+        (f"{HEAD}\na,0,100,500\na,1,100,500\nTotal,1,200,1000", "left out line 4"),
+        (f"{HEAD}\na,0,100,500\na,1,100,500\nSumme,1,200,1000\nMean,0.5,100,500", "left out lines 4, 5"),
+        (f"{HEAD}\na,1,100,500\nb,1,100,500\nTotal,2,200,1000", "left out line 4"),
         ("scenario,price,net_load\nmean,100,500\nb,100,500\nSum,200,1000", "left out line 4"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_titles_units_and_totals(text, said, caplog):
     with zipfile.ZipFile("days.zip", "w") as archive:
@@ -123,6 +127,22 @@ def test_titles_units_and_totals(text, said, caplog):
 
 def test_a_scenario_may_be_called_total():
     assert len(ipdsr.read(pd.concat([day(), day(scenario="total")]))) == 2
+
+
+def test_labels_and_probabilities_alone_are_a_table_but_not_the_plants():
+    file = written("in.csv", "scenario,probability,remark\ndry,0.25,rare\nwet,0.75,usual")
+    scenarios = ipdsr.read(file)
+    assert (scenarios.labels.tolist(), scenarios.probabilities.tolist()) == (["dry", "wet"], [0.25, 0.75])
+    assert ipdsr.read(pd.DataFrame({"scenario": ["a", "b"]})).probabilities.tolist() == [0.5, 0.5]
+    with pytest.raises(InputError, match="the numeric columns here are: none"):
+        ipdsr.solve(file)
+
+
+@pytest.mark.parametrize(("name", "place", "value"), [("load", 1, 7e5), ("wind", 4099, -7e5)])
+def test_the_peak_of_any_scenario_is_checked(name, place, value):
+    values = np.full((4100, 2), 300.0)
+    values[place, 1] = value
+    assert [text[:25] for text in doubts(ipdsr.read({name: values}), 1000)] == [f"{name} peaks at 700,000 kW,"]
 
 
 def test_parquet_decimals_are_numbers():

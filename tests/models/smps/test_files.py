@@ -1,5 +1,6 @@
 """Files as people have them, and files that must be refused."""
 
+import gzip
 import re
 from pathlib import Path
 
@@ -32,6 +33,9 @@ SPELLINGS = {
         if text is TIME
         else text
     ),
+    "a side twice": lambda text: text.replace("BOUNDS", "    RHS       ROOM      1e2\nBOUNDS"),
+    "a coefficient twice": lambda text: text.replace("RHS\n", "    SOLD      DEMAND    1\nRHS\n"),
+    "the set's name second": lambda text: text.replace("RHS       DEMAND", "DEMAND    RHS   "),
     "the objective as the first row": lambda text: text.replace("STOCK     ROOM ", "STOCK     COST "),
 }
 
@@ -63,6 +67,42 @@ def test_any_file_or_their_folder_names_the_instance(names):
     assert all(is_the_shop(model) for model in (*files, "my files", index))
 
 
+def test_an_empty_index_stands_for_the_files_of_its_name():
+    shop()
+    written("other.cor", "")
+    assert all(is_the_shop(written("shop.smps", text)) for text in ("", "* no names\n\n"))
+    assert "no core file other2.cor" in refused("solve", "--model", written("other2.smps", ""))
+
+
+@pytest.mark.parametrize("endings", [("cor", "tim", "sto"), ("sto",)])
+@pytest.mark.parametrize("keeps_plain_files", [False, True])
+def test_gzip_files_are_read(endings, keeps_plain_files):
+    shop()
+    for file in (Path(f"shop.{ending}") for ending in endings):
+        Path(f"{file}.gz").write_bytes(gzip.compress(file.read_bytes()))
+        if not keeps_plain_files:
+            file.unlink()
+    index = written("shop.smps", "shop.cor\nshop.tim\nshop.sto")
+    assert all(is_the_shop(model) for model in (".", index, *Path().glob("shop.???*")))
+
+
+def test_packed_files_that_cannot_be_read(monkeypatch):
+    packed = gzip.compress(shop().read_bytes())
+    for name, content, cause in [("shop.cor.gz", packed[:-9], "cannot unpack"), ("shop.tar.gz", packed, "is packed")]:
+        Path(name).write_bytes(content)
+        assert f"{name}: {cause}" in refused("solve", "--model", name)
+    monkeypatch.setattr("ipdsr.files.archives.MAX_UNPACKED_BYTES", 100)
+    Path("shop.cor.gz").write_bytes(packed)
+    assert "unpacks to more than the limit of 100 bytes" in refused("solve", "--model", "shop.cor.gz")
+
+
+@pytest.mark.parametrize("core", ["Minimize\n obj: 3 STOCK\nSubject To\n ROOM: STOCK <= 100\nEnd", "g3 1 1 0\n 2 3 1"])
+def test_a_core_in_another_format_is_not_called_cut_short(core):
+    assert "shop.cor: line 1: expected the section NAME. The core must be in MPS" in refused(
+        "solve", "--model", shop(core)
+    )
+
+
 def test_files_of_another_instance_are_not_borrowed():
     shop()
     written("other.cor", CORE)
@@ -84,7 +124,8 @@ def test_a_misplaced_argument_is_told():
         ("core", "3.0 ", "3,0 ", "line 8: '3,0' is not a number"),
         ("core", "3.0 ", "NaN ", "line 8: 'NaN' is not a number"),
         ("core", "3.0 ", "1e99", "line 8: '1e99' is too large"),
-        ("core", "SOLD      DEMAND", "SOLD      LIMIT ", "line 11: 'SOLD:LIMIT' has a value already"),
+        ("core", "SOLD      DEMAND", "SOLD      COST  ", "line 11: 'SOLD:COST' has another value already"),
+        ("core", "DEMAND    50", "ROOM      50", "line 13: 'RHS:ROOM' has another value already"),
         ("core", " L  LIMIT", " L  ROOM", "line 5: the row 'ROOM' stands twice"),
         ("core", " UP BND", " SC BND", "line 15: ipdsr does not take semi-continuous"),
         ("core", "ENDATA", "QUADOBJ\n STOCK STOCK 1\nENDATA", "line 16: section QUADOBJ"),

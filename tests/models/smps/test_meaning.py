@@ -64,6 +64,43 @@ def test_independent_entries_and_blocks_combine():
     assert values == {"RHS:DEMAND": [10, 10, 30, 30], "SOLD:COST": [-8, -9, -8, -9], "SOLD:LIMIT": [2, 2, 2, 2]}
 
 
+@pytest.mark.parametrize(
+    "openings",
+    [
+        ("BL B LATER  {:4}", "BL C LATER  {:4}"),
+        ("BL B TWO     {}", "BL C TWO {}"),
+        ("BL BLOCK 1   LATER     {}", "BL BLOCK 2   LATER     {}"),
+        ("BL BLOCK 1             {}", "BL BLOCK 2             {}"),
+    ],
+)
+def test_blocks_are_told_apart_in_free_and_fixed_columns(openings):
+    first, second = (opening.format for opening in openings)
+    probabilities, values = scenarios(
+        *("BLOCKS", first(0.5), "RHS DEMAND 1", first(0.25), "RHS DEMAND 2", first(0.25), "RHS DEMAND 3"),
+        *(second(1), "SOLD COST -8"),
+    )
+    assert (probabilities.tolist(), values) == ([0.5, 0.25, 0.25], {"RHS:DEMAND": [1, 2, 3], "SOLD:COST": [-8] * 3})
+
+
+@pytest.mark.parametrize("line", ["SOLD BND 5", "UP SOLD BND 5", "SOLD BND 5\n UP BND SOLD 5"])
+def test_a_random_bound_may_name_its_column_first(line):
+    assert scenarios("SCENARIOS", "SC a ROOT 1 LATER", line)[1] == {"UP:SOLD": [5]}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "stock"),
+    [
+        ("ENDATA", " UP SHELF STOCK 30\nENDATA", 30),
+        ("ENDATA", " LO LEAST STOCK 60\n UP MOST STOCK 70\nENDATA", 60),
+        ("RHS       ROOM      100 ", "FIRST DEMAND 50\n SECOND ROOM 35 $", 35),
+        ("ENDATA", " UP OTHER STOCK 30\n UP OTHER SOLD 9\nENDATA", 50),
+    ],
+)
+def test_named_sets_all_hold_unless_they_are_alternatives(old, new, stock, caplog):
+    assert ipdsr.solve(model=shop(CORE.replace(old, new))).decision["STOCK"] == pytest.approx(stock)
+    assert ("only the first" if "OTHER" in new else "hold together") in caplog.text
+
+
 def test_a_scenario_keeps_its_parents_values():
     _, values = scenarios(
         *("SCENARIOS", "SC a 'ROOT' 0.5 LATER", "RHS DEMAND 10", "SC b a 0.25 LATER", "UP BND SOLD 5"),

@@ -44,8 +44,22 @@ def prices(header, row, *options, times=None):
         ("timestamp", lambda t: f"{t.timestamp():.0f}"),
         ("Datum", lambda t: f"{t.timestamp() / 86_400 + 25_569:.8f}"),
         ("All hours are hour ending\ntime", lambda t: f"{t + HOUR}"),
+        ("a;b;c;d", lambda t: f"{t:%Y-%m-%d;%H:%M};{t + HOUR:%Y-%m-%d;%H:%M}"),
+        ("from;to;from;to", lambda t: f"{t:%Y-%m-%d};{t + HOUR:%Y-%m-%d};{t:%H:%M};{t + HOUR:%H:%M}"),
+        ("UTC day;UTC time;day;time", lambda t: f"{t - 2 * HOUR:%Y-%m-%d;%H:%M};{t:%Y-%m-%d;%H:%M}"),
+        ("YR;MO;DY;HR", lambda t: f"{t.year};{t.month};{t.day};{t.hour}"),
+        ("asema;rok;měsíc;den;čas", lambda t: f"x;{t:%Y;%m;%d;%H:%M}"),
+        ("Dzień;Miesiąc;Rok;Godzina", lambda t: f"{t.day};{t.month};{t.year};{t.hour + 1}"),
+        ("time", lambda t: f"{t:%d %m %Y %H:%M}"),
+        ("time", lambda t: f"{t:%Y %m %d %H:%M}"),
+        ("date;hour", lambda t: f"{t.month} {t.day} {t.year};{t.hour}"),
+        ("time", lambda t: f"{t:%Y-%m-%d %H}:10"),
+        ("time", lambda t: f"{t:%Y-%m-%d %H}:50+02:00"),
+        ("time;UTC", lambda t: f"{t:%Y-%m-%d %H}:30;{t - 2 * HOUR:%Y-%m-%d %H}:30"),
+        ("end", lambda t: f"{t:%Y-%m-%d %H}:50"),
+        ("end", lambda t: f"{t + HOUR:%Y-%m-%d %H}:05"),
     ],
-    ids=range(25),
+    ids=range(39),
 )
 def test_stamps_as_operators_write_them(header, time):
     assert prices(f"{header};price", lambda t: f"{time(t)};{t.hour}") == TWO_DAYS
@@ -65,6 +79,51 @@ def test_stamps_as_operators_write_them(header, time):
 )
 def test_a_stated_zone_counts(header, lead):
     assert prices(f"{header},price", lambda t: f"{t + lead * HOUR},{t.hour}", *BERLIN) == TWO_DAYS
+
+
+@pytest.mark.parametrize(
+    ("header", "lead"),
+    [
+        ("utc_offset_seconds,timezone\n-18000,America/New_York\ntime", -7),
+        ("site,,timezone,gmt offset\nA,,Europe/Athens,2\ntime", 0),
+        ("Zone: Europe/Berlin\nUTC offset: +01:00\ntime", -1),
+        ("Offset from UTC (minutes),330\ntime", 3.5),
+        ("Source,Time Zone,Local Time Zone\nmodel,0,-7\ntime", -2),
+        ("utc_offset_seconds,timezone\n7200,Europe/Berlin\ntime", 0),
+    ],
+)
+def test_a_declared_offset_goes_before_a_zones_summer_time(header, lead):
+    assert prices(f"{header},price", lambda t: f"{t + lead * HOUR},{t.hour}", *BERLIN) == TWO_DAYS
+
+
+def test_a_declared_offset_gives_way_to_clock_changes_that_the_rows_show():
+    header, times = "Europe/Berlin\nUTC offset: 1\ntime,price", stamps("2024-03-30", 3, zone="Europe/Berlin")
+    assert prices(header, lambda t: f"{t:%Y-%m-%d %H:%M},{t.hour}", *BERLIN, times=times)[1] == TWO_DAYS[1]
+
+
+def test_a_header_may_declare_the_order_of_day_and_month():
+    times = stamps("2024-02-01", 1)
+    assert prices("MM/DD/YYYY hh:mm,price", lambda t: f"{t:%m/%d/%Y %H:%M},1", times=times)[0] == ["2024-02-01"]
+
+
+def test_numbers_that_do_not_count_through_the_calendar_are_no_date():
+    rows = [f"2024,{week},{day},{hour},5" for week in (1, 2) for day in range(1, 8) for hour in range(24)]
+    assert "no rows with dates" in not_imported("--price", export("year,week,weekday,hour,price", rows, str))
+
+
+def test_stamps_in_the_middle_of_their_quarter_hours_keep_the_energy():
+    file = export("time,kWh", stamps(step="15min"), lambda t: f"{t + HOUR / 8},{t.minute}")
+    _, series, report = imported("--load", file)
+    assert series["load"].tolist() == [[0, 60, 120, 180] * 24] * 2
+    assert "off the steps of 15 minutes" in report
+
+
+def test_half_hours_that_a_zone_or_a_range_explains_stay():
+    india = ("--timezone", "Asia/Kolkata")
+    assert prices("time (UTC),price", lambda t: f"{t - 5.5 * HOUR},{t.hour}", *india) == TWO_DAYS
+    assert prices("time,price", lambda t: f"{t}Z,{t.hour}", *india)[1][0][:3] == [18, 19, 19]
+    ranges = prices("time,price", lambda t: f"{t:%d.%m.%Y %H}:30 - {t + HOUR:%H}:30,{t.hour}")
+    assert ranges[1][0][:3] == [23, 0, 0]
 
 
 def test_a_comment_gives_each_column_its_zone():

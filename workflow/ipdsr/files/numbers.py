@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
+from ipdsr.files.declarations import missing_marks
 from ipdsr.files.table import NO_VALUE, Table, as_text
 from ipdsr.files.units import WITH_UNIT, without_unit
 
 GAPS = ("", "-", "--", "–", "—", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "#nv")
+GAPS += ("nd", "n/d", "#n/d", "n.d.", "n.a.", "n.v.", "k.a.", "missing")
 EVIDENCE_ROWS = 5000
 _NUMBER = (
     r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -28,7 +30,7 @@ def read_amounts(table: Table, column: int, gaps: bool = False) -> tuple[Floats,
 
 def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = False) -> Floats:
     """A column's finite numbers. With `gaps`, a mark for a missing value gives NaN; with `percent`, 5 % is 0.05."""
-    cells = table.cells[column]
+    cells, marks = table.cells[column], missing_marks(table.title_cells)
     if pd.api.types.is_numeric_dtype(cells.dtype):
         values = cells.to_numpy(float, na_value=np.nan)
         bad = np.isinf(values) if gaps else ~np.isfinite(values)
@@ -42,11 +44,18 @@ def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = 
         values[~typed] = _parsed(text, _decimal_mark(table, column, text)) / divisors
         bad = ~np.isfinite(values)
         if gaps:
-            bad[bad] = ~as_text(cells[bad]).str.lower().isin(GAPS).to_numpy(bool)
+            bad[bad] = ~as_text(cells[bad]).str.lower().isin([*GAPS, *marks]).to_numpy(bool)
     if bad.any():
         position = int(np.argmax(bad))
         cell = str(cells.iloc[position]).strip()[:60] if cells.iloc[position] is not None else ""
         raise table.fault(NO_VALUE.get(cell, f"{cell!r} is not a finite number"), cells.index[position], column)
+    if marks:
+        numbers = pd.to_numeric(pd.Series([mark.replace(",", ".") for mark in marks]), errors="coerce")
+        is_marked = np.isin(values, numbers) | as_text(cells).str.lower().isin(marks).to_numpy(bool)
+        if is_marked.any() and not gaps:
+            cause = f"has no value: the title says that {values[is_marked][0]:g} marks a missing one"
+            raise table.fault(cause, cells.index[is_marked][0], column)
+        return np.where(is_marked, np.nan, values)
     return values
 
 

@@ -36,7 +36,8 @@ class FileOptions:
 class Table:
     """`cells` has one column a position and is indexed by line. `names` are the header's cells, once it is found.
 
-    `title` has the lines above that. `remarks` are notes that matter only if the table is used.
+    `title` has the lines above that, and `title_cells` their cells. `remarks` are notes that matter only if the
+    table is used.
     """
 
     source: str
@@ -46,6 +47,7 @@ class Table:
     row_word: str = "line"
     delimiter: str = ""
     title: tuple[str, ...] = ()
+    title_cells: tuple[tuple[str, ...], ...] = ()
     hidden: bool = False
     remarks: tuple[str, ...] = ()
 
@@ -68,13 +70,15 @@ class Table:
 
     def below(self, position: int, names: list[str], header_rows: int = 1) -> "Table":
         """The rows from `position` on, under these column names."""
-        title = tuple(", ".join(filter(None, row)) for row in self.top()[: position - header_rows])
+        above = tuple(map(tuple, self.top()[: position - header_rows]))
+        title = tuple(", ".join(filter(None, row)) for row in above)
         remarks = (f"above the header, and not read as data: {listed(title)}",) * bool(title)
         return replace(
             self,
             cells=self.cells.iloc[position:],
             names=tuple(" ".join(name.split()) for name in names),
             title=self.title + title,
+            title_cells=self.title_cells + above,
             remarks=self.remarks + remarks,
         )
 

@@ -27,14 +27,20 @@ def without_margins(table: Table, scenario: int, step: int | None) -> tuple[Tabl
 
 
 def _sums_up(table: Table, row: int, scenario: int, step: int | None) -> bool:
-    """A scenario may well be called "mean" or "total". Then it has a step, or is not the sum of the others."""
+    """A scenario may well be called "mean" or "total". Then it has all the steps, or is not the sum of the others."""
     cells = [folded(cell_text(cell)) for cell in table.cells.iloc[row]]
     if step is not None:
         keys = cells[scenario], cells[step]
         is_remark = sum(map(bool, cells)) == 1 and " " in cells[0]
-        return is_remark or (any(map(SUMMARY_LABEL.fullmatch, keys)) and not any(map(str.isdigit, cells[step])))
+        if is_remark or (any(map(SUMMARY_LABEL.fullmatch, keys)) and not any(map(str.isdigit, cells[step]))):
+            return True
+        if SUMMARY_LABEL.fullmatch(cells[scenario]):
+            labels = table.cells[scenario]
+            if (labels == labels.iloc[0]).sum() > 1:
+                return bool((labels == labels.iloc[row]).sum() == 1)
     if row != -1 or not SUM_LABEL.fullmatch(cells[scenario]):
         return False
-    numeric = [column for column in table.cells if column != scenario and looks_numeric(table.cells[column]).all()]
+    others = [column for column in table.cells if column not in (scenario, step)]
+    numeric = [column for column in others if looks_numeric(table.cells[column]).all()]
     amounts = (read_amounts(table, column)[0] for column in numeric)
     return any(values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-3) for values in amounts)

@@ -6,7 +6,7 @@ from ipdsr.arrays import Floats
 from ipdsr.files.units import POWER_SERIES
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
-MOST_SAMPLED = 2000  # scenarios
+MOST_SAMPLED = 2000  # scenarios, for the shape of a day
 FAR_OFF = 100  # times the grid limit, or parts of it
 LEAST_PRICE = 1.5  # per MWh; prices per kWh stay below
 
@@ -17,13 +17,13 @@ def doubts(scenarios: ScenarioSet, grid_limit: float) -> list[str]:
     for name, values in scenarios.series.items():
         sample = values[:: -(-len(values) // MOST_SAMPLED)]
         found += [
-            f"{name} {doubt}" for doubt in (_size(name, sample, grid_limit), _shape(name, sample, hours)) if doubt
+            f"{name} {doubt}" for doubt in (_size(name, values, grid_limit), _shape(name, sample, hours)) if doubt
         ]
     return found
 
 
 def _size(name: str, values: Floats, grid_limit: float) -> str | None:
-    peak = np.abs(values).max()
+    peak = max(values.max(), -values.min())
     if name == "price" and 0 < peak < LEAST_PRICE:
         return f"is at most {peak:.3g} in size. Is it per kWh? It should be per MWh."
     if name in (*POWER_SERIES, "solar") and peak and not grid_limit / FAR_OFF < peak < grid_limit * FAR_OFF:

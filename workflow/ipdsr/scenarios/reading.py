@@ -72,6 +72,8 @@ def from_table(table: Table) -> ScenarioSet:
         steps = Steps(np.zeros(len(scenario_of), dtype=np.intp), ())
         rows = _rows(table, scenario_of, steps.of_row, labels, ())
     probabilities = np.full(len(labels), 1 / len(labels))
+    # Labels and probabilities alone choose among a model's own scenarios, and weigh them.
+    is_choice = not steps.labels and ("probability" in columns or not columns)
     if "probability" in columns:
         probabilities = _probabilities(table, columns.pop("probability"), rows, labels)
     elif name := next((name for name in WEIGHT_NAMES if name in columns), None):
@@ -82,7 +84,7 @@ def from_table(table: Table) -> ScenarioSet:
             series[name] = _values(table, column, name, units.get(column, ""))[rows]
         else:
             note(f"{table.source}: column {table.called(column)} is not numeric and is left out.")
-    if not series:
+    if not series and not is_choice:
         raise table.fault("no column holds numbers")
     return ScenarioSet(labels, probabilities, series, steps.labels, table.source, steps.hours, steps.start)
 

@@ -170,7 +170,7 @@ class Core:
         self.numbers[entry] = value
 
     def _use_vectors(self, section: str) -> None:
-        """Take the section's values. Named sets that give the same entry are alternatives, and only the first counts."""
+        """Take the section's values. Sets that give the same entry are alternatives, and only the first counts."""
         named = [record for record in self._records[section] if record.vector]
         spellings, owners = dict[str, str](), dict[Entry, set[str]]()
         for record in named:

@@ -72,7 +72,7 @@ def _zones(
         is_zero = own.offsets is not None and not own.offsets.any()
         stated[own] = own_zones(table, own, target) if own.offsets is None else {UTC} if is_zero else set()
     if not any(stated.values()) and all(own.offsets is None for own in readings):
-        titled = title_zones(table, target)
+        titled = title_zones(table, readings[0], target)
         for own in readings:
             stated[own] = {zone for zone in titled if zone.zone != "UTC" or not is_local(table, own) or len(titled) > 1}
     universal = [UTC in zones and len(zones) == 1 for zones in stated.values()]

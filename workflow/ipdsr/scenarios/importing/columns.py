@@ -17,10 +17,19 @@ UNIT_COLUMN = re.compile(r"(units?|einheit|uom)$")
 
 
 def matching(names: Sequence[str], wanted: str) -> list[int]:
-    """By the whole name, else the name before its unit, else any part of it."""
+    """By the whole name, else the name before its unit, else a lower row of the header, else any part of it.
+
+    "column 3" is the third, if no name has that.
+    """
     wanted, names = folded(wanted), [folded(name) for name in names]
-    tests = (lambda name: name == wanted, lambda name: _before_unit(name) == wanted, lambda name: wanted in name)
-    return next(filter(None, ([place for place, name in enumerate(names) if test(name)] for test in tests)), [])
+    tests = (
+        lambda name: name == wanted,
+        lambda name: _before_unit(name) == wanted,
+        lambda name: wanted in _lower_names(name),
+        lambda name: wanted in name,
+    )
+    numbered = [place for place in range(len(names)) if wanted == f"column {place + 1}"]
+    return next(filter(None, ([place for place, name in enumerate(names) if test(name)] for test in tests)), numbered)
 
 
 def find_name(table: Table, names: Sequence[str], wanted: str, kind: str = "column") -> int:
@@ -28,9 +37,11 @@ def find_name(table: Table, names: Sequence[str], wanted: str, kind: str = "colu
     if not found:
         raise table.fault(f"no {kind} '{wanted}'. {suggest(wanted, list(filter(None, names))[:200])}")
     if len(found) > 1:
-        raise table.fault(
-            f"'{wanted}' fits several {kind}s: {listed(names[own] for own in found)}. Give more of the name"
-        )
+        advice = "Give more of the name"
+        if len({folded(names[own]) for own in found}) < len(found):
+            numbers = listed(f"column {own + 1}" for own in found)
+            advice = f"Choose by place: {numbers}" if kind == "column" else "Rename one in the file"
+        raise table.fault(f"'{wanted}' fits several {kind}s: {listed(names[own] for own in found)}. {advice}")
     return found[0]
 
 
@@ -50,7 +61,8 @@ def value_columns(table: Table, source: Source, series: str, taken: Sequence[int
         for column, name in enumerate(table.names)
         if name and column not in taken and looks_numeric(table.cells[column].head(2000)).any()
     ]
-    found = [column for column in numeric if _before_unit(folded(table.names[column])) == series] or numeric
+    found = [column for column in numeric if _before_unit(folded(table.names[column])) == series]
+    found = found or [column for column in numeric if series in _lower_names(folded(table.names[column]))] or numeric
     if len(found) == 1:
         return found
     names = [table.names[column] for column in found]
@@ -93,8 +105,11 @@ def account(whole: Table, table: Table, tests: dict[int, list[str]], used: Seque
 
 
 def added_up(table: Table, columns: list[int], request: SeriesRequest, gaps: bool) -> tuple[Floats, bool, str]:
-    """The columns' sum in kW, kWh a step or as a price per MWh; whether it is energy; and all this in words."""
-    total, units = np.zeros(len(table.cells)), []
+    """The columns' sum in kW, kWh a step or as a price per MWh; whether it is energy; and all this in words.
+
+    A row that lacks one of them is a gap, unless the columns take turns, as tariffs do: each mostly stands alone.
+    """
+    amounts, units = [], []
     for column in columns:
         values, in_cells = read_amounts(table, column, gaps)
         if np.isnan(values).all():
@@ -104,10 +119,14 @@ def added_up(table: Table, columns: list[int], request: SeriesRequest, gaps: boo
         ]
         statements = [f"{table.names[column]} [{in_cells}]", " ".join(f"[{text}]" for own in beside for text in own)]
         units.append(unit_of(table, column, request, statements))
-        total += units[-1].factor * values
+        amounts.append(units[-1].factor * values)
     if len({unit.is_energy for unit in units}) > 1:
         raise table.fault(f"{request.name}: cannot add a column of power to one of energy")
     words = "; ".join(dict.fromkeys(unit.words for unit in units))
+    filled, total = ~np.isnan(amounts), sum(amounts, np.zeros(len(table.cells)))
+    if columns[1:] and np.all(2 * filled[:, filled.sum(axis=0) == 1].sum(axis=1) > filled.sum(axis=1)):
+        total = np.where(filled.any(axis=0), np.nansum(amounts, axis=0), np.nan)
+        words += "; they take turns, so an empty cell counts as 0"
     return total, units[0].is_energy, f"{' + '.join(map(table.called, columns))} ({words})"
 
 
@@ -138,6 +157,11 @@ def unit_of(table: Table, column: int | None, request: SeriesRequest, statements
     )
     cause = f"--unit {name}={request.unit} is no unit" if request.unit else f"the unit of {name} is not clear"
     raise table.fault(f"{cause}. Give --unit {name}={choices}", None, column, unit="MWh" if name == "price" else "kW")
+
+
+def _lower_names(name: str) -> list[str]:
+    """Return what the header's lower rows add to a name, such as "output" and "mw" in "wind [output] [mw]"."""
+    return [_before_unit(part).rstrip("]") for part in name.split(" [")[1:]]
 
 
 def _before_unit(name: str) -> str:

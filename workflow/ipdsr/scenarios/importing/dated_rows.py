@@ -9,8 +9,8 @@ import pandas as pd
 
 from ipdsr.files.numbers import looks_numeric
 from ipdsr.files.table import SUMMARY_LABEL, Table, check_size, folded
-from ipdsr.files.units import UNIT_ALONE
 from ipdsr.scenarios.importing.date_numbers import with_dates_spelt_out
+from ipdsr.scenarios.importing.headers import header_names
 from ipdsr.scenarios.importing.readings import NUMBER
 from ipdsr.scenarios.steps import is_step
 from ipdsr.scenarios.times.stamps import clock_minutes, is_date
@@ -43,10 +43,8 @@ def dated_rows(table: Table) -> Table | None:
     if first == 0:
         names = [f"column {own + 1} (no header)" * bool((table.text(own) != "").any()) for own in table.cells]
         return table.below(0, names, header_rows=0)
-    names, header_rows = top[first - 1], 1
-    if first > 1 and _is_second_header(names, top[first - 2], column):
-        names = [f"{name} [{unit}]" if unit else name for name, unit in zip(top[first - 2], names, strict=True)]
-        header_rows = 2
+    has_steps = len(_across(top[first - 1])) >= LEAST_STEPS_ACROSS
+    names, header_rows = header_names(top[first - 1 if has_steps else 0 : first], column)
     return table.below(first, [name.rstrip(",") for name in names], header_rows)
 
 
@@ -119,12 +117,3 @@ def _first_data_row(top: list[list[str]], first: int, column: int) -> int:
         if alike and is_date(top[row][column]) and looks_numeric(pd.Series(top[first - 1], dtype="str")).any():
             first = row
     return first
-
-
-def _is_second_header(row: list[str], above: list[str], date_column: int) -> bool:
-    """It has units or types: under the dates nothing, or under the others a unit or the same word again."""
-    filled = list(filter(None, row))
-    covered = bool(above[date_column]) and all(name or not unit for name, unit in zip(above, row, strict=True))
-    return covered and (
-        not row[date_column] or len(set(filled)) < len(filled) or any(map(UNIT_ALONE.fullmatch, filled))
-    )

@@ -47,9 +47,10 @@ def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, 
     table.note_left_out(spacing.strays, "readings between the regular steps")
     table.note_left_out(np.isnan(values), "no value")
     starts = spacing.times - spacing.lengths * (reading.marks == "end")
+    moved = starts + _to_own_steps(table, clock, spacing, times, target)
     # Hour 25 belongs to the day before the one that it reaches into.
-    days = (starts if reading.days is None else reading.days.astype(np.intp)) // DAY
-    rows = pd.DataFrame({"start": starts, "day": days, "length": spacing.lengths, "row": np.arange(len(starts))})
+    days = (moved if reading.days is None else reading.days.astype(np.intp)) // DAY
+    rows = pd.DataFrame({"start": moved, "day": days, "length": spacing.lengths, "row": np.arange(len(starts))})
     rows = rows.assign(value=values * (60 / spacing.lengths if is_energy else 1))[~spacing.strays]
     words = f"time from {clock.reading.name}: each interval's {clock.reading.marks or 'start'}, "
     if not is_absolute:
@@ -63,6 +64,27 @@ def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, 
         return _converted(table, rows, UTC, words)
     zone = Named(_zone_of(table, clock, times, starts, spacing.lengths))
     return _converted(table, rows, zone, words, inferred=True)
+
+
+def _to_own_steps(table: Table, clock: Clock, spacing: Spacing, times: Floats, target: str | None) -> Indices:
+    """Return the minutes that move each row to the clock's own steps, as an hourly value at 00:10 is that of hour 0.
+
+    A range says what it covers, and stays. So does a stamp that is on the steps in the `target` zone.
+    """
+    reading, units = clock.reading, np.gcd(spacing.lengths, 60)
+    past = np.rint(spacing.times + reading.minutes - times).astype(np.intp) % units
+    past[spacing.strays | (reading.exact or not spacing.is_regular)] = 0
+    if clock.universal:  # one of the two may be written as 00:59
+        past[(units > 5) & ((past == 1) | (past == units - 1))] = 0
+    if target and past.any():
+        is_wall = clock.universal is None and reading.offsets is None
+        own = offset_at(clock.named.zone if clock.named else target, times[0]) if is_wall else 0
+        past[(spacing.times - own + offset_at(target, times[0])) % units == 0] = 0
+    for row in np.flatnonzero(past)[:1]:
+        stamp, length = clock_label(reading.minutes[row] % DAY), spacing.lengths[row]
+        note(f"{table.source}: stamps such as {stamp} are off the steps of {length} minutes, and are moved onto them.")
+    # An end goes to the step that has most of its interval.
+    return np.where((reading.marks == "end") & (2 * past >= units), units, 0) - past
 
 
 def _ask_if_ends(table: Table, reading: Reading, spacing: Spacing) -> None:

@@ -33,6 +33,7 @@ PART_WORDS = re.compile(r"minute|(?<![a-z])min(?![a-z])|interval|quarter|period"
 # Of the time at which a row was made, which is not the time that it is about.
 PUBLICATION_WORDS = re.compile(r"publi|creat|updat|issue|generated|evaluated|modif|version|trad(e|ing)[ _]?da(y|te)")
 NUMBER = re.compile(r"(?:[a-z]{1,6} ?)?(\d{1,4}(?:[.,]\d+)?) ?[abhx*]?", re.IGNORECASE)
+DATE_PATTERN = re.compile(r"(?<![a-z])(dd?\Wmm?|mm?\Wdd?)\Wyy")
 RATES = (1, 2, 4, 6, 12)  # intervals an hour
 
 
@@ -76,14 +77,29 @@ def readings_of(table: Table, request: SeriesRequest, order: str | None, values:
         dates = [wanted, *(column for column in dates if column != wanted)]
     others = [column for column in table.cells if column not in (*dates, *values)]
     readings: list[Reading] = []
+    clocks = _own_clocks(table, dates, others)
     for place, column in enumerate(dates):
         if not (readings and PUBLICATION_WORDS.search(folded(table.names[column]))):
             with _optional_if(bool(readings)):
-                readings += _from_column(table, column, others, request.date_order, order, is_first=not place)
+                own = [other for other in others if other not in clocks.values() or clocks.get(column) == other]
+                readings += _from_column(table, column, own, request.date_order, order, is_first=not place)
     if not readings:
         cause = "its dates have no time, and no column has the hour. If each row is a scenario, give --layout rows"
         raise table.fault(cause, None, dates[0] if dates else None, layout="rows")
     return readings
+
+
+def _own_clocks(table: Table, dates: list[int], others: list[int]) -> dict[int, int]:
+    """Pair several columns of dates with as many of clocks, if those stand beside them or are named like them."""
+    first, names = table.top()[0], [folded(name) for name in table.names]
+    days = sorted(column for column in dates if ":" not in first[column].removesuffix(" 00:00:00"))
+    clocks = [column for column in others if clock_minutes(first[column]) is not None]
+    if len(days) < 2 or len(days) != len(clocks):
+        return {}
+    pairs, is_end = dict(zip(days, clocks, strict=True)), [bool(END_WORDS.search(name)) for name in names]
+    are_beside = all(abs(day - clock) == 1 for day, clock in pairs.items())
+    are_alike = any(is_end[day] for day in days) and all(is_end[day] == is_end[own] for day, own in pairs.items())
+    return pairs if are_beside or are_alike else {}
 
 
 @contextlib.contextmanager
@@ -100,6 +116,8 @@ def _from_column(
     table: Table, column: int, others: list[int], stated: str | None, usual: str | None, is_first: bool
 ) -> Iterator[Reading]:
     codes, texts = distinct_texts(table, column)
+    if pattern := DATE_PATTERN.search(folded(table.names[column])):
+        usual = "mdy" if pattern[0][0] == "m" else "dmy"
     order = stated or settled_order(texts) or usual or "dmy"
     if not (stated or usual) and needs_order(texts):
         guess = min(("dmy", "mdy"), key=lambda order: np.ptp(_stamps(table, column, codes, texts, order).day))

@@ -27,7 +27,7 @@ def spacing_of(times: Floats, valued: NDArray[np.bool_], are_ends: bool) -> Spac
     if are_ends:
         mirrored = spacing_of(-times, valued, False)
         return mirrored._replace(times=-mirrored.times)
-    whole = np.rint(times).astype(np.intp)
+    whole = np.floor(times + 0.5).astype(np.intp)  # rounding to even would make steps at 07:30 and 22:30 unequal
     distinct = np.unique(whole[valued])
     own = np.maximum(np.searchsorted(distinct, whole, side="right") - 1, 0)
     lengths, phases = (values[own] for values in _grids(distinct))

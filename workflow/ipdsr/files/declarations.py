@@ -1,0 +1,64 @@
+"""What the rows above a table's header declare: the marks of a missing value, and a fixed offset from UTC."""
+
+import functools
+import re
+from collections.abc import Iterator
+
+Rows = tuple[tuple[str, ...], ...]
+
+_MISSING = re.compile(r"missing|no[ _-]?data|not available|fill[ _]?value|fehlw|fehlend|manquant|faltante", re.I)
+_MARKING = re.compile(r"value for|\b(mark(s|ed|er)|coded|flagged|means)\b|indicat|denot|fill[ _]?value|nodata", re.I)
+_MARK = re.compile(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?|[^\s\d]{1,6}")
+# No one counts missing values with such a number, as one does in "Missing values: 12".
+_SENTINEL = re.compile(r"-.*|9{3}.*|.*e.*|\D+")
+_OFFSET_NAME = re.compile(r"(utc|gmt|tz|zone)[ _-]?offset|offset (from|to) (utc|gmt)|^\W*time[ _]?zone", re.I)
+_OFFSET = re.compile(r"(utc|gmt)?[-+]?(\d\d?:\d\d|\d+(\.\d+)?)")
+
+
+@functools.lru_cache(16)
+def missing_marks(rows: Rows) -> frozenset[str]:
+    """Return the texts, in lower case, that stand for a missing value, as -999 does after "Missing data: -999"."""
+    return frozenset(
+        value
+        for statement, value in _stated(rows, _MISSING, _MARK)
+        if _SENTINEL.fullmatch(value) or _MARKING.search(statement)
+    )
+
+
+def declared_offset(rows: Rows) -> float | None:
+    """Return the minutes by which the file's clock is ahead of UTC, if a field such as "UTC offset" states them."""
+    for statement, value in _stated(rows, _OFFSET_NAME, _OFFSET):
+        if value[0].isalpha() and "offset" not in statement.lower():
+            continue  # as a zone's name, UTC+1 may have summer time
+        number, sign = value.lstrip("utcgm+-"), -1 if "-" in value else 1
+        if clock := re.fullmatch(r"(\d\d?):(\d\d)", number) or (
+            "sec" not in statement.lower() and re.fullmatch(r"([01]\d)(\d\d)", number)
+        ):
+            minutes = 60.0 * int(clock[1]) + int(clock[2])
+        else:
+            # Offsets are multiples of 15 minutes up to 14 hours, so the size tells hours, minutes and seconds apart.
+            size = float(number)
+            minutes = 60 * size if size <= 14 else size if size <= 14 * 60 else size / 60
+        if minutes <= 14 * 60 and not minutes % 15:
+            return sign * minutes
+    return None
+
+
+def _stated(rows: Rows, name: re.Pattern[str], value: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+    """Yield each cell that has the `name`, with its `value`: from the same cell, the next one, or the one below."""
+    for place, row in enumerate(rows):
+        below = rows[place + 1] if place + 1 < len(rows) else ()
+        for column, cell in enumerate(row):
+            if found := name.search(cell[:1000]):
+                before, after = cell[: found.start()][-100:], cell[found.end() : 1000]
+                candidates = [
+                    *re.findall(r"(?:[:=]|^\S* |\b(?:as|by|with|is|are)\b) *(\S+)(?= *$| \(|(?<=[.,;]) | h\b)", after),
+                    *re.findall(r"(\S+) *(?:=|\b(?:means|marks|indicates|denotes|is|for)\b)[a-z ]*$", before),
+                ]
+                if not re.search(r"[:=] *\S", after):
+                    beside = (*row[column + 1 : column + 2], *below[column : column + 1])
+                    candidates += [own for own in beside if own[-1:].isdigit()]
+                words = (word.lower().replace("\u2212", "-").rstrip(".,;").strip("\"'()") for word in candidates)
+                # A word of prose must not hide a number that follows it.
+                fitting = sorted(filter(value.fullmatch, words), key=lambda word: not word[-1].isdigit())
+                yield from ((cell, word) for word in fitting[:1])
