@@ -57,11 +57,19 @@ def test_an_export_with_spaces(header, row):
     assert imported("--price", export(header, stamps(), row), "price")[1]["price"].tolist() == [HOURS.tolist()] * 2
 
 
+def test_a_title_as_wide_as_the_table_still_declares():
+    title = "UTC offset: +01:00\nMissing value: -999\ntime price other"
+    file = export(title, stamps("2024-06-01 01:00"), lambda t: f"{t} {-999 if t.hour == 5 else (t.hour - 1) % 24} 3")
+    assert imported("--price", file, "--timezone", "UTC")[1]["price"].tolist() == [HOURS.tolist()] * 2
+
+
 def test_a_matrix_with_spaces_and_a_column_with_spaces_for_thousands():
     np.savetxt("in.txt", PRICES)
     assert imported("--price", "in.txt", "--layout", "rows")[1]["price"].tolist() == PRICES
     column = written("in.txt", "1 250\n980\n12 400")
     assert imported("--price", column, "--layout", "columns")[1]["price"].tolist() == [[1250, 980, 12_400]]
+    column = written("in.txt", "5.5 ct/kWh\n7.5 ct/kWh")
+    assert imported("--price", column, "--layout", "columns")[1]["price"].tolist() == [[55, 75]]
 
 
 def test_spaces_never_shift_a_value_under_another_name():

@@ -19,6 +19,7 @@ TWO_DAYS = [HOURS.tolist()] * 2
         ("Missing values are marked as 0. Range: -20 to 50", "0"),
         ("missing_value,9999.9", "9999.9"),
         ("site,_FillValue\nA,1e+20", "1e20"),
+        ("Missing values, if any, are shown as -99", "-99"),
         ("NODATA_value -1", "-1"),
         ("Missing data: 'M'", "M"),
         ("Load", "ND"),
@@ -33,7 +34,10 @@ def test_a_mark_for_a_missing_value_is_a_gap(title, mark, header):
     assert "interpolated 1 of 24" in report
 
 
-@pytest.mark.parametrize("title", ["Missing values: 0", "Mean market prices; missing: 3", "Missing hours are set to 0"])
+@pytest.mark.parametrize(
+    "title",
+    ["Missing values: 0", "Mean market prices; missing: 3", "Missing hours are set to 0", "Quality: 1 means missing"],
+)
 def test_a_count_of_missing_values_is_no_mark(title):
     file = export(f"{title}\ntime,price", stamps(), lambda t: f"{t},{t.hour**2 % 13}")
     assert imported("--price", file)[1]["price"].tolist() == [(HOURS**2 % 13).tolist()] * 2

@@ -48,6 +48,7 @@ def prices(header, row, *options, times=None):
         ("from;to;from;to", lambda t: f"{t:%Y-%m-%d};{t + HOUR:%Y-%m-%d};{t:%H:%M};{t + HOUR:%H:%M}"),
         ("UTC day;UTC time;day;time", lambda t: f"{t - 2 * HOUR:%Y-%m-%d;%H:%M};{t:%Y-%m-%d;%H:%M}"),
         ("YR;MO;DY;HR", lambda t: f"{t.year};{t.month};{t.day};{t.hour}"),
+        ("Vuosi;Kk;Pv;hour", lambda t: f"{t.year}.0;{t.month}.0;{t.day}.0;{t.hour}.0"),
         ("asema;rok;měsíc;den;čas", lambda t: f"x;{t:%Y;%m;%d;%H:%M}"),
         ("Dzień;Miesiąc;Rok;Godzina", lambda t: f"{t.day};{t.month};{t.year};{t.hour + 1}"),
         ("time", lambda t: f"{t:%d %m %Y %H:%M}"),
@@ -59,7 +60,7 @@ def prices(header, row, *options, times=None):
         ("end", lambda t: f"{t:%Y-%m-%d %H}:50"),
         ("end", lambda t: f"{t + HOUR:%Y-%m-%d %H}:05"),
     ],
-    ids=range(39),
+    ids=range(40),
 )
 def test_stamps_as_operators_write_them(header, time):
     assert prices(f"{header};price", lambda t: f"{time(t)};{t.hour}") == TWO_DAYS
@@ -118,10 +119,19 @@ def test_stamps_in_the_middle_of_their_quarter_hours_keep_the_energy():
     assert "off the steps of 15 minutes" in report
 
 
+def test_empty_rows_between_hourly_values_are_not_stamps_past_the_hour():
+    times = stamps("2024-10-27", 1, "15min", "Europe/Berlin")
+    file = export("time,price", times, lambda t: f"{t:%Y-%m-%d %H:%M},{'-' if t.minute else t.hour + t.fold}")
+    _, series, report = imported("--price", file, *FIT)
+    assert series["price"].tolist() == [[0, 1, 2.5, *range(3, 24)]]
+    assert "off the steps" not in report
+
+
 def test_half_hours_that_a_zone_or_a_range_explains_stay():
     india = ("--timezone", "Asia/Kolkata")
     assert prices("time (UTC),price", lambda t: f"{t - 5.5 * HOUR},{t.hour}", *india) == TWO_DAYS
     assert prices("time,price", lambda t: f"{t}Z,{t.hour}", *india)[1][0][:3] == [18, 19, 19]
+    assert prices("time,price", lambda t: f"{t + 5.5 * HOUR}+05:30,{t.hour}", "--timezone", "UTC") == TWO_DAYS
     ranges = prices("time,price", lambda t: f"{t:%d.%m.%Y %H}:30 - {t + HOUR:%H}:30,{t.hour}")
     assert ranges[1][0][:3] == [23, 0, 0]
 

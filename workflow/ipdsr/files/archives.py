@@ -40,14 +40,15 @@ class Unpacking:
 
     @contextmanager
     def gunzipped(self, path: Path, source: str, depth: int = 1) -> Iterator[Path]:
-        """Give a scratch file with the content. It is counted as it comes, since gzip states no reliable size."""
+        """Give a scratch file with the content. It is counted first, since gzip states no reliable size."""
         with tempfile.TemporaryDirectory() as scratch:
             copy = Path(scratch, "content")
             try:
                 with gzip.open(path) as packed, copy.open("wb") as file:
                     while block := packed.read(1 << 20):
                         self._count(len(block), 0, depth)
-                        file.write(block)
+                    packed.seek(0)
+                    shutil.copyfileobj(packed, file)
             except (OSError, EOFError, zlib.error) as error:
                 raise InputError(f"{source}: cannot unpack it: {error}") from error
             yield copy

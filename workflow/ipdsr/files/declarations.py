@@ -3,11 +3,13 @@
 import functools
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 
 Rows = tuple[tuple[str, ...], ...]
 
 _MISSING = re.compile(r"missing|no[ _-]?data|not available|fill[ _]?value|fehlw|fehlend|manquant|faltante", re.I)
 _MARKING = re.compile(r"value for|\b(mark(s|ed|er)|coded|flagged|means)\b|indicat|denot|fill[ _]?value|nodata", re.I)
+_FLAGS = re.compile(r"\bflags?\b|status|quality", re.I)  # their codes are those of another column
 _MARK = re.compile(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?|[^\s\d]{1,6}")
 # No one counts missing values with such a number, as one does in "Missing values: 12".
 _SENTINEL = re.compile(r"-.*|9{3}.*|.*e.*|\D+")
@@ -21,7 +23,7 @@ def missing_marks(rows: Rows) -> frozenset[str]:
     return frozenset(
         value
         for statement, value in _stated(rows, _MISSING, _MARK)
-        if _SENTINEL.fullmatch(value) or _MARKING.search(statement)
+        if _SENTINEL.fullmatch(value) or (_MARKING.search(statement) and not _FLAGS.search(statement))
     )
 
 
@@ -45,20 +47,26 @@ def declared_offset(rows: Rows) -> float | None:
 
 
 def _stated(rows: Rows, name: re.Pattern[str], value: re.Pattern[str]) -> Iterator[tuple[str, str]]:
-    """Yield each cell that has the `name`, with its `value`: from the same cell, the next one, or the one below."""
-    for place, row in enumerate(rows):
-        below = rows[place + 1] if place + 1 < len(rows) else ()
-        for column, cell in enumerate(row):
-            if found := name.search(cell[:1000]):
-                before, after = cell[: found.start()][-100:], cell[found.end() : 1000]
-                candidates = [
-                    *re.findall(r"(?:[:=]|^\S* |\b(?:as|by|with|is|are)\b) *(\S+)(?= *$| \(|(?<=[.,;]) | h\b)", after),
-                    *re.findall(r"(\S+) *(?:=|\b(?:means|marks|indicates|denotes|is|for)\b)[a-z ]*$", before),
-                ]
-                if not re.search(r"[:=] *\S", after):
-                    beside = (*row[column + 1 : column + 2], *below[column : column + 1])
-                    candidates += [own for own in beside if own[-1:].isdigit()]
-                words = (word.lower().replace("\u2212", "-").rstrip(".,;").strip("\"'()") for word in candidates)
-                # A word of prose must not hide a number that follows it.
-                fitting = sorted(filter(value.fullmatch, words), key=lambda word: not word[-1].isdigit())
-                yield from ((cell, word) for word in fitting[:1])
+    """Yield each statement that has the `name`, with its `value`. It is a cell, or a line that delimiters cut up."""
+    for row, below in zip_longest(rows, rows[1:], fillvalue=()):
+        cells = [(cell, (*row[place + 1 : place + 2], *below[place : place + 1])) for place, cell in enumerate(row)]
+        for statements in (cells, [(" ".join(filter(None, row)), ())]):
+            found = [(text, own) for text, beside in statements if (own := _value(text[:1000], beside, name, value))]
+            if found:
+                yield from found
+                break
+
+
+def _value(text: str, beside: tuple[str, ...], name: re.Pattern[str], value: re.Pattern[str]) -> str | None:
+    """Find it as in "name: 5", "name is 5" or "5 = name"; or else as a number in a cell `beside` the name."""
+    if not (found := name.search(text)):
+        return None
+    before, after = text[: found.start()][-100:], text[found.end() :]
+    candidates = [
+        *re.findall(r"(?:[:=]|^\S* |\b(?:as|by|with|is|are)\b) *(\S+)(?= *$| \(|(?<=[.,;]) | h\b)", after),
+        *re.findall(r"(\S+) *(?:=|\b(?:means|marks|indicates|denotes|is|for)\b)[a-z ]*$", before),
+        *(cell for cell in beside if cell[-1:].isdigit() and not re.search(r"[:=] *\S", after)),
+    ]
+    words = (word.lower().replace("\u2212", "-").rstrip(".,;").strip("\"'()") for word in candidates)
+    # A word of prose must not hide a number that follows it.
+    return min(filter(value.fullmatch, words), key=lambda word: not word[-1].isdigit(), default=None)

@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
+from ipdsr.errors import note
 from ipdsr.files.declarations import missing_marks
 from ipdsr.files.table import NO_VALUE, Table, as_text
 from ipdsr.files.units import WITH_UNIT, without_unit
 
-GAPS = ("", "-", "--", "–", "—", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "#nv")
-GAPS += ("nd", "n/d", "#n/d", "n.d.", "n.a.", "n.v.", "k.a.", "missing")
+GAPS = (
+    *("", "-", "--", "–", "—", "nan", "null", "none", "missing"),
+    *("n/e", "n/a", "na", "n.a.", "#n/a", "nd", "n/d", "n.d.", "#n/d", "n.v.", "#nv", "k.a."),
+)
 EVIDENCE_ROWS = 5000
 _NUMBER = (
     r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -49,14 +52,20 @@ def read_numbers(table: Table, column: int, gaps: bool = False, percent: bool = 
         position = int(np.argmax(bad))
         cell = str(cells.iloc[position]).strip()[:60] if cells.iloc[position] is not None else ""
         raise table.fault(NO_VALUE.get(cell, f"{cell!r} is not a finite number"), cells.index[position], column)
-    if marks:
-        numbers = pd.to_numeric(pd.Series([mark.replace(",", ".") for mark in marks]), errors="coerce")
-        is_marked = np.isin(values, numbers) | as_text(cells).str.lower().isin(marks).to_numpy(bool)
-        if is_marked.any() and not gaps:
-            cause = f"has no value: the title says that {values[is_marked][0]:g} marks a missing one"
-            raise table.fault(cause, cells.index[is_marked][0], column)
-        return np.where(is_marked, np.nan, values)
-    return values
+    return _without_marks(table, column, values, marks, gaps) if marks else values
+
+
+def _without_marks(table: Table, column: int, values: Floats, marks: frozenset[str], gaps: bool) -> Floats:
+    """Put NaN for the numbers that the title declares as `marks` of a missing value, if there may be `gaps`."""
+    numbers = pd.to_numeric(pd.Series([mark.replace(",", ".") for mark in marks]), errors="coerce")
+    is_marked = np.isin(values, numbers) | (table.text(column).isin(marks).to_numpy(bool) & ~np.isnan(values))
+    for row in np.flatnonzero(is_marked)[:1]:
+        cause = f"has no value: the title says that {values[row]:g} marks a missing one"
+        fault = table.fault(cause, table.cells.index[row], column)
+        if not gaps:
+            raise fault
+        note(f"{fault}. Each such cell is a gap.")
+    return np.where(is_marked, np.nan, values)
 
 
 def looks_numeric(cells: pd.Series) -> np.ndarray:

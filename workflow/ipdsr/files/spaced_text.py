@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ipdsr.errors import InputError
 from ipdsr.files.table import folded
+from ipdsr.files.units import WITH_UNIT
 
 _QUOTED, _UNIT = r'"(?:[^"]|"")*+"(?!\S)', r"(?: [(\[][^()\[\]]*+[)\]](?!\S))?"
 ALIGNED = re.compile(rf"{_QUOTED}|\S++(?: \S++)*+")  # two spaces or more end a cell
@@ -14,10 +15,10 @@ STAMPED = re.compile(rf"{_QUOTED}|(?:\d++[-/.]\d++[-/.]\d++ (?=\d\d?:\d\d))?\S++
 WORDS = re.compile(rf"{_QUOTED}|\S++{_UNIT}")
 CLOCK_COLUMN = re.compile(r'\S +"?(time|step|hour|period|(uhr)?zeit|heures?|h?ora)\b', re.IGNORECASE)
 NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
-GROUPED_NUMBER = re.compile(r"[-+]?[1-9]\d?\d? \d{3}([.,]\d+)?")
+ONE_AMOUNT = re.compile(rf"\S+|[-+]?[1-9]\d?\d? \d{{3}}([.,]\d+)?|{WITH_UNIT}")
 
 
-class Spacing(NamedTuple):
+class SpacedLayout(NamedTuple):
     """The pattern of a `cell`, the number of cells in a row, and the place of the table's `first` line."""
 
     cell: re.Pattern[str]
@@ -47,25 +48,25 @@ class Spacing(NamedTuple):
                 yield '"' + line.strip().replace('"', '""') + '"\n'
 
 
-def spacing_of(lines: list[str], key: str | None) -> Spacing | None:
+def spaced_layout(lines: list[str], key: str | None) -> SpacedLayout | None:
     """Find the way of splitting under which most of a file's first `lines` are equally long. None if it is no table."""
     numbered = [line for line in lines if any(map(NUMBER.fullmatch, line.split()))]
     if 2 * len(numbered) < sum(bool(line.strip()) for line in lines) and not any(key in line.split() for line in lines):
         return None
-    if all(GROUPED_NUMBER.fullmatch(line.strip()) or len(line.split()) == 1 for line in numbered):
-        return None  # one column, with a space for thousands
-    found: list[tuple[int, Spacing]] = []
+    if all(ONE_AMOUNT.fullmatch(line.strip()) for line in numbered):
+        return None  # one column, perhaps with a space for thousands or before a unit
+    found: list[tuple[int, SpacedLayout]] = []
     # A clock is a column of its own only if the header has a name for it. Else the names would shift.
     for cell in (ALIGNED, STAMPED, WORDS)[: 2 + any(map(CLOCK_COLUMN.search, lines))]:
         width = Counter(len(cell.findall(line)) for line in numbered).most_common(1)[0][0]
-        spacing = Spacing(cell, width, 0)
-        rows = [(place, cells) for place, line in enumerate(lines) if (cells := spacing.cells(line))]
+        layout = SpacedLayout(cell, width, 0)
+        rows = [(place, cells) for place, line in enumerate(lines) if (cells := layout.cells(line))]
         fits = [len(cells) == width for _, cells in rows]
         starts = (
             place
             for (place, cells), fit, next_fits in zip(rows, fits, [*fits[1:], True], strict=True)
-            if (fit and next_fits) or ((fit or next_fits) and key in (folded(own.strip('"')) for own in cells[:2]))
+            if (fit and next_fits) or ((fit or next_fits) and key in [folded(own.strip('"')) for own in cells[:2]])
         )
         if width > 1:
-            found.append((sum(fits), spacing._replace(first=next(starts, 0))))
+            found.append((sum(fits), layout._replace(first=next(starts, 0))))
     return max(found, key=lambda own: own[0])[1] if found else None

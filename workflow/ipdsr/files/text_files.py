@@ -17,7 +17,7 @@ import pyarrow.csv
 
 from ipdsr.errors import InputError, note
 from ipdsr.files.encodings import evident_encoding
-from ipdsr.files.spaced_text import Spacing, spacing_of
+from ipdsr.files.spaced_text import SpacedLayout, spaced_layout
 from ipdsr.files.table import HEADER_ROWS, FileOptions, Table, check_size, folded
 
 DELIMITERS = "\t;|,"  # a comma last, as it also stands in numbers and dates
@@ -35,16 +35,16 @@ def read_text(path: Path, source: str, options: FileOptions, key: str | None, la
         sample = file.read(BLOCK)
     try:
         delimiter, rows = _split(sample, key)
-        spacing = _spacing(sample, delimiter, rows, key)
-        delimiter, width = (" ", spacing.width) if spacing else (delimiter, max(map(len, rows), default=1))
+        layout = _layout(sample, delimiter, rows, key)
+        delimiter, width = (" ", layout.width) if layout else (delimiter, max(map(len, rows), default=1))
         check_size(source, lines, width)
         is_plain = labels and delimiter == "," and encoding.startswith("utf-8") and options.decimal is None
         if is_plain and path.stat().st_size > LARGE_BYTES and (plain := _plain(path, rows[0], labels)) is not None:
             return Table(source, plain, options, tuple(rows[0]), delimiter=delimiter)
-        with _opened(path, encoding, spacing, source) as file:
+        with _opened(path, encoding, layout, source) as file:
             cells = pd.read_csv(
                 file,
-                sep="\t" if spacing else delimiter,
+                sep="\t" if layout else delimiter,
                 header=None,
                 names=range(width + 1),
                 dtype="str",
@@ -59,25 +59,25 @@ def read_text(path: Path, source: str, options: FileOptions, key: str | None, la
 
 
 @contextmanager
-def _opened(path: Path, encoding: str, spacing: Spacing | None, source: str) -> Iterator[IO[str]]:
+def _opened(path: Path, encoding: str, layout: SpacedLayout | None, source: str) -> Iterator[IO[str]]:
     """Open the file; or if spaces separate its cells, a copy with tabs."""
     with path.open(encoding=encoding, newline="") as file:
-        if spacing is None:
+        if layout is None:
             yield file
             return
         with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as copy:
-            copy.writelines(spacing.with_tabs(file, source))
+            copy.writelines(layout.with_tabs(file, source))
             copy.seek(0)
             yield copy
 
 
-def _spacing(sample: str, delimiter: str, rows: list[list[str]], key: str | None) -> Spacing | None:
+def _layout(sample: str, delimiter: str, rows: list[list[str]], key: str | None) -> SpacedLayout | None:
     """Spaces are the last resort: most rows must lack the `delimiter`, unless it is a comma that only numbers have."""
     lines, widths = list(islice(io.StringIO(sample, newline=""), HEADER_ROWS)), [len(row) for row in rows if row]
-    if any(len(row) > 1 and key in map(folded, row) for row in rows):
+    if any(len(row) > 1 and key in [*map(folded, row)] for row in rows):
         return None
     is_decimal = delimiter == "," and 1 in widths and not any(map(DELIMITER_OUTSIDE_NUMBERS.search, lines))
-    return spacing_of(lines, key) if is_decimal or 2 * widths.count(1) > len(widths) else None
+    return spaced_layout(lines, key) if is_decimal or 2 * widths.count(1) > len(widths) else None
 
 
 def _encoding_and_lines(path: Path, source: str, options: FileOptions) -> tuple[str, int]:

@@ -35,7 +35,8 @@ def _from_unnamed_parts(table: Table, top: list[list[str]]) -> Table | None:
     for position, (header, row) in enumerate(zip([list(table.names), *top], top, strict=False), start=-1):
         for start in range(len(header) - 2):
             columns, cells, names = [start, start + 1, start + 2], row[start : start + 3], header[start : start + 3]
-            if not THREE_PARTS.fullmatch(" ".join(cells)) or not all(name[:1].isalpha() for name in names):
+            cells = [cell.removesuffix(".0") for cell in cells]
+            if not THREE_PARTS.fullmatch(" ".join(cells)) or any(name[:1].isdigit() for name in names):
                 continue
             mark, forms = ("-", ["%Y-%m-%d"]) if len(cells[0]) == 4 else ("/", ["%d/%m/%Y", "%m/%d/%Y"])
             spelt = _from_parts(table, position, header, columns, mark)
@@ -54,7 +55,7 @@ def _runs_day_by_day(dates: pd.DatetimeIndex) -> bool:
 
 def _from_parts(table: Table, position: int, header: list[str], columns: list[int], mark: str) -> Table:
     """Join the parts below the `header` at `position`, in the last of their columns. The title stays as it is."""
-    first, second, third = map(table.text, columns)
+    first, second, third = (table.text(column).str.removesuffix(".0") for column in columns)
     is_title, last = np.arange(len(first)) < position, max(columns)
     dates = (first + mark + second + mark + third).str.strip(mark)
     dates.iloc[max(position, 0) : position + 1] = header[columns[0]]

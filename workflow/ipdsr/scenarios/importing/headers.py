@@ -27,10 +27,10 @@ def header_names(rows: list[list[str]], date_column: int) -> tuple[list[str], in
     return _joined(levels), len(levels)
 
 
-def _declared(rows: list[list[str]]) -> tuple[frozenset[str], float | None]:
-    """Return what the rows declare. A row that adds to this belongs to the title, however wide it is."""
+def _declared(rows: list[list[str]]) -> tuple[set[str], float | None]:
+    """Return the numbers that the rows declare. A row that adds one belongs to the title, however wide it is."""
     title = tuple(map(tuple, rows))
-    return missing_marks(title), declared_offset(title)
+    return {mark for mark in missing_marks(title) if mark[-1].isdigit()}, declared_offset(title)
 
 
 def _joined(levels: list[list[str]]) -> list[str]:
@@ -46,7 +46,7 @@ def _repeats(levels: list[list[str]]) -> bool:
 def _unmerged(row: list[str], below: list[str], date_column: int) -> list[str]:
     """Repeat each name over the columns that it spans. A spreadsheet stores merged cells in the first of them."""
     start = date_column + 1
-    spans = accumulate(row[start:], lambda left, name: name or left)
+    spans: list[str] = list(accumulate(row[start:], lambda left, name: name or left))
     return row[:start] + [
         span if lower else name for name, span, lower in zip(row[start:], spans, below[start:], strict=True)
     ]

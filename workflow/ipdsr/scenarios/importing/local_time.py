@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import note
@@ -47,7 +48,7 @@ def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, 
     table.note_left_out(spacing.strays, "readings between the regular steps")
     table.note_left_out(np.isnan(values), "no value")
     starts = spacing.times - spacing.lengths * (reading.marks == "end")
-    moved = starts + _to_own_steps(table, clock, spacing, times, target)
+    moved = starts + _to_own_steps(table, clock, spacing, times, ~np.isnan(values), target)
     # Hour 25 belongs to the day before the one that it reaches into.
     days = (moved if reading.days is None else reading.days.astype(np.intp)) // DAY
     rows = pd.DataFrame({"start": moved, "day": days, "length": spacing.lengths, "row": np.arange(len(starts))})
@@ -66,21 +67,27 @@ def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, 
     return _converted(table, rows, zone, words, inferred=True)
 
 
-def _to_own_steps(table: Table, clock: Clock, spacing: Spacing, times: Floats, target: str | None) -> Indices:
+def _to_own_steps(
+    table: Table, clock: Clock, spacing: Spacing, times: Floats, valued: NDArray[np.bool_], target: str | None
+) -> Indices:
     """Return the minutes that move each row to the clock's own steps, as an hourly value at 00:10 is that of hour 0.
 
-    A range says what it covers, and stays. So does a stamp that is on the steps in the `target` zone.
+    A range says what it covers, and stays. So does a stamp that is on the steps in UTC or in the `target` zone.
     """
     reading, units = clock.reading, np.gcd(spacing.lengths, 60)
+    if reading.exact or not spacing.is_regular:
+        return np.zeros_like(units)
     past = np.rint(spacing.times + reading.minutes - times).astype(np.intp) % units
-    past[spacing.strays | (reading.exact or not spacing.is_regular)] = 0
     if clock.universal:  # one of the two may be written as 00:59
         past[(units > 5) & ((past == 1) | (past == units - 1))] = 0
-    if target and past.any():
-        is_wall = clock.universal is None and reading.offsets is None
-        own = offset_at(clock.named.zone if clock.named else target, times[0]) if is_wall else 0
-        past[(spacing.times - own + offset_at(target, times[0])) % units == 0] = 0
-    for row in np.flatnonzero(past)[:1]:
+    is_wall = clock.universal is None and reading.offsets is None
+    own = (clock.named.zone if clock.named else target) if is_wall else None
+    for zone in ("UTC", target or "UTC"):
+        past[(spacing.times - offset_at(own or "UTC", times[0]) + offset_at(zone, times[0])) % units == 0] = 0
+    # Empty rows, such as the quarter-hours between hourly prices, only move along with their neighbours.
+    counts = valued & ~spacing.strays
+    past = pd.Series(past).where(counts).ffill().bfill().fillna(0).to_numpy(np.intp)
+    for row in np.flatnonzero(counts & (past > 0))[:1]:
         stamp, length = clock_label(reading.minutes[row] % DAY), spacing.lengths[row]
         note(f"{table.source}: stamps such as {stamp} are off the steps of {length} minutes, and are moved onto them.")
     # An end goes to the step that has most of its interval.
