@@ -60,7 +60,9 @@ def test_an_export_with_spaces(header, row):
 def test_a_title_as_wide_as_the_table_still_declares():
     title = "UTC offset: +01:00\nMissing value: -999\ntime price other"
     file = export(title, stamps("2024-06-01 01:00"), lambda t: f"{t} {-999 if t.hour == 5 else (t.hour - 1) % 24} 3")
-    assert imported("--price", file, "--timezone", "UTC")[1]["price"].tolist() == [HOURS.tolist()] * 2
+    assert (
+        imported("--price", file, "--timezone", "UTC", "--stamp", "start")[1]["price"].tolist() == [HOURS.tolist()] * 2
+    )
 
 
 def test_a_matrix_with_spaces_and_a_column_with_spaces_for_thousands():

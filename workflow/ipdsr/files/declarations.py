@@ -50,11 +50,9 @@ def _stated(rows: Rows, name: re.Pattern[str], value: re.Pattern[str]) -> Iterat
     """Yield each statement that has the `name`, with its `value`. It is a cell, or a line that delimiters cut up."""
     for row, below in zip_longest(rows, rows[1:], fillvalue=()):
         cells = [(cell, (*row[place + 1 : place + 2], *below[place : place + 1])) for place, cell in enumerate(row)]
-        for statements in (cells, [(" ".join(filter(None, row)), ())]):
-            found = [(text, own) for text, beside in statements if (own := _value(text[:1000], beside, name, value))]
-            if found:
-                yield from found
-                break
+        for text, beside in (*cells, (" ".join(filter(None, row)), ())):
+            if own := _value(text[:1000], beside, name, value):
+                yield text, own
 
 
 def _value(text: str, beside: tuple[str, ...], name: re.Pattern[str], value: re.Pattern[str]) -> str | None:
@@ -63,7 +61,7 @@ def _value(text: str, beside: tuple[str, ...], name: re.Pattern[str], value: re.
         return None
     before, after = text[: found.start()][-100:], text[found.end() :]
     candidates = [
-        *re.findall(r"(?:[:=]|^\S* |\b(?:as|by|with|is|are)\b) *(\S+)(?= *$| \(|(?<=[.,;]) | h\b)", after),
+        *re.findall(r"(?:[:=]|^\S* (?=\S*\d)|\b(?:as|by|with|is|are)\b) *(\S+)(?= *$| \(|(?<=[.,;]) | h\b)", after),
         *re.findall(r"(\S+) *(?:=|\b(?:means|marks|indicates|denotes|is|for)\b)[a-z ]*$", before),
         *(cell for cell in beside if cell[-1:].isdigit() and not re.search(r"[:=] *\S", after)),
     ]

@@ -71,7 +71,7 @@ class Table:
     def below(self, position: int, names: list[str], header_rows: int = 1) -> "Table":
         """The rows from `position` on, under these column names."""
         above = tuple(map(tuple, self.top()[: position - header_rows]))
-        title = tuple(", ".join(filter(None, row)) for row in above)
+        title = tuple((" " if self.delimiter == " " else ", ").join(filter(None, row)) for row in above)
         remarks = (f"above the header, and not read as data: {listed(title)}",) * bool(title)
         return replace(
             self,

@@ -1,7 +1,5 @@
 """The names of a time series' columns, from a header of one row or several."""
 
-from itertools import accumulate
-
 from ipdsr.files.declarations import declared_offset, missing_marks
 from ipdsr.files.units import UNIT_ALONE
 
@@ -45,8 +43,8 @@ def _repeats(levels: list[list[str]]) -> bool:
 
 def _unmerged(row: list[str], below: list[str], date_column: int) -> list[str]:
     """Repeat each name over the columns that it spans. A spreadsheet stores merged cells in the first of them."""
-    start = date_column + 1
-    spans: list[str] = list(accumulate(row[start:], lambda left, name: name or left))
-    return row[:start] + [
-        span if lower else name for name, span, lower in zip(row[start:], spans, below[start:], strict=True)
-    ]
+    names, latest = list(row), ""
+    for column in range(date_column + 1, len(row)):
+        latest = row[column] or latest
+        names[column] = latest if below[column] else row[column]
+    return names
