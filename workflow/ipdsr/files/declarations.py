@@ -13,7 +13,7 @@ _FLAGS = re.compile(r"\bflags?\b|status|quality", re.I)  # their codes are those
 _MARK = re.compile(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?|[^\s\d]{1,6}")
 # No one counts missing values with such a number, as one does in "Missing values: 12".
 _SENTINEL = re.compile(r"-.*|9{3}.*|.*e.*|\D+")
-_OFFSET_NAME = re.compile(r"(utc|gmt|tz|zone)[ _-]?offset|offset (from|to) (utc|gmt)|^\W*time[ _]?zone", re.I)
+OFFSET_NAME = re.compile(r"(utc|gmt|tz|zone)[ _-]?offset|offset (from|to) (utc|gmt)|^\W*time[ _]?zone", re.I)
 _OFFSET = re.compile(r"(utc|gmt)?[-+]?(\d\d?:\d\d|\d+(\.\d+)?)")
 
 
@@ -29,7 +29,7 @@ def missing_marks(rows: Rows) -> frozenset[str]:
 
 def declared_offset(rows: Rows) -> float | None:
     """Return the minutes by which the file's clock is ahead of UTC, if a field such as "UTC offset" states them."""
-    for statement, value in _stated(rows, _OFFSET_NAME, _OFFSET):
+    for statement, value in _stated(rows, OFFSET_NAME, _OFFSET):
         if value[0].isalpha() and "offset" not in statement.lower():
             continue  # as a zone's name, UTC+1 may have summer time
         number, sign = value.lstrip("utcgm+-"), -1 if "-" in value else 1

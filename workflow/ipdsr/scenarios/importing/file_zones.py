@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
-from ipdsr.files.declarations import declared_offset
+from ipdsr.files.declarations import OFFSET_NAME, declared_offset
 from ipdsr.files.table import Table, folded
 from ipdsr.scenarios.importing.readings import PUBLICATION_WORDS, Reading
 from ipdsr.scenarios.times.stamps import DAY
@@ -50,9 +50,9 @@ def title_zones(table: Table, reading: Reading, target: str | None) -> set[Named
         line for line in table.title if not (PUBLICATION_WORDS.search(folded(line)) and re.search(r"\d:\d\d", line))
     ]
     text = re.sub(r"\d:\d\d(:\d\d)? ?([AP]M )?\(?[A-Z]{1,4}\b([+-][\d:]+)?", " ", " ".join(lines))
-    zones = zones_named(text, target, prose=True)
     if (offset := declared_offset(table.title_cells)) is not None:
-        return _at_offset(offset, zones, reading, target)
+        return _at_offset(offset, zones_named(OFFSET_NAME.sub(" ", text), target, prose=True), reading, target)
+    zones = zones_named(text, target, prose=True)
     if LOCAL_WORDS.search(folded(text)) and zones == {UTC}:
         zones.add(Named("local time"))
     return zones
@@ -60,12 +60,11 @@ def title_zones(table: Table, reading: Reading, target: str | None) -> set[Named
 
 def _at_offset(offset: float, zones: set[Named], reading: Reading, target: str | None) -> set[Named]:
     """A declared offset goes before a zone beside it, unless the rows show that zone's clock changes."""
-    regions = [named for named in zones if not named.is_universal]
+    regions = [zone for named in zones if not named.is_universal for zone in named[:2] if zone and "UTC" not in zone]
     if len(regions) != 1:
         # In "Times in UTC; the site's UTC offset is 1", the offset need not be that of the stamps.
         return zones_named(fixed_zone(offset), target) | (zones & {UTC})
-    region = next(zone for zone in regions[0][:2] if zone and not zone.startswith("UTC"))
-    days = np.unique(reading.minutes // DAY)
+    region, days = regions[0], np.unique(reading.minutes // DAY)
     if all(offset_at(region, DAY * day) == offset for day in (*days, days[-1] + 1)):
         return {Named(region)}
     return {Named(fixed_zone(offset), region, True)} | (zones & {UTC})

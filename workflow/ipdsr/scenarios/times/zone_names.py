@@ -8,11 +8,7 @@ from typing import NamedTuple
 from ipdsr.errors import InputError
 from ipdsr.scenarios.times.zones import USUAL_ZONES, find_zone, fixed_zone
 
-_UNIVERSAL = re.compile(
-    r"(?<!offset from )(?<!offset to )(?:utc|gmt)(?![ _-]?offset)"
-    r"(?: ?([+-]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?(?!\d))?",
-    re.I,
-)
+_UNIVERSAL = re.compile(r"(?:utc|gmt)(?![ _-]?offset)(?: ?([+-]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?(?!\d))?", re.I)
 _REGION = re.compile(r"\b[A-Z][a-z]+/[A-Za-z_-]+(?:/[A-Za-z_-]+)?")
 _SPELT = re.compile(
     r"(australian )?(eastern|central|mountain|pacific|western)( european)?( standard| daylight| summer| prevailing)?"
