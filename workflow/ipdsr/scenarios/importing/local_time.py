@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import note
@@ -47,9 +48,10 @@ def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, 
     table.note_left_out(spacing.strays, "readings between the regular steps")
     table.note_left_out(np.isnan(values), "no value")
     starts = spacing.times - spacing.lengths * (reading.marks == "end")
+    moved = starts + _to_own_steps(table, clock, spacing, times, ~np.isnan(values), target)
     # Hour 25 belongs to the day before the one that it reaches into.
-    days = (starts if reading.days is None else reading.days.astype(np.intp)) // DAY
-    rows = pd.DataFrame({"start": starts, "day": days, "length": spacing.lengths, "row": np.arange(len(starts))})
+    days = (moved if reading.days is None else reading.days.astype(np.intp)) // DAY
+    rows = pd.DataFrame({"start": moved, "day": days, "length": spacing.lengths, "row": np.arange(len(starts))})
     rows = rows.assign(value=values * (60 / spacing.lengths if is_energy else 1))[~spacing.strays]
     words = f"time from {clock.reading.name}: each interval's {clock.reading.marks or 'start'}, "
     if not is_absolute:
@@ -63,6 +65,33 @@ def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, 
         return _converted(table, rows, UTC, words)
     zone = Named(_zone_of(table, clock, times, starts, spacing.lengths))
     return _converted(table, rows, zone, words, inferred=True)
+
+
+def _to_own_steps(
+    table: Table, clock: Clock, spacing: Spacing, times: Floats, valued: NDArray[np.bool_], target: str | None
+) -> Indices:
+    """Return the minutes that move each row to the clock's own steps, as an hourly value at 00:10 is that of hour 0.
+
+    A range says what it covers, and stays. So does a stamp that is on the steps in UTC or in the `target` zone.
+    """
+    reading, units = clock.reading, np.gcd(spacing.lengths, 60)
+    if reading.exact or not spacing.is_regular:
+        return np.zeros_like(units)
+    past = np.rint(spacing.times + reading.minutes - times).astype(np.intp) % units
+    if clock.universal:  # one of the two may be written as 00:59
+        past[(units > 5) & ((past == 1) | (past == units - 1))] = 0
+    is_wall = clock.universal is None and reading.offsets is None
+    own = (clock.named.zone if clock.named else target) if is_wall else None
+    for zone in ("UTC", target or "UTC"):
+        past[(spacing.times - offset_at(own or "UTC", times[0]) + offset_at(zone, times[0])) % units == 0] = 0
+    # Empty rows, such as the quarter-hours between hourly prices, only move along with their neighbours.
+    counts = valued & ~spacing.strays
+    past = pd.Series(past).where(counts).ffill().bfill().fillna(0).to_numpy(np.intp)
+    for row in np.flatnonzero(counts & (past > 0))[:1]:
+        stamp, length = clock_label(reading.minutes[row] % DAY), spacing.lengths[row]
+        note(f"{table.source}: stamps such as {stamp} are off the steps of {length} minutes, and are moved onto them.")
+    # An end goes to the step that has most of its interval.
+    return np.where((reading.marks == "end") & (2 * past >= units), units, 0) - past
 
 
 def _ask_if_ends(table: Table, reading: Reading, spacing: Spacing) -> None:
