@@ -46,6 +46,10 @@ class UnboundedError(SolverError):
     """A program's objective has no least value."""
 
 
+class LimitError(SolverError):
+    """The solver reached a limit before it had any solution."""
+
+
 def require_extra(extra: str, module: str, purpose: str) -> None:
     if importlib.util.find_spec(module) is None:
         raise InputError(needs_extra(extra, purpose))

@@ -88,7 +88,7 @@ def add_parsers(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ipdsr.files.writing import staged_file
+    from ipdsr.files.writing import check_writable, staged_file
     from ipdsr.scenarios.importing.assembling import import_scenarios
     from ipdsr.scenarios.importing.request import DayRules
     from ipdsr.scenarios.times.zones import find_zone
@@ -101,13 +101,15 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("--max-gap must be 0 or more, and --steps 1 or more")
     settings = load_settings(options.config)
     requests = _requests(options, settings.scenarios)
+    inputs = tuple(source.path for request in requests for source in request.sources)
+    check_writable(Path(options.out).parent, [Path(options.out).name], inputs)
     for zone in filter(None, (options.timezone, *(request.file_timezone for request in requests))):
         find_zone(zone)
     given = options.timezone, options.steps, options.max_gap, options.clock_change
     scenarios, report = import_scenarios(
         requests, DayRules(*given, settings.scenarios.step_hours, settings.vpp.grid_limit_kw, options.period)
     )
-    with staged_file(options.out, tuple(source.path for request in requests for source in request.sources)) as scratch:
+    with staged_file(options.out, inputs) as scratch:
         write_scenarios(scenarios, scratch)
     print("\n".join(report))
     steps = f"{scenarios.step_count} steps of {scenarios.step_length():.4g} h"

@@ -2,26 +2,26 @@
 
 A linear program's bound is certified by its multipliers. A mixed-integer program has none, so where its numbers are
 hard, a bound counts only if two differently stated runs reach it and no solution refutes them. Until a result is
-proven, the form is stated anew: in other units, and with the penalties that no solution pays made smaller.
+proven, the form is stated anew.
 """
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipdsr.arrays import NO_LIMIT, Floats
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, with_fallback
-from ipdsr.errors import SolverError, UnboundedError
+from ipdsr.errors import LimitError, SolverError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.certificates import BEST_PRECISION, EPSILON, is_tight
-from ipdsr.solving.checked_runs import TIGHT, is_infeasible
+from ipdsr.solving.certificates import BEST_PRECISION
+from ipdsr.solving.checked_runs import is_infeasible
 from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.gateway import Outcome
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.mixed_integer import STRICT, solve_program, with_whole_integers
+from ipdsr.solving.mixed_integer import solve_program, with_whole_integers
+from ipdsr.solving.restating import STATEMENTS, Restating, Statement
 from ipdsr.solving.solution import ROUNDING
 
 Solve = Callable[[LinearProgram, SolverSettings], Outcome]
@@ -30,31 +30,9 @@ HARD_SPREAD, HARD_QUANTITY = 1e6, 1e6
 WINDOW, WINDOW_NODES = 100, 1000  # round the relaxation's solution, where large integers are tried first
 # With hard numbers, HiGHS overlooks differences of about 1e-8 of the objective, and its bound is lowered by this share.
 MARGIN = 1e-7
-CAP_GROWTH, LARGEST_COST = 1e3, 1e6  # the second in the solver's units
-COARSEST = 1e-5  # of the tolerances on rows
-NO_PRESOLVE = {"presolve": "off"}
+SHARE_OF_GAP = 0.1  # that a linear program may leave open, since a new statement is solved from the start
 NOT_CERTIFIED = "the model's numbers are so far apart in size that the solver's multipliers prove no closer bound"
 NOT_CONFIRMED = "the model's numbers are so far apart in size that a second run did not confirm the solver's bound"
-
-
-class Statement(NamedTuple):
-    """A way to state a form for the solver.
-
-    Costs are capped at `headroom` times the dearest one that is paid. Their unit makes a scenario's cost about
-    `magnitude`, or if that is None, centres them round 1.
-    """
-
-    headroom: float
-    magnitude: float | None
-    options: Mapping[str, Any]
-
-
-STATEMENTS = (
-    Statement(1e2, None, {}),
-    Statement(1e3, 1e6, NO_PRESOLVE),
-    Statement(1e1, 1e3, NO_PRESOLVE | TIGHT | STRICT),
-    Statement(1e4, 1e8, TIGHT | STRICT),
-)
 
 
 def solve_one(program: LinearProgram, settings: SolverSettings, target: float = -np.inf) -> Outcome:
@@ -110,13 +88,9 @@ class _Evidence:
         self.best, self.certified, self.target = Outcome("infeasible"), -np.inf, target
         self.multipliers: Floats | None = None
         self.claims: list[float] = []  # the bounds that the solver gave, where it gave no proof
-        self.limit, self.failure = "", SolverError("HiGHS calls the model's objective unlimited, but no direction is")
-        sizes = np.abs(form.costs.data[form.costs.data != 0])
-        self.usual_cost, self.largest_cost = map(float, np.quantile(sizes, [0.25, 1]) if len(sizes) else (1, 1))
+        self.limit, self.failure = "", SolverError("HiGHS found no least objective, though the model has one")
         self.gap = settings.gap if self.is_linear else max(settings.gap, 2 * MARGIN)
-        self.least_cap, self.origin = 0.0, np.zeros(both.shape[1])
-        # Until there is a solution, the bounds stand for its sizes.
-        self.guide = np.where(np.abs(both.bounds) < NO_LIMIT, np.abs(both.bounds), 0).max(axis=0)
+        self.restating, self.origin = Restating(form), np.zeros(both.shape[1])
 
     @property
     def bound(self) -> float:
@@ -130,9 +104,7 @@ class _Evidence:
             return self.bound == np.inf
         if is_late() or self.best.objective < self.target or (self.limit and (self.is_linear or len(self.claims) > 1)):
             return True
-        if self.is_linear:
-            return bool(is_tight(self.best.objective, self.bound, self._size, self.settings.gap))
-        return self.best.objective - self.bound <= self._tolerance(self.gap)
+        return self.best.objective - self.bound <= self._tolerance(self.gap * (SHARE_OF_GAP if self.is_linear else 1))
 
     def outcome(self) -> Outcome:
         best, bound = self.best, self.bound
@@ -154,29 +126,30 @@ class _Evidence:
         self.certified, both = relaxed.bound, self.form.constraints
         if relaxed.values is None:
             return
-        self.guide, self.origin = relaxed.values, np.round(relaxed.values) * (np.abs(relaxed.values) > WINDOW)
+        self.restating.guide = relaxed.values
+        self.origin = np.round(relaxed.values) * (np.abs(relaxed.values) > WINDOW)
         if (np.ptp(both.bounds[:, both.integer], axis=0) > 2 * WINDOW).any():
             window = np.clip(self.origin + np.array([[-WINDOW], [WINDOW]]), *both.bounds)
             near = self.form.with_constraints(bounds=np.where(both.integer, window, both.bounds))
-            cap, unit = self._pricing(STATEMENTS[0])
+            cap, unit = self.restating.pricing(STATEMENTS[0])
             brief = replace(self.settings, gap=self.settings.gap / 4, node_limit=WINDOW_NODES)
             with contextlib.suppress(UnboundedError):
                 self.run(near.repriced(cap, unit), unit, brief, is_restricted=True)
 
     def restate(self, statement: Statement) -> bool:
         """Make one more run, and say whether its cap was high enough. If not, the next one's is higher."""
-        cap, unit = self._pricing(statement)
+        cap, unit = self.restating.pricing(statement)
         # Half the gap leaves room for what the runs differ by.
         settings = replace(self.settings, gap=self.settings.gap / 2)
         stated = self.form.repriced(cap, unit)
         try:
-            values = self.run(stated, unit, settings.with_defaults(self._options(statement)))
+            values = self.run(stated, unit, settings.with_defaults(self.restating.options(statement)))
             if values is None or self.form.dearest_paid(values) <= cap:
                 return True
         except UnboundedError:
-            if cap >= self.largest_cost or _falls_for_ever(self.form, self.settings):
+            if cap >= self.restating.largest_cost or _falls_for_ever(self.form, self.settings):
                 raise
-        self.least_cap = CAP_GROWTH * cap
+        self.restating.raise_cap(cap)
         return False
 
     def run(
@@ -197,6 +170,8 @@ class _Evidence:
                 raise
             return None
         except SolverError as error:
+            if isinstance(error, LimitError) and not is_restricted and not has_solution:
+                raise
             self.failure = error
             return None
         except OutOfTimeError:
@@ -207,7 +182,7 @@ class _Evidence:
             return None
         values = np.clip(outcome.values[: len(self.origin)] + self.origin, *self.form.constraints.bounds)
         if (objective := self.form.objective(values)) < self.best.objective:
-            self.best, self.guide = Outcome("limit", objective, values=values), values
+            self.best, self.restating.guide = Outcome("limit", objective, values=values), values
         return values
 
     def _learn_bound(self, outcome: Outcome, unit: float) -> None:
@@ -222,31 +197,12 @@ class _Evidence:
         elif outcome.multipliers is not None and outcome.bound * unit >= self.certified:
             self.certified, self.multipliers = outcome.bound * unit, outcome.multipliers * unit
 
-    def _pricing(self, statement: Statement) -> tuple[float, float]:
-        """The cap on the costs, and their unit, which is a power of 2."""
-        cap = max(statement.headroom * max(self.form.dearest_paid(self.guide), self.usual_cost), self.least_cap)
-        size, dearest = max(self.form.size(self.guide), self.usual_cost), min(cap, self.largest_cost)
-        if statement.magnitude is None:
-            unit = np.clip(np.sqrt(self.usual_cost * dearest), size / 1e8, size / 1e2)
-        else:
-            unit = size / statement.magnitude
-        return cap, float(np.exp2(np.round(np.log2(max(unit, dearest / LARGEST_COST)))))
-
-    def _options(self, statement: Statement) -> Mapping[str, Any]:
-        """No tolerance on the rows may be finer than the last digits of their quantities."""
-        finest, name = min(16 * EPSILON * np.abs(self.guide).max(), COARSEST), "primal_feasibility_tolerance"
-        is_too_fine = self.is_linear and finest > statement.options.get(name, 1e-7)
-        return {**statement.options, name: finest} if is_too_fine else statement.options
-
-    @property
-    def _size(self) -> float:
-        assert self.best.values is not None
-        return max(abs(self.best.objective), self.form.weights.sum() * self.form.size(self.best.values) / 100)
-
     def _tolerance(self, gap: float) -> float:
+        """The absolute distance that counts as closed. Where the costs cancel, rounding leaves more than the gap."""
         if self.best.values is None:
             return 0.0
-        return max(gap * abs(self.best.objective), ROUNDING * self._size) + BEST_PRECISION
+        rounding = BEST_PRECISION * (self.form.weights.sum() * self.form.size(self.best.values) / 100 + 1)
+        return max(gap, BEST_PRECISION) * abs(self.best.objective) + rounding
 
 
 def _by_its_word(outcome: Outcome) -> Outcome:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.deadline import TIME_IS_UP, give_up, is_timed, seconds_left
-from ipdsr.errors import InputError, SolverError, UnboundedError
+from ipdsr.errors import InputError, LimitError, SolverError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -119,8 +119,10 @@ def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
     if status in HIGHS_LIMITS and _has_solution(highs):
         reason = TIME_IS_UP if was_stopped else HIGHS_LIMITS[status]
         return Outcome("limit", value, info.mip_dual_bound if integer else -np.inf, reason=reason)
-    error = UnboundedError if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) else SolverError
-    raise error(f"HiGHS ended without a solution: {highs.modelStatusToString(status).lower()}")
+    message = f"HiGHS ended without a solution: {highs.modelStatusToString(status).lower()}"
+    if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        raise UnboundedError(message)
+    raise LimitError(message) if status in HIGHS_LIMITS else SolverError(message)
 
 
 def run_to_optimum(highs: highspy.Highs) -> bool:

@@ -15,6 +15,8 @@ class TableForm:
     def __init__(self, module: Any, source: str, scenarios: ScenarioSet, options: Mapping[str, Any]) -> None:
         if not hasattr(module, "FIRST_STAGE"):
             raise InputError(f"{source}: does not define FIRST_STAGE")
+        if not scenarios.series:
+            raise InputError(f"{scenarios.source}: no column holds numbers for the build_scenario of {source}")
         self.module, self.scenarios = module, scenarios
         self.keywords = keyword_options(module.build_scenario, options, source)
 

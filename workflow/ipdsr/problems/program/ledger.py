@@ -9,7 +9,10 @@ from ipdsr.solving.journal import Journal
 from ipdsr.solving.scenario_cuts import passes_to_keep
 
 MOST_DECISIONS = 64
-LIMIT_NOTE = "The solver hit a limit in some scenarios: their costs are attainable, but not proven best."
+LIMIT_NOTE = (
+    "The solver hit a limit in some scenarios, or its result could not be confirmed: their costs are attainable, but "
+    "not proven best."
+)
 
 
 class Ledger:
