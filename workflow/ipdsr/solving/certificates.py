@@ -6,7 +6,7 @@ Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear program
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,9 +60,9 @@ def certify_copies(
     return figures, slopes
 
 
-def is_tight(objective: Floats | float, bound: Floats | float, size: Floats | float, gap: float) -> NDArray[np.bool_]:
-    """Say whether a bound is so close to its objective that the distance does not count beside the relative `gap`."""
-    return np.less_equal(objective - bound, max(SHARE_OF_GAP * gap, BEST_PRECISION) * size + BEST_PRECISION)
+def is_tight(objective: Any, bound: Any, size: Any, gap: float) -> Any:
+    """Say whether a bound, or each of an array, is so close that its distance does not count beside the `gap`."""
+    return objective - bound <= max(SHARE_OF_GAP * gap, BEST_PRECISION) * size + BEST_PRECISION
 
 
 def proves_infeasibility(program: LinearProgram, ray: Floats) -> bool:
@@ -133,8 +133,9 @@ def _certify(
                 size += abs(costs[column] * value)
 
             reduced, terms, norm = costs[column], 0.0, 0.0
-            for entry in range(starts[column], starts[column + 1]):
-                term = entries[entry] * multipliers[rows[entry]]
+            # Numba need not check an unsigned index for being negative.
+            for entry in range(np.uint32(starts[column]), np.uint32(starts[column + 1])):
+                term = entries[entry] * multipliers[np.uint32(rows[entry])]
                 reduced, terms, norm = reduced - term, terms + abs(term), norm + abs(entries[entry])
             error = EPSILON * (starts[column + 1] - starts[column] + 1) * (terms + abs(costs[column])) if terms else 0.0
             if column < len(held):

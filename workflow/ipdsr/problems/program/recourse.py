@@ -24,6 +24,9 @@ from ipdsr.solving.linear_program import LinearProgram
 FOR_ONE_SCENARIO = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_run_root_reduced_cost": False}
 # Devex: the weights for steepest edges take longer to set up than the few pivots that follow a warm start.
 FOR_WARM_STARTS = {"simplex_dual_edge_weight_strategy": 1}
+# Up to this many entries, even Devex's weights and the perturbation of the costs take longer than they save.
+SMALL_SCENARIO = 10_000
+FOR_SMALL_WARM_STARTS = {"simplex_dual_edge_weight_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 
 
 class SecondStage:
@@ -34,7 +37,8 @@ class SecondStage:
     ) -> None:
         self.program, self.held, self.bases = program, held, bases
         self.settings = settings.with_defaults(FOR_ONE_SCENARIO)
-        self.highs = new_highs(settings.with_defaults(FOR_WARM_STARTS))
+        is_small = len(program.variants[0].template.keys) <= SMALL_SCENARIO
+        self.highs = new_highs(settings.with_defaults(FOR_SMALL_WARM_STARTS if is_small else FOR_WARM_STARTS))
         self._loaded: tuple[Template, LinearProgram] | None = None  # whose scenarios need only their sides changed
         self._wants_values = False
 
