@@ -19,7 +19,7 @@ MUTATIONS = [
     ),
     (
         "the CVaR weight in the extensive form",
-        "solving/extensive.py",
+        "solving/extensive_form.py",
         "risk.tail_factor * weights",
         "risk.weight * weights",
         "models/python/test_pyomo_models.py",
@@ -45,6 +45,55 @@ MUTATIONS = [
         "slice(-1, None)",
         "reduction/test_methods.py::test_the_best_iterate_is_returned",
     ),
+    (
+        "the master, which fails at once",
+        "solving/program_master.py",
+        "        for rounds_left in",
+        "        raise __import__('ipdsr.errors').errors.SolverError('broken')\n        for rounds_left in",
+        "solving/test_strategies.py",
+    ),
+    (
+        "the master's bound",
+        "solving/program_master.py",
+        "self.scale * program.proven_bound()",
+        "self.scale * (program.proven_bound() + 1)",
+        "solving/test_strategies.py",
+    ),
+    (
+        "the tree's branches",
+        "solving/branch_and_cut.py",
+        "(held + 1, np.inf)",
+        "(held + 2, np.inf)",
+        "solving/test_strategies.py reduction/test_bounds.py",
+    ),
+    (
+        "the tree's bound",
+        "solving/branch_and_cut.py",
+        "min([self.closed, *(node[0] for node in self.nodes[:1])])",
+        "min([self.closed, *(node[0] for node in self.nodes[-1:])])",
+        "solving/test_strategies.py reduction/test_bounds.py",
+    ),
+    (
+        "the bound from groups",
+        "solving/groups.py",
+        "own.lower_bound",
+        "own.objective",
+        "solving/test_strategies.py",
+    ),
+    (
+        "the certificate of a bound",
+        "solving/certificates.py",
+        "doubt = np.inf",
+        "doubt = 0.0",
+        "solving/test_certificates.py",
+    ),
+    (
+        "the second run on hard numbers",
+        "solving/confirming.py",
+        "standing[-2:-1]",
+        "standing[-1:]",
+        "solving/test_hard_numbers.py::test_one_wrong_run_is_found_out",
+    ),
 ]
 
 
@@ -56,7 +105,7 @@ def is_noticed(file: str, right: str, wrong: str, tests: str) -> bool:
         if right not in source.read_text():
             sys.exit(f"{file} no longer has: {right}")
         source.write_text(source.read_text().replace(right, wrong))
-        command = [sys.executable, "-m", "pytest", "--exitfirst", f"tests/{tests}"]
+        command = [sys.executable, "-m", "pytest", "--exitfirst", *(f"tests/{path}" for path in tests.split())]
         done = subprocess.run(
             command, cwd=ROOT, env={**os.environ, "PYTHONPATH": scratch}, capture_output=True, check=False
         )

@@ -18,7 +18,7 @@ from ipdsr.solving.linear_program import LinearProgram
 EPSILON = float(np.finfo(float).eps)
 # A basic variable's reduced cost is 0 only up to rounding, and any error times an unlimited range is infinite. So one
 # that is this small, beside its own terms or beside the largest multiplier, is charged over a limited range: this many
-# times the solution's largest value.
+# times the variable's value, or the solution's usual value if that is larger.
 NOISE, NOISE_OF_LARGEST, REACH = 1e-9, 1e-13, 100.0
 SHARE_OF_GAP, BEST_PRECISION = 0.01, 1e-10
 NO_ROWS, NO_VALUES, NO_SIDES = np.empty(0, np.int32), np.empty(0), np.empty((2, 0))
@@ -114,9 +114,15 @@ def _certify(
                 doubt += EPSILON * abs(multiplier * side)
                 largest_multiplier = max(largest_multiplier, abs(multiplier))
 
-        values, largest_value = all_values[copy * width : (copy + 1) * width], 0.0
-        for column in range(width):
-            largest_value = max(largest_value, abs(values[column]))
+        values, largest_value, roots, nonzeros = all_values[copy * width : (copy + 1) * width], 0.0, 0.0, 0
+        for value in values:
+            if value != 0:
+                largest_value, roots, nonzeros = (
+                    max(largest_value, abs(value)),
+                    roots + np.sqrt(abs(value)),
+                    nonzeros + 1,
+                )
+        usual_value = max(roots / max(nonzeros, 1), 1.0) ** 2  # a mean that a few sums of money do not sway
         rounding = min(64 * EPSILON * largest_value, 1e-9)  # which a large penalty would turn into a cost
         objective, objective_error, size = offset, 0.0, 0.0
         for column in range(width):
@@ -141,7 +147,7 @@ def _certify(
             if column < len(held):
                 slopes[copy, column], cheapest = reduced, held[column]
             elif abs(reduced) <= NOISE * (terms + abs(costs[column])) + NOISE_OF_LARGEST * norm * largest_multiplier:
-                cheapest, reach = value, REACH * max(largest_value, 1.0)
+                cheapest, reach = value, REACH * max(abs(value), usual_value)
                 down, up = min(value - lower, reach), min(upper - value, reach)
                 doubt += max((reduced + error) * down, (error - reduced) * up)
             else:

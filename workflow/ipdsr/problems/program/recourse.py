@@ -1,6 +1,5 @@
 """One scenario's second stage after another, on one instance of HiGHS."""
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -24,9 +23,12 @@ from ipdsr.solving.linear_program import LinearProgram
 FOR_ONE_SCENARIO = {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_run_root_reduced_cost": False}
 # Devex: the weights for steepest edges take longer to set up than the few pivots that follow a warm start.
 FOR_WARM_STARTS = {"simplex_dual_edge_weight_strategy": 1}
-# Up to this many entries, even Devex's weights and the perturbation of the costs take longer than they save.
+# Up to this many entries, HiGHS takes longer to scale a scenario and to perturb its costs than either saves.
 SMALL_SCENARIO = 10_000
-FOR_SMALL_WARM_STARTS = {"simplex_dual_edge_weight_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
+FOR_SMALL_WARM_STARTS = FOR_WARM_STARTS | {
+    "simplex_scale_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
 
 
 class SecondStage:
@@ -49,7 +51,9 @@ class SecondStage:
         if is_linear and self._loaded and template is self._loaded[0]:
             count, rows, lower, upper = self.program.own_sides(index)
             self.highs.changeRowsBounds(count, rows, lower, upper)  # type: ignore[attr-defined]
-            if costed := self._warm(index, self._loaded[1], rows, np.array([lower, upper])):
+            if self._start_warm(index) and (
+                costed := self._quick(index, self._loaded[1], rows, np.array([lower, upper]))
+            ):
                 return costed
         program = self.program.scenario(index)
         if outside(self.held, program.bounds[:, :size]).any():
@@ -88,6 +92,7 @@ class SecondStage:
             margin = np.abs(nearest - self.held) / 8 + 1e-6 * np.maximum(np.abs(nearest), 1)
             program.bounds[:, :size] = np.clip([nearest - margin, nearest + margin], *program.bounds[:, :size])
             load_program(self.highs, program)
+            self._start_warm(index)
             near = self._checked(index, program)
             if near.values is not None and near.multipliers is not None:
                 _, height, _, slopes = certify(program, near.values, near.multipliers, self.held)
@@ -100,7 +105,7 @@ class SecondStage:
         else:
             load_program(self.highs, program)
             self._loaded, is_held = None, not np.ptp(program.bounds[:, : len(self.held)], axis=0).any()
-            if is_held and (costed := self._warm(index, program)):
+            if self._start_warm(index) and is_held and (costed := self._quick(index, program)):
                 return costed
             outcome = self._checked(index, program)
         values, bound, slopes = outcome.values, outcome.bound, None
@@ -111,14 +116,17 @@ class SecondStage:
         values = np.where(program.integer, np.round(values), values) if self._wants_values else None
         return Costed(outcome.objective, slopes, outcome.status != "limit", max(outcome.objective - bound, 0), values)
 
-    def _warm(
+    def _start_warm(self, index: int) -> bool:
+        """Give HiGHS this scenario's basis, and say whether it has one."""
+        if (basis := self.bases[index]) is not None:
+            self.highs.setBasis(basis.for_highs)
+        return basis is not None
+
+    def _quick(
         self, index: int, program: LinearProgram, rows: NDArray[np.int32] = NO_ROWS, sides: Floats = NO_SIDES
     ) -> Costed | None:
-        """The short way, if there is a basis and it leads to a proof. HiGHS holds `program` with these `sides`."""
-        highs, basis = self.highs, self.bases[index]
-        if basis is None:
-            return None
-        highs.setBasis(basis.for_highs)
+        """The short way, if it leads to a proof. HiGHS holds `program`, but with these `sides` of some `rows`."""
+        highs = self.highs
         if not run_to_optimum(highs):
             return None
         values, multipliers = solution_of(highs)
@@ -126,27 +134,26 @@ class SecondStage:
         cost, bound, size = figures[0].tolist()
         if not is_tight(cost, bound, size, self.settings.gap):
             return None
-        self.bases[index] = Basis.of(highs) or basis
+        self.bases[index] = Basis.of(highs) or self.bases[index]
         return Costed(cost, slopes[0], True, max(cost - bound, 0), values if self._wants_values else None)
 
     def _checked(self, index: int, program: LinearProgram) -> Outcome:
         """The long way, for the linear program that HiGHS holds."""
-        highs, basis, gap = self.highs, self.bases[index], self.settings.gap
-        for start in (None,) if basis is None else (basis, None):  # a basis may be too ill-conditioned
+        highs, gap = self.highs, self.settings.gap
+        try:
+            outcome = run_checked(highs, program, gap)
+        except SolverError:  # a basis may be too ill-conditioned for these numbers
             highs.clearSolver()
-            if start is not None:
-                highs.setBasis(start.for_highs)
-            with contextlib.suppress(SolverError):
+            try:
                 outcome = run_checked(highs, program, gap)
-                if outcome.values is None or outcome.multipliers is None:
-                    if outcome.status == "limit" or outcome.bound == np.inf:
-                        return outcome
-                    break
-                self.bases[index] = Basis.of(highs) or basis
-                if is_tight(*certify(program, outcome.values, outcome.multipliers)[:3], gap):
-                    return outcome
-                break
-        return solve_one(program, self.settings)
+            except SolverError:
+                return solve_one(program, self.settings)
+        if outcome.values is None or outcome.multipliers is None:
+            is_final = outcome.status == "limit" or outcome.bound == np.inf
+        else:
+            self.bases[index] = Basis.of(highs) or self.bases[index]
+            is_final = is_tight(*certify(program, outcome.values, outcome.multipliers)[:3], gap)
+        return outcome if is_final else solve_one(program, self.settings)
 
 
 def _distance_program(program: LinearProgram, decision: Floats) -> LinearProgram:
