@@ -64,14 +64,14 @@ MUTATIONS = [
         "solving/branch_and_cut.py",
         "(held + 1, np.inf)",
         "(held + 2, np.inf)",
-        "solving/test_strategies.py reduction/test_bounds.py",
+        "solving/test_strategies.py",
     ),
     (
         "the tree's bound",
         "solving/branch_and_cut.py",
         "min([self.closed, *(node[0] for node in self.nodes[:1])])",
         "min([self.closed, *(node[0] for node in self.nodes[-1:])])",
-        "solving/test_strategies.py reduction/test_bounds.py",
+        "solving/test_strategies.py",
     ),
     (
         "the bound from groups",
@@ -105,7 +105,7 @@ def is_noticed(file: str, right: str, wrong: str, tests: str) -> bool:
         if right not in source.read_text():
             sys.exit(f"{file} no longer has: {right}")
         source.write_text(source.read_text().replace(right, wrong))
-        command = [sys.executable, "-m", "pytest", "--exitfirst", *(f"tests/{path}" for path in tests.split())]
+        command = [sys.executable, "-m", "pytest", "--exitfirst", f"tests/{tests}"]
         done = subprocess.run(
             command, cwd=ROOT, env={**os.environ, "PYTHONPATH": scratch}, capture_output=True, check=False
         )

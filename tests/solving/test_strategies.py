@@ -25,7 +25,7 @@ DEMANDS = np.random.default_rng(3).uniform(5, 40, 40).round(2)
 LINE = re.compile(r"(\S+) +objective +(\S+) +bound +(\S+) +gap +(\S+)(?: %)? +time +[\d.]+ s")
 
 
-def depot(whole_now, whole_later, most=60, sense="MIN"):
+def depot(whole_now, whole_later, most=60, sense="MIN", demands=DEMANDS):
     """Vans that carry 1 cost 2 now, and lorries that carry 3 cost 15 once the demand is known."""
 
     def column(name, whole, *lines):
@@ -39,16 +39,16 @@ def depot(whole_now, whole_later, most=60, sense="MIN"):
         + column("LORRIES", whole_later, f"COST {15 * sign} CARRY 3")
         + f"RHS\n RHS YARD {most}\nBOUNDS\n UP B VANS {most}\n UP B LORRIES 20\nENDATA\n"
     )
-    stoch = stoch_of("INDEP DISCRETE", *(f"RHS CARRY {demand} LATER {1 / len(DEMANDS)}" for demand in DEMANDS))
+    stoch = stoch_of("INDEP DISCRETE", *(f"RHS CARRY {demand} LATER {1 / len(demands)}" for demand in demands))
     return shop(core, "TIME DEPOT\nPERIODS\n VANS YARD NOW\n LORRIES CARRY LATER\nENDATA\n", stoch)
 
 
-def by_enumeration(whole_now, whole_later):
-    """The best number of vans is whole, or leaves some day's lorries exactly full. The tail is the 8 dearest days."""
-    vans = np.arange(61.0) if whole_now else (DEMANDS[:, None] - 3 * np.arange(14)).clip(min=0).ravel()
-    lorries = np.maximum(np.sort(DEMANDS) - vans[:, None], 0) / 3
+def by_enumeration(whole_now, whole_later, demands=DEMANDS):
+    """The best number of vans is whole, or leaves some day's lorries exactly full. The tail is a fifth of the days."""
+    vans = np.arange(61.0) if whole_now else (demands[:, None] - 3 * np.arange(14)).clip(min=0).ravel()
+    lorries = np.maximum(np.sort(demands) - vans[:, None], 0) / 3
     costs = 2 * vans[:, None] + 15 * (np.ceil(lorries - 1e-9) if whole_later else lorries)
-    return (costs.mean(axis=1) + 0.5 * costs[:, -8:].mean(axis=1)).min()
+    return (costs.mean(axis=1) + 0.5 * costs[:, -len(demands) // 5 :].mean(axis=1)).min()
 
 
 def config_for(algorithm, **solver):
@@ -72,6 +72,18 @@ def test_each_strategy_proves_the_optimum_without_help(asked, whole_now, whole_l
     assert summary["objective"] == pytest.approx(optimum, rel=1e-6)
     assert summary["lower_bound"] <= optimum * (1 + 1e-12)
     assert summary["passes"] == 1 if asked == "extensive" else summary["passes"] > 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_tree_finds_an_optimum_on_either_side_of_the_relaxations(seed):
+    demands = np.random.default_rng(seed).uniform(5, 20, 10).round(2)
+    optimum, model = by_enumeration(True, True, demands), depot(True, True, demands=demands)
+    with open_problem(None, load_settings(config_for("cuts") | {"model": model}), cores=1) as problem:
+        for solution, _ in problem.search(None, Effort.SOLVE):
+            assert solution.lower_bound <= optimum + 1e-9
+            if solution.status == "optimal":
+                break
+    assert (solution.algorithm, solution.objective) == ("branch-and-cut", pytest.approx(optimum))
 
 
 def test_groups_bound_what_has_no_cuts_to_prove_it():
