@@ -18,8 +18,8 @@ from models.smps.instances import shop, stoch_of
 from solving.verdicts import WAYS, verdict
 
 INF = np.inf
-# After the first ones: a bound that HiGHS overstates in every run, and programs that it calls infeasible or unbounded.
-SEEDS = [*range(11), 12, 13, 14, 16, 17, 18, 20, 21, 24, 28, 44, 52, 1000, 54, 116, 117, 538]
+# The last mislead HiGHS: it overstates a bound, calls them infeasible or unbounded, or breaks a row in large units.
+SEEDS = [*range(11), 12, 13, 14, 16, 17, 18, 20, 21, 24, 28, 44, 52, 1000, 54, 116, 117, 538, 1058]
 
 
 @pytest.mark.parametrize(("seed", "way"), list(itertools.product(SEEDS, WAYS)))

@@ -61,7 +61,11 @@ def column_units(sizes: LinearProgram) -> Floats:
     allowed = np.where(np.arange(len(rest)) < len(entries) + len(priced), COEFFICIENT_SPREAD, QUANTITY_SPREAD)
     if (rest < -allowed).any() or (rest > allowed)[~loose].any():
         return ones
-    return np.where(sizes.integer, 1, 2 ** np.round(fit[-width:]))
+    powers = fit[-width:]
+    if len(quantities) and quantities.min() > LARGE_QUANTITY:
+        # A solution may be far smaller than its limits, and the tolerances grow with the units.
+        powers = powers - np.clip(np.median(powers[~sizes.integer]), 0, np.log2(LARGE_QUANTITY / 4))
+    return np.where(sizes.integer, 1, 2 ** np.round(powers))
 
 
 def cost_unit(costs: Floats) -> float:
