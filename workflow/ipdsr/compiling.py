@@ -43,16 +43,7 @@ def _users_cache() -> Path | None:
 
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile `function`. It releases the GIL, so plain threads run it in parallel."""
-    return _cached(function, nogil=True)
-
-
-def compiled_brief(function: Callable[..., Any]) -> Any:
-    """Compile a function that keeps the GIL, since getting that back would take longer than its work."""
-    return _cached(function, nogil=False)
-
-
-def _cached(function: Callable[..., Any], nogil: bool) -> Any:
-    kernel = numba.njit(nogil=nogil, **OPTIONS)(function)
+    kernel = numba.njit(nogil=True, **OPTIONS)(function)
     # NUMBA_DISABLE_JIT leaves the function as it is.
     if kernel is not function and (folder := _cache_folder()):
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import NO_LIMIT, Floats
-from ipdsr.compiling import compiled_brief, compiled_inline
+from ipdsr.compiling import compiled, compiled_inline
 from ipdsr.solving.linear_program import LinearProgram
 
 EPSILON = float(np.finfo(float).eps)
@@ -81,7 +81,7 @@ def _added(total: float, error: float, term: float) -> tuple[float, float]:
     return result, error + ((total - result) + term if abs(total) >= abs(term) else (term - result) + total)
 
 
-@compiled_brief
+@compiled
 def _certify(
     costs: Floats,
     bounds: Floats,

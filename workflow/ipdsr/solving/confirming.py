@@ -74,7 +74,7 @@ def _is_ordinary(constraints: LinearProgram, costs: Floats, target: float) -> bo
     A run on wide ranges is slow, so it is put off if a solution near the relaxation's may reach the `target`.
     """
     widest = np.ptp(constraints.bounds[:, constraints.integer], axis=0).max()
-    if max(_spread(costs), _spread(constraints.entries)) > HARD_SPREAD or (target > -np.inf and widest > 2 * WINDOW):
+    if max(spread(costs), spread(constraints.entries)) > HARD_SPREAD or (target > -np.inf and widest > 2 * WINDOW):
         return False
     return bool(widest <= 1 or _largest_quantity(constraints) <= HARD_QUANTITY)
 
@@ -225,6 +225,7 @@ def _falls_for_ever(form: ExtensiveForm, settings: SolverSettings) -> bool:
     return direction.objective < -ROUNDING * cone.size(direction.values)
 
 
-def _spread(numbers: Floats) -> float:
+def spread(numbers: Floats) -> float:
+    """The largest size over the least, without the zeros."""
     sizes = np.abs(numbers[numbers != 0])
     return float(sizes.max() / sizes.min()) if len(sizes) else 1.0

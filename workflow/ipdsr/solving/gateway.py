@@ -84,6 +84,10 @@ def solution_of(highs: highspy.Highs) -> tuple[Floats, Floats]:
     return _as_array(solution.col_value), _as_array(solution.row_dual)
 
 
+def multipliers_of(highs: highspy.Highs) -> Floats:
+    return _as_array(highs.getSolution().row_dual)
+
+
 def dual_ray(highs: highspy.Highs) -> Floats | None:
     """The multipliers by which HiGHS found a linear program infeasible, if it has them."""
     with own_threads():

@@ -15,8 +15,8 @@ from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.bases import Basis
 from ipdsr.solving.certificates import NO_ROWS, NO_SIDES, certify, certify_copies, is_tight
 from ipdsr.solving.checked_runs import is_infeasible, run_checked
-from ipdsr.solving.confirming import solve_one
-from ipdsr.solving.gateway import Outcome, load_program, new_highs, run_to_optimum, solution_of
+from ipdsr.solving.confirming import HARD_SPREAD, solve_one, spread
+from ipdsr.solving.gateway import Outcome, load_program, multipliers_of, new_highs, run_to_optimum, solution_of
 from ipdsr.solving.linear_program import LinearProgram
 
 # These heuristics are meant for large problems, and each takes a third of the time of a small one.
@@ -42,6 +42,7 @@ class SecondStage:
         is_small = len(program.variants[0].template.keys) <= SMALL_SCENARIO
         self.highs = new_highs(settings.with_defaults(FOR_SMALL_WARM_STARTS if is_small else FOR_WARM_STARTS))
         self._loaded: tuple[Template, LinearProgram] | None = None  # whose scenarios need only their sides changed
+        self._guide: Floats | None = None  # a solution of the loaded program, which tells the sizes of the others
         self._wants_values = False
 
     def cost(self, index: int, relaxed: bool = False) -> Costed:
@@ -104,7 +105,8 @@ class SecondStage:
             outcome = solve_one(program, self.settings)
         else:
             load_program(self.highs, program)
-            self._loaded, is_held = None, not np.ptp(program.bounds[:, : len(self.held)], axis=0).any()
+            self._loaded = self._guide = None
+            is_held = not np.ptp(program.bounds[:, : len(self.held)], axis=0).any()
             if self._start_warm(index) and is_held and (costed := self._quick(index, program)):
                 return costed
             outcome = self._checked(index, program)
@@ -125,14 +127,23 @@ class SecondStage:
     def _quick(
         self, index: int, program: LinearProgram, rows: NDArray[np.int32] = NO_ROWS, sides: Floats = NO_SIDES
     ) -> Costed | None:
-        """The short way, if it leads to a proof. HiGHS holds `program`, but with these `sides` of some `rows`."""
-        highs = self.highs
+        """The short way, if it leads to a proof. HiGHS holds `program`, but with these `sides` of some `rows`.
+
+        Fetching a solution's values holds up the other threads, and a bound needs only their sizes. So with ordinary
+        costs they are fetched once, and after that HiGHS's objective counts if the certified bound meets it.
+        """
+        highs, guide = self.highs, self._guide
         if not run_to_optimum(highs):
             return None
-        values, multipliers = solution_of(highs)
+        values, multipliers = solution_of(highs) if guide is None else (guide, multipliers_of(highs))
         figures, slopes = certify_copies(program, values, multipliers, self.held, rows, sides)
         cost, bound, size = figures[0].tolist()
-        if not is_tight(cost, bound, size, self.settings.gap):
+        if guide is not None:
+            cost = highs.getObjectiveValue()
+            size = min(size, abs(cost))
+        elif len(rows) and not self._wants_values and spread(program.costs) <= HARD_SPREAD:
+            self._guide = values
+        if not is_tight(max(cost, bound), min(cost, bound), size, self.settings.gap):
             return None
         self.bases[index] = Basis.of(highs) or self.bases[index]
         return Costed(cost, slopes[0], True, max(cost - bound, 0), values if self._wants_values else None)
