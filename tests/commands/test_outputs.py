@@ -138,3 +138,14 @@ ipdsr.commands.main.main(["solve", "demand.csv", "--model", "{model}", "--cores"
             raise
     assert run.returncode == -signal.SIGTERM
     assert "Traceback" not in errors
+
+
+def test_import_refuses_its_output_before_it_reads_an_export():
+    written("plain", "")
+    written("price.csv", "no export at all")
+    assert "plain is not a folder" in refused("import", "--price", "price.csv", "--out", "plain/deep/days.csv")
+
+
+def test_a_table_without_numbers_is_refused_before_a_model_sees_it():
+    written("labels.csv", "scenario,probability\na,0.5\nb,0.5\n")
+    assert "labels.csv: no column holds numbers" in refused("solve", "labels.csv", "--model", shop())
