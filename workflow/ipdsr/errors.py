@@ -46,7 +46,7 @@ class UnboundedError(SolverError):
     """A program's objective has no least value."""
 
 
-class LimitError(SolverError):
+class SolverLimitError(SolverError):
     """The solver reached a limit before it had any solution."""
 
 

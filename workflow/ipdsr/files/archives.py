@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from ipdsr.errors import InputError
-from ipdsr.files.labels import natural_key
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_MEMBERS = 50_000
@@ -77,6 +76,8 @@ def without_gz(name: str) -> PurePath:
 
 def unpacked(path: Path, source: str) -> Iterator[tuple[str, Path]]:
     """Each member's name, and a scratch file with its content. Folders and what macOS adds are passed over."""
+    from ipdsr.files.labels import natural_key  # it loads pandas, which a job on the plant does without
+
     with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(path) as archive:
         copy = Path(scratch, "member")
         for member in sorted(archive.infolist(), key=lambda member: natural_key(member.filename)):

@@ -13,7 +13,7 @@ import numpy as np
 
 from ipdsr.arrays import NO_LIMIT, Floats
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, with_fallback
-from ipdsr.errors import LimitError, SolverError, UnboundedError
+from ipdsr.errors import SolverError, SolverLimitError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.certificates import BEST_PRECISION
 from ipdsr.solving.checked_runs import is_infeasible
@@ -170,7 +170,7 @@ class _Evidence:
                 raise
             return None
         except SolverError as error:
-            if isinstance(error, LimitError) and not is_restricted and not has_solution:
+            if isinstance(error, SolverLimitError) and not is_restricted and not has_solution:
                 raise
             self.failure = error
             return None

@@ -11,7 +11,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.deadline import TIME_IS_UP, give_up, is_timed, seconds_left
-from ipdsr.errors import InputError, LimitError, SolverError, UnboundedError
+from ipdsr.errors import InputError, SolverError, SolverLimitError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -127,7 +127,7 @@ def run_highs(highs: highspy.Highs, integer: bool = False) -> Outcome:
     message = f"HiGHS ended without a solution: {highs.modelStatusToString(status).lower()}"
     if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
         raise UnboundedError(message)
-    raise LimitError(message) if status in HIGHS_LIMITS else SolverError(message)
+    raise SolverLimitError(message) if status in HIGHS_LIMITS else SolverError(message)
 
 
 def run_to_optimum(highs: highspy.Highs) -> bool:
