@@ -19,13 +19,15 @@ from solving.hard_programs import hard_program
 from solving.verdicts import WAYS, verdict
 
 MODERATE_SPREAD, LEAST_PROVEN = 1e9, 0.99
+# Cuts on a single scenario with many large integers can take minutes. A bound must hold under a time limit too.
+SECONDS_TO_REDUCE = 3
 
 
 def checked(seed: int, way: str) -> dict[str, object]:
     logging.getLogger("ipdsr").setLevel(logging.ERROR)
     start, spread = time.perf_counter(), hard_program(seed).spread
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        found = verdict(seed, way)
+        found = verdict(seed, way, SECONDS_TO_REDUCE if way == "reduce" else None)
     seconds = time.perf_counter() - start
     if found.startswith("FALSE") or (not found.startswith("proven") and way != "reduce") or seconds > 20:
         print(f"seed {seed}, {way}, spread {spread:.0e}, {seconds:.1f} s: {found}", flush=True)

@@ -10,15 +10,16 @@ GAP = 1e-6
 WAYS = ("auto", "cuts", "reduce")
 
 
-def verdict(seed, way):
+def verdict(seed, way, time_limit=None):
     """It is "proven", "not proven: …", or "FALSE: …". The model's files are written into the current folder."""
     program = hard_program(seed)
     config = {"risk": program.risk, "solver": {"algorithm": "auto" if way == "auto" else "cuts", "gap": GAP}}
+    given = {"model": program.write(), "config": config, "cores": 1, "time_limit": time_limit}
     try:
         if way == "reduce":
-            summary = ipdsr.reduce(k=1, method="random", model=program.write(), config=config, cores=1).summary
+            summary = ipdsr.reduce(k=1, method="random", **given).summary
         else:
-            summary = ipdsr.solve(model=program.write(), config=config, cores=1).summary
+            summary = ipdsr.solve(**given).summary
     except ipdsr.IpdsrError as error:
         is_a_claim = "unbounded" in str(error) or "no first-stage decision is feasible" in str(error)
         return f"{'FALSE' if is_a_claim else 'not proven'}: {error}"
