@@ -16,9 +16,9 @@ from ipdsr.models.opening import open_problem
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.whole import load_settings
 from ipdsr.solving.extensive_form import ExtensiveForm
-from ipdsr.solving.gateway import load_program, new_highs
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.pyomo_solvers import to_pyomo
+from ipdsr.solving.solvers.highs import HighsSolver
+from ipdsr.solving.solvers.pyomo_solvers import to_pyomo
 
 STOPPED = "stopped at its limit"
 
@@ -53,8 +53,9 @@ def highs(case: Case, seconds: float) -> Row:
         program = ExtensiveForm.of(_programs(problem), len(problem.variables), weights, problem.risk).program()
     rows, is_integer = [], program.integer.any()
     for solver in ("choose",) if is_integer else ("simplex", "ipm"):
-        own = new_highs(SolverSettings(options={"solver": solver, "time_limit": seconds}))
-        load_program(own, program)
+        instance = HighsSolver(SolverSettings(options={"solver": solver, "time_limit": seconds}))
+        instance.load(program)
+        own = instance.highs
         row, info = timed(own.run, 1)[0], own.getInfo()
         value = info.objective_function_value / count
         if own.modelStatusToString(own.getModelStatus()) == "Optimal":
@@ -132,6 +133,6 @@ def _scenario(programs: list[LinearProgram], size: int, probabilities: np.ndarra
 
 
 def _programs(problem: Any) -> list[LinearProgram]:
-    program = problem.stages.program
+    program = problem.model.recourse.matrices
     assert program.cost_unit == 1
     return [program.scenario(index) for index in range(len(problem.scenarios))]

@@ -18,10 +18,10 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.extensive_form import ExtensiveForm
-from ipdsr.solving.gateway import load_program, new_highs, run_highs
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
-from ipdsr.solving.pyomo_matrices import ScenarioModel, to_matrices
+from ipdsr.solving.solvers.highs import HighsSolver
+from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel, to_matrices
 
 MOST_SECONDS = 70.0  # for each setting
 LP_SETTINGS = [
@@ -41,16 +41,16 @@ def highs_costing(negative: bool, real: str | None, options: dict[str, str]) -> 
     days = days_to_cost(negative, real)
     models = _day_models(days.take(np.arange(min(88, len(days)))))
     programs = [to_matrices(day)[0] for day in models]
-    instances = [new_highs(SolverSettings(options=options)) for _ in programs]
+    instances = [HighsSolver(SolverSettings(options=options)) for _ in programs]
     for highs, program in zip(instances, programs, strict=True):
         program.bounds[:, : len(FLAT_OFFER)] = FLAT_OFFER
-        load_program(highs, program)
+        highs.load(program)
 
-    def cost(highs: Any, program: LinearProgram) -> float:
-        highs.clearSolver()
-        return run_highs(highs, bool(program.integer.any())).objective
+    def cost(highs: HighsSolver) -> float:
+        highs.forget_basis()
+        return highs.solve().objective
 
-    row, costs = timed(lambda: list(map(cost, instances, programs)), 1 if negative else 9, len(models))
+    row, costs = timed(lambda: list(map(cost, instances)), 1 if negative else 9, len(models))
     return {**row, "result": f"mean of the first 88 days {np.mean(costs):.4f}"}
 
 

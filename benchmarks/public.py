@@ -15,7 +15,7 @@ from ipdsr.models.smps.locating import locate
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.whole import load_settings
 from ipdsr.solving.mixed_integer import solve_program
-from ipdsr.solving.pyomo_solvers import to_pyomo
+from ipdsr.solving.solvers.pyomo_solvers import to_pyomo
 
 SEEDS = 5  # of HiGHS, on whose luck the time of one search depends
 

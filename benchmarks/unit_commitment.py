@@ -11,7 +11,7 @@ from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.whole import load_settings
 from ipdsr.solving.extensive_form import ExtensiveForm
-from ipdsr.solving.gateway import load_program, new_highs
+from ipdsr.solving.solvers.highs import HighsSolver
 
 N, K, CLOSE = 1000, 5, 0.005
 CONFIG = {
@@ -35,10 +35,11 @@ def full(known: float, reduction_seconds: float) -> Row:
     It is not told the `known` objective, which serves only to judge when it is close.
     """
     with open_problem(synthesise(N, 0, 24), load_settings(CONFIG)) as problem:
-        days = [problem.stages.program.scenario(day) for day in range(N)]
-    highs = new_highs(SolverSettings(gap=1e-3, options={"time_limit": PATIENCE * reduction_seconds}))
+        days = [problem.model.recourse.matrices.scenario(day) for day in range(N)]
+    solver = HighsSolver(SolverSettings(gap=1e-3, options={"time_limit": PATIENCE * reduction_seconds}))
     form = ExtensiveForm.of(days, len(problem.variables), problem.scenarios.probabilities, problem.risk)
-    load_program(highs, form.program())
+    solver.load(form.program())
+    highs = solver.highs
     incumbents: list[tuple[float, float]] = []
 
     highs.cbMipImprovingSolution += lambda event: incumbents.append(

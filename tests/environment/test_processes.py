@@ -22,7 +22,7 @@ from helpers import EXAMPLES, ROOT, written
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.loading import load_config
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.gateway import new_highs
+from ipdsr.solving.solvers.highs import HighsSolver
 
 FARMER = {"scenarios": EXAMPLES / "farmer.csv", "model": EXAMPLES / "farmer.py"}
 FARMERS_BEST = pytest.approx(-135_500)
@@ -60,7 +60,7 @@ def test_highs_runs_on_other_threads_before_and_after_ours():
 def test_a_time_limit_starts_afresh_with_each_solve(model, monkeypatch):
     spent, run = [], highspy.Highs.run
     monkeypatch.setattr(highspy.Highs, "run", lambda highs: (spent.append(highs.getRunTime()), run(highs))[1])
-    monkeypatch.setattr("ipdsr.problems.program.costing.BATCHES", 1)
+    monkeypatch.setattr("ipdsr.problems.program.matrix_recourse.BATCHES", 1)
     ipdsr.reduce(k=2, method="km-e", **model, config={"solver": {"options": {"time_limit": 100}}}, cores=1)
     assert (len(spent) > 3, max(spent)) == (True, 0)
 
@@ -76,7 +76,7 @@ def test_a_time_limit_starts_afresh_with_each_solve(model, monkeypatch):
 )
 def test_yamls_truth_values_reach_highs_as_it_spells_them(option, written_as, value):
     config = load_config(written("mine.yaml", f"solver: {{options: {{{option}: {written_as}}}}}"))
-    assert new_highs(SolverSettings(**config["solver"])).getOptionValue(option)[1] == value
+    assert HighsSolver(SolverSettings(**config["solver"])).highs.getOptionValue(option)[1] == value
 
 
 @pytest.mark.parametrize("copied", [lambda result: pickle.loads(pickle.dumps(result)), copy.deepcopy])

@@ -44,7 +44,7 @@ def test_all_three_ways_find_one_optimum(seed):
 @pytest.mark.parametrize("algorithm", ["auto", "cuts"])
 @pytest.mark.parametrize("seed", range(3))
 def test_negative_prices_give_a_valid_bound(seed, algorithm, rule, monkeypatch):
-    monkeypatch.setattr("ipdsr.problems.vpp.offering.MOST_BINARIES", 0)
+    monkeypatch.setattr("ipdsr.problems.vpp.offer_problem.MAX_BINARIES", 0)
     series = synthesise(6, seed, 6).series
     scenarios, config = (
         days(series["price"] - 60, series["load"], series["wind"]),

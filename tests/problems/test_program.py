@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from ipdsr.problems.program.costing import MatrixStages
-from ipdsr.problems.program.matrices import TwoStageProgram
-from ipdsr.problems.program.sharing import shared
+from ipdsr.problems.program.matrices import ScenarioMatrices
+from ipdsr.problems.program.matrix_recourse import MatrixRecourse
+from ipdsr.problems.program.templates import as_changes
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -23,11 +23,11 @@ def covering(random, changed=0.1, height=6):
     return LinearProgram.of(costs, [np.zeros(12), np.full(12, 20)], matrix, sides, offset=random.random())
 
 
-def test_sharing_gives_each_program_back():
+def test_a_template_gives_each_program_back():
     random = np.random.default_rng(1)
     programs = [covering(random, random.choice([0, 0.1, 1]), random.choice([0, 5, 6])) for _ in range(60)]
-    for program, variant in zip(programs, shared(programs), strict=True):
-        again = variant.program()
+    for program, changes in zip(programs, as_changes(programs), strict=True):
+        again = changes.program()
         assert np.array_equal(again.matrix.toarray(), program.matrix.toarray())
         for name in ("costs", "offset", "bounds", "sides", "integer"):
             assert np.array_equal(getattr(again, name), getattr(program, name))
@@ -35,9 +35,9 @@ def test_sharing_gives_each_program_back():
 
 def test_scenarios_that_differ_in_a_few_entries_keep_only_those():
     random = np.random.default_rng(2)
-    variants = shared(covering(random, 0.02) for _ in range(50))
-    assert len({variant.template for variant in variants}) == 1
-    assert max(len(variant.values) for variant in variants) <= 15
+    scenarios = as_changes(covering(random, 0.02) for _ in range(50))
+    assert len({changes.template for changes in scenarios}) == 1
+    assert max(len(changes.values) for changes in scenarios) <= 15
 
 
 @pytest.mark.parametrize(("changed", "count"), [(0.1, 70), (0, 70), (0, 200)], ids=["entries", "sides", "stacks"])
@@ -47,9 +47,9 @@ def test_warm_costing_is_right_and_the_same_on_any_cores(changed, count):
     decisions = random.integers(0, 3, (4, 3)).astype(float)
 
     def passes(cores):
-        stages = MatrixStages(TwoStageProgram(programs, 3, None), SolverSettings(), cores, str)
-        costed = [stages.cost(np.arange(count), decision, strict=False) for decision in decisions]
-        return np.array([np.column_stack([own.costs, own.slopes]) for own in costed])
+        recourse = MatrixRecourse(ScenarioMatrices(programs, 3, None), SolverSettings(), cores, str)
+        costed = [recourse.cost(np.arange(count), decision, strict=False) for decision in decisions]
+        return np.array([np.column_stack([result.costs, result.slopes]) for result in costed])
 
     def cold(program, decision):
         bounds = np.hstack([[decision, decision], program.bounds[:, 3:]]).T
@@ -58,6 +58,8 @@ def test_warm_costing_is_right_and_the_same_on_any_cores(changed, count):
     found = passes(1)
     assert np.array_equal(found, passes(3))
     costs, slopes = found[..., 0], found[..., 1:]
-    assert costs == pytest.approx(np.array([[cold(own, decision) for own in programs] for decision in decisions]))
+    assert costs == pytest.approx(
+        np.array([[cold(program, decision) for program in programs] for decision in decisions])
+    )
     for place, decision in enumerate(decisions):
         assert (costs >= costs[place] + (decisions - decision) @ slopes[place].T - 1e-9).all()

@@ -9,7 +9,7 @@ import pytest
 import ipdsr
 from ipdsr.models.opening import open_problem
 from ipdsr.settings.whole import load_settings
-from ipdsr.solving.searching import Effort
+from ipdsr.solving.search import Effort
 from models.smps.instances import Drawn
 
 SEEDS = range(*map(int, os.environ.get("IPDSR_SEEDS", "48").split()))
@@ -45,8 +45,8 @@ def drawn(seed):
 @pytest.fixture(params=SEEDS)
 def case(request, monkeypatch):
     """The model, a config, and the optimum as a least cost. Groups are small enough to come into play."""
-    monkeypatch.setattr("ipdsr.problems.program.decomposition.FIRST_GROUPS", 2)
-    monkeypatch.setattr("ipdsr.problems.program.decomposition.FIRST_SAMPLE", 1)
+    monkeypatch.setattr("ipdsr.problems.program.strategies.choice.FIRST_GROUP_SIZE", 2)
+    monkeypatch.setattr("ipdsr.problems.program.strategies.choice.MIN_SAMPLE_SIZE", 1)
     program, risk = drawn(request.param)
     config = {"risk": risk, "solver": {"algorithm": "cuts"}, "reduction": {"iterations": 1}, "seed": request.param}
     return program.write(), config, program.optimum(**risk) * (-1 if program.maximises else 1)

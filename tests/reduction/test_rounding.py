@@ -12,6 +12,7 @@ from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.replication.jobs.records import benchmark_on
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.whole import load_settings
+from ipdsr.solving.solvers.highs import HINT_OPTIONS
 
 
 def nudged(scenarios, sign):
@@ -44,7 +45,7 @@ def test_the_offer_does_not_depend_on_the_solvers_path(count, monkeypatch):
     offer = ipdsr.solve(scenarios).decision.to_numpy()
     backwards = nudged(scenarios.take(np.arange(count)[::-1]), 1)
     assert solve_all(plant(backwards))[0].decision == pytest.approx(offer, abs=1e-6)
-    monkeypatch.setattr("ipdsr.solving.array_program.ArrayProgram.start_from", lambda *_, **__: None)
+    monkeypatch.setattr("ipdsr.problems.vpp.array_program.ArrayProgram.start_from", lambda *_, **__: None)
     primal = {"solver": {"options": {"simplex_strategy": 4}}}
     assert ipdsr.solve(scenarios, config=primal).decision.to_numpy() == pytest.approx(offer, abs=1e-6)
 
@@ -59,7 +60,7 @@ def test_a_hundred_days_are_solved_exactly():
 def test_tolerances_out_of_reach_give_way_to_the_usual_ones(monkeypatch):
     scenarios = synthesise(20, 0, 12)
     optimum = ipdsr.solve(scenarios).objective
-    monkeypatch.setattr("ipdsr.solving.array_program.EXACT", {"simplex_iteration_limit": 0})
+    monkeypatch.setitem(HINT_OPTIONS, "dual_tolerance", lambda _: {"simplex_iteration_limit": 0})
     result = ipdsr.solve(scenarios)
     assert (result.summary["status"], result.objective) == ("optimal", pytest.approx(optimum))
 

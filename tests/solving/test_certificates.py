@@ -7,7 +7,7 @@ import pytest
 
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.certificates import certify, certify_copies, proves_infeasibility
-from ipdsr.solving.checked_runs import is_infeasible
+from ipdsr.solving.certified_solve import is_infeasible
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
 from solving.exact import exact_minimum

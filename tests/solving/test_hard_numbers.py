@@ -9,11 +9,12 @@ import pytest
 import ipdsr
 from ipdsr.errors import InfeasibleError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.confirming import NOT_CONFIRMED, solve_confirmed
+from ipdsr.solving.confirmation import solve_confirmed
 from ipdsr.solving.extensive_form import ExtensiveForm
-from ipdsr.solving.gateway import Outcome
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
+from ipdsr.solving.solvers.interface import Outcome
+from ipdsr.solving.stop_reasons import Stop
 from models.smps.instances import shop, stoch_of
 from solving.verdicts import WAYS, verdict
 
@@ -137,7 +138,7 @@ def test_a_bound_that_no_second_run_confirms_is_not_given():
         return (calling_unbounded if next(runs) else solve_program)(program, settings)
 
     outcome = solve_confirmed(crates(), SolverSettings(), once)
-    assert (outcome.status, outcome.reason, outcome.objective) == ("limit", NOT_CONFIRMED, 11)
+    assert (outcome.status, outcome.reason, outcome.objective) == ("limit", Stop.NOT_CONFIRMED, 11)
     assert outcome.bound == pytest.approx(28 / 3)
 
 

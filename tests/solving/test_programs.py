@@ -1,4 +1,4 @@
-"""The gateway's endings, and our own branching, against enumeration."""
+"""A solver's endings, and our own branching, against enumeration."""
 
 import itertools
 
@@ -7,15 +7,15 @@ import pytest
 
 from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.first_stage_branching import solve_first_stage_first
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
-from ipdsr.solving.priorities import solve_with_priority
 
 INF = np.inf
 
 
 @pytest.mark.parametrize("integer", [False, True])
-def test_the_gateway_tells_endings_apart(integer):
+def test_a_solve_tells_endings_apart(integer):
     def solved(lower, upper):
         program = LinearProgram.of([2, 1], [[lower, -INF], [upper, 3]], [[1, 1]], [[5], [INF]], integer, offset=1)
         return solve_program(program, SolverSettings())
@@ -32,7 +32,7 @@ def test_a_node_limit_is_not_an_optimum(first):
     taken, halves = np.arange(34) < 30, sizes.sum(axis=1) // 2
     bounds = [np.zeros(34), np.where(taken, 1, INF)]
     program = LinearProgram.of(1.0 * ~taken, bounds, np.hstack([sizes, np.eye(4)]), [halves, halves], taken)
-    outcome = solve_with_priority(program, first, SolverSettings(node_limit=1))
+    outcome = solve_first_stage_first(program, first, SolverSettings(node_limit=1))
     assert outcome.status == "limit"
     assert outcome.bound < outcome.objective
 
@@ -46,12 +46,12 @@ def test_branching_on_the_first_stage_finds_the_optimum(seed):
     program = LinearProgram.of(costs, [np.full(7, -1.5), np.ones(7)], matrix, sides, True, offset=3)
     feasible = ((sides[0] <= points @ matrix.T) & (points @ matrix.T <= sides[1])).all(axis=1)
     optimum = 3 + (points[feasible] @ costs).min(initial=INF)
-    outcome = solve_with_priority(program, 1 + seed % 4, SolverSettings())
+    outcome = solve_first_stage_first(program, 1 + seed % 4, SolverSettings())
     assert (outcome.status, outcome.objective) == (
         "optimal" if feasible.any() else "infeasible",
         pytest.approx(optimum),
     )
-    loose = solve_with_priority(program, 1 + seed % 4, SolverSettings(gap=0.5))
+    loose = solve_first_stage_first(program, 1 + seed % 4, SolverSettings(gap=0.5))
     assert loose.bound <= optimum + 1e-9 <= loose.objective + 2e-9
 
 

@@ -14,9 +14,9 @@ from ipdsr.models.opening import open_problem
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.whole import load_settings
-from ipdsr.solving.groups import bound_by_groups
+from ipdsr.solving.group_bound import group_subproblem_bound
 from ipdsr.solving.incumbent import Incumbent
-from ipdsr.solving.searching import Effort
+from ipdsr.solving.search import Effort
 from ipdsr.solving.solution import Solution
 from models.smps.instances import shop, stoch_of
 
@@ -25,7 +25,7 @@ DEMANDS = np.random.default_rng(3).uniform(5, 40, 40).round(2)
 LINE = re.compile(r"(\S+) +objective +(\S+) +bound +(\S+) +gap +(\S+)(?: %)? +time +[\d.]+ s")
 
 
-def depot(whole_now, whole_later, most=60, sense="MIN", demands=DEMANDS):
+def depot(integer_now, integer_later, most=60, sense="MIN", demands=DEMANDS):
     """Vans that carry 1 cost 2 now, and lorries that carry 3 cost 15 once the demand is known."""
 
     def column(name, whole, *lines):
@@ -35,19 +35,19 @@ def depot(whole_now, whole_later, most=60, sense="MIN", demands=DEMANDS):
     sign = 1 if sense == "MIN" else -1
     core = (
         f"NAME DEPOT\nOBJSENSE\n {sense}\nROWS\n N COST\n L YARD\n G CARRY\nCOLUMNS\n"
-        + column("VANS", whole_now, f"COST {2 * sign} YARD 1", "CARRY 1")
-        + column("LORRIES", whole_later, f"COST {15 * sign} CARRY 3")
+        + column("VANS", integer_now, f"COST {2 * sign} YARD 1", "CARRY 1")
+        + column("LORRIES", integer_later, f"COST {15 * sign} CARRY 3")
         + f"RHS\n RHS YARD {most}\nBOUNDS\n UP B VANS {most}\n UP B LORRIES 20\nENDATA\n"
     )
     stoch = stoch_of("INDEP DISCRETE", *(f"RHS CARRY {demand} LATER {1 / len(demands)}" for demand in demands))
     return shop(core, "TIME DEPOT\nPERIODS\n VANS YARD NOW\n LORRIES CARRY LATER\nENDATA\n", stoch)
 
 
-def by_enumeration(whole_now, whole_later, demands=DEMANDS):
+def by_enumeration(integer_now, integer_later, demands=DEMANDS):
     """The best number of vans is whole, or leaves some day's lorries exactly full. The tail is a fifth of the days."""
-    vans = np.arange(61.0) if whole_now else (demands[:, None] - 3 * np.arange(14)).clip(min=0).ravel()
+    vans = np.arange(61.0) if integer_now else (demands[:, None] - 3 * np.arange(14)).clip(min=0).ravel()
     lorries = np.maximum(np.sort(demands) - vans[:, None], 0) / 3
-    costs = 2 * vans[:, None] + 15 * (np.ceil(lorries - 1e-9) if whole_later else lorries)
+    costs = 2 * vans[:, None] + 15 * (np.ceil(lorries - 1e-9) if integer_later else lorries)
     return (costs.mean(axis=1) + 0.5 * costs[:, -len(demands) // 5 :].mean(axis=1)).min()
 
 
@@ -56,7 +56,7 @@ def config_for(algorithm, **solver):
 
 
 @pytest.mark.parametrize(
-    ("asked", "whole_now", "whole_later", "most", "algorithm"),
+    ("asked", "integer_now", "integer_later", "most", "algorithm"),
     [
         ("extensive", True, True, 60, "extensive"),
         ("cuts", False, False, 60, "cuts"),
@@ -65,8 +65,8 @@ def config_for(algorithm, **solver):
         ("cuts", True, True, 60, "branch-and-cut"),
     ],
 )
-def test_each_strategy_proves_the_optimum_without_help(asked, whole_now, whole_later, most, algorithm):
-    optimum, model = by_enumeration(whole_now, whole_later), depot(whole_now, whole_later, most)
+def test_each_strategy_proves_the_optimum_without_help(asked, integer_now, integer_later, most, algorithm):
+    optimum, model = by_enumeration(integer_now, integer_later), depot(integer_now, integer_later, most)
     summary = ipdsr.solve(model=model, config=config_for(asked), cores=1).summary
     assert (summary["status"], summary["algorithm"], summary["notes"]) == ("optimal", algorithm, [])
     assert summary["objective"] == pytest.approx(optimum, rel=1e-6)
@@ -103,7 +103,7 @@ def test_the_bound_from_groups_by_hand():
     def solve(places, weights):
         return Solution(np.zeros(1), weights @ least[places] + 1, weights @ least[places], "limit")
 
-    bound, solutions = bound_by_groups(solve, best, 2, 1)
+    bound, solutions = group_subproblem_bound(solve, best, 2, 1)
     assert [solution.lower_bound for solution in solutions] == pytest.approx([(1.25 * 40 + 0.25 * 10) / 1.5, 25])
     assert bound == pytest.approx(25 + 40)
 
@@ -113,21 +113,21 @@ def failing(*_, **__):
 
 
 def test_a_master_that_fails_is_a_note(monkeypatch):
-    monkeypatch.setattr("ipdsr.solving.program_master.ProgramMaster.solve", failing)
+    monkeypatch.setattr("ipdsr.solving.benders.master.BendersMaster.solve", failing)
     summary = ipdsr.solve(model=depot(False, False), config=config_for("cuts"), cores=1).summary
     assert (summary["status"], summary["algorithm"]) == ("optimal", "extensive")
     assert summary["notes"] == ["The decomposition ended without a proof (it broke), so the extensive form took over."]
 
 
 def test_groups_that_fail_are_a_note(monkeypatch):
-    monkeypatch.setattr("ipdsr.problems.program.decomposition.bound_by_groups", failing)
+    monkeypatch.setattr("ipdsr.problems.program.strategies.groups.group_subproblem_bound", failing)
     summary = ipdsr.solve(model=depot(False, True), config=config_for("cuts"), cores=1).summary
     assert (summary["status"], summary["algorithm"]) == ("optimal", "extensive")
     assert summary["notes"] == ["Groups of 10 scenarios gave no bound (it broke), so larger ones were taken."]
 
 
-def test_the_plants_rescue_is_a_note(monkeypatch):
-    monkeypatch.setattr("ipdsr.problems.vpp.offering.ITERATIONS_BEFORE_A_RESCUE", 3)
+def test_the_plants_fallback_is_a_note(monkeypatch):
+    monkeypatch.setattr("ipdsr.problems.vpp.offer_problem.ITERATIONS_BEFORE_A_FALLBACK", 3)
     summary = ipdsr.solve(synthesise(101, 0, 6)).summary
     assert (summary["status"], summary["algorithm"]) == ("optimal", "extensive")
     assert "The cutting planes ended without a proof (after 3 passes)" in summary["notes"][0]

@@ -2,7 +2,7 @@
 
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from ipdsr.arrays import Floats
 from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InfeasibleError, InputError, listed
 from ipdsr.inputs import FilePath, Inputs, Scenarios, read_table
-from ipdsr.problems.problem import WholeProblem, finite_objective, solve_all
+from ipdsr.problems.problem import FullProblem, finite_objective, solve_all
 from ipdsr.reduction.bounding import reduce_and_bound
 from ipdsr.reduction.closing import Closing, fit_for_gap
 from ipdsr.reduction.keeping import kept_places
@@ -34,7 +34,7 @@ from ipdsr.scenarios.decisions import in_order, read_decision
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.loading import ConfigSource
 from ipdsr.settings.whole import load_settings
-from ipdsr.solving.journal import printed_iterations
+from ipdsr.solving.solve_log import printed_iterations
 
 USUAL_K = 20
 SEE_FAILURES = "To get each scenario's cost all the same, give --allow-infeasible (in Python, allow_infeasible=True)"
@@ -101,7 +101,7 @@ def reduce(
             result = reduction_result(problem, settings, name, k, reduced, verdict, gap, kept)
             has_choice = chooses_k or len(kept) < k < len(problem.scenarios)
             method_draws = has_choice and method not in WITHOUT_DRAWS
-            return _finished(result, problem, inputs.seed_notes(n, method_draws), recourse)
+            return _finished(result, problem, inputs.seed_notes(n, method_draws), recourse, verdict.reasons)
 
 
 def solve(
@@ -126,8 +126,9 @@ def solve(
     with _timed(time_limit):
         inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
         with inputs.problem(n, cores, scheduler) as problem, _logging(problem, verbose):
-            result = solution_result(problem, inputs.settings, *solve_all(problem))
-            return _finished(result, problem, inputs.seed_notes(n), recourse)
+            solution, costs = solve_all(problem)
+            result = solution_result(problem, inputs.settings, solution, costs)
+            return _finished(result, problem, inputs.seed_notes(n), recourse, [solution.reason])
 
 
 def evaluate(
@@ -160,12 +161,14 @@ def evaluate(
         return _finished(result, problem, inputs.seed_notes(n), recourse)
 
 
-def _finished(result: Result, problem: WholeProblem, seed_notes: list[str], recourse: bool) -> Result:
-    result = with_notes(result, [*offer_notes(result, problem.scenarios.probabilities), *seed_notes])
+def _finished(
+    result: Result, problem: FullProblem, seed_notes: list[str], recourse: bool, reasons: Sequence[str] = ()
+) -> Result:
+    result = with_notes(result, [*offer_notes(result, problem.scenarios.probabilities, reasons), *seed_notes])
     return with_recourse(result, problem) if recourse else result
 
 
-def _logging(problem: WholeProblem, verbose: bool) -> AbstractContextManager[None]:
+def _logging(problem: FullProblem, verbose: bool) -> AbstractContextManager[None]:
     return printed_iterations(problem.maximises) if verbose else nullcontext()
 
 
@@ -180,7 +183,7 @@ def _check_amount(name: str, value: Any, meaning: str, may_be_zero: bool) -> Non
         raise InputError(f"{name}: must be {meaning}, not {value!r}")
 
 
-def _whole_decision(decision: Any, problem: WholeProblem, decimal: str | None, source: str) -> Floats:
+def _whole_decision(decision: Any, problem: FullProblem, decimal: str | None, source: str) -> Floats:
     try:
         values = _decision_values(decision, problem.variables, decimal)
     except InputError as error:

@@ -14,7 +14,7 @@ from ipdsr.errors import InputError, note, require_extra, suggest
 from ipdsr.models.network.recognising import called, is_network, is_network_file, own_risk
 from ipdsr.models.opening import open_problem, plant_notes
 from ipdsr.models.smps.locating import has_smps_ending
-from ipdsr.problems.problem import WholeProblem
+from ipdsr.problems.problem import FullProblem
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.reading import from_frame, is_time_series, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
@@ -72,7 +72,7 @@ class Inputs:
         return [f"The seed {effect}: {cause}."] if cause else []
 
     @contextmanager
-    def problem(self, n: int | None, cores: int | None, scheduler: Any) -> Iterator[WholeProblem]:
+    def problem(self, n: int | None, cores: int | None, scheduler: Any) -> Iterator[FullProblem]:
         with ExitStack() as stack:
             cluster = None
             if scheduler is not None:  # first, as a model may take long to build
@@ -82,7 +82,7 @@ class Inputs:
                 cluster = stack.enter_context(open_cluster(scheduler))
             problem = stack.enter_context(open_problem(self.table, self.settings, n, cores, self.network))
             if cluster is not None:
-                problem.spread(cluster.share)
+                problem.distribute(cluster.share)
             for text in plant_notes(problem.scenarios, self.settings):
                 problem.notes.append(text)
                 note(text, in_summary=True)

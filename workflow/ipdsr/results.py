@@ -17,7 +17,7 @@ from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError, listed, note
 from ipdsr.files.labels import places_of, write_csv
 from ipdsr.files.writing import staged_folder, write_json
-from ipdsr.problems.problem import Problem, WholeProblem
+from ipdsr.problems.problem import FullProblem, Problem
 from ipdsr.problems.vpp.plant import Days, Plant
 from ipdsr.reduction.bounding import Verdict
 from ipdsr.reduction.running import Reduced
@@ -169,7 +169,7 @@ def with_notes(result: Result, notes: Sequence[str]) -> Result:
     return replace(result, summary={**result.summary, "notes": [*result.summary["notes"], *notes]})
 
 
-def offer_notes(result: Result, probabilities: Floats) -> list[str]:
+def offer_notes(result: Result, probabilities: Floats, reasons: Sequence[str]) -> list[str]:
     """What the plant's settlement has done to the offer or its gap. There is none for a model of one's own."""
     if result._plant is None:
         return []
@@ -180,7 +180,7 @@ def offer_notes(result: Result, probabilities: Floats) -> list[str]:
         days, probabilities = days.take(np.flatnonzero(possible)), probabilities[possible]
     return [
         *undeliverable_notes(plant, days, probabilities, result.decision.to_numpy()),
-        *gap_notes(plant, days, summary.get("gap"), summary.get("wanted_gap"), summary.get("reason")),
+        *gap_notes(plant, days, summary.get("gap"), summary.get("wanted_gap"), reasons),
     ]
 
 
@@ -189,7 +189,7 @@ def _plant_of(problem: Any) -> tuple[Plant, Days]:
     return problem.plant, problem.recourse.days
 
 
-def with_recourse(result: Result, problem: WholeProblem) -> Result:
+def with_recourse(result: Result, problem: FullProblem) -> Result:
     """In long form. The labels and names are categories, as each stands many times."""
     known: dict[str, int] = {}
     codes, values, before = list[Any](), [], None
@@ -210,7 +210,7 @@ def with_recourse(result: Result, problem: WholeProblem) -> Result:
     return replace(result, recourse=pd.DataFrame(columns))
 
 
-def proof_of(problem: WholeProblem, costs: Floats, bound: float, reason: str) -> dict[str, Any]:
+def proof_of(problem: FullProblem, costs: Floats, bound: float, reason: str) -> dict[str, Any]:
     """The summary's keys for a bound, in the model's own sense. At an objective of 0, only a gap of 0 has a meaning."""
     probabilities = problem.scenarios.probabilities
     objective = problem.risk.objective(costs, probabilities)
@@ -219,18 +219,18 @@ def proof_of(problem: WholeProblem, costs: Floats, bound: float, reason: str) ->
     if gap is not None:
         gap = (None if reason else 0.0) if is_zero else float(gap / abs(objective))
     lower, upper = (-objective, known and -known) if problem.maximises else (known, objective)
-    return {"lower_bound": lower, "upper_bound": upper, "gap": gap, "reason": reason or None}
+    return {"lower_bound": lower, "upper_bound": upper, "gap": gap, "reason": str(reason) or None}
 
 
-def solution_result(problem: WholeProblem, settings: Settings, solution: Solution, costs: Floats) -> Result:
-    passes = math.ceil(problem.journal.costings / len(problem.scenarios))
+def solution_result(problem: FullProblem, settings: Settings, solution: Solution, costs: Floats) -> Result:
+    passes = math.ceil(problem.log.costings / len(problem.scenarios))
     details = {"status": solution.status, "algorithm": solution.algorithm, "passes": passes}
     details |= proof_of(problem, costs, solution.lower_bound, solution.reason)
     return result_of(problem, settings, solution.decision, costs, **details)
 
 
 def reduction_result(
-    problem: WholeProblem,
+    problem: FullProblem,
     settings: Settings,
     method: str,
     k: int,
@@ -249,7 +249,7 @@ def reduction_result(
         for record in reduced.history
     ]
     details = {"method": method, "k": int(k), "representatives": len(reduced.indices), "reduced_status": reduced.status}
-    details |= {"reduced_reason": reduced.reason or None, "passes": reduced.passes}
+    details |= {"reduced_reason": str(reduced.reason) or None, "passes": reduced.passes}
     if kept:
         details["keep"] = scenarios.labels[list(kept)].tolist()
     if gap is not None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
@@ -12,12 +12,15 @@ from ipdsr.errors import InputError, listed, require_extra
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
 from ipdsr.models.sources import check_is_python
-from ipdsr.problems.problem import WholeProblem
+from ipdsr.problems.problem import FullProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.resources import available_cores
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.whole import Settings
-from ipdsr.solving.solver_names import with_installed_name
+from ipdsr.solving.solvers.registry import with_installed_name
+
+if TYPE_CHECKING:
+    from ipdsr.problems.program.model import TwoStageModel
 
 
 @contextmanager
@@ -27,7 +30,7 @@ def open_problem(
     count: int | None = None,
     cores: int | None = None,
     network: Any = None,
-) -> Iterator[WholeProblem]:
+) -> Iterator[FullProblem]:
     """The plant, or the user's model. `count` stands for `scenarios` where the model makes its own.
 
     A PyPSA `network` takes the place of the model's file.
@@ -35,11 +38,13 @@ def open_problem(
     if cores is not None and cores < 1:
         raise InputError(f"cores: must be at least 1, not {cores}")
     settings = replace(settings, solver=with_installed_name(settings.solver))
-    problem: WholeProblem
+    problem: FullProblem
     if network is not None or (settings.model is not None and is_network_file(Path(settings.model))):
-        problem = _network(network, scenarios, count, settings, cores or available_cores())
+        model = _network(network, scenarios, count, settings, cores or available_cores())
+        problem = _with_risk(model, settings)
     elif settings.model is not None:
-        problem = _own_model(Path(settings.model), scenarios, count, settings, cores or available_cores())
+        model = _own_model(Path(settings.model), scenarios, count, settings, cores or available_cores())
+        problem = _with_risk(model, settings)
     elif settings.model_options:
         raise InputError("model_options: they are for a model of your own, and none is named; the plant's are in vpp")
     elif count is not None:
@@ -60,9 +65,15 @@ def open_problem(
         yield problem
 
 
+def _with_risk(model: "TwoStageModel", settings: Settings) -> FullProblem:
+    from ipdsr.problems.program.problem import TwoStageProblem
+
+    return TwoStageProblem(model, settings.risk, settings.solver)
+
+
 def _network(
     network: Any, table: ScenarioSet | None, count: int | None, settings: Settings, cores: int
-) -> WholeProblem:
+) -> "TwoStageModel":
     source = str(settings.model)
     require_extra("pypsa", "pypsa", f"{source}: a PyPSA network")
     if count is not None:
@@ -71,28 +82,28 @@ def _network(
         )
     if settings.model_options:
         raise InputError(f"{source}: a network has no options, but is given {listed(settings.model_options)}")
-    from ipdsr.models.network.reading import network_problem
+    from ipdsr.models.network.reading import read_network_model
 
-    return network_problem(network, source, table, settings.risk, settings.solver, cores)
+    return read_network_model(network, source, table, settings.solver, cores)
 
 
 def _own_model(
     path: Path, scenarios: ScenarioSet | None, count: int | None, settings: Settings, cores: int
-) -> WholeProblem:
+) -> "TwoStageModel":
     if scenarios is not None and count is not None:
         raise InputError(f"{path}: give a scenario table or a number of scenarios, not both")
     if is_smps(path):
-        from ipdsr.models.smps.reading import smps_problem
+        from ipdsr.models.smps.reading import read_smps_model
 
         if settings.model_options:
             raise InputError(f"{path}: an SMPS instance has no options, but is given {listed(settings.model_options)}")
-        return smps_problem(path, scenarios, count, settings.seed, settings.risk, settings.solver, cores)
+        return read_smps_model(path, scenarios, count, settings.seed, settings.solver, cores)
     from ipdsr.models.python.model_file import ModelFile
-    from ipdsr.models.python.reading import python_problem
+    from ipdsr.models.python.reading import read_python_model
 
     check_is_python(path)
     file = ModelFile(path, scenarios, count, settings.model_options)
-    return python_problem(file, settings.risk, settings.solver, cores)
+    return read_python_model(file, settings.solver, cores)
 
 
 def makes_scenarios(model: str) -> bool:

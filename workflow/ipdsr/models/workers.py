@@ -41,7 +41,7 @@ class Workers:
         self.pools: list[ProcessPoolExecutor] | None = None
         self.cluster: Runner | None = None
 
-    def spread(self, share: Sharing) -> None:
+    def distribute(self, share: Sharing) -> None:
         """From here on, a cluster does the work."""
         self.cluster = share(_Guest(self.task))
 

@@ -1,4 +1,4 @@
-"""All that a reduction method may know of a problem."""
+"""This module says what a two-stage problem offers: `Problem` to a reduction method, `FullProblem` to the commands."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -11,14 +11,18 @@ from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError, listed
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.solving.journal import Journal
-from ipdsr.solving.searching import Effort, Search, Steps
+from ipdsr.solving.search import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
+from ipdsr.solving.solve_log import SolveLog
 from ipdsr.threads import Sharing
 
 
 class Problem(Protocol):
-    """A two-stage problem on its N scenarios. It minimises: a model that maximises has its values negated."""
+    """A problem is a two-stage model on its N scenarios, with D first-stage `variables` and a risk measure.
+
+    This is all that a reduction method may know of it. It always minimises: if the model `maximises`, its values are
+    negated.
+    """
 
     scenarios: ScenarioSet
     variables: tuple[str, ...]
@@ -28,22 +32,25 @@ class Problem(Protocol):
 
     @property
     def risk(self) -> Risk:
-        """λ and α."""
+        """Return the risk measure, with its λ and α."""
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        """Equation (2): the best decision for the scenarios at `indices` with these positive weights."""
+        """Return the best decision for the scenarios at `indices` with these positive weights: equation (2)."""
 
     def costs(self, decision: Floats) -> Floats:
-        """f(z, ξ_i) for all N scenarios; infinite where the decision is infeasible."""
+        """Return the decision's cost f(z, ξᵢ) in all N scenarios. It is infinite where the decision is infeasible."""
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        """The N × D slopes of those costs in the decision, or None if there are none to trust."""
+        """Return the N × D slopes of those costs in the decision, or None if the costs are not convex in it."""
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
-        """`count` × D decisions round `centre`, about `spread` times the uncertainty away, or None if unknown."""
+        """Return `count` × D trial decisions round `centre`, or None if the problem cannot make any.
+
+        `spread` is their radius, as a share of how far the uncertainty moves a decision.
+        """
 
     def features(self) -> dict[str, Floats]:
-        """The N × T series that set scenarios apart, for distribution-driven methods. Empty without a table."""
+        """Return the N × T series that set the scenarios apart, for clustering. There are none without a table."""
 
     def check(self, decision: Floats, source: str) -> None:
         """Raise an InputError that names `source` if a user's decision breaks the first stage's limits."""
@@ -52,32 +59,41 @@ class Problem(Protocol):
         """Release any workers."""
 
 
-class WholeProblem(Problem, Protocol):
-    """What the commands need of a problem besides. A decision may leave out its last `implied` variables."""
+class FullProblem(Problem, Protocol):
+    """A full problem is one that a model was opened as, and not a view of some scenarios that a method is given.
+
+    The last `implied` variables follow from the others, so a user's decision may leave them out.
+    """
 
     implied: int
-    journal: Journal
-    cost_unit: float  # a usual cost, beside which an objective may count as 0
+    log: SolveLog
+    cost_unit: float  # a typical cost, beside which an objective may count as 0
+
+    def with_risk(self, risk: Risk) -> "FullProblem":
+        """Return the problem under another risk measure. Both share the model's matrices, bases, cuts and workers."""
 
     def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
-        """For the best decision on all scenarios, and a bound; from a feasible `start`, and to the config's `gap`."""
+        """Return the steps of a search for the best decision on all scenarios, and for a bound.
+
+        `start` is a feasible decision, if one is known. `gap` takes the place of the config's `solver.gap`.
+        """
 
     def completed(self, decision: Floats) -> Floats:
-        """With the best values for the variables that it leaves out."""
+        """Return the decision with the best values for the implied variables that it leaves out."""
 
     def as_files(self, indices: Indices, weights: Floats) -> Mapping[str, str | bytes]:
-        """The problem on this weighted set in the model's own format, by file name; empty if it has none."""
+        """Return the problem on this weighted set in the model's own format, by file name, if it has such a format."""
 
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
-        """For each scenario, the names and the best values of its own variables; none where it is infeasible."""
+        """Yield each scenario's second-stage names and best values. Both are empty where the decision is infeasible."""
 
-    def spread(self, share: Sharing) -> None:
-        """Cost the scenarios on a cluster. It is called before any is costed."""
+    def distribute(self, share: Sharing) -> None:
+        """Cost the scenarios on a cluster. Call this before any is costed."""
 
 
-def solve_all(problem: WholeProblem) -> tuple[Solution, Floats]:
-    """Equation (1), the benchmark: the solution on all N scenarios, and the exact costs of its decision."""
-    solution = Search(problem.search(None, Effort.SOLVE), is_watched=True).until()
+def solve_all(problem: FullProblem) -> tuple[Solution, Floats]:
+    """Solve equation (1), on all N scenarios. Return the solution, and the exact costs of its decision."""
+    solution = Search(problem.search(None, Effort.SOLVE), is_logged=True).run()
     with time_limit_of(None):
         costs = problem.costs(solution.decision)
     objective = finite_objective(problem, costs, "the solver's decision")
@@ -85,11 +101,14 @@ def solve_all(problem: WholeProblem) -> tuple[Solution, Floats]:
 
 
 def finite_objective(problem: Problem, costs: Floats, source: str, advice: str = "") -> float:
-    """F over all scenarios. Should one have no recourse, the error names the decision's `source`, and adds `advice`."""
+    """Return the objective of a decision's N costs.
+
+    If a scenario is infeasible, raise an InputError that names the decision's `source` and ends with `advice`.
+    """
     scenarios = problem.scenarios
     infeasible = scenarios.labels[np.isinf(costs) & (scenarios.probabilities > 0)].tolist()
     if infeasible:
-        others = f", then in {listed(infeasible[1:])}" * (len(infeasible) > 1)
+        others = f", then in {listed(infeasible[1:])}" if len(infeasible) > 1 else ""
         raise InputError(
             f"{source}: infeasible in {len(infeasible)} of the {len(scenarios)} scenarios of {scenarios.source}, "
             f"first in scenario {listed(infeasible[:1])}{others}{advice and f'. {advice}'}"

@@ -7,12 +7,12 @@ import numpy as np
 
 from ipdsr.deadline import seconds_left, time_limit_of
 from ipdsr.errors import InfeasibleError, SolverError
-from ipdsr.problems.problem import WholeProblem
+from ipdsr.problems.problem import FullProblem
 from ipdsr.reduction.running import Reduced, run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.whole import Settings
 from ipdsr.solving.incumbent import SOLVER_TOLERANCE
-from ipdsr.solving.searching import Effort, Search
+from ipdsr.solving.search import Effort, Search
 from ipdsr.solving.solution import Solution, gap_tolerance
 
 METHODS_SHARE = 2 / 3  # of a time limit
@@ -23,19 +23,24 @@ TURNED_OFF = "reduction.bound is off"
 
 @dataclass(frozen=True)
 class Verdict:
-    """The `reason` why the decision is not proven optimal, or not within the gap that was asked for; else empty."""
+    """This has the bound, and any `reasons` why the decision is not proven optimal, or within the wanted gap."""
 
     bound: float
-    reason: str
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def reason(self) -> str:
+        """Return the reasons as one text, which is empty if there are none."""
+        return "; also, ".join(filter(None, self.reasons))
 
 
 class Judge:
     """One search of the whole problem, from the first reduction's decision. It goes on as far as it is asked to."""
 
-    def __init__(self, problem: WholeProblem, first: Reduced, settings: Settings, effort: Effort, gap: float) -> None:
+    def __init__(self, problem: FullProblem, first: Reduced, settings: Settings, effort: Effort, gap: float) -> None:
         self.problem, self.settings = problem, settings
         known = Solution(first.decision, first.objective, -np.inf, "limit")
-        self.search = Search(problem.search(first.decision, effort, gap), known, is_watched=True)
+        self.search = Search(problem.search(first.decision, effort, gap), known, is_logged=True)
         share = np.clip(LARGE_SET / len(problem.scenarios), LEAST_SHARE, 1)
         self.usual_passes = int(np.ceil(share * settings.reduction.bound_passes))
 
@@ -45,13 +50,13 @@ class Judge:
 
     @property
     def has_ended(self) -> bool:
-        return bool(self.search.ending) or self.best.status == "optimal"
+        return bool(self.search.stop_reason) or self.best.status == "optimal"
 
     def go_on(self, is_enough: Callable[[], bool]) -> None:
         try:
-            self.search.until(is_enough)
+            self.search.run(is_enough)
         except (InfeasibleError, SolverError) as error:  # the reduction stands without a bound
-            self.search.ending = str(error)
+            self.search.stop_reason = str(error)
 
     def bound(self, reduced: Reduced) -> float:
         """A bound above a cost that has been reached is no bound."""
@@ -70,16 +75,16 @@ class Judge:
 
 
 def reduce_and_bound(
-    problem: WholeProblem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
+    problem: FullProblem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
 ) -> tuple[Reduced, Verdict]:
     """The bound comes afterwards, so it cannot change what the method selects."""
     wants_bound, gap = settings.reduction.bound, settings.solver.gap
     with time_limit_of(seconds_left() * (METHODS_SHARE if wants_bound else 1)):
         reduced = run_method(problem, method, k, settings, keep)
     if not wants_bound:
-        return reduced, Verdict(-np.inf, TURNED_OFF)
+        return reduced, Verdict(-np.inf, (TURNED_OFF,))
     if reduced.bound is not None:
-        return reduced, Verdict(min(reduced.bound, reduced.objective), reduced.reason)
+        return reduced, Verdict(min(reduced.bound, reduced.objective), (reduced.reason,))
     judge = Judge(problem, reduced, settings, Effort.BOUND, gap)
 
     def is_tight() -> bool:
@@ -92,13 +97,13 @@ def reduce_and_bound(
     judge.go_on(lambda: is_tight() or judge.search.passes >= judge.usual_passes)
     bound, better = judge.bound(reduced), judge.better_decision(reduced)
     if reduced.objective - bound <= tolerance(problem, reduced, gap):
-        return reduced, Verdict(bound, "")
-    ending = judge.search.ending or f"the bound stops after {judge.usual_passes} passes (reduction.bound_passes)"
+        return reduced, Verdict(bound)
+    ending = judge.search.stop_reason or f"the bound stops after {judge.usual_passes} passes (reduction.bound_passes)"
     if better and (is_tight() or judge.best.status == "optimal"):
-        return reduced, Verdict(bound, better)
-    return reduced, Verdict(bound, f"{better}; also, {ending}" if better else ending)
+        return reduced, Verdict(bound, (better,))
+    return reduced, Verdict(bound, (better, ending))
 
 
-def tolerance(problem: WholeProblem, reduced: Reduced, gap: float) -> float:
+def tolerance(problem: FullProblem, reduced: Reduced, gap: float) -> float:
     """The absolute distance that this relative gap allows, as for a solve."""
     return gap_tolerance(reduced.costs, problem.scenarios.probabilities, problem.risk, gap, problem.cost_unit)

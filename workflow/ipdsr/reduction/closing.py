@@ -8,13 +8,14 @@ import numpy as np
 
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, seconds_left, time_limit_of, with_fallback
 from ipdsr.errors import UnboundedError, note
-from ipdsr.problems.problem import WholeProblem
+from ipdsr.problems.problem import FullProblem
 from ipdsr.reduction.bounding import METHODS_SHARE, Judge, Verdict, tolerance
 from ipdsr.reduction.running import Reduced, run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.whole import Settings
-from ipdsr.solving.searching import Effort
+from ipdsr.solving.search import Effort
 from ipdsr.solving.solution import ROUNDING
+from ipdsr.solving.stop_reasons import Stop
 
 SEARCH_SHARE = 0.01  # of the gap: how closely the search may solve the whole problem
 BOUNDS_SHARE = 0.75  # of the gap: with a bound this close to the best decision, a larger K is the quicker way
@@ -35,7 +36,7 @@ class Closing:
     """A method sees the best decision that the search has met, as a lead."""
 
     def __init__(
-        self, problem: WholeProblem, method: str | Method, gap: float, settings: Settings, keep: tuple[int, ...] = ()
+        self, problem: FullProblem, method: str | Method, gap: float, settings: Settings, keep: tuple[int, ...] = ()
     ) -> None:
         self.problem, self.method, self.gap, self.settings = problem, method, gap, settings
         self.keep = keep
@@ -59,7 +60,7 @@ class Closing:
             k, reduced = min(proven, key=lambda run: (len(run[1].indices), run[1].objective))
         else:
             k, reduced = min(self.runs, key=lambda run: run[1].objective)
-        verdict = Verdict(judge.bound(reduced), "" if proven else self._reason(k, reduced))
+        verdict = Verdict(judge.bound(reduced), () if proven else self._reasons(k, reduced))
         passes, seconds = sum(run.passes for _, run in self.runs), time.perf_counter() - self._start
         return k, replace(reduced, passes=passes, seconds=seconds), verdict
 
@@ -145,12 +146,12 @@ class Closing:
     def _allowed(self, reduced: Reduced) -> float:
         return max(self.gap * abs(reduced.objective), tolerance(self.problem, reduced, 0))
 
-    def _reason(self, k: int, reduced: Reduced) -> str:
+    def _reasons(self, k: int, reduced: Reduced) -> tuple[str, ...]:
         if is_late():
-            return TIME_IS_UP
+            return (Stop.TIME_LIMIT,)
         if reduced.objective - self.judge.best.objective > self._allowed(reduced):
             reason = f"{self.judge.better_decision(reduced)}, and no closer set of {k} was found"
-            if self.judge.search.ending and not self._bounds_best(1):
-                return f"{reason}; also, {self.judge.search.ending}"
-            return f"{reason}. Try a larger K, or none"
-        return self.judge.search.ending or reduced.reason or "the solver's tolerances allow no smaller gap"
+            if self.judge.search.stop_reason and not self._bounds_best(1):
+                return reason, self.judge.search.stop_reason
+            return (f"{reason}. Try a larger K, or none",)
+        return (self.judge.search.stop_reason or reduced.reason or "the solver's tolerances allow no smaller gap",)

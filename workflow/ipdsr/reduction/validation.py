@@ -12,7 +12,7 @@ from ipdsr.arrays import NO_LIMIT, TIE, Floats, Indices, first_least, unit_scale
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
-from ipdsr.solving.journal import log_iteration
+from ipdsr.solving.solve_log import log_iteration
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 Section = TypeVar("Section")
 
@@ -82,18 +82,37 @@ class PlantSettings:
     settlement: SettlementSettings
 
 
+class Hints(TypedDict, total=False):
+    """Hints are what an algorithm asks of any solver. Each solver turns them into its options, or ignores them."""
+
+    presolve: bool
+    scaling: bool
+    cost_perturbation: bool
+    costly_heuristics: bool  # those for integers that pay only on a large program
+    few_pivots: bool  # each solve starts near its optimum
+    primal_simplex: bool
+    primal_tolerance: float  # by how much a solution may break a row
+    dual_tolerance: float  # by how much a reduced cost may have the wrong sign
+    integer_tolerance: float  # how far an integer variable may be from a whole number
+    smallest_entry: float  # a smaller coefficient may be taken for 0
+    absolute_gap: float  # for a program of our own, whose optimum may be 0; no option of the user's overrides it
+
+
 @dataclass(frozen=True)
 class SolverSettings:
+    """This is the section `solver`. Its `hints` are ours and not in the config; the user's `options` override them."""
+
     name: str = "highs"
     algorithm: str = "auto"
     gap: float = 1e-6
     iteration_limit: int = 2000
     node_limit: int | None = None
     options: Mapping[str, Any] = field(default_factory=Options)
+    hints: Hints = field(default_factory=lambda: Hints())
 
-    def with_defaults(self, options: Mapping[str, Any]) -> "SolverSettings":
-        """With these options too, but for those that the user has set."""
-        return replace(self, options=Options({**options, **self.options}))
+    def with_hints(self, hints: Hints) -> "SolverSettings":
+        """Return the settings with these hints added. A hint that was given earlier keeps its value."""
+        return replace(self, hints=hints | self.hints)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,16 @@
-"""Bounds on a linear program that follow from its own numbers, whatever a solver made of them.
+"""A certificate is a lower bound on a linear program that is computed from its own numbers, not taken from a solver.
 
-Any multipliers y of the rows give a bound by weak duality: the rows' sides times y, plus the least that the reduced
-costs c − Aᵀy can cost within the variables' bounds. Poor multipliers give a poor bound, and never a false one. See
+Take the program: minimise c·x subject to l ≤ x ≤ u and a ≤ A·x ≤ b. For any dual values y of the rows, weak duality
+gives
+
+    c·x  ≥  Σᵢ yᵢ · (aᵢ if yᵢ > 0, else bᵢ)  +  Σⱼ rⱼ · (lⱼ if rⱼ > 0, else uⱼ),    where r = c − Aᵀy.
+
+Poor dual values give a poor bound, and never a false one. The most that rounding can add to the sum is subtracted. See
 Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming".
+
+There is one exception. A basic variable's reduced cost rⱼ is 0 only up to rounding, and any error times an infinite
+range would make the bound −inf. So a reduced cost that is mere noise is charged over a limited range: `REACH` times
+the variable's value, or the solution's typical value if that is larger.
 """
 
 from dataclasses import replace
@@ -16,67 +24,71 @@ from ipdsr.compiling import compiled, compiled_inline
 from ipdsr.solving.linear_program import LinearProgram
 
 EPSILON = float(np.finfo(float).eps)
-# A basic variable's reduced cost is 0 only up to rounding, and any error times an unlimited range is infinite. So one
-# that is this small, beside its own terms or beside the largest multiplier, is charged over a limited range: this many
-# times the variable's value, or the solution's usual value if that is larger.
-NOISE, NOISE_OF_LARGEST, REACH = 1e-9, 1e-13, 100.0
-SHARE_OF_GAP, BEST_PRECISION = 0.01, 1e-10
+NOISE = 1e-9  # a reduced cost is noise below this share of its own terms,
+NOISE_OF_LARGEST = 1e-13  # or below this share of what the largest dual value would make of its column
+REACH = 100.0
+SHARE_OF_GAP = 0.01  # a bound is tight if it uses up no more than this share of the wanted gap
+BEST_PRECISION = 1e-10  # no bound is expected to be closer than this, relative or absolute
 NO_ROWS, NO_VALUES, NO_SIDES = np.empty(0, np.int32), np.empty(0), np.empty((2, 0))
 
 
 class Certificate(NamedTuple):
-    """A solution's objective, a proven bound, and the size of the objective's terms.
+    """A certificate has a solution's `objective`, and a proven `bound` on the program.
 
-    With the first variables held at other values, the bound moves by `slopes` times their change.
+    `magnitude` is what a relative gap is measured against: the objective's size, or more where its terms cancel.
+    `slopes` are the reduced costs of the fixed first variables. If those are fixed at other values, the bound still
+    holds once it is moved by `slopes` times their change. That is a Benders optimality cut.
     """
 
     objective: float
     bound: float
-    size: float
+    magnitude: float
     slopes: Floats
 
 
-def certify(program: LinearProgram, values: Floats, multipliers: Floats, held: Floats = NO_VALUES) -> Certificate:
-    """The bound is for the first variables at `held`. `values` are moved into their bounds, in place."""
-    figures, slopes = certify_copies(program, values, multipliers, held, NO_ROWS, NO_SIDES)
-    objective, bound, size = figures[0].tolist()
-    return Certificate(objective, bound, size, slopes[0])
+def certify(program: LinearProgram, values: Floats, duals: Floats, fixed: Floats = NO_VALUES) -> Certificate:
+    """Return the certificate for a solver's `values` and `duals`, with the first variables at the values `fixed`.
+
+    `values` are moved into their bounds, in place.
+    """
+    figures, slopes = certify_copies(program, values, duals, fixed, NO_ROWS, NO_SIDES)
+    objective, bound, magnitude = figures[0].tolist()
+    return Certificate(objective, bound, magnitude, slopes[0])
 
 
 def certify_copies(
-    program: LinearProgram, values: Floats, multipliers: Floats, held: Floats, rows: NDArray[np.int32], sides: Floats
+    program: LinearProgram, values: Floats, duals: Floats, fixed: Floats, rows: NDArray[np.int32], sides: Floats
 ) -> tuple[Floats, Floats]:
-    """Certify copies of a program that differ in the `sides` of some `rows`, all laid end to end.
+    """Certify several copies of a program that differ only in the `sides` of some `rows`.
 
-    Each copy gets a row with its objective, bound and size, and a row of slopes.
+    The copies' `values`, `duals` and `sides` are laid end to end. Return two arrays with a row for each copy: its
+    objective, bound and magnitude; and its slopes.
     """
     count = len(values) // len(program.costs)
-    figures, slopes = np.empty((count, 3)), np.empty((count, len(held)))
-    arrays = program.costs, program.bounds, program.sides, program.entries, sides, held
+    figures, slopes = np.empty((count, 3)), np.empty((count, len(fixed)))
+    arrays = program.costs, program.bounds, program.sides, program.entries, sides, fixed
     contiguous = map(np.ascontiguousarray, arrays)  # or Numba would compile it again
-    _certify(
-        *contiguous, program.starts, program.rows, rows, float(program.offset), values, multipliers, figures, slopes
-    )
+    _certify(*contiguous, program.starts, program.rows, rows, float(program.offset), values, duals, figures, slopes)
     return figures, slopes
 
 
-def is_tight(objective: Any, bound: Any, size: Any, gap: float) -> Any:
-    """Say whether a bound, or each of an array, is so close that its distance does not count beside the `gap`."""
-    return objective - bound <= max(SHARE_OF_GAP * gap, BEST_PRECISION) * size + BEST_PRECISION
+def is_tight(objective: Any, bound: Any, magnitude: Any, gap: float) -> Any:
+    """Tell whether a bound, or each of an array, is so close that its distance does not count beside the `gap`."""
+    return objective - bound <= max(SHARE_OF_GAP * gap, BEST_PRECISION) * magnitude + BEST_PRECISION
 
 
 def proves_infeasibility(program: LinearProgram, ray: Floats) -> bool:
-    """By Farkas's lemma, a program has no solution if it has a bound above 0 without any costs."""
-    free = replace(program, costs=np.zeros(len(program.costs)), offset=0.0)
+    """Tell whether `ray` is a Farkas proof: with all costs at 0, it must give a bound above 0."""
+    without_costs = replace(program, costs=np.zeros(len(program.costs)), offset=0.0)
     limits = np.abs(np.append(program.bounds, program.sides))
-    # No solution tells how large the variables are, so the program's own limits do.
+    # There is no solution to tell how large the variables are, so the program's own limits do.
     values = np.full(len(program.costs), limits[limits < NO_LIMIT].max(initial=1))
-    return certify(free, values, ray).bound > 0
+    return certify(without_costs, values, ray).bound > 0
 
 
 @compiled_inline
 def _added(total: float, error: float, term: float) -> tuple[float, float]:
-    """A step of Neumaier's summation, which carries its own rounding error along."""
+    """Add a term by Neumaier's summation, which carries the sum's rounding error along."""
     result = total + term
     return result, error + ((total - result) + term if abs(total) >= abs(term) else (term - result) + total)
 
@@ -87,76 +99,88 @@ def _certify(
     bounds: Floats,
     shared_sides: Floats,
     entries: Floats,
-    own_sides: Floats,
-    held: Floats,
+    varying_sides: Floats,
+    fixed: Floats,
     starts: NDArray[np.int32],
     rows: NDArray[np.int32],
-    own_rows: NDArray[np.int32],
+    varying_rows: NDArray[np.int32],
     offset: float,
     all_values: Floats,
-    all_multipliers: Floats,
+    all_duals: Floats,
     figures: Floats,
     slopes: Floats,
 ) -> None:
-    height, width = shared_sides.shape[1], len(costs)
-    sides, multipliers = shared_sides.copy(), np.empty(height)
+    """Fill in `figures` and `slopes` for each copy. `allowance` collects what is subtracted for rounding and noise."""
+    row_count, column_count = shared_sides.shape[1], len(costs)
+    sides, duals = shared_sides.copy(), np.empty(row_count)
     for copy in range(len(figures)):
-        for place in range(len(own_rows)):
-            sides[0, own_rows[place]] = own_sides[0, copy * len(own_rows) + place]
-            sides[1, own_rows[place]] = own_sides[1, copy * len(own_rows) + place]
-        bound, bound_error, doubt, largest_multiplier = offset, 0.0, 0.0, 0.0
-        for row in range(height):
-            multiplier = all_multipliers[copy * height + row]
-            side = sides[0, row] if multiplier > 0 else sides[1, row]
-            multipliers[row] = multiplier if abs(side) < NO_LIMIT else 0.0
-            if multipliers[row] != 0:
-                bound, bound_error = _added(bound, bound_error, multiplier * side)
-                doubt += EPSILON * abs(multiplier * side)
-                largest_multiplier = max(largest_multiplier, abs(multiplier))
+        for position in range(len(varying_rows)):
+            sides[0, varying_rows[position]] = varying_sides[0, copy * len(varying_rows) + position]
+            sides[1, varying_rows[position]] = varying_sides[1, copy * len(varying_rows) + position]
 
-        values, largest_value, roots, nonzeros = all_values[copy * width : (copy + 1) * width], 0.0, 0.0, 0
+        # The first sum: the rows. A dual value that points at an infinite side is set to 0.
+        bound, bound_error, allowance, largest_dual = offset, 0.0, 0.0, 0.0
+        for row in range(row_count):
+            dual = all_duals[copy * row_count + row]
+            side = sides[0, row] if dual > 0 else sides[1, row]
+            duals[row] = dual if abs(side) < NO_LIMIT else 0.0
+            if duals[row] != 0:
+                bound, bound_error = _added(bound, bound_error, dual * side)
+                allowance += EPSILON * abs(dual * side)
+                largest_dual = max(largest_dual, abs(dual))
+
+        # The typical value is a mean of square roots, which a few sums of money among the variables do not sway.
+        values = all_values[copy * column_count : (copy + 1) * column_count]
+        largest_value, root_sum, nonzeros = 0.0, 0.0, 0
         for value in values:
             if value != 0:
-                largest_value, roots, nonzeros = (
-                    max(largest_value, abs(value)),
-                    roots + np.sqrt(abs(value)),
-                    nonzeros + 1,
-                )
-        usual_value = max(roots / max(nonzeros, 1), 1.0) ** 2  # a mean that a few sums of money do not sway
-        rounding = min(64 * EPSILON * largest_value, 1e-9)  # which a large penalty would turn into a cost
-        objective, objective_error, size = offset, 0.0, 0.0
-        for column in range(width):
+                largest_value = max(largest_value, abs(value))
+                root_sum += np.sqrt(abs(value))
+                nonzeros += 1
+        typical_value = max(root_sum / max(nonzeros, 1), 1.0) ** 2
+        snap = min(64 * EPSILON * largest_value, 1e-9)  # a large penalty would turn this much rounding into a cost
+
+        # The objective, and the second sum: the columns.
+        objective, objective_error, objective_terms = offset, 0.0, 0.0
+        for column in range(column_count):
             lower, upper, value = bounds[0, column], bounds[1, column], values[column]
-            if column < len(held):
-                value = held[column]
-            elif value <= lower + rounding:
+            if column < len(fixed):
+                value = fixed[column]
+            elif value <= lower + snap:
                 value = lower
-            elif value >= upper - rounding:
+            elif value >= upper - snap:
                 value = upper
             values[column] = value
             if value != 0:
                 objective, objective_error = _added(objective, objective_error, costs[column] * value)
-                size += abs(costs[column] * value)
+                objective_terms += abs(costs[column] * value)
 
-            reduced, terms, norm = costs[column], 0.0, 0.0
+            reduced_cost, terms, column_norm = costs[column], 0.0, 0.0
             # Numba need not check an unsigned index for being negative.
             for entry in range(np.uint32(starts[column]), np.uint32(starts[column + 1])):
-                term = entries[entry] * multipliers[np.uint32(rows[entry])]
-                reduced, terms, norm = reduced - term, terms + abs(term), norm + abs(entries[entry])
+                term = entries[entry] * duals[np.uint32(rows[entry])]
+                reduced_cost -= term
+                terms += abs(term)
+                column_norm += abs(entries[entry])
             error = EPSILON * (starts[column + 1] - starts[column] + 1) * (terms + abs(costs[column])) if terms else 0.0
-            if column < len(held):
-                slopes[copy, column], cheapest = reduced, held[column]
-            elif abs(reduced) <= NOISE * (terms + abs(costs[column])) + NOISE_OF_LARGEST * norm * largest_multiplier:
-                cheapest, reach = value, REACH * max(abs(value), usual_value)
+            noise = NOISE * (terms + abs(costs[column])) + NOISE_OF_LARGEST * column_norm * largest_dual
+            if column < len(fixed):
+                slopes[copy, column] = reduced_cost
+                cheapest_value = fixed[column]
+            elif abs(reduced_cost) <= noise:
+                cheapest_value = value
+                reach = REACH * max(abs(value), typical_value)
                 down, up = min(value - lower, reach), min(upper - value, reach)
-                doubt += max((reduced + error) * down, (error - reduced) * up)
+                allowance += max((reduced_cost + error) * down, (error - reduced_cost) * up)
             else:
-                cheapest = lower if reduced > 0 else upper
-            if abs(cheapest) >= NO_LIMIT:
-                doubt = np.inf
-            elif cheapest != 0:
-                bound, bound_error = _added(bound, bound_error, reduced * cheapest)
-                doubt += (error + EPSILON * abs(reduced)) * abs(cheapest)
-        objective, bound = objective + objective_error, bound + bound_error - doubt
-        figures[copy, 0], figures[copy, 1] = objective, bound if np.isfinite(bound) else -np.inf
-        figures[copy, 2] = max(abs(objective), size / 100)
+                cheapest_value = lower if reduced_cost > 0 else upper
+            if abs(cheapest_value) >= NO_LIMIT:
+                allowance = np.inf
+            elif cheapest_value != 0:
+                bound, bound_error = _added(bound, bound_error, reduced_cost * cheapest_value)
+                allowance += (error + EPSILON * abs(reduced_cost)) * abs(cheapest_value)
+
+        objective, bound = objective + objective_error, bound + bound_error - allowance
+        figures[copy, 0] = objective
+        figures[copy, 1] = bound if np.isfinite(bound) else -np.inf
+        figures[copy, 2] = max(abs(objective), objective_terms / 100)

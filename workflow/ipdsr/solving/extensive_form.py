@@ -1,4 +1,4 @@
-"""The extensive form of equations (1) and (2): all scenarios in one program."""
+"""The extensive form, or deterministic equivalent, holds all scenarios in one program: equations (1) and (2)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,122 +8,141 @@ import numpy as np
 from scipy import sparse
 
 from ipdsr.arrays import NO_LIMIT, Floats, open_ended
-from ipdsr.risk import Risk
+from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
 from ipdsr.solving.linear_program import LinearProgram
-
-NEUTRAL = Risk(0.0, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
 class ExtensiveForm:
-    """The scenarios' `constraints`, and for each a row of the sparse matrix `costs`, a constant cost and a weight.
+    """An extensive form has one vector x with the shared first stage and every scenario's second stage:
 
-    The weights need not sum to 1: the objective is their sum times the mean plus λ·CVaR.
+        minimise    Σᵢ weights[i] · cᵢ  +  λ · Σᵢ weights[i] · (the risk measure of c)
+        subject to  `constraints`, where scenario i costs  cᵢ = costs[i]·x + offsets[i]
+
+    `costs` is a sparse matrix with a row for each scenario. The weights are the probabilities times any positive total.
     """
 
     constraints: LinearProgram
     costs: Any
     offsets: Floats
     weights: Floats
-    risk: Risk
+    risk: RiskMeasure
 
     @classmethod
-    def of(cls, scenarios: Sequence[LinearProgram], shared: int, weights: Floats, risk: Risk) -> "ExtensiveForm":
-        """The first `shared` columns are the first stage."""
-        return cls(*stacked(scenarios, shared), np.array([scenario.offset for scenario in scenarios]), weights, risk)
+    def of(
+        cls, scenarios: Sequence[LinearProgram], decision_size: int, weights: Floats, risk: RiskMeasure
+    ) -> "ExtensiveForm":
+        """Join the scenarios' programs, whose first `decision_size` columns are the first stage."""
+        constraints, costs = join_programs(scenarios, decision_size)
+        return cls(constraints, costs, np.array([scenario.offset for scenario in scenarios]), weights, risk)
 
     @classmethod
     def of_one(cls, program: LinearProgram) -> "ExtensiveForm":
-        return cls(program, sparse.csr_array(program.costs[None]), np.array([program.offset]), np.ones(1), NEUTRAL)
+        """Take any program as the extensive form of a single scenario."""
+        costs = sparse.csr_array(program.costs[None])
+        return cls(program, costs, np.array([program.offset]), np.ones(1), RISK_NEUTRAL)
 
     def program(self) -> LinearProgram:
-        """The last columns are the value at risk above the least constant cost, and each scenario's excess over it.
+        """Return the program for a solver. The risk measure's variables follow x, and its rows the constraints.
 
         A scenario's cost has no column of its own: the equations that would define it slow HiGHS down severalfold.
         """
-        both, weights, risk, count = self.constraints, self.weights, self.risk, len(self.weights)
-        mean, offset = weights @ self.costs, float(weights @ self.offsets)
-        if not risk.weight:
-            return replace(both, costs=mean, offset=offset)
-        excess, level = sparse.hstack([np.ones((count, 1)), sparse.eye_array(count)]), self.offsets.min()
+        constraints, weights = self.constraints, self.weights
+        mean_costs, mean_offset = weights @ self.costs, float(weights @ self.offsets)
+        if not self.risk.weight:
+            return replace(constraints, costs=mean_costs, offset=mean_offset)
+        risk_rows = self.risk.rows(weights, weights.sum())
+        # The threshold is counted from the least constant cost, which keeps a large constant out of the rows.
+        least_offset = self.offsets.min()
         return LinearProgram.of(
-            np.concatenate([mean, [risk.weight * weights.sum()], risk.tail_factor * weights]),
-            np.hstack([both.bounds, [np.append(-np.inf, np.zeros(count)), np.full(count + 1, np.inf)]]),
-            sparse.block_array([[both.matrix, None], [-self.costs, excess]]),
-            np.hstack([both.sides, [self.offsets - level, np.full(count, np.inf)]]),
-            np.append(both.integer, np.zeros(count + 1, bool)),
-            float(offset + risk.weight * weights.sum() * level),
+            np.append(mean_costs, risk_rows.costs),
+            np.hstack([constraints.bounds, risk_rows.bounds]),
+            sparse.block_array([[constraints.matrix, None], [-self.costs, risk_rows.matrix]]),
+            np.hstack([constraints.sides, [self.offsets - least_offset, np.full(len(weights), np.inf)]]),
+            np.append(constraints.integer, np.zeros(len(risk_rows.costs), bool)),
+            float(mean_offset + risk_rows.costs[0] * least_offset),
         )
 
     def objective(self, values: Floats) -> float:
+        """Return the objective at these values of x."""
         total = self.weights.sum()
         return float(total * self.risk.objective(self.costs @ values + self.offsets, self.weights / total))
 
-    def size(self, values: Floats) -> float:
-        """The size of the terms that make up a usual scenario's cost at these values."""
+    def cost_magnitude(self, values: Floats) -> float:
+        """Return how large the terms of a typical scenario's cost are in all, without their signs, at these values."""
         return float(self.weights @ (abs(self.costs) @ np.abs(values)) / self.weights.sum() + np.ptp(self.offsets))
 
-    def dearest_paid(self, values: Floats) -> float:
-        """The largest cost of a variable that is not at its cheapest bound."""
-        return float(np.abs(self.costs.data[values[self.costs.indices] != self._cheapest()]).max(initial=0))
+    def largest_cost_paid(self, values: Floats) -> float:
+        """Return the largest cost coefficient of any variable that is not at its cheapest bound."""
+        is_paid = values[self.costs.indices] != self._cheapest_bounds()
+        return float(np.abs(self.costs.data[is_paid]).max(initial=0))
 
-    def repriced(self, cap: float, unit: float) -> "ExtensiveForm":
-        """With costs in `unit`s, and no more than `cap` for each step that a variable takes from its cheapest bound.
+    def with_capped_costs(self, cap: float, unit: float) -> "ExtensiveForm":
+        """Return the form with its costs in multiples of `unit`, and no coefficient larger than `cap`.
 
-        That makes no solution dearer, so any bound on the new form holds for this one.
+        A variable costs the same as before at its cheapest bound, and at most `cap` for each unit away from it. One
+        without that bound keeps its cost. No solution gets dearer, so a bound on the new form holds for this one.
         """
-        cheapest, costs, relief = self._cheapest(), self.costs.copy(), self.costs.copy()
-        is_limited = np.abs(cheapest) < NO_LIMIT
-        costs.data = np.where(is_limited, np.clip(costs.data, -cap, cap), costs.data)
-        relief.data = (relief.data - costs.data) * np.where(is_limited, cheapest, 0)
-        return replace(self, costs=costs / unit, offsets=(self.offsets + relief.sum(axis=1)) / unit)
+        cheapest = self._cheapest_bounds()
+        has_bound = np.abs(cheapest) < NO_LIMIT
+        costs, constants = self.costs.copy(), self.costs.copy()
+        costs.data = np.where(has_bound, np.clip(costs.data, -cap, cap), costs.data)
+        constants.data = (constants.data - costs.data) * np.where(has_bound, cheapest, 0)
+        return replace(self, costs=costs / unit, offsets=(self.offsets + constants.sum(axis=1)) / unit)
 
     def shifted(self, origin: Floats) -> "ExtensiveForm":
-        """With the variables counted from `origin`, which is whole where they are."""
-        both = self.constraints
-        moved = replace(
-            both, bounds=open_ended(both.bounds) - origin, sides=open_ended(both.sides) - both.matrix @ origin
-        )
-        return replace(self, constraints=moved, offsets=self.offsets + self.costs @ origin)
+        """Return the form with its variables counted from `origin`, which must be whole for the integer ones."""
+        bounds = open_ended(self.constraints.bounds) - origin
+        sides = open_ended(self.constraints.sides) - self.constraints.matrix @ origin
+        return replace(self.with_constraints(bounds=bounds, sides=sides), offsets=self.offsets + self.costs @ origin)
 
     def relaxed(self) -> "ExtensiveForm":
+        """Return the linear relaxation."""
         return self.with_constraints(integer=np.zeros_like(self.constraints.integer))
 
-    def directions(self) -> "ExtensiveForm":
-        """Its solutions are the directions, within −1 and 1, in which a solution of this form can move for ever."""
-        bounds, sides = (open_ended(limits) for limits in (self.constraints.bounds, self.constraints.sides))
+    def recession_cone(self) -> "ExtensiveForm":
+        """Return the form over the directions, within −1 and 1, in which a solution can move without limit."""
+        bounds, sides = open_ended(self.constraints.bounds), open_ended(self.constraints.sides)
         cone = self.relaxed().with_constraints(
             bounds=np.sign(bounds) * np.isinf(bounds), sides=np.where(np.isinf(sides), sides, 0)
         )
         return replace(cone, offsets=np.zeros(len(self.offsets)))
 
     def with_constraints(self, **changes: Any) -> "ExtensiveForm":
+        """Return the form with these fields of its constraints replaced."""
         return replace(self, constraints=replace(self.constraints, **changes))
 
-    def _cheapest(self) -> Floats:
-        """For each stored cost, the bound of its variable at which it costs least."""
+    def _cheapest_bounds(self) -> Floats:
+        """Return, for each stored cost coefficient, the bound at which its variable costs least."""
         return self.constraints.bounds[(self.costs.data < 0).astype(np.intp), self.costs.indices]
 
 
-def stacked(scenarios: Sequence[LinearProgram], shared: int) -> tuple[LinearProgram, Any]:
-    """Their constraints, with the first `shared` columns in common; and a matrix with each one's costs as a row."""
-    heights, widths = np.array([scenario.shape for scenario in scenarios]).T
-    tops, lefts = np.cumsum(heights) - heights, np.cumsum(widths - shared) - (widths - shared)
-    shape = heights.sum(), shared + (widths - shared).sum()
-    places = [np.arange(width) + left * (np.arange(width) >= shared) for width, left in zip(widths, lefts, strict=True)]
+def join_programs(programs: Sequence[LinearProgram], shared: int) -> tuple[LinearProgram, Any]:
+    """Join programs that have their first `shared` columns in common, and no others.
 
-    def joined(name: str, start: int = 0) -> Any:
-        return np.concatenate([getattr(scenario, name)[..., start:] for scenario in scenarios], axis=-1)
+    Return their constraints as one program without costs, and a sparse matrix with each one's costs as a row.
+    """
+    row_counts, column_counts = np.array([program.shape for program in programs]).T
+    private_counts = column_counts - shared
+    row_offsets, column_offsets = np.cumsum(row_counts) - row_counts, np.cumsum(private_counts) - private_counts
+    shape = row_counts.sum(), shared + private_counts.sum()
+    new_columns = [
+        np.arange(count) + offset * (np.arange(count) >= shared)
+        for count, offset in zip(column_counts, column_offsets, strict=True)
+    ]
 
-    rows = np.concatenate([scenario.rows + top for scenario, top in zip(scenarios, tops, strict=True)])
-    columns = np.concatenate([own[scenario.columns] for scenario, own in zip(scenarios, places, strict=True)])
+    def joined(field: str, start: int = 0) -> Any:
+        return np.concatenate([getattr(program, field)[..., start:] for program in programs], axis=-1)
+
+    rows = np.concatenate([program.rows + offset for program, offset in zip(programs, row_offsets, strict=True)])
+    columns = np.concatenate([new[program.columns] for program, new in zip(programs, new_columns, strict=True)])
     matrix = sparse.csc_array((joined("entries"), (rows, columns)), shape=shape)
     costs = sparse.csr_array(
-        (joined("costs"), np.concatenate(places), np.append(0, np.cumsum(widths))), shape=(len(scenarios), shape[1])
+        (joined("costs"), np.concatenate(new_columns), np.append(0, np.cumsum(column_counts))),
+        shape=(len(programs), shape[1]),
     )
-    first = np.array([scenario.bounds[:, :shared] for scenario in scenarios])
-    bounds = np.hstack([[first[:, 0].max(axis=0), first[:, 1].min(axis=0)], joined("bounds", shared)])
-    integer = np.append(
-        np.any([scenario.integer[:shared] for scenario in scenarios], axis=0), joined("integer", shared)
-    )
+    shared_bounds = np.array([program.bounds[:, :shared] for program in programs])
+    tightest = [shared_bounds[:, 0].max(axis=0), shared_bounds[:, 1].min(axis=0)]
+    bounds = np.hstack([tightest, joined("bounds", shared)])
+    integer = np.append(np.any([program.integer[:shared] for program in programs], axis=0), joined("integer", shared))
     return LinearProgram.of(np.zeros(shape[1]), bounds, matrix, joined("sides"), integer), costs

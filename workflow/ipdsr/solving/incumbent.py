@@ -1,4 +1,4 @@
-"""The best decision and the best bound that a search has come across."""
+"""The incumbent is the best decision that a search has found. It is kept together with the best bound."""
 
 import bisect
 from operator import itemgetter
@@ -6,65 +6,83 @@ from operator import itemgetter
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.risk import Risk
-from ipdsr.solving.searching import Step
+from ipdsr.risk import RiskMeasure
+from ipdsr.solving.search import Step
 from ipdsr.solving.solution import EXTENSIVE, Solution, gap_tolerance
 
-SOLVER_TOLERANCE = 1e-6
+SOLVER_TOLERANCE = 1e-6  # a bound may exceed a cost that was reached by this share, before it counts as refuted
 
 
 class Incumbent:
-    """`unit` is a usual cost, beside which an objective may count as 0."""
+    """An incumbent has the best `decision` so far, its `costs` and `objective`, and the best `bound`.
 
-    def __init__(self, weights: Floats, risk: Risk, gap: float, unit: float) -> None:
-        self.weights, self.risk, self.gap, self.unit = weights, risk, gap, unit
-        self.decision, self.costs = np.empty(0), np.full(len(weights), np.inf)
-        self.objective, self.tolerance, self._doubt = np.inf, 0.0, 0.0
-        self._bounds = [(-np.inf, EXTENSIVE)]  # rising, each with the algorithm that gave it
+    Several algorithms may report to one. The objective is +inf until a feasible decision is known. `tolerance` is the
+    absolute distance that the relative `gap` allows. Beside a typical cost of `cost_unit`, an objective may count as 0.
+    """
 
-    def value(self, costs: Floats) -> float:
-        return self.risk.objective(costs, self.weights) if np.isfinite(costs).all() else np.inf
+    def __init__(self, weights: Floats, risk: RiskMeasure, gap: float, cost_unit: float) -> None:
+        self.weights, self.risk, self.gap, self.cost_unit = weights, risk, gap, cost_unit
+        self.decision, self.costs, self.objective = np.empty(0), np.full(len(weights), np.inf), np.inf
+        self.tolerance = 0.0
+        self._refuting_distance = 0.0
+        self._bounds = [(-np.inf, EXTENSIVE)]  # in rising order, each with the algorithm that gave it
 
-    def least(self, bounds: Floats) -> float:
-        """The bound on an objective that follows from these bounds on its costs."""
-        return -np.inf if np.isneginf(bounds).any() and bounds.max() < np.inf else self.value(bounds)
+    @property
+    def is_feasible(self) -> bool:
+        """Tell whether a decision is known that is feasible in every scenario."""
+        return self.objective < np.inf
 
-    def weightiest_first(self, costs: Floats) -> Indices:
-        """The order in which to cost scenarios that are known to cost at least this, so as to rule a decision out."""
-        return np.lexsort([-costs, -self.risk.weights(costs, self.weights).round(12)])
+    @property
+    def bound(self) -> float:
+        """Return the best bound."""
+        return self._best_unrefuted[0]
+
+    @property
+    def cutoff(self) -> float:
+        """Return the objective from which on a decision is not worth finding."""
+        return self.objective - self.tolerance
 
     def offer(self, decision: Floats, costs: Floats) -> None:
-        """With its exact costs, which may be infinite."""
+        """Keep a decision if its exact `costs` make it the best. The first is kept even if it is infeasible."""
         if not len(self.decision):
             self.decision = decision
-        if (value := self.value(costs)) < self.objective:
-            self.decision, self.costs, self.objective = decision, costs, value
-            self.tolerance, self._doubt = (
-                gap_tolerance(costs, self.weights, self.risk, gap, self.unit)
+        if (objective := self.objective_of(costs)) < self.objective:
+            self.decision, self.costs, self.objective = decision, costs, objective
+            self.tolerance, self._refuting_distance = (
+                gap_tolerance(costs, self.weights, self.risk, gap, self.cost_unit)
                 for gap in (self.gap, max(self.gap, SOLVER_TOLERANCE))
             )
 
     def raise_bound(self, bound: float, algorithm: str) -> None:
+        """Keep a bound if it is the best."""
         if bound > self.bound or self.bound == -np.inf:
             bisect.insort(self._bounds, (bound, algorithm), key=itemgetter(0))
 
-    @property
-    def bound(self) -> float:
-        return self._standing[0]
+    def objective_of(self, costs: Floats) -> float:
+        """Return the objective of these costs, or +inf unless all are finite."""
+        return self.risk.objective(costs, self.weights) if np.isfinite(costs).all() else np.inf
 
-    @property
-    def cutoff(self) -> float:
-        """What costs at least this much need not be looked at."""
-        return self.objective - self.tolerance
+    def bound_from(self, cost_bounds: Floats) -> float:
+        """Return the bound on a decision's objective that follows from a lower bound on each of its costs."""
+        if np.isneginf(cost_bounds).any() and cost_bounds.max() < np.inf:
+            return -np.inf
+        return self.objective_of(cost_bounds)
+
+    def costing_order(self, cost_bounds: Floats) -> Indices:
+        """Order the scenarios so as to rule a decision out early: by risk-adjusted probability, and then by cost."""
+        return np.lexsort([-cost_bounds, -self.risk.weights(cost_bounds, self.weights).round(12)])
 
     def solution(self, reason: str = "") -> Solution:
-        bound, algorithm = self._standing
+        """Return the decision and bound as a solution. `reason` is given if they do not close the gap."""
+        bound, algorithm = self._best_unrefuted
         return Solution.judged(self.decision, self.objective, bound, self.tolerance, reason, algorithm)
 
     def step(self, passes: float) -> Step:
+        """Return a step of a search, with the work that was done since the last."""
         return Step(self.solution(), passes)
 
     @property
-    def _standing(self) -> tuple[float, str]:
-        """A bound above a cost that has been reached is no bound."""
-        return self._bounds[bisect.bisect_right(self._bounds, self.objective + self._doubt, key=itemgetter(0)) - 1]
+    def _best_unrefuted(self) -> tuple[float, str]:
+        """A bound above an objective that has been reached is false, so the one before it counts."""
+        limit = self.objective + self._refuting_distance
+        return self._bounds[bisect.bisect_right(self._bounds, limit, key=itemgetter(0)) - 1]

@@ -1,4 +1,4 @@
-"""A linear or mixed-integer program as arrays."""
+"""This module holds a linear or mixed-integer program as plain arrays."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +12,16 @@ from ipdsr.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class LinearProgram:
-    """Minimise costs·x + offset, with x within the 2 × n `bounds` and A·x within the 2 × m `sides`.
+    """This is a program with n columns (variables) and m rows (constraints):
 
-    A is held by columns, as `starts`, `rows` and `entries`: making a SciPy matrix takes longer than a small solve.
+        minimise    costs·x + offset
+        subject to  bounds[0] ≤ x ≤ bounds[1]
+                    sides[0] ≤ A·x ≤ sides[1]
+                    xⱼ whole where integer[j]
+
+    So *bounds* limit variables, and *sides* limit rows. A is stored by columns: column j has the `entries` from
+    starts[j] to starts[j + 1], each in its row of `rows`. It is no SciPy matrix, since making one takes longer than a
+    small solve.
     """
 
     costs: Floats
@@ -30,6 +37,7 @@ class LinearProgram:
     def of(
         cls, costs: Floats, bounds: ArrayLike, matrix: Any, sides: ArrayLike, integer: Any = False, offset: float = 0.0
     ) -> "LinearProgram":
+        """Make a program from any dense or sparse `matrix`. `integer` is one flag for all columns, or one for each."""
         matrix = sparse.csc_array(matrix, dtype=float)
         matrix.sum_duplicates()
         return cls(
@@ -45,13 +53,15 @@ class LinearProgram:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return the numbers of rows and of columns."""
         return self.sides.shape[1], len(self.costs)
 
     @property
     def columns(self) -> Indices:
-        """The column of each entry."""
+        """Return the column of each entry."""
         return np.repeat(np.arange(len(self.costs)), np.diff(self.starts))
 
     @property
     def matrix(self) -> Any:
+        """Return A as a sparse matrix."""
         return sparse.csc_array((self.entries, self.rows, self.starts), shape=self.shape)

@@ -1,22 +1,23 @@
-"""What a solve returns."""
+"""This module defines the solution of a two-stage problem, and when it counts as optimal."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ipdsr.arrays import Floats
-from ipdsr.risk import Risk, expectation
+from ipdsr.risk import RiskMeasure, expectation
+from ipdsr.solving.stop_reasons import Stop
 
 ROUNDING = 1e-9  # no smaller relative gap can be told from 0
+# The algorithms that can give a bound, as `summary.json` names them.
 EXTENSIVE, CUTS, BRANCH_AND_CUT, GROUPS = "extensive", "cuts", "branch-and-cut", "groups"
-IMPRECISE = "the solver's own gap or tolerances leave this distance"
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A first-stage decision, its objective, and a proven bound on the optimum (−inf if there is none).
+    """A solution is a first-stage decision, its objective, and a proven bound on the optimum (−inf if there is none).
 
-    `status` is "optimal" only if the bound proves the objective to the configured gap; otherwise it is "limit", and
+    `status` is "optimal" only if the bound proves the objective to the configured gap. Otherwise it is "limit", and
     `reason` says why. `algorithm` is the one that gave the bound.
     """
 
@@ -37,16 +38,18 @@ class Solution:
         reason: str = "",
         algorithm: str = EXTENSIVE,
     ) -> "Solution":
-        """The solution, optimal if its bound is within the absolute `tolerance`."""
+        """Make a solution whose status is "optimal" if its bound is within the absolute `tolerance`."""
         if objective - lower_bound <= tolerance < np.inf:
             return cls(decision, objective, min(lower_bound, objective), "optimal", "", algorithm)
-        return cls(decision, objective, lower_bound, "limit", reason or IMPRECISE, algorithm)
+        return cls(decision, objective, lower_bound, "limit", reason or Stop.TOLERANCES, algorithm)
 
 
-def gap_tolerance(costs: Floats, weights: Floats, risk: Risk, gap: float, unit: float = 0.0) -> float:
-    """The absolute gap that counts as closed, which is `gap` times the objective.
+def gap_tolerance(costs: Floats, weights: Floats, risk: RiskMeasure, gap: float, cost_unit: float = 0.0) -> float:
+    """Return the absolute gap that counts as closed, which is `gap` times the objective of these costs.
 
-    An objective that is 0 but for rounding, beside the costs or their `unit`, needs a bound that is so too.
+    An objective may be 0 but for rounding, beside the costs or a typical cost of `cost_unit`. Its bound must then be 0
+    but for rounding too.
     """
-    size, zero = abs(risk.objective(costs, weights)), ROUNDING * max(expectation(np.abs(costs), weights), min(unit, 1))
-    return max(gap, ROUNDING) * size if size > zero else zero
+    size = abs(risk.objective(costs, weights))
+    nearly_zero = ROUNDING * max(expectation(np.abs(costs), weights), min(cost_unit, 1))
+    return max(gap, ROUNDING) * size if size > nearly_zero else nearly_zero

@@ -17,19 +17,19 @@ from ipdsr.models.network.preparing import PreparedNetwork
 from ipdsr.models.network.programs import MODULES, Naming, scenario_programs
 from ipdsr.models.network.recognising import objective_notes
 from ipdsr.models.network.user_model import left_out_notes
-from ipdsr.models.stages import stages_of
-from ipdsr.problems.program.problem import TwoStageProblem
-from ipdsr.problems.program.stages import FirstStage, scenario_place
-from ipdsr.risk import Risk
+from ipdsr.models.recourse import recourse_solver_for
+from ipdsr.problems.program.first_stage import FirstStage
+from ipdsr.problems.program.model import TwoStageModel
+from ipdsr.problems.program.recourse import scenario_place
 from ipdsr.scenarios.reading import column_key
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
 
-def network_problem(
-    given: Any, source: str, table: ScenarioSet | None, risk: Risk, solver: SolverSettings, cores: int
-) -> TwoStageProblem:
+def read_network_model(
+    given: Any, source: str, table: ScenarioSet | None, solver: SolverSettings, cores: int
+) -> TwoStageModel:
     """`given` is a network, or None if it is to be read from the file `source`."""
     given, notes = read_network(Path(source)) if given is None else (given, [])
     prepared = PreparedNetwork.of(given, source)
@@ -60,11 +60,12 @@ def network_problem(
             reduced = prepared.part(list(scenarios.labels[indices]), weights)
         return {"reduced.nc": as_netcdf(reduced, source)}
 
-    stages = stages_of(programs(), size, naming, place, solver, cores, source)
+    recourse = recourse_solver_for(programs(), size, naming, place, solver, cores, source)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
-    notes += prepared.notes + objective_notes(risk, prepared.objective_constant) + left_out_notes(given)
-    return TwoStageProblem(source, scenarios, first_stage, False, stages, risk, solver, labelled, as_files, notes)
+    notes += prepared.notes + left_out_notes(given)
+    risk_notes = functools.partial(objective_notes, constant=prepared.objective_constant)
+    return TwoStageModel(source, scenarios, first_stage, False, recourse, labelled, as_files, notes, risk_notes)
 
 
 def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:

@@ -18,9 +18,9 @@ from ipdsr.errors import InputError, IpdsrError, listed, muted_notes
 from ipdsr.files.user_code import UserCode
 from ipdsr.models.python.mpisppy_form import MpisppyForm
 from ipdsr.models.python.table_form import TableForm
-from ipdsr.problems.program.stages import scenario_place
+from ipdsr.problems.program.recourse import scenario_place
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.solving.pyomo_matrices import ScenarioModel, read_rows, read_variable, used_variables
+from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel, read_rows, read_variable, used_variables
 
 REBUILT = 3  # scenarios that are built twice, to see that they come out the same
 

@@ -12,23 +12,24 @@ from pyomo.common.gc_manager import PauseGC
 
 from ipdsr.arrays import Floats, first_true
 from ipdsr.errors import InputError
+from ipdsr.models.pyomo_recourse import PyomoRecourse
 from ipdsr.models.python.model_file import ModelFile
-from ipdsr.models.through_pyomo import PyomoStages
 from ipdsr.models.workers import Workers
-from ipdsr.problems.program.costing import MatrixStages
-from ipdsr.problems.program.matrices import TwoStageProgram
-from ipdsr.problems.program.problem import TwoStageProblem
-from ipdsr.problems.program.stages import FirstStage, Stages
-from ipdsr.risk import Risk
+from ipdsr.problems.program.first_stage import FirstStage
+from ipdsr.problems.program.matrices import ScenarioMatrices
+from ipdsr.problems.program.matrix_recourse import MatrixRecourse
+from ipdsr.problems.program.model import TwoStageModel
+from ipdsr.problems.program.recourse import RecourseSolver
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
-from ipdsr.solving.pyomo_matrices import read_rows, read_variable, to_matrices, used_variables
-from ipdsr.solving.pyomo_solvers import solved_value
+from ipdsr.solving.solvers.pyomo_matrices import read_rows, read_variable, to_matrices, used_variables
+from ipdsr.solving.solvers.pyomo_solvers import solved_value
+from ipdsr.solving.solvers.registry import is_persistent
 
 AT_ONCE = 1000  # scenarios that are held whole before they share their matrices
 
 
-def python_problem(file: ModelFile, risk: Risk, solver: SolverSettings, cores: int) -> TwoStageProblem:
+def read_python_model(file: ModelFile, solver: SolverSettings, cores: int) -> TwoStageModel:
     first, scenarios, source = file.first, file.form.scenarios, str(file.path)
     with file.blaming(0):
         lower, upper, integer = np.array([read_variable(variable) for variable in first.first_stage], dtype=float).T
@@ -45,20 +46,20 @@ def python_problem(file: ModelFile, risk: Risk, solver: SolverSettings, cores: i
         _, variables, rows = to_matrices(file.build(index))
         return file.place(index), [row.name for row in rows], [variable.name for variable in variables]
 
-    stages: Stages
-    with closing(Workers(_Reader(file, solver.name == "highs"), len(scenarios), cores, source)) as workers:
-        if solver.name == "highs":
-            program = TwoStageProgram(programs(workers), len(first.names), naming)
-            stages, integer = MatrixStages(program, solver, cores, file.place), program.integer
+    recourse: RecourseSolver
+    with closing(Workers(_Reader(file, is_persistent(solver)), len(scenarios), cores, source)) as workers:
+        if is_persistent(solver):
+            program = ScenarioMatrices(programs(workers), len(first.names), naming)
+            recourse, integer = MatrixRecourse(program, solver, cores, file.place), program.integer
         else:
-            stages = PyomoStages(file, len(scenarios), solver, cores, source)
+            recourse = PyomoRecourse(file, len(scenarios), solver, cores, source)
             if file.table is None:
                 list(programs(workers))
     if any(probability is not None for probability in probabilities):
         scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), file))
     first_stage = FirstStage(first.names, np.array([lower, upper]), integer > 0, first.implied)
-    labelled = functools.partial(_labelled, file, solver.name == "highs")
-    return TwoStageProblem(source, scenarios, first_stage, first.maximises, stages, risk, solver, labelled)
+    labelled = functools.partial(_labelled, file, is_persistent(solver))
+    return TwoStageModel(source, scenarios, first_stage, first.maximises, recourse, labelled)
 
 
 def _labelled(file: ModelFile, as_matrices: bool, index: int, values: Floats) -> tuple[Sequence[str], Floats]:

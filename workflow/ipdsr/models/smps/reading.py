@@ -8,23 +8,23 @@ import numpy as np
 
 from ipdsr.arrays import NO_LIMIT, Floats, Indices
 from ipdsr.errors import InputError, listed
+from ipdsr.models.recourse import recourse_solver_for
 from ipdsr.models.smps.instance import Instance
 from ipdsr.models.smps.laws import all_scenarios, drawn_scenarios
 from ipdsr.models.smps.locating import locate
 from ipdsr.models.smps.writing import smps_files
-from ipdsr.models.stages import stages_of
-from ipdsr.problems.program.problem import TwoStageProblem
-from ipdsr.problems.program.stages import FirstStage, scenario_place
+from ipdsr.problems.program.first_stage import FirstStage
+from ipdsr.problems.program.model import TwoStageModel
+from ipdsr.problems.program.recourse import scenario_place
 from ipdsr.progress import progress
-from ipdsr.risk import Risk
 from ipdsr.scenarios.reading import column_key, distinct_columns
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 
 
-def smps_problem(
-    path: Path, table: ScenarioSet | None, count: int | None, seed: int, risk: Risk, solver: SolverSettings, cores: int
-) -> TwoStageProblem:
+def read_smps_model(
+    path: Path, table: ScenarioSet | None, count: int | None, seed: int, solver: SolverSettings, cores: int
+) -> TwoStageModel:
     instance, source = Instance(locate(path)), str(path)
     scenarios = _own_scenarios(instance, count, seed) if table is None else table
     values, size = _values(instance, scenarios), instance.first_columns
@@ -42,11 +42,11 @@ def smps_problem(
         return second_stage, solution[size:]
 
     programs, second_stage = map(instance.program, progress(values, "reading scenarios")), instance.columns[size:]
-    stages = stages_of(programs, size, naming, place, solver, cores, source)
+    recourse = recourse_solver_for(programs, size, naming, place, solver, cores, source)
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
     maximises = instance.core.maximises
-    return TwoStageProblem(source, scenarios, first_stage, maximises, stages, risk, solver, labelled, as_files)
+    return TwoStageModel(source, scenarios, first_stage, maximises, recourse, labelled, as_files)
 
 
 def _own_scenarios(instance: Instance, count: int | None, seed: int) -> ScenarioSet:

@@ -1,4 +1,4 @@
-"""A two-stage program as matrices. From here on, nothing knows where it came from."""
+"""This module holds all scenarios of a model as matrices, in units that suit a solver. It knows no format."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -9,87 +9,98 @@ from scipy import sparse
 
 from ipdsr.arrays import Floats, open_ended
 from ipdsr.errors import InputError
-from ipdsr.problems.program.scaling import (
-    UnscalableError,
-    column_units,
-    cost_unit,
-    has_even_rows,
-    in_units,
-    with_even_rows,
-)
-from ipdsr.problems.program.sharing import Template, shared
-from ipdsr.solving.extensive_form import stacked
+from ipdsr.problems.program import scaling
+from ipdsr.problems.program.templates import Template, as_changes
+from ipdsr.solving.extensive_form import join_programs
 from ipdsr.solving.linear_program import LinearProgram
 
 Naming = Callable[[int], tuple[str, Sequence[str], Sequence[str]]]
-"""For a message on one scenario: its place, and the names of its rows and of its columns."""
+"""For a message on one scenario, it returns the words that point to it, and the names of its rows and its columns."""
 
 
-class TwoStageProgram:
-    """Each scenario is a whole program, whose first `size` columns are the first stage.
+class ScenarioMatrices:
+    """The scenario matrices are one program for each scenario, whose first `decision_size` columns are the first stage.
 
-    A value of those columns times `decision_units`, and a cost times `cost_unit`, is in the model's own units.
+    `scenario` gives a program in the solver's units. A first-stage value in those units times `decision_units` is in
+    the model's own units, and so is a cost times `cost_unit`. `integer` has the first stage's flags.
     """
 
-    def __init__(self, programs: Iterable[LinearProgram], size: int, naming: Naming) -> None:
-        self.variants = shared(programs)
-        templates = list(dict.fromkeys(variant.template for variant in self.variants))
-        sizes, costs = stacked([template.envelope() for template in templates], size)
-        sizes = replace(sizes, costs=costs.max(axis=0).toarray().ravel())
-        units = column_units(sizes)
-        self.integer, self.decision_units = sizes.integer[:size], units[:size]
-        self.cost_unit, self._is_rescaled = cost_unit(sizes.costs * units), bool((units != 1).any())
-        ends = np.cumsum([template.shape[1] - size for template in templates])
-        own = np.split(units[size:], ends[:-1])
-        self._units = {template: np.append(units[:size], rest) for template, rest in zip(templates, own, strict=True)}
-        self._is_uneven = [self._needs_even_rows(index, naming) for index in range(len(self.variants))]
-        self._uneven = {variant.template for variant, own in zip(self.variants, self._is_uneven, strict=True) if own}
-        self.has_integer_recourse = any(template.integer[size:].any() for template in templates)
+    def __init__(self, programs: Iterable[LinearProgram], decision_size: int, naming: Naming) -> None:
+        self.changes = as_changes(programs)
+        templates = list(dict.fromkeys(changes.template for changes in self.changes))
+        self.has_integer_recourse = any(template.integer[decision_size:].any() for template in templates)
+
+        # The first stage needs the same units in all templates, so their units are fitted together.
+        magnitudes, costs = join_programs([template.magnitudes() for template in templates], decision_size)
+        magnitudes = replace(magnitudes, costs=costs.max(axis=0).toarray().ravel())
+        units = scaling.column_units(magnitudes)
+        self.integer, self.decision_units = magnitudes.integer[:decision_size], units[:decision_size]
+        self.cost_unit = scaling.cost_unit(magnitudes.costs * units)
+        self._has_new_units = bool((units != 1).any()) or self.cost_unit != 1
+        ends = np.cumsum([template.shape[1] - decision_size for template in templates])
+        self._column_units = {
+            template: np.append(self.decision_units, second_stage)
+            for template, second_stage in zip(templates, np.split(units[decision_size:], ends[:-1]), strict=True)
+        }
+
+        self._has_scaled_rows = [self._needs_row_scaling(index, naming) for index in range(len(self.changes))]
+        self._templates_with_scaled_rows = {
+            self.template(index) for index in np.flatnonzero(self._has_scaled_rows).tolist()
+        }
+
+    def __len__(self) -> int:
+        return len(self.changes)
 
     def scenario(self, index: int) -> LinearProgram:
-        """A new copy, in the solver's units."""
-        program = self._in_units(index)
-        return with_even_rows(program) if self._is_uneven[index] else program
+        """Return a new copy of a scenario's program, in the solver's units."""
+        program = self._with_scaled_columns(index)
+        return scaling.with_scaled_rows(program) if self._has_scaled_rows[index] else program
 
-    def units(self, index: int) -> Floats:
-        """Of all this scenario's columns."""
-        return self._units[self.variants[index].template]
+    def template(self, index: int) -> Template:
+        """Return the template that a scenario is stored as changes to."""
+        return self.changes[index].template
+
+    def column_units(self, index: int) -> Floats:
+        """Return the units of all of a scenario's columns."""
+        return self._column_units[self.template(index)]
 
     def differs_in_sides_only(self, template: Template) -> bool:
-        return template.shifting is not None and template not in self._uneven
+        """Tell whether a solver can go from one of the template's scenarios to the next by changing rows' sides."""
+        return template.random_sides is not None and template not in self._templates_with_scaled_rows
 
-    def own_sides(self, index: int) -> tuple[int, NDArray[np.int32], Floats, Floats]:
-        """Where scenarios differ in sides only, this one's: the rows' count and places, and their two sides."""
-        template, places, values = self.variants[index]
-        assert template.shifting is not None
-        rows, sides, spots = template.shifting
+    def random_sides(self, index: int) -> tuple[NDArray[np.int32], Floats]:
+        """Return the rows whose sides vary, and a scenario's 2 × n sides of them. Nothing else may vary."""
+        template, positions, values = self.changes[index]
+        assert template.random_sides is not None
+        rows, sides, position_of = template.random_sides
         sides = sides.copy()
-        sides[spots[places]] = values
-        return len(rows), rows, sides[: len(rows)], sides[len(rows) :]
+        sides[position_of[positions]] = values
+        return rows, sides.reshape(2, len(rows))
 
     def first_stage(self, index: int) -> LinearProgram:
-        """This scenario's bounds and rows on the decision alone, which is in the model's own units."""
+        """Return a scenario's bounds and rows on the decision alone, with the decision in the model's own units."""
         program, size = self.scenario(index), len(self.integer)
-        later = program.rows[(program.columns >= size) & (program.entries != 0)]
-        rows = np.setdiff1d(np.arange(program.shape[0]), later)
+        second_stage_rows = program.rows[(program.columns >= size) & (program.entries != 0)]
+        rows = np.setdiff1d(np.arange(program.shape[0]), second_stage_rows)
         matrix = program.matrix[:, :size].tocsr()[rows] @ sparse.diags_array(1 / self.decision_units)
         bounds = open_ended(program.bounds[:, :size]) * self.decision_units
         bounds = np.where(self.integer, [np.ceil(bounds[0] - 1e-9), np.floor(bounds[1] + 1e-9)], bounds)
         return LinearProgram.of(np.zeros(size), bounds, matrix, open_ended(program.sides[:, rows]), self.integer)
 
-    def _in_units(self, index: int) -> LinearProgram:
-        variant = self.variants[index]
-        if self._is_rescaled or self.cost_unit != 1:
-            return in_units(variant.program(), self.units(index), self.cost_unit)
-        return variant.program()
+    def _with_scaled_columns(self, index: int) -> LinearProgram:
+        program = self.changes[index].program()
+        return scaling.in_units(program, self.column_units(index), self.cost_unit) if self._has_new_units else program
 
-    def _needs_even_rows(self, index: int, naming: Naming) -> bool:
-        program = self._in_units(index)
+    def _needs_row_scaling(self, index: int, naming: Naming) -> bool:
+        """Tell whether scaling would change a scenario's rows. Raise an InputError if no scaling makes them fit."""
+        program = self._with_scaled_columns(index)
+        if scaling.has_ordinary_entries(program):
+            return False
         try:
-            return not has_even_rows(program) and not np.array_equal(with_even_rows(program).entries, program.entries)
-        except UnscalableError as error:
+            return not np.array_equal(scaling.with_scaled_rows(program).entries, program.entries)
+        except scaling.UnscalableError as error:
             place, rows, columns = naming(index)
-            value = self.variants[index].program().matrix[error.row, error.column]
+            value = self.changes[index].program().matrix[error.row, error.column]
             raise InputError(
                 f"{place}: {rows[error.row]}: the coefficient of '{columns[error.column]}', {value:g}, is too far "
                 "in size from the others for the solver"

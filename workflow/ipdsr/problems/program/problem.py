@@ -1,107 +1,107 @@
-"""A user's model with non-anticipativity and CVaR added."""
+"""This module joins a user's model and a risk measure into a problem."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
-from ipdsr.problems.program.at_once import AtOnce
-from ipdsr.problems.program.decomposition import Decomposition
-from ipdsr.problems.program.ledger import Ledger
-from ipdsr.problems.program.stages import TOLERANCE, FirstStage, Stages, outside
+from ipdsr.problems.program.first_stage import TOLERANCE, outside
+from ipdsr.problems.program.model import TwoStageModel
+from ipdsr.problems.program.recourse import ScenarioCosts
+from ipdsr.problems.program.strategies import execution, extensive
+from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.risk import Risk
-from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.journal import Journal
-from ipdsr.solving.searching import Effort, Search, Steps
+from ipdsr.solving.search import Effort, Steps
 from ipdsr.solving.solution import Solution
+from ipdsr.solving.solve_log import SolveLog
 from ipdsr.threads import Sharing
 
-ANCHORS = 12  # single-scenario decisions that probes lean towards
+PROBE_TARGETS = 12  # the probes lean towards the best decisions of this many single scenarios
 
 
-@dataclass(eq=False)
 class TwoStageProblem:
-    """`source` names the model in messages. `as_files` gives a weighted set in the model's format, if it has one.
+    """This is the `FullProblem` for a user's model; that protocol describes the methods."""
 
-    `labelled` picks the second stage, with its names, from the values that `stages` gives for a scenario.
-    """
+    knows_probes = False
 
-    source: str
-    scenarios: ScenarioSet
-    first_stage: FirstStage
-    maximises: bool
-    stages: Stages
-    risk: Risk
-    settings: SolverSettings
-    labelled: Callable[[int, Floats], tuple[Sequence[str], Floats]]
-    as_files: Callable[[Indices, Floats], Mapping[str, str | bytes]] = lambda indices, weights: {}
-    notes: list[str] = field(default_factory=list)
-    knows_probes: bool = False
+    def __init__(self, model: TwoStageModel, risk: Risk, settings: SolverSettings) -> None:
+        self.model, self.risk, self.settings = model, risk, settings
+        self.scenarios, self.maximises, self.cost_unit = model.scenarios, model.maximises, model.recourse.cost_unit
+        self.variables, self.implied = model.first_stage.names, model.first_stage.implied
+        self.notes = [*model.notes, *model.risk_notes(risk)]
+        self.log = SolveLog(self.notes)
 
-    def __post_init__(self) -> None:
-        self.variables, self.implied = self.first_stage.names, self.first_stage.implied
-        self.cost_unit, self.journal = self.stages.cost_unit, Journal(self.notes)
-        self._ledger = Ledger(self.stages, len(self.scenarios), self.first_stage.integer, self.journal)
-        self._at_once = AtOnce(self.source, self.scenarios.labels, self._ledger, self.risk)
+    def with_risk(self, risk: Risk) -> "TwoStageProblem":
+        return TwoStageProblem(self.model, risk, self.settings)
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        ways = Decomposition(self._at_once, self.first_stage, indices, weights, self.settings)
-        if ways.beats_extensive_form:
-            return Search(ways.steps(None, Effort.SOLVE)).until()
-        return self._at_once.solve(indices, weights, self.settings)
+        return execution.solve(self._weighted(indices, weights, self.settings))
 
     def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
         settings = replace(self.settings, gap=gap or self.settings.gap)
-        return Decomposition(self._at_once, self.first_stage, *self.scenarios.possible(), settings).steps(start, effort)
+        return execution.steps(self._weighted(*self.scenarios.possible(), settings, effort), start)
 
     def costs(self, decision: Floats) -> Floats:
-        return self._ledger.costed(np.arange(len(self.scenarios)), decision).costs
+        return self._cost_all(decision).costs
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        found = self._ledger.costed(np.arange(len(self.scenarios)), decision)
-        return found.slopes if found.has_slopes[self.scenarios.probabilities > 0].all() else None
+        results = self._cost_all(decision)
+        return results.slopes if results.has_slopes[self.scenarios.probabilities > 0].all() else None
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
-        """Steps towards single scenarios' decisions, which keep a continuous first stage's linear constraints."""
-        if self.first_stage.integer.any():
+        """Step towards single scenarios' decisions, since that keeps a continuous first stage's linear constraints."""
+        if self.model.first_stage.integer.any():
             return None
-        anchors = self._anchors[np.resize(random.permutation(len(self._anchors)), count)]
-        return centre + np.minimum(3 * spread * random.random((count, 1)), 1) * (anchors - centre)
+        targets = self._probe_targets[np.resize(random.permutation(len(self._probe_targets)), count)]
+        return centre + np.minimum(3 * spread * random.random((count, 1)), 1) * (targets - centre)
 
     def features(self) -> dict[str, Floats]:
         return dict(self.scenarios.series)
 
     def check(self, decision: Floats, source: str) -> None:
-        bounds, integer = self.first_stage.bounds[:, : len(decision)], self.first_stage.integer[: len(decision)]
-        if (place := first_true(outside(decision, bounds))) is not None:
+        first_stage = self.model.first_stage
+        bounds, integer = first_stage.bounds[:, : len(decision)], first_stage.integer[: len(decision)]
+        if (column := first_true(outside(decision, bounds))) is not None:
             raise InputError(
-                f"{source}: {self.variables[place]}: {decision[place]:g} is outside its bounds, "
-                f"{bounds[0, place]:g} to {bounds[1, place]:g}"
+                f"{source}: {self.variables[column]}: {decision[column]:g} is outside its bounds, "
+                f"{bounds[0, column]:g} to {bounds[1, column]:g}"
             )
-        if (place := first_true(integer & (np.abs(decision - np.round(decision)) > TOLERANCE))) is not None:
-            raise InputError(f"{source}: {self.variables[place]}: {decision[place]:g} is not a whole number")
+        if (column := first_true(integer & (np.abs(decision - np.round(decision)) > TOLERANCE))) is not None:
+            raise InputError(f"{source}: {self.variables[column]}: {decision[column]:g} is not a whole number")
 
     def completed(self, decision: Floats) -> Floats:
         if len(decision) == len(self.variables):
             return decision
-        return self._at_once.unchecked(*self.scenarios.possible(), self.settings, decision).decision
+        problem = self._weighted(*self.scenarios.possible(), self.settings)
+        return extensive.solve_uncosted(problem, self.settings, fixed=decision).decision
+
+    def as_files(self, indices: Indices, weights: Floats) -> Mapping[str, str | bytes]:
+        return self.model.as_files(indices, weights)
 
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
-        found = self.stages.values(np.arange(len(self.scenarios)), self._ledger.rounded(decision))
-        for index, values in enumerate(found):
-            yield ((), np.empty(0)) if values is None else self.labelled(index, values)
+        solutions = self.model.recourse.values(np.arange(len(self.scenarios)), self.model.cache.rounded(decision))
+        for index, values in enumerate(solutions):
+            yield ((), np.empty(0)) if values is None else self.model.name_second_stage(index, values)
 
-    def spread(self, share: Sharing) -> None:
-        self.stages.spread(share)
+    def distribute(self, share: Sharing) -> None:
+        self.model.recourse.distribute(share)
 
     def close(self) -> None:
-        self.stages.close()
+        self.model.recourse.close()
+
+    def _weighted(
+        self, indices: Indices, weights: Floats, settings: SolverSettings, effort: Effort = Effort.SOLVE
+    ) -> WeightedProblem:
+        return WeightedProblem(self.model, indices, weights, self.risk, settings, effort, self.log)
+
+    def _cost_all(self, decision: Floats) -> ScenarioCosts:
+        return self.model.cache.cost(np.arange(len(self.scenarios)), decision, self.log)
 
     @functools.cached_property
-    def _anchors(self) -> Floats:
-        indices = np.unique(np.linspace(0, len(self.scenarios) - 1, ANCHORS).astype(np.intp))
+    def _probe_targets(self) -> Floats:
+        indices = np.unique(np.linspace(0, len(self.scenarios) - 1, PROBE_TARGETS).astype(np.intp))
         return np.array([self.solve(index, np.ones(1)).decision for index in indices[:, None]])

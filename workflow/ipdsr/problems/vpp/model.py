@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ipdsr.arrays import Floats
 from ipdsr.problems.vpp.plant import KW_PER_MW, Plant
 from ipdsr.problems.vpp.settlement import needed_binaries, settlement_prices
-from ipdsr.solving.pyomo_matrices import ScenarioModel
+from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel
 
 
 def build_day(plant: Plant, price: Floats, wind: Floats, load: Floats, all_binaries: bool = False) -> ScenarioModel:

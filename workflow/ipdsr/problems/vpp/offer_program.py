@@ -1,6 +1,6 @@
-"""The offer problem as one compact linear program, which unlike cutting planes ends at the optimum itself.
+"""This module solves the offer problem as one compact linear program, which ends exactly at the optimum.
 
-It is the model of `model.py` with the exchange and the surplus substituted out, and with the binaries relaxed or held
+It is the model of `model.py` with the exchange and the surplus substituted out, and with the binaries relaxed or fixed
 as in `convex_recursion.py`.
 """
 
@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, unit_scale
+from ipdsr.problems.vpp.array_program import ArrayProgram, Terms
 from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
 from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries, settlement_prices
-from ipdsr.risk import Risk
+from ipdsr.risk import RiskMeasure
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.array_program import ArrayProgram, Terms
 from ipdsr.solving.solution import Solution
 
 GUESSING_STEPS = 20
@@ -23,12 +23,13 @@ GUESSING_STEPS = 20
 def solve_offer_program(
     recourse: Recourse,
     weights: Floats,
-    risk: Risk,
+    risk: RiskMeasure,
     offer_range: Floats,
     modes: NDArray[np.uint8],
     settings: SolverSettings,
 ) -> Solution:
-    plant, days, count, steps = recourse.plant, recourse.days, recourse.count, recourse.steps
+    """Return the best offer within `offer_range`, with the binaries fixed at `modes`, or relaxed if that is empty."""
+    plant, days, steps = recourse.plant, recourse.days, recourse.steps
     # With a negative price this is one of several steps to a result that is not exact anyway.
     exact = not len(recourse.negative_days)
     price, price_unit = unit_scale(days.price, 10)
@@ -47,8 +48,8 @@ def solve_offer_program(
     stored = program.variables(plant.lowest_energy * open_end, plant.highest_energy * open_end)
     curtailed = program.variables(0, np.where((selling < 0) | strained, days.wind, 0))
     shortfall = program.variables(0, np.where(buying > selling, np.inf, 0))
-    threshold = program.variables(np.array([-np.inf]), np.inf)
-    excess = program.variables(np.zeros((count, 1)), np.inf)
+    risk_rows = risk.rows(weights)
+    risk_variables = program.variables(*risk_rows.bounds)
 
     draw = [(charge, 1), (discharge, -1), (curtailed, 1)]  # the exchange is the net load plus this
     gain = [(charge, plant.charge_efficiency), (discharge, -1 / plant.discharge_efficiency)]
@@ -60,9 +61,10 @@ def solve_offer_program(
 
     cost = [(offer, price - selling), (shortfall, buying - selling), *((part, sign * selling) for part, sign in draw)]
     fixed_cost = (selling * net + constant).sum(axis=1)
-    exceeding = program.sums([*cost, (threshold, -np.ones((count, 1))), (excess, -1)], -fixed_cost)
+    exceeding = program.sums(cost, -fixed_cost)
+    program.add_entries(exceeding, risk_variables, -risk_rows.matrix)
     objective: Terms = [(part, weights[:, None] * factor) for part, factor in cost]
-    objective += [(threshold, risk.weight), (excess, risk.tail_factor * weights[:, None])]
+    objective.append((risk_variables, risk_rows.costs))
     program.load(objective, settings, exact)
     if exact and not modes.any():
         costs, imbalance_prices, energy_values = recourse.marginal_prices(_guessed_offer(recourse, weights, risk))
@@ -71,7 +73,7 @@ def solve_offer_program(
             (storing, (shares * energy_values / price_unit).ravel()),
             (settling, (shares * (selling - imbalance_prices / price_unit))[buying > selling]),
             (exceeding, weights - shares[:, 0]),
-            outside=offer,
+            nonbasic=offer,
         )
     values, optimum, bound, reason = program.solve(deciding=offer)
     fixed, unit = float(weights @ fixed_cost), price_unit * plant.step_hours / KW_PER_MW
@@ -81,8 +83,8 @@ def solve_offer_program(
     )
 
 
-def _guessed_offer(recourse: Recourse, weights: Floats, risk: Risk) -> Floats:
-    """Each step's offer walks downhill, in strides that halve when it turns. Only the solver's time depends on it."""
+def _guessed_offer(recourse: Recourse, weights: Floats, risk: RiskMeasure) -> Floats:
+    """Guess the offer, to start the solver from. Each step walks downhill, in strides that halve when it turns."""
     net = recourse.days.load - recourse.days.wind
     offer, stride, before = weights @ net, net.std(axis=0) / 4, np.zeros(recourse.steps)
     for _ in range(GUESSING_STEPS if recourse.count > 1 else 0):
@@ -96,7 +98,10 @@ def _guessed_offer(recourse: Recourse, weights: Floats, risk: Risk) -> Floats:
 def _convex_settlement(
     plant: Plant, days: Days, offer_range: Floats, modes: NDArray[np.uint8]
 ) -> tuple[Floats, Floats, Floats]:
-    """Buying and selling prices, and a constant: one side of a concave imbalance cost where held, else its chord."""
+    """Return a convex imbalance cost, as a buying price, a selling price and a constant for each step.
+
+    Where the true cost is concave, that is the side which `modes` fixes, or else the chord over `offer_range`.
+    """
     buying, selling = settlement_prices(plant, days.price)
     buying, selling = np.where(modes & LONG, selling, buying), np.where(modes & SHORT, buying, selling)
     power, limit = plant.storage_power, plant.grid_limit

@@ -1,5 +1,6 @@
 """The virtual power plant as a Problem."""
 
+import copy
 import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,22 +9,22 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
-from ipdsr.problems.vpp.bounding import plant_steps
 from ipdsr.problems.vpp.dispatch import dispatch_of
-from ipdsr.problems.vpp.offering import LEAST_COST, Offering
+from ipdsr.problems.vpp.offer_problem import COST_UNIT, OfferProblem
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
+from ipdsr.problems.vpp.search import plant_steps
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.journal import Journal
-from ipdsr.solving.searching import Effort, Steps
+from ipdsr.solving.search import Effort, Steps
 from ipdsr.solving.solution import Solution
+from ipdsr.solving.solve_log import SolveLog
 from ipdsr.threads import Sharing
 
 
 class VppProblem:
-    maximises, implied, knows_probes, cost_unit = False, 0, True, LEAST_COST
+    maximises, implied, knows_probes, cost_unit = False, 0, True, COST_UNIT
 
     def __init__(
         self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
@@ -32,15 +33,21 @@ class VppProblem:
         self.recourse = Recourse(self.plant, read_days(scenarios, self.plant), cores)
         self.variables = tuple(f"offer[{step}]" for step in range(scenarios.step_count))
         self.notes: list[str] = []
-        self.journal = Journal(self.notes)
+        self.log = SolveLog(self.notes)
+
+    def with_risk(self, risk: Risk) -> "VppProblem":
+        problem = copy.copy(self)
+        problem.risk, problem.notes = risk, []
+        problem.log = SolveLog(problem.notes)
+        return problem
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        return self._offering(indices, weights, self.settings).solve()
+        return self._offer_problem(indices, weights, self.settings).solve()
 
     def search(self, start: Floats | None, effort: Effort, gap: float | None = None) -> Steps:
         settings = replace(self.settings, gap=gap or self.settings.gap)
-        offering = self._offering(*self.scenarios.possible(), settings)
-        return plant_steps(replace(offering, journal=self.journal, is_watched=True), start, effort)
+        problem = self._offer_problem(*self.scenarios.possible(), settings)
+        return plant_steps(replace(problem, log=self.log, is_logged=True), start, effort)
 
     def costs(self, decision: Floats) -> Floats:
         return self.recourse.costs(decision)
@@ -78,17 +85,17 @@ class VppProblem:
         for cost, own in zip(costs, np.hstack(list(values.values())), strict=True):
             yield (names, own) if cost < np.inf else ((), np.empty(0))
 
-    def spread(self, share: Sharing) -> None:
-        self.recourse.spread(share)
+    def distribute(self, share: Sharing) -> None:
+        self.recourse.distribute(share)
 
     def close(self) -> None:
         """There are no workers to release."""
 
-    def _offering(self, indices: Indices, weights: Floats, settings: SolverSettings) -> Offering:
+    def _offer_problem(self, indices: Indices, weights: Floats, settings: SolverSettings) -> OfferProblem:
         recourse = self.recourse
         if not np.array_equal(indices, np.arange(recourse.count)):
             recourse = Recourse(self.plant, recourse.days.take(indices), recourse.cores)
-        return Offering(recourse, weights, self.risk, settings)
+        return OfferProblem(recourse, weights, self.risk, settings)
 
     @functools.cached_property
     def _net_load_spread(self) -> float:

@@ -33,7 +33,7 @@ class Recourse:
         self._cluster: Runner | None = None
         self._rows = np.arange(self.count)  # of these days, among those that the cluster holds
 
-    def spread(self, share: Sharing) -> None:
+    def distribute(self, share: Sharing) -> None:
         self._cluster = share((self.plant, self.days))
 
     def costs(self, offer: Floats) -> Floats:

@@ -1,12 +1,14 @@
 """What a user should know where the paper's settlement pays for deviating from the offer."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats
-from ipdsr.problems.vpp.offering import NOT_CONVEX
 from ipdsr.problems.vpp.plant import Days, Plant
 from ipdsr.problems.vpp.settlement import settlement_prices
+from ipdsr.solving.stop_reasons import Stop
 
 WIDE_GAP = 1e-3
 ROUNDING = 1e-6  # of the grid limit
@@ -35,10 +37,12 @@ def undeliverable_notes(plant: Plant, days: Days, probabilities: Floats, offer: 
     ]
 
 
-def gap_notes(plant: Plant, days: Days, gap: float | None, wanted_gap: float | None, reason: str | None) -> list[str]:
-    """A note if the gap is wide, or wider than wanted, and the `reason` for that is the settlement's non-convexity."""
+def gap_notes(
+    plant: Plant, days: Days, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
+) -> list[str]:
+    """A note if the gap is wide, or wider than wanted, and one of the `reasons` is the settlement's non-convexity."""
     is_wide = gap is None or gap > (WIDE_GAP if wanted_gap is None else wanted_gap)
-    if not (is_wide and NOT_CONVEX in (reason or "") and _deviating_pays(plant, days.price.min(axis=0)).any()):
+    if not (is_wide and Stop.NOT_CONVEX in reasons and _deviating_pays(plant, days.price.min(axis=0)).any()):
         return []
     return [
         "At a negative price, the paper's settlement pays for deviating from the offer, which loosens the bound. "

@@ -10,7 +10,7 @@ import numpy as np
 
 from ipdsr.errors import UnsuitableError
 from ipdsr.models.opening import open_problem
-from ipdsr.problems.problem import Problem, WholeProblem, solve_all
+from ipdsr.problems.problem import FullProblem, Problem, solve_all
 from ipdsr.reduction.running import run_method
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.whole import Settings
@@ -20,7 +20,7 @@ MOST_SHARPENED = 2000  # scenarios
 
 
 @contextmanager
-def problem_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> Iterator[WholeProblem]:
+def problem_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> Iterator[FullProblem]:
     table, count = (scenarios, None) if scenarios.series else (None, len(scenarios))
     with open_problem(table, settings, count, cores) as problem:
         yield problem
@@ -40,7 +40,7 @@ def benchmark_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> dict
         return benchmark_record(problem, settings.seed)
 
 
-def benchmark_record(problem: WholeProblem, seed: int) -> dict[str, Any]:
+def benchmark_record(problem: FullProblem, seed: int) -> dict[str, Any]:
     start = time.perf_counter()
     solution, costs = solve_all(problem)
     return {

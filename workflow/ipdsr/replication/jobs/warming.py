@@ -49,8 +49,8 @@ def compile_kernels(settings: Settings, cores: int) -> None:
 def _compile_simplex() -> None:
     """By minimising |x|, which needs none of the plant's kernels."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
-    from ipdsr.solving.cutting_planes import descent_in_box, minimise
+    from ipdsr.problems.vpp.l_shaped import l_shaped_in_box, run_to_the_end
 
     one, box = np.ones(1), np.array([[-1.0], [1.0]])
-    descent = descent_in_box(lambda x: (np.abs(x), np.sign(x)[None]), one, Risk(0, 0.5), box, one, 1.0, 1e-6)
-    minimise(descent, SolverSettings())
+    l_shaped = l_shaped_in_box(lambda x: (np.abs(x), np.sign(x)[None]), one, Risk(0, 0.5), box, one, 1.0, 1e-6)
+    run_to_the_end(l_shaped, SolverSettings().iteration_limit)

@@ -14,11 +14,11 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError
 from ipdsr.reduction.methods.ipdsr.constructive import LOSS_TOLERANCE
 from ipdsr.risk import Risk
-from ipdsr.settings.sections import IpdsrSettings, SolverSettings
+from ipdsr.settings.sections import Hints, IpdsrSettings, SolverSettings
 from ipdsr.solving.mixed_integer import solve_program
-from ipdsr.solving.pyomo_matrices import ScenarioModel, to_matrices
-from ipdsr.solving.pyomo_solvers import run_solver
-from ipdsr.solving.solver_names import with_installed_name
+from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel, to_matrices
+from ipdsr.solving.solvers.pyomo_solvers import run_solver
+from ipdsr.solving.solvers.registry import is_persistent, with_installed_name
 
 
 def solve_selection(
@@ -26,11 +26,11 @@ def solve_selection(
 ) -> tuple[Indices, Floats, str]:
     """`costs` are in rising order."""
     model = build_selection(costs, probabilities, k, risk, own.tie_break)
-    if settings.name == "highs":
+    if is_persistent(settings):
         # A relative gap never closes on an optimum of 0.
-        options = {**settings.options, "mip_abs_gap": LOSS_TOLERANCE}
+        settings = replace(settings, node_limit=own.node_limit).with_hints(Hints(absolute_gap=LOSS_TOLERANCE))
         program, variables, _ = to_matrices(ScenarioModel(model, model.objective.expr, []))
-        outcome = solve_program(program, replace(settings, node_limit=own.node_limit, options=options))
+        outcome = solve_program(program, settings)
         for variable, value in zip(variables, () if outcome.values is None else outcome.values, strict=False):
             variable.set_value(value, skip_validation=True)
     else:

@@ -16,9 +16,9 @@ from ipdsr.reduction.features import refuse_above
 from ipdsr.reduction.medoids import greedy_medoids, swapped_medoids
 from ipdsr.reduction.methods.pdsr.bound import ProblemSpace, project
 from ipdsr.reduction.selection import Selection
-from ipdsr.settings.sections import MethodSettings, SolverSettings
-from ipdsr.solving.gateway import load_program, new_highs, run_highs
+from ipdsr.settings.sections import Hints, MethodSettings, SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.solvers.registry import new_solver
 
 MOST_SCENARIOS = 2000
 SEARCHED_ANCHORS = 3
@@ -73,17 +73,17 @@ def _solve_exactly(
         (1.0 * (places <= anchor)[None] @ weights, space.level, np.inf),
     ]
     lower, upper = (np.concatenate([np.full(row[0].shape[0], row[side], float) for row in rows]) for side in (1, 2))
-    highs, matrix = new_highs(settings), sparse.vstack([sparse.csr_array(row[0]) for row in rows])
-    highs.setOptionValue("mip_feasibility_tolerance", STRICTLY / 100)
+    matrix = sparse.vstack([sparse.csr_array(row[0]) for row in rows])
     bounds = np.zeros(size**2), np.ones(size**2)
-    load_program(highs, LinearProgram.of(costs.ravel(), bounds, matrix, (lower, upper), integer=True))
+    program = LinearProgram.of(costs.ravel(), bounds, matrix, (lower, upper), integer=True)
+    solver = new_solver(settings.with_hints(Hints(integer_tolerance=STRICTLY / 100)), program)
     try:
-        status = run_highs(highs, integer=True).status
+        status = solver.solve().status
     except SolverError:
         return None, "limit"
     if status == "infeasible":
         return None, status
-    return np.reshape(highs.getSolution().col_value, (size, size)).argmax(axis=1), status
+    return np.reshape(solver.values(), (size, size)).argmax(axis=1), status
 
 
 def _search(space: ProblemSpace, k: int, anchor: int) -> Indices:

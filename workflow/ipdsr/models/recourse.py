@@ -1,0 +1,29 @@
+"""The way to solve and cost scenarios that come as matrices, with HiGHS or with another solver."""
+
+from collections.abc import Callable, Iterable
+
+from ipdsr.problems.program.matrices import Naming, ScenarioMatrices
+from ipdsr.problems.program.matrix_recourse import MatrixRecourse
+from ipdsr.problems.program.recourse import RecourseSolver
+from ipdsr.problems.program.templates import as_changes
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.solvers.registry import is_persistent
+
+
+def recourse_solver_for(
+    programs: Iterable[LinearProgram],
+    size: int,
+    naming: Naming,
+    place: Callable[[int], str],
+    solver: SolverSettings,
+    cores: int,
+    source: str,
+) -> RecourseSolver:
+    """The first `size` columns of each program are the first stage."""
+    if is_persistent(solver):
+        return MatrixRecourse(ScenarioMatrices(programs, size, naming), solver, cores, place)
+    from ipdsr.models.pyomo_recourse import MatrixBuilder, PyomoRecourse
+
+    changes = as_changes(programs)
+    return PyomoRecourse(MatrixBuilder(changes, size, place), len(changes), solver, cores, source)

@@ -1,0 +1,171 @@
+"""This module solves many subproblems of a model that is held as matrices, on threads or on a cluster.
+
+A solver ends at a vertex that depends on its start. So a scenario starts from its own last basis, and at first from
+that of its template's first scenario, but never from a neighbour's. The batches depend on the scenarios alone. Results
+are therefore the same on any number of cores.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.deadline import give_up_if_late, time_limit_of
+from ipdsr.errors import InfeasibleError, IpdsrError
+from ipdsr.problems.program.matrices import ScenarioMatrices
+from ipdsr.problems.program.recourse import ScenarioCosts
+from ipdsr.problems.program.subproblem import SubproblemSolver
+from ipdsr.problems.program.subproblem_stacks import SubproblemStacks, WorkerModel
+from ipdsr.problems.program.templates import Template
+from ipdsr.risk import RiskMeasure
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.benders.cuts import PassCuts
+from ipdsr.solving.extensive_form_solve import solve_extensive_form
+from ipdsr.solving.mixed_integer import STRICT_INTEGERS
+from ipdsr.solving.solution import Solution
+from ipdsr.solving.solvers.interface import Basis
+from ipdsr.solving.solvers.registry import has_time_limit
+from ipdsr.threads import Runner, Sharing, Threads
+
+BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
+MIN_BATCH_ENTRIES = 8000  # a batch needs so many matrix entries, or 16 scenarios, to be worth a new solver
+Result = TypeVar("Result")
+
+
+class MatrixRecourse:
+    """This is the `RecourseSolver` for a persistent solver; that protocol describes the methods.
+
+    It converts between the model's own units and the solver's. `place` gives the words for a scenario in a message.
+    """
+
+    def __init__(
+        self, matrices: ScenarioMatrices, settings: SolverSettings, cores: int, place: Callable[[int], str]
+    ) -> None:
+        self.matrices, self.settings, self.threads, self.place = matrices, settings, cores, place
+        self.cost_unit = matrices.cost_unit
+        self._bases: dict[int, Basis | None] = {}
+        self._first_bases: dict[Template, Basis | None] = {}
+        self._stacks = SubproblemStacks.of(matrices)
+        self._runner: Runner = Threads(WorkerModel(matrices, self._stacks), cores)
+        self._min_batch_size = min(MIN_BATCH_ENTRIES // (len(matrices.scenario(0).entries) + 1) + 1, 16)
+
+    def solve_extensive_form(
+        self, indices: Indices, weights: Floats, risk: RiskMeasure, fixed: Floats, settings: SolverSettings
+    ) -> Solution:
+        units, scenarios = self.matrices.decision_units, [self.matrices.scenario(index) for index in indices]
+        scenarios[0].bounds[:, : len(fixed)] = fixed / units[: len(fixed)]
+        scaled = solve_extensive_form(scenarios, len(units), weights, risk, settings)
+        objective, bound = scaled.objective * self.cost_unit, scaled.lower_bound * self.cost_unit
+        return replace(scaled, decision=scaled.decision * units, objective=objective, lower_bound=bound)
+
+    def cost(self, indices: Indices, decision: Floats, strict: bool, relaxed: bool = False) -> ScenarioCosts:
+        """Cost each of these scenarios. With `relaxed`, the second stage's integers may take fractions."""
+        results = ScenarioCosts.unknown(len(indices), len(decision))
+        scaled_decision = decision / self.matrices.decision_units
+        settings = strict_settings(self.settings) if strict else self.settings
+
+        def cost_one_by_one(positions: list[int]) -> None:
+            work = functools.partial(SubproblemSolver.cost, relaxed=relaxed)
+            results.fill(positions, self._map(work, indices[positions].tolist(), scaled_decision, settings))
+
+        if self._stacks and (relaxed or not self.matrices.has_integer_recourse):
+            self._stacks.cost(indices, scaled_decision, settings, self._runner, results)
+        # The first linear scenario of each template goes ahead, so that the others have a basis to start from.
+        for position in np.flatnonzero(np.isnan(results.costs)).tolist():
+            template = self.matrices.template(indices[position])
+            if template not in self._first_bases and (relaxed or not template.integer[len(decision) :].any()):
+                cost_one_by_one([position])
+                self._first_bases[template] = self._bases.get(int(indices[position]))
+        cost_one_by_one(np.flatnonzero(np.isnan(results.costs)).tolist())
+        return results._replace(
+            costs=results.costs * self.cost_unit,
+            slopes=results.slopes * (self.cost_unit / self.matrices.decision_units),
+            gaps=results.gaps * self.cost_unit,
+        )
+
+    def cuts(self, indices: Indices, decision: Floats, results: ScenarioCosts) -> PassCuts:
+        """Return the cuts of a linear or relaxed pass. Each infeasible scenario is solved again, for both its cuts."""
+        units, slopes = self.matrices.decision_units, results.slopes
+        cut_values, feasibility_cuts = results.costs - results.gaps, []
+        infeasible = np.flatnonzero(np.isinf(results.costs))
+        work = SubproblemSolver.cuts_where_infeasible
+        all_cuts = self._map(work, indices[infeasible].tolist(), decision / units, self.settings)
+        for position, cuts in zip(infeasible, all_cuts, strict=True):
+            if cuts is None:
+                raise InfeasibleError.of(len(indices))
+            feasibility_cuts.append(np.append(cuts.normal / units, cuts.limit))
+            slopes[position] = cuts.slopes * self.cost_unit / units
+            cut_values[position] = cuts.cut_value * self.cost_unit
+        return PassCuts(decision, results.costs, cut_values, slopes, np.reshape(feasibility_cuts, (-1, len(units) + 1)))
+
+    def values(self, indices: Indices, decision: Floats) -> list[Floats | None]:
+        scaled_decision = decision / self.matrices.decision_units
+        return self._map(SubproblemSolver.values, indices.tolist(), scaled_decision, self.settings)
+
+    def distribute(self, share: Sharing) -> None:
+        self._runner = share(WorkerModel(self.matrices, self._stacks))
+
+    def close(self) -> None:
+        """Do nothing, since no thread outlives a pass."""
+
+    def _map(
+        self,
+        work: Callable[[SubproblemSolver, int], Result],
+        indices: Sequence[int],
+        scaled_decision: Floats,
+        settings: SolverSettings,
+    ) -> list[Result]:
+        """Do the work on each of these scenarios, in batches, and keep the bases that they end with."""
+        size = min(max(len(indices) // BATCHES, self._min_batch_size), MAX_BATCH_SIZE)
+        if has_time_limit(settings):
+            size = 1
+        starts = [
+            (index, self._bases.get(index) or self._first_bases.get(self.matrices.template(index))) for index in indices
+        ]
+        batches = [
+            _Batch(work, dict(starts[first : first + size]), scaled_decision, settings)
+            for first in range(0, len(starts), size)
+        ]
+        try:
+            finished = self._runner.map(_run_batch, batches, "costing")
+        except _ScenarioError as failure:
+            index, error = failure.args
+            raise type(error)(f"{self.place(index)}: {error}") from error
+        for _, new_bases in finished:
+            self._bases.update(new_bases)
+        return [result for results, _ in finished for result in results]
+
+
+def strict_settings(settings: SolverSettings) -> SolverSettings:
+    """Return the settings with a smaller gap and integer tolerance. Only a persistent solver takes notice."""
+    return replace(settings, gap=settings.gap / 100).with_hints(STRICT_INTEGERS)
+
+
+class _Batch(NamedTuple):
+    """A batch is one job. The keys of `bases` are its scenarios, each with the basis to start from."""
+
+    work: Callable[[SubproblemSolver, int], Any]
+    bases: dict[int, Basis | None]
+    decision: Floats
+    settings: SolverSettings
+
+
+class _ScenarioError(Exception):
+    """This carries a scenario's index and its error to the process that knows the scenario's name."""
+
+
+def _run_batch(model: WorkerModel, batch: _Batch) -> tuple[list[Any], dict[int, Basis | None]]:
+    """Return each scenario's result, and the bases that are new."""
+    subproblems, results = SubproblemSolver(model.matrices, batch.decision, batch.settings, dict(batch.bases)), []
+    with subproblems.solver.session():
+        for index in batch.bases:
+            give_up_if_late()
+            try:
+                with time_limit_of(None):  # half a cost is of no use
+                    results.append(batch.work(subproblems, index))
+            except IpdsrError as error:
+                raise _ScenarioError(index, error) from error
+    return results, {index: basis for index, basis in subproblems.bases.items() if basis is not batch.bases[index]}

@@ -1,0 +1,46 @@
+"""This strategy runs the integer L-shaped method, for a small discrete first stage and any second stage."""
+
+import functools
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.problems.program.strategies.choice import Plan
+from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
+from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
+from ipdsr.solving.benders.integer_l_shaped import IntegerLShaped
+from ipdsr.solving.search import Steps
+
+
+def steps(problem: WeightedProblem, plan: Plan) -> Steps:
+    """Collect cuts at the root of the tree, and then search it. After the plan's `tree_passes`, pause the search."""
+    has_exact_cuts = problem.shape.has_exact_cuts
+    relaxation = BendersRelaxation(problem)
+    yield from relaxation.steps(to_the_end=has_exact_cuts and not problem.model.first_stage.integer.any())
+    exact_costs = None if has_exact_cuts else functools.partial(_exact_costs, problem)
+    tree = IntegerLShaped(
+        relaxation.master, relaxation.make_pass, exact_costs, problem.incumbent, relaxation.work_per_pass
+    ).steps(problem.settings)
+    passes_left = plan.tree_passes
+    while passes_left > 0:  # `yield from` could not be interrupted
+        try:
+            step = next(tree)
+        except StopIteration as end:
+            return end.value
+        passes_left -= step.passes
+        yield step
+    problem.paused = tree
+    return ""
+
+
+def _exact_costs(problem: WeightedProblem, positions: Indices, decision: Floats) -> tuple[Floats, Floats]:
+    """Return a decision's costs with integer recourse in some scenarios, and a proven bound on each.
+
+    The scenarios' MIP gaps add up in the objective. So one whose gap is above its share of the tolerance, which leaves
+    three quarters of that to the tree, is costed again more strictly.
+    """
+    allowed_gap = problem.incumbent.tolerance / (4 + 4 * problem.risk.weight)
+    problem.cost(decision, positions[problem.cost(decision, positions).gaps > allowed_gap], strict=True)
+    results = problem.cost(decision, positions)
+    is_infeasibility_unproven = np.isinf(results.costs) & results.is_at_limit
+    return results.costs, np.where(is_infeasibility_unproven, -np.inf, results.costs - results.gaps)

@@ -1,0 +1,150 @@
+"""This module chooses a strategy from a problem's shape. It solves nothing, and has no state."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ipdsr.solving.search import Effort
+
+# Decomposition beats the extensive form above so many matrix entries in all scenarios, for each first-stage variable
+# and for so many more; or above so many second-stage integers in all scenarios.
+ENTRIES_PER_VARIABLE, EXTRA_VARIABLES = 1000, 30
+MAX_EXTENSIVE_INTEGERS = 2000
+MAX_TREE_DECISIONS = 2**20  # branch and cut is for a first stage that allows no more
+MIN_SAMPLE_SIZE = 5  # for the first decision; fewer scenarios than this are not worth decomposing
+SAMPLE_DIVISOR = 8  # with linear recourse, the sample has this part of the scenarios
+FIRST_GROUP_SIZE = 10
+TREE_PASSES_BEFORE_GROUPS = 100
+
+
+class Strategy(Enum):
+    """These are the strategies that a plan can name."""
+
+    EXTENSIVE = auto()
+    L_SHAPED = auto()
+    RELAXED_L_SHAPED = auto()  # with the second stage's integers relaxed, so for a bound only
+    BRANCH_AND_CUT = auto()
+    GROUPS = auto()
+
+
+@dataclass(frozen=True)
+class ProblemShape:
+    """The shape is all that the choice knows of a problem.
+
+    Attributes:
+        scenario_count: The number of scenarios in the set.
+        has_duals: Whether the solver gives dual values, and so cuts. If not, the attributes below are unknown.
+        entries: The number of matrix entries in one scenario.
+        has_integer_recourse: Whether any scenario has an integer variable in its second stage.
+        recourse_integers: The number of those in one scenario.
+        choices: For each first-stage variable, how many values it can take. That is infinite for a continuous one.
+    """
+
+    scenario_count: int
+    has_duals: bool = False
+    entries: int = 0
+    has_integer_recourse: bool = False
+    recourse_integers: int = 0
+    choices: tuple[float, ...] = ()
+
+    @property
+    def has_exact_cuts(self) -> bool:
+        """Tell whether Benders cuts reach the true costs, which needs dual values and linear recourse."""
+        return self.has_duals and not self.has_integer_recourse
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plan says how a problem is solved.
+
+    Attributes:
+        strategy: The strategy that runs first.
+        successor: The one that takes over if the first fails, or ends with the gap still open.
+        sample_size: The first decision is the best for so many scenarios. At 0, no first decision is sought.
+        costs_first_decision: Whether that decision is costed in all scenarios at once, to have an incumbent early.
+        reuses_decisions: Whether decisions in the evaluation cache, if there are any, take the sample's place.
+        tree_passes: After so many passes, branch and cut pauses for its successor.
+        first_group_size: The size of the smallest groups, should any be solved.
+    """
+
+    strategy: Strategy
+    successor: Strategy | None = None
+    sample_size: int = 0
+    costs_first_decision: bool = True
+    reuses_decisions: bool = False
+    tree_passes: float = math.inf
+    first_group_size: int = 0
+
+    @property
+    def decomposes_to_optimality(self) -> bool:
+        """Tell whether the strategy is a decomposition that can prove the optimum, as the extensive form can."""
+        return self.strategy in (Strategy.L_SHAPED, Strategy.BRANCH_AND_CUT)
+
+
+def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_time_limit: bool) -> Plan:
+    """Return the plan for a problem of this shape. `algorithm` is the setting: "auto", "extensive" or "cuts"."""
+    # The extensive form has nothing to show until it ends. That is a drawback if the caller may stop early.
+    may_stop_early = effort is not Effort.SOLVE or has_time_limit
+    strategy = _choose_strategy(shape, algorithm, effort, may_stop_early)
+    if strategy is None:
+        return Plan(Strategy.EXTENSIVE)
+
+    successor = None
+    if strategy in (Strategy.L_SHAPED, Strategy.RELAXED_L_SHAPED, Strategy.BRANCH_AND_CUT):
+        successor = Strategy.EXTENSIVE if shape.has_exact_cuts and effort is not Effort.BOUND else Strategy.GROUPS
+    is_heavy = _has_heavy_scenarios(shape)
+    sample_size = max(shape.scenario_count // SAMPLE_DIVISOR if shape.has_exact_cuts else 0, MIN_SAMPLE_SIZE)
+    # With integer recourse a tree may need very many passes, and groups may give a better bound sooner.
+    pauses = strategy is Strategy.BRANCH_AND_CUT and shape.has_integer_recourse and algorithm != "cuts"
+    return Plan(
+        strategy,
+        successor,
+        sample_size=1 if is_heavy else sample_size,
+        # A tree needs no incumbent, and one pass with integer recourse may be a third of its time.
+        costs_first_decision=may_stop_early or strategy is not Strategy.BRANCH_AND_CUT,
+        reuses_decisions=is_heavy,
+        tree_passes=TREE_PASSES_BEFORE_GROUPS if pauses else math.inf,
+        first_group_size=FIRST_GROUP_SIZE,
+    )
+
+
+def _choose_strategy(shape: ProblemShape, algorithm: str, effort: Effort, may_stop_early: bool) -> Strategy | None:
+    """Return the strategy that follows a first decision, or None if the extensive form is solved without one."""
+    if shape.has_duals:
+        is_large = algorithm == "cuts" or _is_large(shape)
+        if not is_large or (algorithm == "extensive" and not may_stop_early):
+            return None
+    elif shape.scenario_count < 2 * FIRST_GROUP_SIZE or not may_stop_early:
+        return None
+    if algorithm == "extensive" and effort is Effort.SOLVE:
+        return Strategy.EXTENSIVE
+    if not shape.has_duals:
+        return Strategy.GROUPS
+    if _suits_a_tree(shape, algorithm):
+        return Strategy.BRANCH_AND_CUT
+    return Strategy.RELAXED_L_SHAPED if shape.has_integer_recourse else Strategy.L_SHAPED
+
+
+def _is_large(shape: ProblemShape) -> bool:
+    """Tell whether decomposition is expected to be faster than the extensive form."""
+    has_many_entries = shape.scenario_count * shape.entries > _max_extensive_entries(shape)
+    has_many_integers = shape.scenario_count * shape.recourse_integers > MAX_EXTENSIVE_INTEGERS
+    has_many_scenarios = shape.scenario_count >= MIN_SAMPLE_SIZE
+    return _has_heavy_scenarios(shape) or (has_many_scenarios and (has_many_entries or has_many_integers))
+
+
+def _has_heavy_scenarios(shape: ProblemShape) -> bool:
+    """Tell whether each scenario is large by itself, as a year's dispatch is. Even a sample is then slow to solve."""
+    return shape.has_exact_cuts and shape.scenario_count > 1 and shape.entries > _max_extensive_entries(shape)
+
+
+def _max_extensive_entries(shape: ProblemShape) -> int:
+    return ENTRIES_PER_VARIABLE * (len(shape.choices) + EXTRA_VARIABLES)
+
+
+def _suits_a_tree(shape: ProblemShape, algorithm: str) -> bool:
+    """Tell whether the first stage is discrete, and small enough for branch and cut."""
+    if algorithm == "cuts" and shape.has_integer_recourse:
+        # No other decomposition could prove the optimum, so only a single huge range rules the tree out.
+        return max(shape.choices) <= MAX_TREE_DECISIONS
+    return math.prod(shape.choices) <= MAX_TREE_DECISIONS

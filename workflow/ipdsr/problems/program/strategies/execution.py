@@ -1,0 +1,78 @@
+"""This module follows a plan: it finds a first decision, runs the strategy, and hands over to its successor."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ipdsr.arrays import Floats
+from ipdsr.deadline import is_timed
+from ipdsr.errors import InfeasibleError, SolverError
+from ipdsr.problems.program.strategies import branch_and_cut, extensive, groups, l_shaped
+from ipdsr.problems.program.strategies.choice import Plan, Strategy, choose_plan
+from ipdsr.problems.program.strategies.first_decision import find_first_decision
+from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
+from ipdsr.solving.search import Search, Steps
+from ipdsr.solving.solution import Solution
+from ipdsr.solving.stop_reasons import Stop
+
+STRATEGIES: dict[Strategy, Callable[[WeightedProblem, Plan], Steps]] = {
+    Strategy.EXTENSIVE: extensive.steps,
+    Strategy.L_SHAPED: l_shaped.steps,
+    Strategy.RELAXED_L_SHAPED: l_shaped.relaxed_steps,
+    Strategy.BRANCH_AND_CUT: branch_and_cut.steps,
+    Strategy.GROUPS: groups.steps,
+}
+TAKING_OVER = {
+    Strategy.EXTENSIVE: "the extensive form took over",
+    Strategy.GROUPS: "the bound was sought from groups of scenarios",
+}
+
+
+def solve(problem: WeightedProblem) -> Solution:
+    """Solve a reduced problem. It is decomposed only by a strategy that can prove the optimum."""
+    if _plan_for(problem).decomposes_to_optimality:
+        return Search(steps(problem)).run()
+    return extensive.solve(problem, problem.settings)
+
+
+def steps(problem: WeightedProblem, start: Floats | None = None) -> Steps:
+    """Search for the best decision and a bound. `start` is a feasible decision, if one is known."""
+    plan, incumbent = _plan_for(problem), problem.incumbent
+    if start is not None:
+        problem.try_decision(start)
+    elif plan.sample_size:
+        find_first_decision(problem, plan, steps)
+        # With exact cuts, the strategy's own first step follows at once.
+        if incumbent.is_feasible and not problem.shape.has_exact_cuts:
+            yield incumbent.step(1)
+    if plan.sample_size and plan.strategy is Strategy.EXTENSIVE:
+        yield incumbent.step(0)  # so that there is a result if the time runs out
+    if plan.successor is None:
+        return (yield from STRATEGIES[plan.strategy](problem, plan))
+
+    # If a decomposition fails, its successor either does better, or fails with a message about the user's model.
+    has_failed = False
+    try:
+        with problem.naming_the_set(InfeasibleError):
+            reason = yield from STRATEGIES[plan.strategy](problem, plan)
+    except SolverError as error:
+        reason, has_failed = str(error), True
+    if problem.shape.has_exact_cuts and reason is Stop.ITERATION_LIMIT and incumbent.is_feasible:
+        return reason  # the user has asked for no more work
+    if has_failed or problem.shape.has_exact_cuts:  # otherwise no proof was expected yet
+        problem.log.note_fallback("The decomposition ended without a proof", reason, TAKING_OVER[plan.successor])
+    return (yield from _successor_steps(problem, plan, plan.successor))
+
+
+def _successor_steps(problem: WeightedProblem, plan: Plan, successor: Strategy) -> Steps:
+    """Run the successor, and then the rest of a strategy that has paused for it."""
+    if successor is Strategy.GROUPS and not problem.incumbent.is_feasible:  # groups are formed by the costs
+        find_first_decision(problem, replace(plan, costs_first_decision=True), steps)
+    reason = yield from STRATEGIES[successor](problem, plan)
+    if problem.paused is None:
+        return reason
+    with problem.naming_the_set(InfeasibleError):
+        return (yield from problem.paused)
+
+
+def _plan_for(problem: WeightedProblem) -> Plan:
+    return choose_plan(problem.shape, problem.settings.algorithm, problem.effort, is_timed())

@@ -1,0 +1,72 @@
+"""This strategy bounds the problem by ever larger groups of scenarios, and tries the groups' decisions.
+
+It needs no cuts, so it serves integer recourse and solvers without dual values. `ipdsr.solving.group_bound` has the
+bound itself. The largest group is the whole set, which is the extensive form.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InfeasibleError, SolverError
+from ipdsr.problems.program.strategies import extensive
+from ipdsr.problems.program.strategies.choice import Plan
+from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
+from ipdsr.risk import RISK_NEUTRAL
+from ipdsr.solving.group_bound import group_subproblem_bound
+from ipdsr.solving.search import Effort, Steps
+from ipdsr.solving.solution import GROUPS, Solution
+from ipdsr.solving.stop_reasons import first_reason
+
+GROWTH = 4  # of the groups' size, from one round to the next
+PASSES_PER_MEMBER = 4  # a round counts as this many passes times the groups' size
+DECISIONS_TRIED = 5  # of the groups' decisions in each round
+CLOSE_ENOUGH = 0.005  # a reduction's bound that is within this gap already is not worth a round
+
+
+def steps(problem: WeightedProblem, plan: Plan) -> Steps:
+    """Make rounds with growing groups, and end with the extensive form."""
+    incumbent, size = problem.incumbent, plan.first_group_size
+    is_close = incumbent.objective - incumbent.bound <= CLOSE_ENOUGH * abs(incumbent.objective)
+    if problem.effort is Effort.BOUND and is_close:
+        return "the bound from the relaxed problem is close enough to stop"
+    while 2 * size <= len(problem):
+        try:
+            if reason := (yield from _one_round(problem, size)):
+                return reason
+        except SolverError as error:  # a group may be unbounded on its own, or find no solution within its limit
+            problem.log.note_fallback(f"Groups of {size} scenarios gave no bound", error, "larger ones were taken")
+        size *= GROWTH
+    return (yield from extensive.steps(problem, plan))
+
+
+def _one_round(problem: WeightedProblem, size: int) -> Steps:
+    """Solve groups of this size. Return the reason why no larger ones should follow, if there is one."""
+    incumbent, recourse, node_limit = problem.incumbent, problem.model.recourse, problem.settings.node_limit
+    group_node_limit = node_limit and max(node_limit * size // len(problem), 1)
+    settings = extensive.settings_for(problem.effort, replace(problem.settings, node_limit=group_node_limit))
+
+    def solve_group(positions: Indices, weights: Floats) -> Solution:
+        indices = problem.indices[positions]
+        return recourse.solve_extensive_form(indices, weights, RISK_NEUTRAL, extensive.NOTHING_FIXED, settings)
+
+    with problem.naming_the_set(InfeasibleError):
+        bound, solutions = group_subproblem_bound(solve_group, incumbent, size, recourse.threads)
+    incumbent.raise_bound(bound, GROUPS)
+    yield incumbent.step(PASSES_PER_MEMBER * size)
+    if bound == -np.inf:
+        return first_reason(solution.reason for solution in solutions) or "the solver gives no bound on the groups"
+    for solution in solutions[:DECISIONS_TRIED]:
+        problem.try_decision(solution.decision)
+        yield incumbent.step(1)
+    if problem.effort is Effort.BOUND:
+        return f"groups of {size} scenarios bound it no closer"
+    # If the groups' shares of the node limit are too little, the whole limit is too little for the extensive form.
+    is_at_limit = any(solution.status == "limit" for solution in solutions)
+    if is_at_limit and problem.effort is Effort.SOLVE and incumbent.is_feasible:
+        return (
+            f"the second stage has integers, and groups of {size} scenarios already used up their share of "
+            "solver.node_limit"
+        )
+    return ""

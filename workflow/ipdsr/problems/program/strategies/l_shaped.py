@@ -1,0 +1,33 @@
+"""These strategies run the L-shaped method: to optimality with linear recourse, and otherwise for a bound."""
+
+from ipdsr.problems.program.strategies.choice import Plan
+from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
+from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
+from ipdsr.solving.search import Effort, Steps
+
+
+def steps(problem: WeightedProblem, plan: Plan) -> Steps:
+    """Solve a problem with linear recourse.
+
+    First-stage integers are relaxed at first, and then rounded. If they are large, that closes the gap. If it does not,
+    the method goes on with a mixed-integer master, which has all the cuts so far.
+    """
+    relaxation = BendersRelaxation(problem)
+    reason = yield from relaxation.steps(to_the_end=True)
+    if not problem.model.first_stage.integer.any():
+        return reason
+    problem.try_decision(relaxation.rounded_decision())
+    yield problem.incumbent.step(1)
+    relaxation.keep_integers()
+    return (yield from relaxation.steps(to_the_end=True))
+
+
+def relaxed_steps(problem: WeightedProblem, plan: Plan) -> Steps:
+    """Bound a problem with integer recourse by its relaxation, and try the relaxation's decision if it is allowed."""
+    relaxation = BendersRelaxation(problem)
+    reason = yield from relaxation.steps(to_the_end=False)
+    decision = relaxation.l_shaped.centre
+    if problem.effort is not Effort.BOUND and relaxation.is_integral(decision):
+        problem.try_decision(decision)
+        yield problem.incumbent.step(1)
+    return reason

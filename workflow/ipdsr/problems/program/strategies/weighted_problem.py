@@ -1,0 +1,89 @@
+"""This module holds the state of one solve, which its strategies share."""
+
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import InfeasibleError, SolverError
+from ipdsr.problems.program.matrix_recourse import MatrixRecourse
+from ipdsr.problems.program.model import TwoStageModel
+from ipdsr.problems.program.recourse import ScenarioCosts
+from ipdsr.problems.program.strategies.choice import ProblemShape
+from ipdsr.risk import RiskMeasure
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.incumbent import Incumbent
+from ipdsr.solving.search import Effort, Steps
+from ipdsr.solving.solve_log import SolveLog
+
+MAX_LABELS_SHOWN = 10
+
+
+@dataclass(eq=False)
+class WeightedProblem:
+    """A weighted problem is the model on the scenarios at `indices`, with these `weights`, which sum to 1.
+
+    It may have all scenarios, a reduced set, or a sample. An *index* counts among the model's scenarios, and a
+    *position* among this set's. Every strategy reports its decisions and bounds to `incumbent`. One that makes way for
+    its successor, but has more to do afterwards, leaves its remaining steps in `paused`.
+    """
+
+    model: TwoStageModel
+    indices: Indices
+    weights: Floats
+    risk: RiskMeasure
+    settings: SolverSettings
+    effort: Effort
+    log: SolveLog
+
+    def __post_init__(self) -> None:
+        self.incumbent = self.new_incumbent()
+        self.paused: Steps | None = None
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    @functools.cached_property
+    def shape(self) -> ProblemShape:
+        """Return what the choice of a strategy depends on. The set's first scenario stands for all."""
+        recourse, integer = self.model.recourse, self.model.first_stage.integer
+        if not isinstance(recourse, MatrixRecourse):
+            return ProblemShape(len(self))
+        scenario = recourse.matrices.scenario(self.indices[0])
+        choices = np.ptp(recourse.matrices.first_stage(self.indices[0]).bounds, axis=0) + 1
+        return ProblemShape(
+            len(self),
+            has_duals=True,
+            entries=len(scenario.entries),
+            has_integer_recourse=recourse.matrices.has_integer_recourse,
+            recourse_integers=int(scenario.integer[len(integer) :].sum()),
+            choices=tuple(np.where(integer | (choices == 1), choices, np.inf).tolist()),
+        )
+
+    def new_incumbent(self) -> Incumbent:
+        """Return an incumbent for this problem that knows no decision and no bound."""
+        return Incumbent(self.weights, self.risk, self.settings.gap, self.model.recourse.cost_unit)
+
+    def cost(self, decision: Floats, positions: Indices | slice = slice(None), strict: bool = False) -> ScenarioCosts:
+        """Cost a decision in the scenarios at these positions, or take their costs from the evaluation cache."""
+        return self.model.cache.cost(self.indices[positions], decision, self.log, strict)
+
+    def try_decision(self, decision: Floats) -> Floats:
+        """Cost a decision in the whole set, offer it to the incumbent, and return its costs."""
+        costs = self.cost(decision).costs
+        self.incumbent.offer(decision, costs)
+        return costs
+
+    @contextmanager
+    def naming_the_set(self, *kinds: type[InfeasibleError | SolverError]) -> Iterator[None]:
+        """Add the names of the model and of these scenarios to any error of these kinds."""
+        try:
+            yield
+        except kinds as error:
+            labels = ", ".join(map(repr, self.model.scenarios.labels[self.indices[:MAX_LABELS_SHOWN]]))
+            labels += ", …" if len(self) > MAX_LABELS_SHOWN else ""
+            joint = ": " if isinstance(error, InfeasibleError) else ", on the scenarios "
+            raise type(error)(f"{self.model.source}: {error}{joint}{labels}") from error

@@ -1,0 +1,42 @@
+"""This module solves a weighted set of scenarios as one extensive form, and returns its decision."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ipdsr.arrays import Floats
+from ipdsr.errors import InfeasibleError, SolverError
+from ipdsr.risk import RiskMeasure
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.confirmation import solve_confirmed
+from ipdsr.solving.extensive_form import ExtensiveForm
+from ipdsr.solving.first_stage_branching import solve_first_stage_first
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.solution import Solution
+from ipdsr.solving.solvers.interface import Outcome
+
+NO_PROOF = "the solver found no solution, but with numbers so far apart in size that does not prove that there is none"
+
+
+def solve_extensive_form(
+    scenarios: Sequence[LinearProgram], decision_size: int, weights: Floats, risk: RiskMeasure, settings: SolverSettings
+) -> Solution:
+    """Solve the scenarios' programs, whose first `decision_size` columns are the first stage, with these weights.
+
+    The objective is the one that the solver saw. The caller costs the decision in each scenario before it tells a
+    user that it is optimal.
+    """
+
+    def run(program: LinearProgram, run_settings: SolverSettings) -> Outcome:
+        return solve_first_stage_first(program, decision_size, run_settings)
+
+    count = len(scenarios)
+    # The weights sum to N, since weights of 1/N would bring the costs near the solver's tolerance.
+    form = ExtensiveForm.of(scenarios, decision_size, count * weights, risk)
+    outcome = solve_confirmed(form, settings, run)
+    if outcome.values is None:
+        raise InfeasibleError.of(count) if outcome.bound == np.inf else SolverError(NO_PROOF)
+    decision = np.clip(outcome.values[:decision_size], *form.constraints.bounds[:, :decision_size])
+    decision = np.where(form.constraints.integer[:decision_size], np.round(decision), decision) + 0.0
+    bound = min(outcome.bound, outcome.objective)
+    return Solution(decision, outcome.objective / count, bound / count, outcome.status, outcome.reason)
