@@ -1,4 +1,4 @@
-"""The second generator against its definition."""
+"""These tests check the generator of forecast errors against its definition."""
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ def sample(count, seed=0, **scenarios):
 
 
 @pytest.mark.parametrize("correlation", [0, 0.5, 0.99])
-def test_errors_have_their_mean_spread_and_correlation(correlation):
+def test_errors_have_their_mean_deviation_and_correlation(correlation):
     days, usual = sample(20_000, error_correlation=correlation), synthesise(20_000, 7, 6).series
     for name, values in days.items():
         assert values.mean(axis=0) == pytest.approx(usual[name].mean(axis=0), rel=0.03)
@@ -27,16 +27,16 @@ def test_errors_have_their_mean_spread_and_correlation(correlation):
 
 
 def test_no_factor_is_below_its_floor(monkeypatch):
-    monkeypatch.setattr(forecast_errors, "SPREAD", 0)
+    monkeypatch.setattr(forecast_errors, "RELATIVE_DEVIATION", 0)
     forecast = sample(1, error_correlation=0.5)["price"]
-    monkeypatch.setattr(forecast_errors, "SPREAD", 2)
+    monkeypatch.setattr(forecast_errors, "RELATIVE_DEVIATION", 2)
     assert (sample(100, error_correlation=0.5)["price"] / forecast).min() == pytest.approx(0.01)
 
 
 @pytest.mark.parametrize("correlation", [None, 0.9])
 def test_the_scale_changes_the_load_alone(correlation):
-    whole, scaled = (sample(5, error_correlation=correlation, load_scale=scale) for scale in (1, 0.45))
-    for name, values in whole.items():
+    unscaled, scaled = (sample(5, error_correlation=correlation, load_scale=scale) for scale in (1, 0.45))
+    for name, values in unscaled.items():
         assert np.array_equal(scaled[name], values * (0.45 if name == "load" else 1))
 
 

@@ -1,4 +1,4 @@
-"""Damaged files give a result or one of our messages, never another exception."""
+"""These tests check that a damaged file gives a result or one of our messages, and never another exception."""
 
 import contextlib
 from pathlib import Path
@@ -86,14 +86,9 @@ def test_exports(content, options, edits):
 @settings(max_examples=100)
 @given(edits=EDITS)
 def test_configs_and_decisions(edits):
+    content = (EXAMPLES.parent / "config/quick.yaml").read_bytes()[60:]
     with contextlib.suppress(ipdsr.IpdsrError):
-        assert (
-            0
-            < load_config(damaged((EXAMPLES.parent / "config/quick.yaml").read_bytes()[60:], edits))["risk"][
-                "confidence"
-            ]
-            < 1
-        )
+        assert 0 < load_config(damaged(content, edits))["risk"]["confidence"] < 1
     with contextlib.suppress(ipdsr.IpdsrError):
         assert read_decision(damaged(b"variable,value\nx,1.5\ny,2\n", edits), ["x", "y"]).shape == (2,)
 

@@ -1,4 +1,4 @@
-"""Tables that spaces separate, and tables in gzip files."""
+"""These tests read tables whose cells are separated by spaces, and tables in gzip files."""
 
 import gzip
 import zipfile
@@ -57,7 +57,7 @@ def test_an_export_with_spaces(header, row):
     assert imported("--price", export(header, stamps(), row), "price")[1]["price"].tolist() == [HOURS.tolist()] * 2
 
 
-def test_a_title_as_wide_as_the_table_still_declares():
+def test_a_title_as_wide_as_the_table_still_declares_its_offset_and_mark():
     title = "UTC offset: +01:00\nMissing value: -999\ntime price other"
     file = export(title, stamps("2024-06-01 01:00"), lambda t: f"{t} {-999 if t.hour == 5 else (t.hour - 1) % 24} 3")
     assert (

@@ -1,3 +1,5 @@
+"""These tests check that synthetic days are reproducible and look like a market's."""
+
 import numpy as np
 from scipy.stats import skew
 

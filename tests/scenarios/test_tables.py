@@ -1,4 +1,4 @@
-"""The scenario table, however it was saved, and whatever is wrong with it."""
+"""These tests read the scenario table however it was saved, and check the message for whatever is wrong with it."""
 
 import datetime
 import subprocess
@@ -116,7 +116,7 @@ def test_large_files_come_back_exactly(name):
 
 
 @pytest.mark.parametrize("cell", ["oops", "nan"])
-def test_a_fault_deep_in_a_large_file_has_its_line(cell):
+def test_an_error_deep_in_a_large_file_names_its_line(cell):
     lines = [f"{row // 4},{row % 4},1.5,2.500000000000" for row in range(60_000)]
     lines[50_000] = lines[50_000].replace("1.5", cell)
     with pytest.raises(InputError, match=f"line 50002, column 'price': '{cell}' is not a finite number"):
@@ -164,7 +164,7 @@ def test_a_fault_deep_in_a_large_file_has_its_line(cell):
     ],
     ids=range(26),
 )
-def test_faults_name_file_place_and_cause(text, message):
+def test_errors_name_file_location_and_cause(text, message):
     with pytest.raises(InputError, match=rf"^days\.csv: {message}"):
         ipdsr.solve(written("days.csv", text))
 

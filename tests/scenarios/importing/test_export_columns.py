@@ -1,4 +1,4 @@
-"""Headers of several rows, marks of missing values, and tariffs that take turns."""
+"""These tests import headers of several rows, marks of missing values, and tariffs that take turns."""
 
 import pandas as pd
 import pytest
@@ -51,7 +51,7 @@ def test_a_declared_mark_is_refused_where_no_gap_can_be_filled():
     )
 
 
-def test_a_title_keeps_its_cells_above_a_date_in_parts():
+def test_a_title_declares_a_mark_above_dates_in_three_columns():
     file = export("Missing,-9\nYear,Month,Day,Hour,price", stamps(), lambda t: f"{t:%Y,%m,%d,%H},{-9 * (t.hour == 7)}")
     assert not imported("--price", file)[1]["price"].any()
 
@@ -61,7 +61,7 @@ def test_a_title_keeps_its_cells_above_a_date_in_parts():
 @pytest.mark.parametrize("level_names", [None, ["plant", "kind", "unit"]])
 def test_levels_of_columns_as_pandas_writes_them(ending, index_name, level_names):
     levels = [("Wind", "Output", "MW"), ("Wind", "Own use", "MW"), ("Solar", "Output", "MW")]
-    frame = pd.DataFrame({own: 1.5 + stamps().hour * (place == 2) for place, own in enumerate(levels)}, stamps())
+    frame = pd.DataFrame({level: 1.5 + stamps().hour * (index == 2) for index, level in enumerate(levels)}, stamps())
     frame = frame.rename_axis(index=index_name).rename_axis(columns=level_names or [None] * 3)
     (frame.to_csv if ending == "csv" else frame.to_excel)(f"in.{ending}")
     assert (imported("--solar", f"in.{ending}")[1]["solar"] / 1000 - 1.5).tolist() == TWO_DAYS
@@ -81,14 +81,16 @@ def test_any_row_of_the_header_names_a_column(header, name):
     assert imported("--load", file, name)[1]["load"].tolist() == TWO_DAYS
 
 
-def test_columns_of_one_name_are_chosen_by_their_places():
+def test_columns_of_one_name_are_chosen_by_their_numbers():
     file = export("time,Usage (kW),usage (kW)", stamps(), lambda t: f"{t},7,{t.hour}")
     assert "Choose by place: 'column 2', 'column 3'" in not_imported("--load", file, "Usage")
     assert imported("--load", file, "column 3")[1]["load"].tolist() == TWO_DAYS
 
 
 def tariff(time):
-    return "peak" if time.hour == 18 else "day" if 6 <= time.hour < 22 else "night"
+    if time.hour == 18:
+        return "peak"
+    return "day" if 6 <= time.hour < 22 else "night"
 
 
 @pytest.mark.parametrize("layout", ["rows", "rows with empty cells", "columns"])

@@ -1,4 +1,4 @@
-"""Exports as they arrive, and the account that an import gives of them."""
+"""These tests import archives, workbooks and matrices, and check the report on them."""
 
 import zipfile
 
@@ -15,10 +15,12 @@ VALUES = HOURS * 7 % 24 + 0.25
 
 
 def line(*cells):
-    return ",".join(str(cell) for own in cells for cell in np.atleast_1d(own))
+    """Join values and arrays of values into one line of CSV."""
+    return ",".join(str(cell) for part in cells for cell in np.atleast_1d(part))
 
 
 def matrix(*rows, layout="rows", name="in.csv"):
+    """Write these lines as a CSV file, transposed if the layout is "columns"."""
     rows = [row.split(",") for row in rows]
     return written(name, "\n".join(map(",".join, rows if layout == "rows" else zip(*rows, strict=True))))
 
@@ -104,7 +106,7 @@ def test_every_row_column_and_option_is_used_or_named():
     options = ["--stamp", "end", "--sheet", "one", "--labels", "row", "--peak", "46", "--scale", "3"]
     _, series, report = imported("--wind", file, "kW", "area=A", *options)
     assert series["wind"].tolist() == [(2 * HOURS).tolist()] * 2
-    for said in (
+    for expected in (
         "'My meter'",
         "line 51: totals",
         "line 52: the header",
@@ -113,7 +115,7 @@ def test_every_row_column_and_option_is_used_or_named():
         "49 of 97 rows",
         "not used: 'solar'",
     ):
-        assert said in report
+        assert expected in report
     assert all(f"{option} does not apply" in report for option in ("--stamp", "--sheet", "--labels", "--scale"))
 
 
@@ -148,7 +150,7 @@ def test_one_refusal_names_every_option():
 
 
 @pytest.mark.parametrize(
-    ("series", "header", "value", "doubt"),
+    ("series", "header", "value", "warning"),
     [
         ("load", "kW", lambda t: 900 if t.hour < 5 else 500, "load peaks at night"),
         ("load", "MW", lambda t: 900, "far from the plant's grid limit"),
@@ -159,9 +161,9 @@ def test_one_refusal_names_every_option():
         ("load", "kW", lambda t: 900 if t.hour == 19 else 500, None),
     ],
 )
-def test_a_series_that_looks_wrong_is_pointed_out(series, header, value, doubt):
+def test_a_series_that_looks_wrong_is_pointed_out(series, header, value, warning):
     report = imported(f"--{series}", export(f"time,{header}", stamps(), lambda t: f"{t},{value(t)}"))[2]
-    assert doubt in report if doubt else "check:" not in report
+    assert warning in report if warning else "check:" not in report
 
 
 @pytest.mark.parametrize("layout", ["rows", "columns"])
@@ -177,12 +179,14 @@ def test_a_series_that_looks_wrong_is_pointed_out(series, header, value, doubt):
     ids=range(5),
 )
 def test_labels_that_are_numbers(header, labels, layout):
-    rows = [header] * bool(header) + [line(label, VALUES + place) for place, label in enumerate(labels)]
-    found, series, _ = imported("--price", matrix(*rows, layout=layout), "--layout", layout)
-    assert (found, series["price"].tolist()) == (labels, [VALUES.tolist(), (VALUES + 1).tolist()])
+    rows = [line(label, VALUES + index) for index, label in enumerate(labels)]
+    if header:
+        rows.insert(0, header)
+    read_labels, series, _ = imported("--price", matrix(*rows, layout=layout), "--layout", layout)
+    assert (read_labels, series["price"].tolist()) == (labels, [VALUES.tolist(), (VALUES + 1).tolist()])
 
 
-def test_labels_stand_anywhere_and_units_under_them():
+def test_labels_may_be_the_last_column_and_units_the_second_row():
     file = matrix("2021,2022,2024,hour", "MW,MW,MW,-", "5.5,1.5,,1", "6.5,2.5,,2")
     labels, series, report = imported("--wind", file, "--layout", "columns")
     assert (labels, series["wind"].tolist()) == (["2021", "2022"], [[5500, 6500], [1500, 2500]])
@@ -194,7 +198,7 @@ def test_a_missing_value_is_not_taken_for_a_label(rows):
     assert "is not a finite number" in not_imported("--price", matrix(*rows), "--layout", "columns")
 
 
-def test_whole_numbers_that_may_be_labels_are_asked_about():
+def test_integers_that_may_be_labels_are_asked_about():
     file = matrix(line(104, HOURS.astype(int) * 7 % 24), line(217, HOURS.astype(int) * 5 % 24))
     assert "--labels" in not_imported("--price", file, "--layout", "rows")
     assert imported("--price", file, "--layout", "rows", "--labels", "column")[0] == ["104", "217"]
@@ -214,8 +218,8 @@ def test_a_matrix_under_a_title_of_several_cells_with_its_rows_chosen_by_name():
 @pytest.mark.parametrize("labels", [["2024-01-15"], ["2024-01-15", "2024-01-16"], ["east", "west"]])
 def test_dates_in_a_title_or_as_labels_leave_a_matrix_a_matrix(title, labels):
     file = matrix(*title, *(line(label, VALUES) for label in labels))
-    found, series, _ = imported("--price", file, "--layout", "rows")
-    assert (found, series["price"].tolist()) == (labels, [VALUES.tolist()] * len(labels))
+    read_labels, series, _ = imported("--price", file, "--layout", "rows")
+    assert (read_labels, series["price"].tolist()) == (labels, [VALUES.tolist()] * len(labels))
 
 
 def test_extremes_are_left_out_unless_they_are_scenarios():
@@ -233,8 +237,8 @@ def test_a_matrix_keeps_the_order_and_the_length_of_its_steps():
     file = matrix("day,09:00,08:30,08:00", "a,30,20,10")
     assert imported("--load", file, "--layout", "rows", "--unit", "kWh")[1]["load"].tolist() == [[20, 40, 60]]
     assert (ipdsr.read("out.csv").step_hours, ipdsr.read("out.csv").start_hour) == (0.5, 8)
-    whole_day = export("time,price", stamps(), lambda t: f"{t},1", "p.csv")
-    message = not_imported("--price", whole_day, "--load", file, "--layout", "load=rows", "--unit", "kW")
+    full_day = export("time,price", stamps(), lambda t: f"{t},1", "p.csv")
+    message = not_imported("--price", full_day, "--load", file, "--layout", "load=rows", "--unit", "kW")
     assert "must cover the same time" in message
 
 
@@ -249,3 +253,24 @@ def test_days_in_rows_may_have_a_clock_change(options):
     labels, series, report = imported("--price", file, *options)
     assert (labels, series["price"].tolist()) == (["2024-10-26"], [VALUES.tolist()])
     assert "a day of 25 hours" in report
+
+
+def test_an_ambiguity_that_its_guess_does_not_settle_is_listed_once():
+    file = export("time (CET or EST),UTC,price", stamps(), lambda t: f"{t},{t - 2 * HOUR},1")
+    assert not_imported("--price", file, "--timezone", "Europe/Berlin").count("names several time zones") == 1
+
+
+def test_only_members_of_one_file_can_be_chosen_with_sheet():
+    files = [export("time,price", stamps(), lambda t, p=price: f"{t},{p}", f"Jo's {price}.csv") for price in (1, 2)]
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        for file in files:
+            archive.write(file)
+    assert "for the same time; choose one with --sheet" in not_imported("--price", "all.zip")
+    assert "--sheet" not in not_imported("--price", *files)
+
+
+def test_packed_matrices_with_the_same_labels_are_named_by_their_files():
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        archive.writestr("june/east.csv", "a,5,9")
+        archive.writestr("Jo's.csv", "a,7,3")
+    assert imported("--price", "all.zip", "--layout", "rows")[0] == ["Jo's", "east"]

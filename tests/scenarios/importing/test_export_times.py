@@ -1,4 +1,4 @@
-"""Stamps, zones and clock changes in exports."""
+"""These tests import time stamps, time zones and clock changes."""
 
 import numpy as np
 import pytest
@@ -10,6 +10,7 @@ BERLIN, FIT = ("--timezone", "Europe/Berlin"), ("--clock-change", "fit")
 
 
 def prices(header, row, *options, times=None):
+    """Import an export of prices, and return its labels and its values."""
     labels, series, _ = imported(
         "--price", export(header, stamps("2024-06-14") if times is None else times, row), *options
     )
@@ -203,7 +204,7 @@ def test_zones_with_one_clock_need_no_option():
 
 
 @pytest.mark.parametrize(
-    ("day", "hour", "options", "said"),
+    ("day", "hour", "options", "expected"),
     [
         ("2024-11-17", 2, (), "interpolated 1 of 24"),
         ("2024-03-31", 2, ("--file-timezone", "America/New_York"), "interpolated 1 of 24"),
@@ -213,10 +214,10 @@ def test_zones_with_one_clock_need_no_option():
         ("2024-04-26", 0, ("--file-timezone", "Africa/Cairo"), "a day of 23 hours"),
     ],
 )
-def test_a_missing_hour_is_a_clock_change_only_by_a_zones_rules(day, hour, options, said):
+def test_a_missing_hour_is_a_clock_change_only_by_a_zones_rules(day, hour, options, expected):
     times = stamps(np.datetime64(day) - 1, 3)
     file = export("time,price", times.delete(24 + hour), lambda t: f"{t},1")
-    assert f"{day}: {said}" in imported("--price", file, *options)[2]
+    assert f"{day}: {expected}" in imported("--price", file, *options)[2]
 
 
 def test_a_repeated_hour_on_an_ordinary_sunday_is_refused():
@@ -239,17 +240,17 @@ def test_a_repeated_hour_on_an_ordinary_sunday_is_refused():
     ],
 )
 def test_numbered_hours_follow_the_zone(day, zone, numbers, start):
-    row, options = lambda pair: f"{day},{pair[1]},{pair[0]}", ("--file-timezone", zone, *FIT)
-    (values,) = prices("date,hour,price", row, *options, times=enumerate(numbers))[1]
+    options = ("--file-timezone", zone, *FIT)
+    (values,) = prices(
+        "date,hour,price", lambda pair: f"{day},{pair[1]},{pair[0]}", *options, times=enumerate(numbers)
+    )[1]
     assert (values[:4], values[-1]) == (start, len(numbers) - 1)
 
 
 def test_numbered_hours_stay_in_place_where_the_last_is_missing():
     times = stamps("2024-11-16", 3).delete(47)
-    assert prices("date,hour,price", lambda t: f"{t:%Y-%m-%d},{t.hour + 1},{t.hour}", times=times)[1][1] == [
-        *range(23),
-        11,
-    ]
+    _, values = prices("date,hour,price", lambda t: f"{t:%Y-%m-%d},{t.hour + 1},{t.hour}", times=times)
+    assert values[1] == [*range(23), 11]
 
 
 def test_utc_places_an_hour_25_that_stands_for_the_repeated_one():

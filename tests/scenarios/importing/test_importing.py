@@ -1,4 +1,4 @@
-"""`ipdsr import`, on small files of our own in operators' layouts."""
+"""These tests run `ipdsr import` on small, made-up files in operators' layouts."""
 
 import numpy as np
 import pandas as pd
@@ -130,9 +130,9 @@ def test_clock_changes(start, hours, fitted, style):
 
 
 def test_short_gaps_are_filled_and_long_ones_dropped():
-    gone = {(1, 5): "n/e", (2, 7): "", (2, 8): "-"}
+    gap_marks = {(1, 5): "n/e", (2, 7): "", (2, 8): "-"}
     times = stamps(count=5)
-    file = export("time,price", times[times.day != 4], lambda t: f"{t},{gone.get((t.day, t.hour), t.hour)}")
+    file = export("time,price", times[times.day != 4], lambda t: f"{t},{gap_marks.get((t.day, t.hour), t.hour)}")
     labels, series, report = imported("--price", file)
     assert (labels, series["price"][0, 5]) == (["2024-06-01", "2024-06-03", "2024-06-05"], 5)
     for line in ("filled 2024-06-01: interpolated 1 of 24", "dropped 2024-06-02: lacks 2 of 24", "dropped 2024-06-04"):
@@ -165,8 +165,8 @@ def test_sheets_continue_one_another():
     ],
 )
 def test_matrices(text, options, labels):
-    found, series, _ = imported("--wind", written("in.csv", text), "--unit", "kW", *options)
-    assert (found, series["wind"].tolist()) == (labels, [[5, 6, 7], [8, 9, 4]])
+    read_labels, series, _ = imported("--wind", written("in.csv", text), "--unit", "kW", *options)
+    assert (read_labels, series["wind"].tolist()) == (labels, [[5, 6, 7], [8, 9, 4]])
 
 
 @pytest.mark.parametrize(
@@ -181,7 +181,7 @@ def test_matrices(text, options, labels):
         ("time,MW", lambda t: f"{t},{'5,82.75' if t.hour == 4 else 1}", "line 6"),
     ],
 )
-def test_doubt_names_what_settles_it(header, row, option):
+def test_an_ambiguity_names_the_option_that_settles_it(header, row, option):
     assert option in not_imported("--wind", export(header, stamps(), row))
 
 

@@ -1,4 +1,4 @@
-"""Files in seven operators' layouts, with made-up values. Each value tells its own hour."""
+"""These tests import files in seven operators' layouts. Each made-up value tells the hour that it belongs to."""
 
 import zipfile
 

@@ -1,4 +1,4 @@
-"""Weeks, solar power, and frames with a time index."""
+"""These tests cover weeks, solar power, and DataFrames with a time index."""
 
 import numpy as np
 import pandas as pd
@@ -30,13 +30,13 @@ def test_import_cuts_weeks_from_monday_and_names_the_rest():
     assert ipdsr.evaluate("out.csv", np.zeros(168), config=no_battery).costs.tolist() == pytest.approx(1.3 * bill)
 
 
-def test_import_needs_a_whole_week():
+def test_import_needs_a_complete_week():
     file = export("time,price", stamps(count=8), lambda time: f"{time},{time.day}")
     assert "no week from Monday to Sunday" in not_imported("--price", file, "--period", "week")
 
 
 @pytest.mark.parametrize("zone", [None, "UTC", "Asia/Kolkata"])
-def test_a_frame_is_cut_into_its_own_days_or_weeks(zone):
+def test_a_frame_is_cut_into_the_days_or_weeks_of_its_zone(zone):
     frame = hourly(zone=zone)
     days, weeks = ipdsr.read(frame.sample(frac=1, random_state=0)), ipdsr.read(frame, period="week")
     assert days.labels.tolist() == [f"2024-06-{day:02}" for day in range(1, 18)]
@@ -45,9 +45,9 @@ def test_a_frame_is_cut_into_its_own_days_or_weeks(zone):
     assert weeks.series["load"].ravel().tolist() == frame["load"][48:384].tolist()
 
 
-def test_the_functions_take_such_a_frame():
+def test_solve_and_reduce_take_a_frame_with_a_time_index():
     frame = hourly()
-    table = {name.lower(): own.to_numpy().reshape(17, 24) for name, own in frame.items()}
+    table = {name.lower(): column.to_numpy().reshape(17, 24) for name, column in frame.items()}
     assert ipdsr.solve(frame).objective == pytest.approx(ipdsr.solve(table).objective)
     assert "2024-06-05" in ipdsr.reduce(frame, 2, "km-e", keep=pd.Timestamp("2024-06-05")).representatives
     assert len(ipdsr.solve(frame.to_period("h"), period="week").decision) == 168
@@ -72,6 +72,6 @@ def test_what_is_mended_or_left_out_is_named(caplog):
         (hourly().iloc[:0], None, "no row"),
     ],
 )
-def test_refusals(scenarios, period, words):
+def test_an_unsuitable_frame_or_period_is_refused(scenarios, period, words):
     with pytest.raises(InputError, match=words):
         ipdsr.read(scenarios, period=period)

@@ -1,4 +1,4 @@
-"""`ipdsr import`."""
+"""This module is the command `ipdsr import`. It turns the options into requests for `scenarios.importing`."""
 
 import argparse
 import glob
@@ -13,6 +13,7 @@ from ipdsr.settings.sections import ScenarioSettings
 
 SERIES = ("price", "wind", "solar", "load", "net_load")
 FILE_ENDINGS = (".csv", ".gz", ".zip", ".xlsx", ".parquet")
+# The options that can be set for each series: a placeholder or the allowed values, and the help text.
 PER_SERIES = {
     "unit": ("UNIT", "W, kW, MW, GW, or energy a step: Wh to GWh; for price MWh, kWh or ct/kWh"),
     "peak": ("KW", "scale so that the largest value is this"),
@@ -36,6 +37,7 @@ EXAMPLES = """examples:
 
 
 def add_parsers(commands: Any) -> None:
+    """Add the command and its options to the program's subcommands."""
     parser = add_command(commands, "import", "turn operators' exports or matrices into a scenario table", EXAMPLES, run)
     group = parser.add_argument_group(
         "series", "One file or several, then the columns to add up, and COLUMN=VALUE to choose rows."
@@ -88,9 +90,10 @@ def add_parsers(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Import the series, write the scenario table, and print the report."""
     from ipdsr.files.writing import check_writable, staged_file
-    from ipdsr.scenarios.importing.assembling import import_scenarios
-    from ipdsr.scenarios.importing.request import DayRules
+    from ipdsr.scenarios.importing.assembly import import_scenarios
+    from ipdsr.scenarios.importing.request import ImportRules
     from ipdsr.scenarios.times.zones import find_zone
     from ipdsr.scenarios.writing import write_scenarios
     from ipdsr.settings.whole import load_settings
@@ -105,18 +108,25 @@ def run(options: argparse.Namespace) -> None:
     check_writable(Path(options.out).parent, [Path(options.out).name], inputs)
     for zone in filter(None, (options.timezone, *(request.file_timezone for request in requests))):
         find_zone(zone)
-    given = options.timezone, options.steps, options.max_gap, options.clock_change
-    scenarios, report = import_scenarios(
-        requests, DayRules(*given, settings.scenarios.step_hours, settings.vpp.grid_limit_kw, options.period)
+    rules = ImportRules(
+        timezone=options.timezone,
+        steps=options.steps,
+        max_gap=options.max_gap,
+        clock_change=options.clock_change,
+        step_hours=settings.scenarios.step_hours,
+        grid_limit=settings.vpp.grid_limit_kw,
+        period=options.period,
     )
+    scenarios, report = import_scenarios(requests, rules)
     with staged_file(options.out, inputs) as scratch:
         write_scenarios(scenarios, scratch)
-    print("\n".join(report))
+    print("\n".join(report.lines))
     steps = f"{scenarios.step_count} steps of {scenarios.step_length():.4g} h"
     print(f"Wrote {len(scenarios):,} scenarios of {steps} to {options.out}")
 
 
 def _requests(options: argparse.Namespace, defaults: ScenarioSettings) -> list[Any]:
+    """Return a `SeriesRequest` for each series that the options name. `defaults` are the config's file options."""
     from ipdsr.files.table import FileOptions
     from ipdsr.scenarios.importing.request import SeriesRequest, Source
     from ipdsr.scenarios.reading import column_key
@@ -127,50 +137,67 @@ def _requests(options: argparse.Namespace, defaults: ScenarioSettings) -> list[A
         if not words or column_key(name) in ("", "scenario", "step", "probability"):
             raise InputError(f"--series {name}: needs a name other than scenario, step or probability, and then a file")
         paths, words = _files(words)
-        columns, filters = (
-            tuple(word for word in words if "=" not in word),
-            _filters([word for word in words if "=" in word]),
-        )
+        columns = tuple(word for word in words if "=" not in word)
+        filters = _filters([word for word in words if "=" in word])
         sources.setdefault(column_key(name), []).extend(Source(path, columns, filters) for path in paths)
     if not sources:
         raise InputError("name at least one series, as in --price FILE; see ipdsr import --help")
     requests = []
-    for name, own in sources.items():
+    for name, series_sources in sources.items():
         values = {option: _value_for(name, option, getattr(options, option), list(sources)) for option in PER_SERIES}
         file = FileOptions(
             **{key: values.pop(key) or getattr(defaults, key) for key in ("sheet", "encoding", "decimal")}, prefix="--"
         )
-        values["is_the_plants"] = bool(options.solar) if name == "solar" else name in SERIES
-        requests.append(SeriesRequest(name, tuple(own), file, _filters(options.where), **values))
+        values["needs_unit"] = bool(options.solar) if name == "solar" else name in SERIES
+        requests.append(SeriesRequest(name, tuple(series_sources), file, _filters(options.where), **values))
     return requests
 
 
 def _files(words: list[str]) -> tuple[list[Path], list[str]]:
-    """The files at the start, and the other words. A pattern is expanded here if the shell has not done it."""
+    """Split a series' arguments into the files at the start and the other words.
+
+    A pattern such as *.csv is expanded here, in case the shell has not done it.
+    """
     paths: list[Path] = []
     for count, word in enumerate(words):
-        found = [word] if os.path.isfile(word) else sorted(glob.glob(word)) if "*" in word or "?" in word else []  # noqa: PTH113, PTH207
+        matches = _matching_files(word)
         # A column may be called like a file that lies here, but hardly with the same ending.
-        if paths and not (found and Path(found[0]).suffix.lower() in (paths[0].suffix.lower() or None, *FILE_ENDINGS)):
+        if paths and not (
+            matches and Path(matches[0]).suffix.lower() in (paths[0].suffix.lower() or None, *FILE_ENDINGS)
+        ):
             return paths, words[count:]
-        paths += map(Path, found or [word])
+        paths += map(Path, matches or [word])
     return paths, []
 
 
+def _matching_files(word: str) -> list[str]:
+    if os.path.isfile(word):  # noqa: PTH113
+        return [word]
+    if "*" in word or "?" in word:
+        return sorted(glob.glob(word))  # noqa: PTH207
+    return []
+
+
 def _value_for(series: str, option: str, given: list[str], known: list[str]) -> Any:
-    """The option's value for one series. A unit or a scale without a name is not meant for the price."""
-    for_all, own = None, None
-    for place, text in enumerate(given):
-        if any(later != text and later.rpartition("=")[0] == text.rpartition("=")[0] for later in given[place + 1 :]):
+    """Return an option's value for one of the `known` series, or None.
+
+    `given` has each use of the option, as VALUE for all series or as SERIES=VALUE for one. Beside other series, the
+    price takes a unit, peak or scale only by its name.
+    """
+    for_all, for_series = None, None
+    needs_name = series == "price" and option in ("unit", "peak", "scale") and len(known) > 1
+    for index, text in enumerate(given):
+        if any(later != text and later.rpartition("=")[0] == text.rpartition("=")[0] for later in given[index + 1 :]):
             note(f"{_flag(option)} {text} is given again with another value, which counts.")
         name, named, value = text.partition("=")
         if named and name not in known:
             raise InputError(f"{_flag(option)} {text}: no series '{name}'. {suggest(name, known)}")
-        own = value if named and name == series else own
-        for_all = (
-            for_all if named or (series == "price" and option in ("unit", "peak", "scale") and len(known) > 1) else text
-        )
-    chosen, allowed = own or for_all, PER_SERIES[option][0]
+        if named and name == series:
+            for_series = value
+        elif not named and not needs_name:
+            for_all = text
+    chosen = for_series or for_all
+    allowed = PER_SERIES[option][0]
     if chosen is not None and isinstance(allowed, tuple) and chosen not in allowed:
         raise InputError(f"{_flag(option)} {chosen}: {suggest(chosen, allowed)}")
     if chosen is None or option not in ("peak", "scale"):
@@ -185,6 +212,7 @@ def _value_for(series: str, option: str, given: list[str], known: list[str]) -> 
 
 
 def _filters(words: list[str]) -> dict[str, list[str]]:
+    """Return the values that words of the form COLUMN=VALUE ask for, by column."""
     filters: dict[str, list[str]] = {}
     for word in words:
         column, has_value, value = word.partition("=")

@@ -1,4 +1,4 @@
-"""The content of zip archives and gzip files, within limits that the archives and workbooks inside them share."""
+"""This module unpacks zip archives and gzip files, within limits on their size."""
 
 import gzip
 import shutil
@@ -20,7 +20,11 @@ GZIP_MARK = b"\x1f\x8b"
 
 @dataclass
 class Unpacking:
-    """What one file has been found to hold so far. Python unpacks no more of a member than its stated size."""
+    """An unpacking counts the bytes and members that come out of one file, and refuses too many.
+
+    Archives and workbooks inside that file share its count. `source` names the file in messages, and `advice` is added
+    to the message about too many bytes.
+    """
 
     source: str
     advice: str = ""
@@ -28,7 +32,10 @@ class Unpacking:
     members: int = 0
 
     def admit(self, path: Path, source: str, depth: int) -> list[str]:
-        """Count the archive at `path` against the limits, and return its members' names."""
+        """Count the zip archive at `path` against the limits, and return its members' names.
+
+        The stated sizes can be trusted, because Python unpacks no more of a member than its stated size.
+        """
         try:
             with zipfile.ZipFile(path) as archive:
                 members = archive.infolist()
@@ -39,7 +46,7 @@ class Unpacking:
 
     @contextmanager
     def gunzipped(self, path: Path, source: str, depth: int = 1) -> Iterator[Path]:
-        """Give a scratch file with the content. It is counted first, since gzip states no reliable size."""
+        """Yield a scratch file with a gzip file's content. It is measured first, as gzip states no reliable size."""
         with tempfile.TemporaryDirectory() as scratch:
             copy = Path(scratch, "content")
             try:
@@ -65,17 +72,17 @@ class Unpacking:
 
 
 class LimitError(InputError):
-    """It ends the reading of the whole archive, whatever the member that it is about."""
+    """A limit error ends the reading of an entire archive, whichever member exceeded the limit."""
 
 
 def without_gz(name: str) -> PurePath:
-    """The name that a file has once gzip has unpacked it."""
+    """Return the name that a file has once gzip has unpacked it."""
     path = PurePath(name)
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def unpacked(path: Path, source: str) -> Iterator[tuple[str, Path]]:
-    """Each member's name, and a scratch file with its content. Folders and what macOS adds are passed over."""
+    """Yield each member's name and a scratch file with its content. Skip folders and the files that macOS adds."""
     from ipdsr.files.labels import natural_key  # it loads pandas, which a job on the plant does without
 
     with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(path) as archive:

@@ -1,4 +1,4 @@
-"""Labels that stay text in a spreadsheet, and come back as they were."""
+"""This module keeps labels intact on their way through CSV files and spreadsheets, and finds and sorts them."""
 
 import datetime
 import difflib
@@ -20,15 +20,17 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
 def guarded(label: str) -> str:
-    """With a leading apostrophe, if a spreadsheet would run it as a formula."""
+    """Return the label with a leading apostrophe if a spreadsheet would run it as a formula, or else unchanged."""
     return f"'{label}" if _FORMULA.match(label) and not _NUMBER.fullmatch(label) else label
 
 
 def unguarded(label: str) -> str:
+    """Return the label without the apostrophe that `guarded` put before it."""
     return label[1:] if label.startswith("'") and guarded(label[1:]) == label else label
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write a frame as UTF-8 CSV without its index, so that no spreadsheet runs a name or a cell as a formula."""
     frame = frame.rename(columns=lambda name: guarded(str(name)))
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         frame[name] = frame[name].map(lambda cell: guarded(cell) if isinstance(cell, str) else cell)
@@ -36,34 +38,41 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
 
 
 def places_of(labels: Iterable[str], wanted: Iterable[Any], failure: str) -> list[int]:
-    """A number or a date counts as it would be written. A message begins with `failure`."""
-    places, found = {unicodedata.normalize("NFC", label): place for place, label in enumerate(labels)}, []
+    """Return the index in `labels` of each `wanted` label.
+
+    A number or a date matches the text that it would be written as. An unknown label raises an InputError whose message
+    begins with `failure`.
+    """
+    positions = {unicodedata.normalize("NFC", label): position for position, label in enumerate(labels)}
+    indices = []
     for label in wanted:
         text = unicodedata.normalize("NFC", str(label))
-        if text not in places and isinstance(label, datetime.date | np.datetime64):
+        if text not in positions and isinstance(label, datetime.date | np.datetime64):
             text = text.replace("T", " ").partition(" 00:00")[0]
-        if text not in places:
-            near = difflib.get_close_matches(text, places, n=1)
-            hint = f"Did you mean {listed(near)}?" if near else f"The first are {listed(list(places)[:3])}."
+        if text not in positions:
+            near = difflib.get_close_matches(text, positions, n=1)
+            hint = f"Did you mean {listed(near)}?" if near else f"The first are {listed(list(positions)[:3])}."
             raise InputError(f"{failure} no scenario {listed([text])}. {hint}")
-        found.append(places[text])
-    return found
+        indices.append(positions[text])
+    return indices
 
 
 def distinct_names(names: list[str]) -> list[str]:
-    """A name that comes again ends in _2, _3 and so on."""
-    taken, seen, result = set(names), Counter[str](), []
+    """Return the names with _2, _3 and so on added to those that repeat an earlier one."""
+    taken = set(names)
+    seen = Counter[str]()
+    result = []
     for name in names:
-        own = name
-        while seen[name] and own in taken:
+        candidate = name
+        while seen[name] and candidate in taken:
             seen[name] += 1
-            own = f"{name}_{seen[name]}"
+            candidate = f"{name}_{seen[name]}"
         seen[name] = seen[name] or 1
-        taken.add(own)
-        result.append(own)
+        taken.add(candidate)
+        result.append(candidate)
     return result
 
 
 def natural_key(label: str) -> tuple[str, str]:
-    """Sorts day 2 before day 10, by putting each number's length before it."""
-    return _DIGITS.sub(lambda found: f"\0{len(found[1]):09}{found[1]}", label), label
+    """Return a sort key that puts day 2 before day 10. It writes each number's length before the number."""
+    return _DIGITS.sub(lambda match: f"\0{len(match[1]):09}{match[1]}", label), label

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM, the two ways in which a user or a batch system asks a process to stop."""
+"""This module handles Ctrl-C and SIGTERM, by which a user or a batch system asks a process to stop."""
 
 import signal
 import threading
@@ -21,8 +21,9 @@ def unwinding_on_termination() -> Iterator[None]:
         received.append(number)
         raise SystemExit(128 + number)  # the exit code of a container's first process, which outlives the signal
 
+    signals = [signal.SIGTERM] if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL else []
     try:
-        with _handled_by(unwind, *[signal.SIGTERM] * (signal.getsignal(signal.SIGTERM) is signal.SIG_DFL)):
+        with _handled_by(unwind, *signals):
             yield
     finally:
         if received:

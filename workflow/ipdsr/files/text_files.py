@@ -1,4 +1,4 @@
-"""Delimited text: its encoding, its delimiter and its cells."""
+"""This module reads delimited text, such as CSV. It finds the encoding and the delimiter itself."""
 
 import csv
 import io
@@ -18,7 +18,7 @@ import pyarrow.csv
 from ipdsr.errors import InputError, note
 from ipdsr.files.encodings import evident_encoding
 from ipdsr.files.spaced_text import SpacedLayout, spaced_layout
-from ipdsr.files.table import HEADER_ROWS, FileOptions, Table, check_size, folded
+from ipdsr.files.table import HEADER_ROWS, FileOptions, Table, check_size, normalised
 
 DELIMITERS = "\t;|,"  # a comma last, as it also stands in numbers and dates
 BLOCK = 1 << 22
@@ -29,17 +29,26 @@ DELIMITER_OUTSIDE_NUMBERS = re.compile(r"[\t;|]|(?<!\d),|,(?!\d)")
 
 
 def read_text(path: Path, source: str, options: FileOptions, key: str | None, labels: tuple[str, ...]) -> Table:
-    """`key` is a name that the header is known to have. `labels` are the columns of text, if all others are numbers."""
+    """Return a text file's cells as a table.
+
+    `key` is a column name that the header is expected to have, which helps to find the delimiter. `labels` names the
+    columns of text, if all others hold numbers; a large, clean CSV file is then read by a faster way.
+    """
     encoding, lines = _encoding_and_lines(path, source, options)
     with path.open(encoding=encoding, newline="") as file:
         sample = file.read(BLOCK)
     try:
         delimiter, rows = _split(sample, key)
         layout = _layout(sample, delimiter, rows, key)
-        delimiter, width = (" ", layout.width) if layout else (delimiter, max(map(len, rows), default=1))
+        delimiter = " " if layout else delimiter
+        width = layout.width if layout else max(map(len, rows), default=1)
         check_size(source, lines, width)
         is_plain = labels and delimiter == "," and encoding.startswith("utf-8") and options.decimal is None
-        if is_plain and path.stat().st_size > LARGE_BYTES and (plain := _plain(path, rows[0], labels)) is not None:
+        if (
+            is_plain
+            and path.stat().st_size > LARGE_BYTES
+            and (plain := _read_clean_csv(path, rows[0], labels)) is not None
+        ):
             return Table(source, plain, options, tuple(rows[0]), delimiter=delimiter)
         with _opened(path, encoding, layout, source) as file:
             cells = pd.read_csv(
@@ -60,7 +69,7 @@ def read_text(path: Path, source: str, options: FileOptions, key: str | None, la
 
 @contextmanager
 def _opened(path: Path, encoding: str, layout: SpacedLayout | None, source: str) -> Iterator[IO[str]]:
-    """Open the file; or if spaces separate its cells, a copy with tabs."""
+    """Open the file, or a copy with tabs if spaces separate its cells."""
     with path.open(encoding=encoding, newline="") as file:
         if layout is None:
             yield file
@@ -72,15 +81,20 @@ def _opened(path: Path, encoding: str, layout: SpacedLayout | None, source: str)
 
 
 def _layout(sample: str, delimiter: str, rows: list[list[str]], key: str | None) -> SpacedLayout | None:
-    """Spaces are the last resort: most rows must lack the `delimiter`, unless it is a comma that only numbers have."""
-    lines, widths = list(islice(io.StringIO(sample, newline=""), HEADER_ROWS)), [len(row) for row in rows if row]
-    if any(len(row) > 1 and key in [*map(folded, row)] for row in rows):
+    """Return the layout if spaces separate the cells, or else None.
+
+    Spaces are the last resort: most rows must lack the `delimiter`, unless it is a comma that only numbers have.
+    """
+    lines = list(islice(io.StringIO(sample, newline=""), HEADER_ROWS))
+    widths = [len(row) for row in rows if row]
+    if any(len(row) > 1 and key in [*map(normalised, row)] for row in rows):
         return None
     is_decimal = delimiter == "," and 1 in widths and not any(map(DELIMITER_OUTSIDE_NUMBERS.search, lines))
     return spaced_layout(lines, key) if is_decimal or 2 * widths.count(1) > len(widths) else None
 
 
 def _encoding_and_lines(path: Path, source: str, options: FileOptions) -> tuple[str, int]:
+    """Return the first encoding that decodes all of the file, and the number of its lines."""
     with path.open("rb") as file:
         marked = evident_encoding(file.read(4096))
     stated = marked or options.encoding
@@ -106,34 +120,40 @@ def _encoding_and_lines(path: Path, source: str, options: FileOptions) -> tuple[
 
 
 def _split(sample: str, key: str | None) -> tuple[str, list[list[str]]]:
-    """The delimiter, which sets `key` apart if that is there, and the first rows."""
+    """Return the delimiter and the first rows. A delimiter that makes `key` a cell is preferred."""
     splits = {}
     for delimiter in DELIMITERS:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
         splits[delimiter] = list(islice(reader, HEADER_ROWS))
     for delimiter, rows in splits.items():
-        if any(len(row) > 1 and any(folded(cell) == key for cell in row) for row in rows):
+        if any(len(row) > 1 and any(normalised(cell) == key for cell in row) for row in rows):
             return delimiter, rows
     delimiter = _delimiter([line for line in islice(io.StringIO(sample, newline=""), HEADER_ROWS) if line.strip()])
     return delimiter, splits[delimiter]
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The first that, outside quoted cells, sets a number apart in most lines; or else that stands in most."""
+    """Return the first delimiter that sets a number apart in most lines, or else the first that stands in most.
+
+    Delimiters inside quoted cells do not count.
+    """
     bare = [QUOTED.sub(lambda cell: re.sub(r"[\t;|,]", ".", cell[0][1:-1]), line.rstrip("\r\n")) for line in lines]
     present = {delimiter: [line for line in bare if delimiter in line] for delimiter in DELIMITERS}
-    numbered = {
-        delimiter: [line for line in own if any(map(AMOUNT.fullmatch, line.split(delimiter)))]
-        for delimiter, own in present.items()
+    beside_numbers = {
+        delimiter: [line for line in present[delimiter] if any(map(AMOUNT.fullmatch, line.split(delimiter)))]
+        for delimiter in DELIMITERS
     }
-    fitting = (mark for counted in (numbered, present) for mark, own in counted.items() if 2 * len(own) > len(bare))
-    return next(fitting, max(DELIMITERS, key=lambda mark: (len(numbered[mark]), mark == ";")))
+    for lines_with in (beside_numbers, present):
+        for delimiter in DELIMITERS:
+            if 2 * len(lines_with[delimiter]) > len(bare):
+                return delimiter
+    return max(DELIMITERS, key=lambda delimiter: (len(beside_numbers[delimiter]), delimiter == ";"))
 
 
-def _plain(path: Path, header: list[str], labels: tuple[str, ...]) -> pd.DataFrame | None:
-    """A large, clean file at a fraction of the time and memory. None if it is not clean."""
+def _read_clean_csv(path: Path, header: list[str], labels: tuple[str, ...]) -> pd.DataFrame | None:
+    """Read a large, clean CSV file with Arrow, which saves time and memory. Return None if it is not clean."""
     label = pa.dictionary(pa.int32(), pa.string())
-    types = {str(place): label if folded(name) in labels else pa.float64() for place, name in enumerate(header)}
+    types = {str(column): label if normalised(name) in labels else pa.float64() for column, name in enumerate(header)}
     if label not in types.values():
         return None
     try:
@@ -147,13 +167,15 @@ def _plain(path: Path, header: list[str], labels: tuple[str, ...]) -> pd.DataFra
     except pa.ArrowInvalid:
         return None
     pa.default_memory_pool().release_unused()
-    cells.columns, cells.index = np.arange(len(header)), pd.RangeIndex(2, len(cells) + 2)
+    cells.columns = np.arange(len(header))
+    cells.index = pd.RangeIndex(2, len(cells) + 2)
     return cells
 
 
 def _reworded(message: str) -> str:
-    if found := re.search(r"in line (\d+), saw (\d+)", message):
-        return f"line {found[1]}: has {found[2]} cells, more than the header; is a delimiter inside an unquoted cell?"
-    if found := re.search(r"inside string starting at row (\d+)", message):
-        return f"line {int(found[1]) + 1}: a quotation mark is never closed"
+    """Put a parser's error into a user's words. pandas gives the line number only within its message."""
+    if match := re.search(r"in line (\d+), saw (\d+)", message):
+        return f"line {match[1]}: has {match[2]} cells, more than the header; is a delimiter inside an unquoted cell?"
+    if match := re.search(r"inside string starting at row (\d+)", message):
+        return f"line {int(match[1]) + 1}: a quotation mark is never closed"
     return f"not a table: {message.strip()}"

@@ -1,4 +1,4 @@
-"""Running a user's Python file, so that its errors name their file and line."""
+"""This module runs a user's Python file, and turns its exceptions into messages that name the file and line."""
 
 import ast
 import hashlib
@@ -15,14 +15,18 @@ from ipdsr.files.siblings import Siblings
 
 
 class UserCode:
-    """A file that is run afresh. Like a script, it imports the modules beside it before installed ones."""
+    """User code is a Python file that has been run afresh. `module` has what it defines.
+
+    Like a script, the file imports the modules beside it before installed ones.
+    """
 
     def __init__(self, path: Path) -> None:
         try:
             source = importlib.util.decode_source(path.read_bytes())
         except (OSError, ValueError, SyntaxError) as error:
             raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
-        self.path, resolved = path, path.resolve()
+        self.path = path
+        resolved = path.resolve()
         names = {file.relative_to(resolved.parent).parts[0].removesuffix(".py") for file in source_files(resolved)[1:]}
         self._siblings = Siblings(resolved.parent, names)
         self.module = ModuleType("ipdsr_user_" + hashlib.sha256(bytes(resolved)).hexdigest()[:12])
@@ -33,7 +37,10 @@ class UserCode:
 
     @contextmanager
     def running(self, doing: str = "") -> Iterator[None]:
-        """Round every call into the file."""
+        """Wrap a call into the file, so that its siblings can be imported and its exceptions become InputErrors.
+
+        `doing` tells the message what the call was for, such as "building scenario 'dry'".
+        """
         with self._siblings.importable(), _user_errors(self.path, doing):
             yield
 
@@ -46,22 +53,26 @@ def _user_errors(path: Path, doing: str) -> Iterator[None]:
     except IpdsrError:
         raise
     except (Exception, SystemExit) as error:
-        folder, place, cause = path.resolve().parent, str(path), str(error)
+        folder = path.resolve().parent
+        location = str(path)
+        cause = str(error)
         lines = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
         if isinstance(error, SyntaxError) and error.filename:
-            lines, cause = [*lines, (error.filename, error.lineno)], error.msg
+            lines.append((error.filename, error.lineno))
+            cause = error.msg
         for file, line in lines:
             if Path(file).parent == folder:
-                place = f"{path.with_name(Path(file).name)}: line {line}"
+                location = f"{path.with_name(Path(file).name)}: line {line}"
         if isinstance(error, ModuleNotFoundError) and error.name == "mpisppy":
-            raise InputError(needs_extra("mpi-sppy", f"{place}: an mpi-sppy model")) from error
-        raise InputError(f"{place}: {type(error).__name__}: {cause}{doing and f' ({doing})'}") from error
+            raise InputError(needs_extra("mpi-sppy", f"{location}: an mpi-sppy model")) from error
+        context = f" ({doing})" if doing else ""
+        raise InputError(f"{location}: {type(error).__name__}: {cause}{context}") from error
 
 
 def source_files(path: Path) -> list[Path]:
-    """The file, and the modules beside it that it imports, directly or not."""
-    found = [path]
-    for file in found:
+    """Return the file, followed by the modules beside it that it imports, directly or not."""
+    files = [path]
+    for file in files:
         try:
             tree = ast.parse(file.read_bytes())
         except (OSError, SyntaxError, ValueError):
@@ -69,7 +80,7 @@ def source_files(path: Path) -> list[Path]:
         for node in ast.walk(tree):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 for name in [getattr(node, "module", None) or "", *(alias.name for alias in node.names)]:
-                    top = path.parent / (name.partition(".")[0] or "-")
-                    beside = [top.with_name(f"{top.name}.py"), *sorted(top.rglob("*.py"))]
-                    found += [module for module in beside if module.is_file() and module not in found]
-    return found
+                    package = path.parent / (name.partition(".")[0] or "-")
+                    beside = [package.with_name(f"{package.name}.py"), *sorted(package.rglob("*.py"))]
+                    files += [module for module in beside if module.is_file() and module not in files]
+    return files

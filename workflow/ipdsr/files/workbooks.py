@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook."""
+"""This module reads the sheets of an xlsx workbook."""
 
 import datetime
 import re
@@ -14,20 +14,24 @@ import pandas as pd
 from openpyxl.utils import coordinate_to_tuple, get_column_letter
 
 from ipdsr.errors import InputError, note, suggest
-from ipdsr.files.table import UNCALCULATED, FileOptions, Table, check_size, folded
+from ipdsr.files.table import UNCALCULATED, FileOptions, Table, check_size, normalised
 
 MAX_SHEET_CELLS = 20_000_000
 
 
-class Unseen(NamedTuple):
-    """What a sheet's values do not tell. `formulas` has the place of each, and whether its result is a text."""
+class SheetMarkup(NamedTuple):
+    """A sheet's markup tells what its values do not: which rows and columns are hidden, and where formulas are.
 
-    rows: list[int]
-    columns: list[str]
+    `formulas` maps the row and column of each formula to whether its result is text.
+    """
+
+    hidden_rows: list[int]
+    hidden_columns: list[str]
     formulas: dict[tuple[int, int], bool]
 
 
 def read_workbook(path: Path, source: str, options: FileOptions) -> list[Table]:
+    """Return a table for each sheet, or only for the sheet that `options` names."""
     try:
         with path.open("rb") as file, zipfile.ZipFile(path) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not concern values
@@ -35,7 +39,7 @@ def read_workbook(path: Path, source: str, options: FileOptions) -> list[Table]:
                 sheets = [
                     sheet
                     for sheet in book.worksheets
-                    if options.sheet is None or folded(options.sheet) == folded(sheet.title)
+                    if options.sheet is None or normalised(options.sheet) == normalised(sheet.title)
                 ]
                 if not sheets and options.sheet:
                     raise InputError(f"{source}: no sheet '{options.sheet}'. {suggest(options.sheet, book.sheetnames)}")
@@ -57,16 +61,18 @@ def _read_sheet(source: str, sheet: Any, archive: zipfile.ZipFile, options: File
         width = max(width, len(row))
         check_size(source, number, width, MAX_SHEET_CELLS)
         if row:
-            rows[number] = [_plain(cell) for cell in row]
-    unseen = _unseen(archive.read(sheet._worksheet_path))
-    uncalculated = _uncalculated(rows, unseen, archive)
-    for number, place in uncalculated:
-        rows[number][place - 1] = UNCALCULATED
-    found = {
-        "rows that are hidden or filtered away are read too": [f"row {row}" for row in unseen.rows if row in rows],
-        "hidden columns are read too": [f"column {letter}" for letter in unseen.columns],
+            rows[number] = [_cell_value(cell) for cell in row]
+    markup = _read_markup(archive.read(sheet._worksheet_path))
+    uncalculated = _uncalculated(rows, markup, archive)
+    for number, column in uncalculated:
+        rows[number][column - 1] = UNCALCULATED
+    oddities = {
+        "rows that are hidden or filtered away are read too": [
+            f"row {row}" for row in markup.hidden_rows if row in rows
+        ],
+        "hidden columns are read too": [f"column {letter}" for letter in markup.hidden_columns],
         "formulas have no stored value until a spreadsheet saves the workbook": [
-            f"{get_column_letter(place)}{number}" for number, place in uncalculated
+            f"{get_column_letter(column)}{number}" for number, column in uncalculated
         ],
     }
     return Table(
@@ -75,28 +81,33 @@ def _read_sheet(source: str, sheet: Any, archive: zipfile.ZipFile, options: File
         options,
         row_word="row",
         hidden=sheet.sheet_state != "visible" and options.sheet is None,
-        remarks=tuple(f"{what}: {len(own):,}, from {own[0]} on" for what, own in found.items() if own),
+        remarks=tuple(f"{what}: {len(cases):,}, from {cases[0]} on" for what, cases in oddities.items() if cases),
+        member=sheet.title,
     )
 
 
-def _unseen(xml: bytes) -> Unseen:
-    """In its quick mode openpyxl keeps none of this."""
-    unseen, row, column, is_text = Unseen([], [], {}), 0, 0, False
+def _read_markup(xml: bytes) -> SheetMarkup:
+    """Read the markup from the sheet's XML, because openpyxl drops it in read-only mode."""
+    markup = SheetMarkup([], [], {})
+    row, column = 0, 0
+    is_text = False
 
     def element(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, column, is_text
-        tag, hidden = tag.rpartition(":")[2], attributes.get("hidden") in ("1", "true")
+        tag = tag.rpartition(":")[2]
+        hidden = attributes.get("hidden") in ("1", "true")
         if tag == "row":
             row, column = int(float(attributes.get("r", row + 1))), 0
-            unseen.rows.extend([row] * hidden)
+            if hidden:
+                markup.hidden_rows.append(row)
         elif tag == "col" and hidden:
             first, last = int(attributes["min"]), min(int(attributes["max"]), 16_384)
-            unseen.columns.extend(map(get_column_letter, range(first, last + 1)))
+            markup.hidden_columns.extend(map(get_column_letter, range(first, last + 1)))
         elif tag == "c":
             column = coordinate_to_tuple(attributes["r"])[1] if "r" in attributes else column + 1
             is_text = attributes.get("t") == "str"
         elif tag == "f" and row:
-            unseen.formulas[row, column] = is_text
+            markup.formulas[row, column] = is_text
         elif tag == "extLst":
             row = 0  # formulas from here on belong to no cell
 
@@ -104,19 +115,22 @@ def _unseen(xml: bytes) -> Unseen:
         parser = expat.ParserCreate()
         parser.StartElementHandler = element
         parser.Parse(xml, True)
-    return unseen
+    return markup
 
 
-def _uncalculated(rows: dict[int, list[Any]], unseen: Unseen, archive: zipfile.ZipFile) -> list[tuple[int, int]]:
-    """Libraries that write formulas store nothing, or a 0 and a request to calculate the workbook when it is opened."""
-    stored = {(number, place): rows[number][place - 1] for number, place in unseen.formulas}
+def _uncalculated(rows: dict[int, list[Any]], markup: SheetMarkup, archive: zipfile.ZipFile) -> list[tuple[int, int]]:
+    """Return the row and column of each formula that has no stored result.
+
+    Libraries that write formulas store nothing, or a 0 and a request to calculate the workbook when it is opened.
+    """
+    stored = {(number, column): rows[number][column - 1] for number, column in markup.formulas}
     if set(stored.values()) == {0} and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"):
         return list(stored)
-    return [cell for cell, value in stored.items() if value is None and not unseen.formulas[cell]]
+    return [cell for cell, value in stored.items() if value is None and not markup.formulas[cell]]
 
 
-def _plain(cell: Any) -> Any:
-    """Numbers as they are, and all else as text. Excel's times miss the second by rounding."""
+def _cell_value(cell: Any) -> Any:
+    """Return a number as it is, and any other value as text. Times are rounded, as Excel's miss the second."""
     if isinstance(cell, datetime.datetime):
         return pd.Timestamp(cell).round("s").isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(cell, datetime.time):

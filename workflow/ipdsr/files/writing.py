@@ -1,4 +1,7 @@
-"""Writing files whole or not at all."""
+"""This module writes files completely or not at all, and stores results as JSON with a format version.
+
+Files are staged: they are written to a scratch folder, and moved to their destination once all are complete.
+"""
 
 import json
 import os
@@ -81,6 +84,7 @@ def _remove(scratch: Path) -> None:
 
 
 def refuse_to_replace(target: Path, inputs: tuple[Path, ...]) -> None:
+    """Raise an InputError if `target` is a folder or one of the `inputs`."""
     if target.is_dir():
         raise InputError(f"{target}: is a folder, and an output file needs this name")
     if target.exists() and any(os.path.exists(source) and target.samefile(source) for source in inputs):  # noqa: PTH110
@@ -101,6 +105,7 @@ def write_json(path: str | Path, content: Mapping[str, Any]) -> None:
 
 
 def read_json(path: str | Path) -> dict[str, Any]:
+    """Return a result that `write_json` stored. Refuse any other format version."""
     try:
         content = json.loads(Path(path).read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:

@@ -1,7 +1,8 @@
-"""Reading a YAML file within limits that no real config comes near."""
+"""This module reads a YAML config, within limits of size that no real config comes near."""
 
 import io
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +18,26 @@ TEXT_KEYS = ("name", "file", "sheet", "encoding", "model", "reference", "real_fi
 
 
 class _Loader(yaml.SafeLoader):
+    """This loader refuses a repeated key, and keeps names such as 2024_01 or NO as text."""
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for place, (key, value) in enumerate(node.value):
+        for index, (key, value) in enumerate(node.value):
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     raise yaml.MarkedYAMLError(problem=f"'{key.value}' stands twice", problem_mark=key.start_mark)
                 seen.add(key.value)
                 if key.value in TEXT_KEYS and value.tag.endswith((":int", ":float", ":bool")):
-                    node.value[place] = key, yaml.ScalarNode("tag:yaml.org,2002:str", value.value)
+                    node.value[index] = key, yaml.ScalarNode("tag:yaml.org,2002:str", value.value)
                 if key.value == "model_options" and isinstance(value, yaml.MappingNode):
                     value.value = [(name, self._as_spelt(option)) for name, option in value.value]
         return super().construct_mapping(node, deep)
 
     def _as_spelt(self, node: yaml.Node) -> yaml.Node:
-        """As text, if YAML would lose its spelling, as of 007 or NO. Only the model knows which type it means."""
+        """Return a model's option as text if YAML would lose its spelling, as with 007 or NO.
+
+        Only the model knows which type it means.
+        """
         if (
             node.tag.endswith((":int", ":float", ":bool"))
             and str(self.construct_object(node)).lower() != node.value.lower()
@@ -46,6 +52,7 @@ _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.valu
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    """Return the mapping in a YAML file. An empty file gives an empty mapping."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -68,31 +75,43 @@ def read_yaml(path: Path) -> dict[str, Any]:
     return content or {}
 
 
+@dataclass
+class _OpenNode:
+    """An open node is a list or mapping whose end the parser has not reached yet."""
+
+    anchor: str | None
+    values_before: int
+    deepest_level: int
+
+
 def _check_size(raw: bytes) -> None:
     """Measure the document from its events, before anything is built."""
     anchored: dict[str | None, tuple[int, int]] = {}  # the values and the depth that an alias stands for
-    open_nodes: list[list[Any]] = []  # anchor, values before it, deepest level within it
+    open_nodes: list[_OpenNode] = []
     values = 0
     for event in yaml.parse(io.BytesIO(raw), _Loader):
         level = len(open_nodes)
         if isinstance(event, yaml.CollectionStartEvent):
             anchored[event.anchor] = (MAX_VALUES + 1, 0)  # an alias to itself never ends
-            open_nodes.append([event.anchor, values, level + 1])
+            open_nodes.append(_OpenNode(event.anchor, values, level + 1))
             values += 1
         elif isinstance(event, yaml.CollectionEndEvent):
-            anchor, before, level = open_nodes.pop()
-            anchored[anchor] = (values - before, level - len(open_nodes))
+            closed = open_nodes.pop()
+            level = closed.deepest_level
+            anchored[closed.anchor] = (values - closed.values_before, level - len(open_nodes))
         elif isinstance(event, yaml.NodeEvent):
             size, depth = anchored.get(event.anchor, (1, 0)) if isinstance(event, yaml.AliasEvent) else (1, 0)
-            values, level = values + size, level + depth
+            values += size
+            level += depth
         if open_nodes:
-            open_nodes[-1][2] = level = max(open_nodes[-1][2], level)
+            level = max(open_nodes[-1].deepest_level, level)
+            open_nodes[-1].deepest_level = level
         if level > MAX_DEPTH or values > MAX_VALUES:
             limit = f"{MAX_DEPTH} levels of nesting" if level > MAX_DEPTH else f"{MAX_VALUES:,} values, aliases counted"
             raise yaml.MarkedYAMLError(problem=f"past the limit of {limit}", problem_mark=event.start_mark)  # type: ignore[arg-type]
 
 
 def typed_scalar(text: str) -> Any:
-    """The number, truth value or null that `text` spells, or else the text."""
+    """Return the number, truth value or None that `text` spells, or else the text itself."""
     spelt = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|[Tt]rue|[Ff]alse|null", text)
     return yaml.load(text, _Loader) if spelt else text

@@ -1,4 +1,4 @@
-"""A decision as a table of `variable,value`."""
+"""This module reads a first-stage decision from a table with the columns `variable` and `value`."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,37 +9,44 @@ from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, listed, note, suggest
 from ipdsr.files.labels import unguarded
 from ipdsr.files.numbers import read_numbers
-from ipdsr.files.opening import open_headed
-from ipdsr.files.table import FileOptions, folded
+from ipdsr.files.table import FileOptions, normalised
+from ipdsr.files.table_files import open_table_with
 
 
 def read_decision(path: Path, variables: Sequence[str], decimal: str | None = None) -> Floats:
-    table = open_headed(path, FileOptions(decimal=decimal), "variable")
-    names = [folded(name) for name in table.names]
+    """Return the file's values in the order of `variables`. `decimal` is "point" or "comma", if it is known."""
+    table = open_table_with(path, FileOptions(decimal=decimal), "variable")
+    names = [normalised(name) for name in table.names]
     if names.count("value") != 1:
-        raise table.fault("needs one column 'value'")
-    if others := [name for name in table.names if folded(name) not in ("", "variable", "value")]:
+        raise table.error("needs one column 'value'")
+    if others := [name for name in table.names if normalised(name) not in ("", "variable", "value")]:
         note(f"{table.source}: columns not used: {listed(others)}.")
-    places = [f"{table.source}: {table.row_word} {line}" for line in table.cells.index]
+    locations = [f"{table.source}: {table.row_word} {line}" for line in table.cells.index]
     given = map(unguarded, table.text(names.index("variable")))
-    return in_order(zip(places, given, read_numbers(table, names.index("value")), strict=True), variables, table.source)
+    return in_order(
+        zip(locations, given, read_numbers(table, names.index("value")), strict=True), variables, table.source
+    )
 
 
 def in_order(entries: Iterable[tuple[str, str, float]], variables: Sequence[str], source: str) -> Floats:
-    """The values of (place, name, value) entries, in the order of `variables`."""
+    """Return the values in the order of `variables`, each of which must be given exactly once.
+
+    An entry is (location, name, value). Its location, such as "offer.csv: line 3", starts a message about that entry,
+    and `source` starts a message about a missing one.
+    """
     values: dict[str, float] = {}
-    known = {folded(name): name for name in variables} | {name: name for name in variables}
-    for place, given, value in entries:
-        name = known.get(given) or known.get(folded(given))
+    known = {normalised(name): name for name in variables} | {name: name for name in variables}
+    for location, given, value in entries:
+        name = known.get(given) or known.get(normalised(given))
         if name is None:
             hint = (
                 suggest(given, variables)
                 if len(variables) < 10
                 else f"They run from {variables[0]} to {variables[-1]}."
             )
-            raise InputError(f"{place}: '{given}' is not one of the problem's {len(variables)} variables. {hint}")
+            raise InputError(f"{location}: '{given}' is not one of the problem's {len(variables)} variables. {hint}")
         if name in values:
-            raise InputError(f"{place}: '{name}' stands twice")
+            raise InputError(f"{location}: '{name}' stands twice")
         values[name] = value
     for name in variables:
         if name not in values:

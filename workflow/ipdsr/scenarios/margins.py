@@ -1,16 +1,19 @@
-"""The rows at a scenario table's edges that are no data: units under the header, and totals at the end."""
+"""This module drops the rows at a scenario table's edges that are not data: units on top, and totals at the end."""
 
 import numpy as np
 
 from ipdsr.files.numbers import looks_numeric, read_amounts
-from ipdsr.files.table import SUM_LABEL, SUMMARY_LABEL, Table, cell_text, folded
+from ipdsr.files.table import SUM_LABEL, SUMMARY_LABEL, Table, cell_text, normalised
 from ipdsr.files.units import UNIT_ALONE
 
-MOST_FOOTERS = 10
+MAX_FOOTERS = 10
 
 
 def without_margins(table: Table, scenario: int, step: int | None) -> tuple[Table, dict[int, str]]:
-    """The other rows, and the units by column."""
+    """Return the table without those rows, and the units that it stated, by column.
+
+    `scenario` and `step` are the columns that have the labels of the scenarios and of the steps.
+    """
     units: dict[int, str] = {}
     if len(table.cells) < 2:
         return table, units
@@ -19,16 +22,19 @@ def without_margins(table: Table, scenario: int, step: int | None) -> tuple[Tabl
         units = {column: text for column, text in enumerate(first) if text.strip("-[]()")}
         table = table.without(np.arange(len(table.cells)) == 0, "it has the units")
     footers = 0
-    while footers < min(MOST_FOOTERS, len(table.cells) - 1) and _sums_up(table, -1 - footers, scenario, step):
+    while footers < min(MAX_FOOTERS, len(table.cells) - 1) and _is_footer(table, -1 - footers, scenario, step):
         footers += 1
     if footers:
         table = table.without(np.arange(len(table.cells)) >= len(table.cells) - footers, "a total or a remark")
     return table, units
 
 
-def _sums_up(table: Table, row: int, scenario: int, step: int | None) -> bool:
-    """A scenario may well be called "mean" or "total". Then it has all the steps, or is not the sum of the others."""
-    cells = [folded(cell_text(cell)) for cell in table.cells.iloc[row]]
+def _is_footer(table: Table, row: int, scenario: int, step: int | None) -> bool:
+    """Return whether a row, counted from the end as -1, -2 and so on, is a total or a remark.
+
+    A scenario may well be called "mean" or "total". It then has all the steps, or is not the sum of the others.
+    """
+    cells = [normalised(cell_text(cell)) for cell in table.cells.iloc[row]]
     if step is not None:
         keys = cells[scenario], cells[step]
         is_remark = sum(map(bool, cells)) == 1 and " " in cells[0]

@@ -1,4 +1,4 @@
-"""Seeded synthetic days of load, wind and price, calibrated to Germany in 2024 (see docs/days.md)."""
+"""This module generates synthetic days of load, wind and price, calibrated to Germany in 2024 (see docs/days.md)."""
 
 import numpy as np
 
@@ -14,7 +14,11 @@ LOAD_SHAPE_KW = (605, 562, 565, 632, 742, 784, 794, 763, 745, 770, 752, 686)
 def synthesise(
     count: int, seed: int, steps: int = 96, negative_prices: bool = False, *, fresh: bool = False
 ) -> ScenarioSet:
-    """`count` equally likely days. `fresh` gives a second sample for the same seed, independent of the first."""
+    """Return `count` equally likely days of `steps` steps. The same `seed` gives the same days.
+
+    Prices stay above 0 unless `negative_prices` is set. `fresh` gives a second sample for the same seed, independent of
+    the first.
+    """
     random = random_stream(seed, fresh)
     hours = (np.arange(steps) + 0.5) * 24 / steps
     winter = np.cos(random.uniform(0, 2 * np.pi, (count, 1)))  # 1 in midwinter, −1 in midsummer
@@ -27,11 +31,12 @@ def synthesise(
 
 
 def random_stream(seed: int, fresh: bool) -> np.random.Generator:
+    """Return the generator for a seed's first sample, or with `fresh` for its second."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(fresh),)))
 
 
 def synthetic_set(series: dict[str, Floats], seed: int) -> ScenarioSet:
-    """These N × T series as numbered, equally likely days."""
+    """Return these N × T series as a set of numbered, equally likely days."""
     count, steps = series["load"].shape
     width = len(str(count - 1))
     return ScenarioSet(
@@ -45,7 +50,7 @@ def synthetic_set(series: dict[str, Floats], seed: int) -> ScenarioSet:
 
 
 def _load(random: np.random.Generator, hours: Floats, winter: Floats) -> Floats:
-    """A daily shape that is higher in winter, and lower and flatter at weekends."""
+    """Return the load in kW: a daily shape that is higher in winter, and lower and flatter at weekends."""
     shape = np.interp(hours, np.arange(0, 24, 2), LOAD_SHAPE_KW, period=24)
     weekend = (random.random(winter.shape) < WEEKEND_SHARE) - WEEKEND_SHARE
     level = 66 * winter + 28 * random.standard_normal(winter.shape)
@@ -54,14 +59,14 @@ def _load(random: np.random.Generator, hours: Floats, winter: Floats) -> Floats:
 
 
 def _wind(random: np.random.Generator, hours: Floats, winter: Floats) -> Floats:
-    """A log-normal wind speed through the S-shaped power curve of a fleet of turbines."""
+    """Return the wind power in kW: a log-normal wind speed through the S-shaped power curve of a fleet."""
     level = 0.17 * winter + 0.28 * random.standard_normal(winter.shape) - 0.06 * _bump(hours, 11.5, 3)
     speed = 6.6 * np.exp(level + 0.27 * _smooth_noise(random, len(winter), hours, memory_hours=6))
     return -WIND_CAPACITY_KW * np.expm1(-((speed / 10.9) ** 2.45))
 
 
 def _price(random: np.random.Generator, hours: Floats, winter: Floats, net_load: Floats) -> Floats:
-    """A merit order in the net load, less solar power at noon, plus ramps, noise and rare spikes."""
+    """Return the price: a merit order in the net load, less solar power at noon, plus ramps, noise and rare spikes."""
     days = winter.shape
     sun = (1 - 0.85 * winter) * random.uniform(0.5, 1.5, days)
     ramps = 17 * _bump(hours, 7.8, 1.3) + (28 - 22 * winter) * _bump(hours, 19.8, 1.7)
@@ -79,13 +84,13 @@ def _bump(hours: Floats, centre: float | Floats, width: float) -> Floats:
 
 
 def _smooth_noise(random: np.random.Generator, count: int, hours: Floats, memory_hours: float) -> Floats:
-    """Stationary noise of variance 1: two AR(1) filters in a row, so that it drifts rather than jitters."""
-    keep = np.exp(-24 / len(hours) / memory_hours)
-    first, second = np.sqrt(1 - keep**2), 1 / np.sqrt(1 + keep**2)
+    """Return stationary noise of variance 1. Two AR(1) filters in a row make it drift rather than jitter."""
+    persistence = np.exp(-24 / len(hours) / memory_hours)
+    rough_scale, smooth_scale = np.sqrt(1 - persistence**2), 1 / np.sqrt(1 + persistence**2)
     rough = random.standard_normal(count)
-    smooth = second * (rough + keep * random.standard_normal(count))
+    smooth = smooth_scale * (rough + persistence * random.standard_normal(count))
     noise = np.empty((len(hours), count))
     for step in range(len(hours)):
-        rough = keep * rough + first * random.standard_normal(count)
-        noise[step] = smooth = keep * smooth + first**2 * second * rough
+        rough = persistence * rough + rough_scale * random.standard_normal(count)
+        noise[step] = smooth = persistence * smooth + rough_scale**2 * smooth_scale * rough
     return np.ascontiguousarray(noise.T)

@@ -1,4 +1,4 @@
-"""A scenario set as a scenario table."""
+"""This module writes a scenario set as a scenario table."""
 
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from ipdsr.scenarios.times.stamps import clock_label
 
 
 def to_frame(scenarios: ScenarioSet) -> pd.DataFrame:
+    """Return the scenario table, which has one row for each scenario and step."""
     count, steps = len(scenarios), scenarios.step_count
     columns = {"scenario": pd.Categorical.from_codes(np.repeat(np.arange(count), steps), scenarios.labels)}
     if scenarios.steps:
@@ -25,7 +26,7 @@ def to_frame(scenarios: ScenarioSet) -> pd.DataFrame:
 
 
 def write_scenarios(scenarios: ScenarioSet, path: Path) -> None:
-    """Parquet if the name ends so, and CSV otherwise."""
+    """Write the scenario table: as Parquet if the name ends in .parquet, and as CSV otherwise."""
     if path.suffix.lower() == ".parquet":
         with path.open("wb") as file:
             to_frame(scenarios).to_parquet(file, index=False)

@@ -1,4 +1,4 @@
-"""One reading of a table's time, checked against the others, with the zone that it is in."""
+"""This module chooses the time axis of a table, checks it against the others, and finds its time zone."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,142 +6,172 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ipdsr.errors import listed, note
-from ipdsr.files.table import Table, folded
-from ipdsr.scenarios.importing.file_zones import is_local, offsets_by_name, own_zones, title_zones, zone_columns
-from ipdsr.scenarios.importing.readings import Reading
+from ipdsr.files.table import Table, normalised
+from ipdsr.scenarios.importing.file_zones import axis_zones, is_local, offsets_by_name, title_zones, zone_columns
 from ipdsr.scenarios.importing.request import SeriesRequest
+from ipdsr.scenarios.importing.time_axes import TimeAxis
 from ipdsr.scenarios.times.stamps import DAY
-from ipdsr.scenarios.times.zone_names import UTC, Named
+from ipdsr.scenarios.times.zone_names import UTC, StatedZone
 from ipdsr.scenarios.times.zones import changes_anywhere
 
 ENDS_IN_A_TITLE = re.compile(r"(hour|interval|period)s?[- ]ending|end of (the|each) (hour|interval|period)")
-ALIKE = 0.9  # of the most distinct times that any reading has
-MOST_JUMPS = 0.25  # of the rows; with more, a column is about something else
+NEARLY_ALL = 0.9  # as a share of the rows, or of their distinct times
+MAX_JUMP_SHARE = 0.25  # a column that jumps against the chosen one in more of the rows is about something else
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """The `reading` that gives the days, and the zone that it is `named` in. `universal` is its twin in UTC.
+    """A clock is all that a table says about the time of its rows.
 
-    `columns` are all that tell the time.
+    Attributes:
+        axis: The chosen time axis, which gives the days.
+        stated_zone: The zone of that axis, if the file or the user states one.
+        utc_axis: A second axis that gives the same times in UTC, if the table has one.
+        columns: All the columns that are about time, and so hold no values.
+        checked: The names of the other axes that agree with the chosen one, for the report.
     """
 
-    reading: Reading
-    named: Named | None
-    universal: Reading | None
+    axis: TimeAxis
+    stated_zone: StatedZone | None
+    utc_axis: TimeAxis | None
     columns: list[int]
     checked: list[str]
 
 
-def choose_clock(table: Table, readings: list[Reading], request: SeriesRequest, target: str | None) -> Clock:
-    """Local time goes before UTC, a start before an end, and a stamp before a number."""
-    counts = [len(np.unique(reading.minutes)) for reading in readings]
-    columns = [column for reading in readings for column in reading.columns] + zone_columns(table)
-    wanted = readings[0].columns[0] if request.time else None
-    most = max(count for own, count in zip(readings, counts, strict=True) if wanted in (None, own.columns[0]))
-    readings = [own for own, count in zip(readings, counts, strict=True) if count >= ALIKE * most]
-    zones = _zones(table, readings, request, target)
-    is_utc = {own: zones[own] == UTC for own in readings}
-    reading = min(
-        (own for own in readings if wanted in (None, own.columns[0])),
-        key=lambda own: (is_utc[own], not is_local(table, own), own.marks == "end", own.numbered),
+def choose_clock(table: Table, axes: list[TimeAxis], request: SeriesRequest, target: str | None) -> Clock:
+    """Return the table's clock. `target` is the zone that the user wants the days in, if any.
+
+    Unless `--time` names a column, local time is preferred to UTC, an interval's start to its end, and a time stamp to
+    an interval's number.
+    """
+    columns = [column for axis in axes for column in axis.columns] + zone_columns(table)
+    wanted = axes[0].columns[0] if request.time else None
+    # An axis with far fewer distinct times, such as the hour in a file of quarter-hours, is too coarse.
+    counts = {axis: len(np.unique(axis.minutes)) for axis in axes}
+    most = max(counts[axis] for axis in axes if wanted in (None, axis.columns[0]))
+    axes = [axis for axis in axes if counts[axis] >= NEARLY_ALL * most]
+    zones = _zones(table, axes, request, target)
+    is_utc = {axis: zones[axis] == UTC for axis in axes}
+    chosen = min(
+        (axis for axis in axes if wanted in (None, axis.columns[0])),
+        key=lambda axis: (is_utc[axis], not is_local(table, axis), axis.marks == "end", axis.numbered),
     )
-    twins = [own for own in readings if own is not reading and _agrees(table, reading, own, insist=wanted is None)]
-    universal = None
-    if not is_utc[reading] and reading.offsets is None:
-        universal = min((own for own in twins if is_utc[own]), key=lambda own: own.marks == "end", default=None)
-    is_confirmed = request.file_timezone in [named.zone for named in zones.values() if named]
-    if request.file_timezone and (universal or reading.offsets is not None) and not is_confirmed:
+    agreeing = [axis for axis in axes if axis is not chosen and _agrees(table, chosen, axis, insist=wanted is None)]
+    utc_axis = None
+    if not is_utc[chosen] and chosen.offsets is None:
+        utc_axis = min((axis for axis in agreeing if is_utc[axis]), key=lambda axis: axis.marks == "end", default=None)
+    is_confirmed = request.file_timezone in [stated.zone for stated in zones.values() if stated]
+    if request.file_timezone and (utc_axis or chosen.offsets is not None) and not is_confirmed:
         note(f"{table.source}: gives UTC or its offsets itself, so --file-timezone does not apply.")
-    checked = [own.name + _lead(reading, own, is_utc[own] != is_utc[reading]) for own in twins]
-    named = zones[reading]
-    marks = _marks(table, reading, [own for own in twins if is_utc[own] == is_utc[reading]], request)
-    if universal:
-        marks = marks or universal.marks
-        universal = replace(universal, marks=universal.marks or (request.stamp if reading.exact else marks))
-    offsets = offsets_by_name(table, reading, target) if reading.offsets is None and named else reading.offsets
-    return Clock(replace(reading, marks=marks, offsets=offsets), named, universal, columns, checked)
+    checked = [axis.name + _remark_on_lead(chosen, axis, is_utc[axis] != is_utc[chosen]) for axis in agreeing]
+    stated_zone = zones[chosen]
+    marks = _marks(table, chosen, [axis for axis in agreeing if is_utc[axis] == is_utc[chosen]], request)
+    if utc_axis:
+        marks = marks or utc_axis.marks
+        utc_axis = replace(utc_axis, marks=utc_axis.marks or (request.stamp if chosen.exact else marks))
+    offsets = offsets_by_name(table, chosen, target) if chosen.offsets is None and stated_zone else chosen.offsets
+    return Clock(replace(chosen, marks=marks, offsets=offsets), stated_zone, utc_axis, columns, checked)
 
 
 def _zones(
-    table: Table, readings: list[Reading], request: SeriesRequest, target: str | None
-) -> dict[Reading, Named | None]:
-    """The option is for the chosen column, else those not called local. It is void beside both UTC and local time."""
-    stated: dict[Reading, set[Named]] = {}
-    for own in readings:
-        is_zero = own.offsets is not None and not own.offsets.any()
-        stated[own] = own_zones(table, own, target) if own.offsets is None else {UTC} if is_zero else set()
-    if not any(stated.values()) and all(own.offsets is None for own in readings):
-        titled = title_zones(table, readings[0], target)
-        for own in readings:
-            stated[own] = {zone for zone in titled if zone.zone != "UTC" or not is_local(table, own) or len(titled) > 1}
-    universal = [UTC in zones and len(zones) == 1 for zones in stated.values()]
-    if request.file_timezone and (request.time or all(universal) or not any(universal)):
-        given = Named(request.file_timezone, None, request.file_timezone.startswith("UTC"))
-        chosen = [own for own in readings if own.columns[0] == readings[0].columns[0]] if request.time else []
-        for own in chosen or [own for own in readings if not is_local(table, own)] or readings:
-            if own.offsets is None:
-                if stated[own] and not any(given.zone in zone[:2] for zone in stated[own]) and len(stated[own]) == 1:
-                    note(f"{table.source}: states {min(stated[own]).zone}; --file-timezone {given.zone} counts.")
-                stated[own] = {given}
-    for own, zones in stated.items():
+    table: Table, axes: list[TimeAxis], request: SeriesRequest, target: str | None
+) -> dict[TimeAxis, StatedZone | None]:
+    """Return the zone of each axis, or None where none is stated.
+
+    `--file-timezone` applies to the column that `--time` names, or else to the axes that are not called local. Without
+    `--time`, it is ignored if the table has both UTC and another time.
+    """
+    stated: dict[TimeAxis, set[StatedZone]] = {}
+    for axis in axes:
+        if axis.offsets is None:
+            stated[axis] = axis_zones(table, axis, target)
+        else:
+            stated[axis] = set() if axis.offsets.any() else {UTC}
+    if not any(stated.values()) and all(axis.offsets is None for axis in axes):
+        titled = title_zones(table, axes[0], target)
+        for axis in axes:
+            stated[axis] = {
+                zone for zone in titled if zone.zone != "UTC" or not is_local(table, axis) or len(titled) > 1
+            }
+    is_utc = [UTC in zones and len(zones) == 1 for zones in stated.values()]
+    if request.file_timezone and (request.time or all(is_utc) or not any(is_utc)):
+        given = StatedZone(request.file_timezone, None, request.file_timezone.startswith("UTC"))
+        chosen = [axis for axis in axes if axis.columns[0] == axes[0].columns[0]] if request.time else []
+        for axis in chosen or [axis for axis in axes if not is_local(table, axis)] or axes:
+            if axis.offsets is None:
+                if len(stated[axis]) == 1 and given.zone not in min(stated[axis]).meanings:
+                    note(f"{table.source}: states {min(stated[axis]).zone}; --file-timezone {given.zone} counts.")
+                stated[axis] = {given}
+    for axis, zones in stated.items():
         if len(zones) > 1:
             cause = f"names several time zones: {listed(sorted(zone.zone for zone in zones))}. Give --file-timezone"
-            if target and own is readings[0]:
-                raise table.fault(cause, None, own.columns[0], file_timezone=target)
+            if target and axis is axes[0]:
+                raise table.error(cause, None, axis.columns[0], file_timezone=target)
             note(f"{table.source}: {cause} to use one.")
-    return {own: next(iter(zones)) if len(zones) == 1 else None for own, zones in stated.items()}
+    return {axis: next(iter(zones)) if len(zones) == 1 else None for axis, zones in stated.items()}
 
 
-def _agrees(table: Table, reading: Reading, other: Reading, insist: bool) -> bool:
-    """Whether the two keep their distance, but for clock changes. If they nearly do and we `insist`, it is a fault."""
-    order = np.argsort(reading.minutes, kind="stable")
-    leads, days = (other.minutes - reading.minutes)[order], (reading.minutes[order] // DAY).astype(int)
+def _agrees(table: Table, axis: TimeAxis, other: TimeAxis, insist: bool) -> bool:
+    """Return whether the two axes stay the same distance apart, except where the clocks change.
+
+    If they differ in only a few rows, one of them is faulty. With `insist` that raises an error, and without it only
+    the other axis is dropped.
+    """
+    order = np.argsort(axis.minutes, kind="stable")
+    leads = (other.minutes - axis.minutes)[order]
+    days = (axis.minutes[order] // DAY).astype(int)
     # An end's distance is the resolution, which may change. At midnight it may have the old date.
-    is_end = not other.exact and (other.marks == "end" or np.mean((leads > 0) & (leads <= 60)) > ALIKE)
+    is_end = not other.exact and (other.marks == "end" or np.mean((leads > 0) & (leads <= 60)) > NEARLY_ALL)
     jumps = np.diff(leads)
     jumps = np.abs((jumps + DAY / 2) % DAY - DAY / 2 if is_end else jumps)
-    places = np.flatnonzero(jumps > (59 if is_end or reading.marks == "end" != other.marks else 1)).tolist()
-    if len(places) <= MOST_JUMPS * len(leads):
-        places = [
-            place
-            for place in places
-            if not _is_excused(days[place], days[place + 1], jumps[place], reading.numbered or other.numbered)
+    mixes_start_and_end = is_end or (axis.marks == "end" and other.marks != "end")
+    jump_rows = np.flatnonzero(jumps > (59 if mixes_start_and_end else 1)).tolist()
+    if len(jump_rows) <= MAX_JUMP_SHARE * len(leads):
+        jump_rows = [
+            row
+            for row in jump_rows
+            if not _is_clock_change(days[row], days[row + 1], jumps[row], axis.numbered or other.numbered)
         ]
-        if not places:
+        if not jump_rows:
             return True
         if insist:
             usual = np.median(leads)
-            row = order[places[0] + (abs(leads[places[0] + 1] - usual) > abs(leads[places[0]] - usual))]
-            cause = f"the time by {reading.name} disagrees with that by {other.name}. Choose one with --time"
-            raise table.fault(cause, table.cells.index[row], None, time=table.names[reading.columns[0]])
-    note(f"{table.source}: the time by {other.name} disagrees with that by {reading.name}, and is not used.")
+            row = order[jump_rows[0] + (abs(leads[jump_rows[0] + 1] - usual) > abs(leads[jump_rows[0]] - usual))]
+            cause = f"the time by {axis.name} disagrees with that by {other.name}. Choose one with --time"
+            raise table.error(cause, table.cells.index[row], None, time=table.names[axis.columns[0]])
+    note(f"{table.source}: the time by {other.name} disagrees with that by {axis.name}, and is not used.")
     return False
 
 
-def _is_excused(before: int, after: int, jump: float, is_numbered: bool) -> bool:
-    """Whether clocks change between these days. The repeated hour may then be numbered 25."""
+def _is_clock_change(before: int, after: int, jump: float, is_numbered: bool) -> bool:
+    """Return whether a clock change near these days explains a jump. The repeated hour may be numbered 25."""
     return jump <= (DAY if is_numbered else 120) and any(map(changes_anywhere, range(before - 1, after + 2)))
 
 
-def _marks(table: Table, reading: Reading, twins: list[Reading], request: SeriesRequest) -> str | None:
-    if reading.exact:
+def _marks(table: Table, axis: TimeAxis, agreeing: list[TimeAxis], request: SeriesRequest) -> str | None:
+    """Return whether the axis marks each interval's "start" or "end", or None if nothing tells.
+
+    The evidence is, in this order: the axis if it is exact, `--stamp`, the axis's header, the `agreeing` axes, and the
+    title.
+    """
+    if axis.exact:
         if request.stamp == "end":
-            note(f"{table.source}: {reading.name} tell where each interval starts, so --stamp does not apply.")
-        return reading.marks
-    if request.stamp or reading.marks:
-        return request.stamp or reading.marks
-    step = np.median(np.diff(np.unique(reading.minutes)[:100], append=np.inf))
-    for twin in twins:
-        lead = np.median(reading.minutes - twin.minutes)
-        if marks := {("start", 0): "start", ("end", -step): "start", ("start", step): "end"}.get(
-            (twin.marks or "", lead)
-        ):
-            return marks
-    return "end" if ENDS_IN_A_TITLE.search(folded(" ".join(table.title))) else None
+            note(f"{table.source}: {axis.name} tell where each interval starts, so --stamp does not apply.")
+        return axis.marks
+    if request.stamp or axis.marks:
+        return request.stamp or axis.marks
+    step = np.median(np.diff(np.unique(axis.minutes)[:100], append=np.inf))
+    for other in agreeing:
+        lead = np.median(axis.minutes - other.minutes)
+        if other.marks == "start" and lead == step:
+            return "end"
+        if (other.marks == "start" and lead == 0) or (other.marks == "end" and lead == -step):
+            return "start"
+    return "end" if ENDS_IN_A_TITLE.search(normalised(" ".join(table.title))) else None
 
 
-def _lead(reading: Reading, other: Reading, is_expected: bool) -> str:
-    lead = float(np.median(other.minutes - reading.minutes)) / 60
-    is_expected |= not lead or (abs(lead) <= 1 and (other.marks != reading.marks))
+def _remark_on_lead(axis: TimeAxis, other: TimeAxis, is_expected: bool) -> str:
+    """Return a remark on how far the other axis is ahead or behind, or "" if that is no surprise."""
+    lead = float(np.median(other.minutes - axis.minutes)) / 60
+    is_expected |= not lead or (abs(lead) <= 1 and (other.marks != axis.marks))
     return "" if is_expected else f" ({abs(lead):g} h {'ahead' if lead > 0 else 'behind'}; --time would choose it)"

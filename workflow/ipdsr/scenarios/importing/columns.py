@@ -1,4 +1,4 @@
-"""Finding the columns and rows that the user names, and the unit of their values."""
+"""This module finds the columns and rows that the user names, and adds up their values in the right unit."""
 
 import math
 import re
@@ -9,129 +9,154 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import listed, note, suggest
 from ipdsr.files.numbers import looks_numeric, read_amounts
-from ipdsr.files.table import Table, folded
+from ipdsr.files.table import Table, normalised
 from ipdsr.files.units import Unit, units_in
 from ipdsr.scenarios.importing.request import SeriesRequest, Source
 
 UNIT_COLUMN = re.compile(r"(units?|einheit|uom)$")
 
 
-def matching(names: Sequence[str], wanted: str) -> list[int]:
-    """By the whole name, else the name before its unit, else a lower row of the header, else any part of it.
+def match_names(names: Sequence[str], wanted: str) -> list[int]:
+    """Return the indices of the names that match `wanted`, under the strictest test that any name passes.
 
-    "column 3" is the third, if no name has that.
+    The tests are: the full name, the name before its unit, a lower row of the header, and any part of the name. If none
+    matches, "column 3" means the third name.
     """
-    wanted, names = folded(wanted), [folded(name) for name in names]
+    wanted, names = normalised(wanted), [normalised(name) for name in names]
     tests = (
         lambda name: name == wanted,
         lambda name: _before_unit(name) == wanted,
         lambda name: wanted in _lower_names(name),
         lambda name: wanted in name,
     )
-    numbered = [place for place in range(len(names)) if wanted == f"column {place + 1}"]
-    return next(filter(None, ([place for place, name in enumerate(names) if test(name)] for test in tests)), numbered)
+    for test in tests:
+        if matches := [index for index, name in enumerate(names) if test(name)]:
+            return matches
+    return [index for index in range(len(names)) if wanted == f"column {index + 1}"]
 
 
 def find_name(table: Table, names: Sequence[str], wanted: str, kind: str = "column") -> int:
-    found = matching(names, wanted)
-    if not found:
-        raise table.fault(f"no {kind} '{wanted}'. {suggest(wanted, list(filter(None, names))[:200])}")
-    if len(found) > 1:
+    """Return the index of the one name that matches `wanted`. `kind` says in messages what the names belong to."""
+    matches = match_names(names, wanted)
+    if not matches:
+        raise table.error(f"no {kind} '{wanted}'. {suggest(wanted, list(filter(None, names))[:200])}")
+    if len(matches) > 1:
         advice = "Give more of the name"
-        if len({folded(names[own]) for own in found}) < len(found):
-            numbers = listed(f"column {own + 1}" for own in found)
+        if len({normalised(names[index]) for index in matches}) < len(matches):
+            numbers = listed(f"column {index + 1}" for index in matches)
             advice = f"Choose by place: {numbers}" if kind == "column" else "Rename one in the file"
-        raise table.fault(f"'{wanted}' fits several {kind}s: {listed(names[own] for own in found)}. {advice}")
-    return found[0]
+        raise table.error(f"'{wanted}' fits several {kind}s: {listed(names[index] for index in matches)}. {advice}")
+    return matches[0]
 
 
-def named_places(table: Table, names: Sequence[str], wanted: tuple[str, ...], kind: str = "column") -> list[int]:
-    places = [find_name(table, names, name, kind) for name in wanted]
-    if len(set(places)) < len(places):
-        raise table.fault(f"a {kind} is named twice among: {', '.join(wanted)}")
-    return places
+def find_names(table: Table, names: Sequence[str], wanted: tuple[str, ...], kind: str = "column") -> list[int]:
+    """Return the index of each `wanted` name. No two may mean the same one."""
+    indices = [find_name(table, names, name, kind) for name in wanted]
+    if len(set(indices)) < len(indices):
+        raise table.error(f"a {kind} is named twice among: {', '.join(wanted)}")
+    return indices
 
 
 def value_columns(table: Table, source: Source, series: str, taken: Sequence[int]) -> list[int]:
-    """The named columns; if none is named, the one called like the series, or the only numeric one."""
+    """Return the columns that hold the series' values. Those that are `taken` have another role.
+
+    They are the columns that the user names; or else the one called like the series; or else the only numeric one.
+    """
     if source.columns:
-        return named_places(table, table.names, source.columns)
+        return find_names(table, table.names, source.columns)
     numeric = [
         column
         for column, name in enumerate(table.names)
         if name and column not in taken and looks_numeric(table.cells[column].head(2000)).any()
     ]
-    found = [column for column in numeric if _before_unit(folded(table.names[column])) == series]
-    found = found or [column for column in numeric if series in _lower_names(folded(table.names[column]))] or numeric
-    if len(found) == 1:
-        return found
-    names = [table.names[column] for column in found]
+    candidates = (
+        [column for column in numeric if _before_unit(normalised(table.names[column])) == series]
+        or [column for column in numeric if series in _lower_names(normalised(table.names[column]))]
+        or numeric
+    )
+    if len(candidates) == 1:
+        return candidates
+    names = [table.names[column] for column in candidates]
     cause = f"name the column for {series} after the file's name; the numeric ones are: {listed(names) or 'none'}"
     guess = {"columns": (max(names, key=lambda name: len(units_in(name, series))),)} if names else {}
-    raise table.fault(cause, None, None, **guess)
+    raise table.error(cause, None, None, **guess)
 
 
-def filtered(table: Table, source: Source, request: SeriesRequest) -> tuple[Table, dict[int, list[str]]]:
-    """The rows that pass, and the values that were asked for, by column."""
-    shared = {name: values for name, values in request.shared_filters.items() if matching(table.names, name)}
-    tests = {find_name(table, table.names, name): values for name, values in (*shared.items(), *source.filters.items())}
+def filter_rows(table: Table, source: Source, request: SeriesRequest) -> tuple[Table, dict[int, list[str]]]:
+    """Return the rows that pass the user's COLUMN=VALUE filters, and the values that were asked for, by column."""
+    shared = {name: values for name, values in request.shared_filters.items() if match_names(table.names, name)}
+    filters = {
+        find_name(table, table.names, name): values for name, values in (*shared.items(), *source.filters.items())
+    }
     kept = np.ones(len(table.cells), bool)
-    for column, values in tests.items():
+    for column, values in filters.items():
         text = table.text(column)
-        present = {cell: folded(cell) for cell in text[kept].unique()}
+        present = {cell: normalised(cell) for cell in text[kept].unique()}
         for value in values:
-            if folded(value) not in present.values():
-                raise table.fault(f"no row has '{value}'. {suggest(value, list(present)[:50])}", column=column)
-        kept &= np.asarray(text.map(present).isin(map(folded, values)))
-    return table.where(kept), tests
+            if normalised(value) not in present.values():
+                raise table.error(f"no row has '{value}'. {suggest(value, list(present)[:50])}", column=column)
+        kept &= np.asarray(text.map(present).isin(map(normalised, values)))
+    return table.where(kept), filters
 
 
 def row_groups(table: Table, columns: Sequence[int]) -> list[Indices]:
-    """The places of the rows that are alike in these columns."""
-    keys = [table.text(column).map(folded).to_numpy() for column in columns] or np.zeros(len(table.cells))
+    """Return the positions of the rows, in groups that have the same text in these columns."""
+    keys = [table.text(column).map(normalised).to_numpy() for column in columns] or np.zeros(len(table.cells))
     return list(table.cells.groupby(keys).indices.values())
 
 
-def account(whole: Table, table: Table, tests: dict[int, list[str]], used: Sequence[int]) -> str:
-    """In words, the rows of the `whole` that were chosen, and the columns that were not used."""
-    where = " and ".join(f"{table.called(column)} is {' plus '.join(values)}" for column, values in tests.items())
-    rows = f"\n  the {len(table.cells):,} of {len(whole.cells):,} rows where {where}" * bool(tests)
+def describe_selection(unfiltered: Table, table: Table, filters: dict[int, list[str]], used: Sequence[int]) -> str:
+    """Return the report's lines on the rows chosen from the `unfiltered` table, and on the unused columns."""
+    description = ""
+    if filters:
+        where = " and ".join(
+            f"{table.column_label(column)} is {' plus '.join(values)}" for column, values in filters.items()
+        )
+        description += f"\n  the {len(table.cells):,} of {len(unfiltered.cells):,} rows where {where}"
     unused = [
         name or f"column {column + 1}"
         for column, name in enumerate(table.names)
-        if column not in (*used, *tests) and (name or (table.text(column) != "").any())
+        if column not in (*used, *filters) and (name or (table.text(column) != "").any())
     ]
-    return rows + f"\n  columns not used: {listed(unused)}" * bool(unused)
+    if unused:
+        description += f"\n  columns not used: {listed(unused)}"
+    return description
 
 
-def added_up(table: Table, columns: list[int], request: SeriesRequest, gaps: bool) -> tuple[Floats, bool, str]:
-    """The columns' sum in kW, kWh a step or as a price per MWh; whether it is energy; and all this in words.
+def sum_columns(table: Table, columns: list[int], request: SeriesRequest, gaps: bool) -> tuple[Floats, bool, str]:
+    """Return the sum of the columns, whether it is energy, and a description for the report.
 
-    A row that lacks one of them is a gap, unless the columns take turns, as tariffs do: each mostly stands alone.
+    The sum is in kW, in kWh a step, or a price per MWh. A row that lacks one of the columns is a gap. The exception is
+    columns that take turns, as a day and a night tariff do: each of them is mostly the only one with a value.
     """
     amounts, units = [], []
     for column in columns:
         values, in_cells = read_amounts(table, column, gaps)
         if np.isnan(values).all():
-            raise table.fault("has no value in any row", column=column)
-        beside = [
-            table.text(own).unique()[:20] for own, name in enumerate(table.names) if UNIT_COLUMN.search(folded(name))
-        ]
-        statements = [f"{table.names[column]} [{in_cells}]", " ".join(f"[{text}]" for own in beside for text in own)]
+            raise table.error("has no value in any row", column=column)
+        beside = [text for other in unit_columns(table) for text in table.text(other).unique()[:20]]
+        statements = [f"{table.names[column]} [{in_cells}]", " ".join(f"[{text}]" for text in beside)]
         units.append(unit_of(table, column, request, statements))
         amounts.append(units[-1].factor * values)
     if len({unit.is_energy for unit in units}) > 1:
-        raise table.fault(f"{request.name}: cannot add a column of power to one of energy")
-    words = "; ".join(dict.fromkeys(unit.words for unit in units))
-    filled, total = ~np.isnan(amounts), sum(amounts, np.zeros(len(table.cells)))
-    if columns[1:] and np.all(2 * filled[:, filled.sum(axis=0) == 1].sum(axis=1) > filled.sum(axis=1)):
+        raise table.error(f"{request.name}: cannot add a column of power to one of energy")
+    description = "; ".join(dict.fromkeys(unit.description for unit in units))
+    filled = ~np.isnan(amounts)
+    total = sum(amounts, np.zeros(len(table.cells)))
+    filled_alone = filled[:, filled.sum(axis=0) == 1]
+    if len(columns) > 1 and np.all(2 * filled_alone.sum(axis=1) > filled.sum(axis=1)):
         total = np.where(filled.any(axis=0), np.nansum(amounts, axis=0), np.nan)
-        words += "; they take turns, so an empty cell counts as 0"
-    return total, units[0].is_energy, f"{' + '.join(map(table.called, columns))} ({words})"
+        description += "; they take turns, so an empty cell counts as 0"
+    return total, units[0].is_energy, f"{' + '.join(map(table.column_label, columns))} ({description})"
+
+
+def unit_columns(table: Table) -> list[int]:
+    """Return the columns whose cells state the unit of the values beside them."""
+    return [column for column, name in enumerate(table.names) if UNIT_COLUMN.search(normalised(name))]
 
 
 def unit_of(table: Table, column: int | None, request: SeriesRequest, statements: list[str]) -> Unit:
-    """From the option, else from the first of the `statements` that has one, else from the title."""
+    """Return the series' unit: from `--unit`, or else the first of the `statements` that has one, or else the title."""
     name = request.name
     candidates = (*(units_in(text, name) for text in statements), units_in(" ".join(table.title), name, prose=True))
     units = next(filter(None, candidates), set())
@@ -140,9 +165,12 @@ def unit_of(table: Table, column: int | None, request: SeriesRequest, statements
         given = units_in(f"[{request.unit}]", name)
         if len(given) == 1 and not math.isnan((unit := given.pop()).factor):
             if stated and stated != unit:
-                note(f"{table.source}: states another unit for {name} ({stated.words}); --unit {request.unit} counts.")
+                note(
+                    f"{table.source}: states another unit for {name} ({stated.description}); "
+                    f"--unit {request.unit} counts."
+                )
             return unit
-    elif not request.is_the_plants:
+    elif not request.needs_unit:
         return Unit(1.0, False, "values as they are")
     elif stated:
         return stated
@@ -156,7 +184,7 @@ def unit_of(table: Table, column: int | None, request: SeriesRequest, statements
         else f"MW (or W, kW, GW, Wh, kWh, MWh, GWh), or scale it with --peak {name}=KW"
     )
     cause = f"--unit {name}={request.unit} is no unit" if request.unit else f"the unit of {name} is not clear"
-    raise table.fault(f"{cause}. Give --unit {name}={choices}", None, column, unit="MWh" if name == "price" else "kW")
+    raise table.error(f"{cause}. Give --unit {name}={choices}", None, column, unit="MWh" if name == "price" else "kW")
 
 
 def _lower_names(name: str) -> list[str]:

@@ -1,45 +1,65 @@
-"""Dates that a file holds as numbers: in three columns, as a spreadsheet's days, or as seconds since 1970."""
+"""This module spells out dates that a file holds as numbers: in three columns, or as a count of days or seconds."""
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ipdsr.errors import listed
-from ipdsr.files.table import Table, folded
+from ipdsr.files.table import Table, normalised
 
 DATE_PARTS = ("year|jahr|année|año|anno|yyyy", "month|monat|mois|mes|mese|mm", "day|tag|jour|d[ií]a|giorno|dd")
 THREE_PARTS = re.compile(r"(19|20)\d\d \d\d? \d\d?|\d\d? \d\d? (19|20)\d\d")
 DATE_NAME = re.compile("date|datum|time|zeit|epoch")
-# The least and the greatest number, the seconds of one unit, the seconds at 0, and what follows the time.
-COUNTS = ((2e4, 8e4, 86_400, -25_569 * 86_400, ""), (3e8, 4e9, 1, 0, "Z"), (3e11, 4e12, 1e-3, 0, "Z"))
+
+
+class _SerialFormat(NamedTuple):
+    """A serial format counts time in units since some origin. A number in its range is taken for such a time."""
+
+    least: float
+    greatest: float
+    unit_seconds: float
+    origin_seconds: int  # since 1970
+    zone_suffix: str
+
+
+SERIAL_FORMATS = (
+    _SerialFormat(2e4, 8e4, 86_400, -25_569 * 86_400, ""),  # a spreadsheet's days
+    _SerialFormat(3e8, 4e9, 1, 0, "Z"),  # Unix seconds
+    _SerialFormat(3e11, 4e12, 1e-3, 0, "Z"),  # Unix milliseconds
+)
 
 
 def with_dates_spelt_out(table: Table) -> Table | None:
-    """None unless a header names such dates, or three columns side by side count through the calendar."""
-    top = table.top()
-    for position, row in [(-1, list(table.names))] if table.names else enumerate(top):
-        names = [folded(name) for name in row]
+    """Return the table with such dates as text, or None if it has none.
+
+    The header must name them, unless three columns side by side count through the calendar.
+    """
+    top_rows = table.top_rows()
+    for position, row in [(-1, list(table.names))] if table.names else enumerate(top_rows):
+        names = [normalised(name) for name in row]
         parts = [[column for column, name in enumerate(names) if re.fullmatch(part, name)] for part in DATE_PARTS]
-        if all(len(found) == 1 for found in parts):
-            return _from_parts(table, position, row, [found[0] for found in parts], "-")
+        if all(len(columns) == 1 for columns in parts):
+            return _from_parts(table, position, row, [columns[0] for columns in parts], "-")
         for column in (column for column, name in enumerate(names) if DATE_NAME.search(name)):
-            if (dates := _counted(table.text(column), position + 1)) is not None:
-                return _with(table, {column: dates})
-    return _from_unnamed_parts(table, top)
+            if (dates := _from_serial_numbers(table.text(column), position + 1)) is not None:
+                return _with_columns(table, {column: dates})
+    return _from_unnamed_parts(table, top_rows)
 
 
-def _from_unnamed_parts(table: Table, top: list[list[str]]) -> Table | None:
+def _from_unnamed_parts(table: Table, top_rows: list[list[str]]) -> Table | None:
     """Find the year at one end of three columns. If it is last, the order of the others is settled as in 01/02/2024."""
-    for position, (header, row) in enumerate(zip([list(table.names), *top], top, strict=False), start=-1):
+    for position, (header, row) in enumerate(zip([list(table.names), *top_rows], top_rows, strict=False), start=-1):
         for start in range(len(header) - 2):
-            columns, cells, names = [start, start + 1, start + 2], row[start : start + 3], header[start : start + 3]
-            cells = [cell.removesuffix(".0") for cell in cells]
+            columns = [start, start + 1, start + 2]
+            names = header[start : start + 3]
+            cells = [cell.removesuffix(".0") for cell in row[start : start + 3]]
             if not THREE_PARTS.fullmatch(" ".join(cells)) or any(name[:1].isdigit() for name in names):
                 continue
-            mark, forms = ("-", ["%Y-%m-%d"]) if len(cells[0]) == 4 else ("/", ["%d/%m/%Y", "%m/%d/%Y"])
-            spelt = _from_parts(table, position, header, columns, mark)
+            separator, forms = ("-", ["%Y-%m-%d"]) if len(cells[0]) == 4 else ("/", ["%d/%m/%Y", "%m/%d/%Y"])
+            spelt = _from_parts(table, position, header, columns, separator)
             texts = spelt.text(columns[-1]).iloc[position + 1 :].unique()
             if any(_runs_day_by_day(pd.to_datetime(texts, format=form, errors="coerce")) for form in forms):
                 return replace(spelt, remarks=(*spelt.remarks, f"the columns {listed(names)} are read as the date"))
@@ -47,34 +67,42 @@ def _from_unnamed_parts(table: Table, top: list[list[str]]) -> Table | None:
 
 
 def _runs_day_by_day(dates: pd.DatetimeIndex) -> bool:
-    """Whether most dates follow another, also from month to month. Weeks and weekdays, taken for a date, do not."""
+    """Return whether most dates follow the one before, also from one month to the next.
+
+    Columns of year, week and weekday fail this test.
+    """
     days = dates.dropna().unique().sort_values()
     follows = np.diff(days.to_numpy("datetime64[D]")).astype(int) == 1
-    return all(2 * own.sum() >= len(own) for own in (dates.notna(), follows, follows[np.diff(days.month) != 0]))
+    follows_across_months = follows[np.diff(days.month) != 0]
+    return all(2 * flags.sum() >= len(flags) for flags in (dates.notna(), follows, follows_across_months))
 
 
-def _from_parts(table: Table, position: int, header: list[str], columns: list[int], mark: str) -> Table:
+def _from_parts(table: Table, position: int, header: list[str], columns: list[int], separator: str) -> Table:
     """Join the parts below the `header` at `position`, in the last of their columns. The title stays as it is."""
     first, second, third = (table.text(column).str.removesuffix(".0") for column in columns)
-    is_title, last = np.arange(len(first)) < position, max(columns)
-    dates = (first + mark + second + mark + third).str.strip(mark)
+    is_title = np.arange(len(first)) < position
+    last = max(columns)
+    dates = (first + separator + second + separator + third).str.strip(separator)
     dates.iloc[max(position, 0) : position + 1] = header[columns[0]]
     texts = {column: table.text(column).where(is_title, dates if column == last else "") for column in columns}
-    names = (header[columns[0]] if own == last else name * (own not in columns) for own, name in enumerate(table.names))
-    return replace(_with(table, texts), names=tuple(names))
+    names = ["" if column in columns else name for column, name in enumerate(table.names)]
+    if names:
+        names[last] = header[columns[0]]
+    return replace(_with_columns(table, texts), names=tuple(names))
 
 
-def _counted(text: pd.Series, first: int) -> pd.Series | None:
-    top = pd.to_numeric(text.iloc[first : first + 3].str.replace(",", "."), errors="coerce")
-    for least, most, unit, origin, zone in COUNTS:
-        if len(top) == 3 and top.between(least, most).all():
+def _from_serial_numbers(text: pd.Series, first: int) -> pd.Series | None:
+    """Return the column with serial times as text, if three rows from `first` on have them, or else None."""
+    sample = pd.to_numeric(text.iloc[first : first + 3].str.replace(",", "."), errors="coerce")
+    for least, greatest, unit, origin, zone in SERIAL_FORMATS:
+        if len(sample) == 3 and sample.between(least, greatest).all():
             numbers = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
-            times = pd.to_datetime(np.rint(numbers.where(numbers.between(least, most)) * unit + origin), unit="s")
+            times = pd.to_datetime(np.rint(numbers.where(numbers.between(least, greatest)) * unit + origin), unit="s")
             return (times.dt.strftime("%Y-%m-%d %H:%M:%S") + zone).fillna(text)
     return None
 
 
-def _with(table: Table, columns: dict[int, pd.Series]) -> Table:
+def _with_columns(table: Table, columns: dict[int, pd.Series]) -> Table:
     cells = table.cells.copy(deep=False)
     for column, texts in columns.items():
         cells[column] = texts

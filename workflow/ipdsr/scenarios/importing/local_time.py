@@ -1,4 +1,8 @@
-"""From a table's rows and their clock to pieces on the clock of the days that are wanted."""
+"""This module puts each row's value on the local clock, which is that of the zone whose days become the scenarios.
+
+A file gives either instants (UTC, or local times with offsets) or bare wall-clock times. Instants only need to be
+converted. With wall-clock times, the days of 23 and 25 hours must be recognised first.
+"""
 
 from dataclasses import dataclass
 
@@ -6,108 +10,133 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import note
 from ipdsr.files.table import Table
 from ipdsr.scenarios.importing.clock import Clock
-from ipdsr.scenarios.importing.clock_changes import Placed, Style, on_the_wall, placed, since_midnight
-from ipdsr.scenarios.importing.pieces import by_start, split
-from ipdsr.scenarios.importing.readings import Reading
-from ipdsr.scenarios.importing.repeats import once_each, without_overlaps
-from ipdsr.scenarios.importing.spacing import Spacing, spacing_of
+from ipdsr.scenarios.importing.clock_changes import ElapsedTimes, Labelling, elapsed_times, to_elapsed, to_wall_clock
+from ipdsr.scenarios.importing.intervals import Intervals, find_intervals
+from ipdsr.scenarios.importing.pieces import aggregate_by_start, split
+from ipdsr.scenarios.importing.repeats import without_overlaps, without_repeated_times
+from ipdsr.scenarios.importing.time_axes import TimeAxis
 from ipdsr.scenarios.times.stamps import DAY, clock_label, day_label
-from ipdsr.scenarios.times.zone_names import UTC, Named
-from ipdsr.scenarios.times.zones import Change, change_on, changes_anywhere, offset_at, to_local, zones_showing
+from ipdsr.scenarios.times.zone_names import UTC, StatedZone
+from ipdsr.scenarios.times.zones import ClockChange, change_on, changes_anywhere, offset_at, to_local, zones_showing
 
 
 @dataclass(frozen=True, eq=False)
 class LocalSeries:
-    """`pieces` on the clock of `zone`, if that is known, with the mean for a time that `changes` repeat.
+    """A local series is the values of one table as pieces on the local clock.
 
-    An `inferred` zone is only known to have the file's offsets on the file's days.
+    Attributes:
+        source: The table's `source`.
+        member: The table's `member`.
+        pieces: The columns `start`, `length` and `value`. A time that the clocks repeat has the mean of its values.
+        changes: The clock changes, by day.
+        zone: The zone of the local clock, if it is known.
+        description: How the time was understood, for the report.
+        inferred: Whether the zone is only known to have the file's offsets on the file's days.
     """
 
     source: str
+    member: str
     pieces: pd.DataFrame
-    changes: dict[int, Change]
-    zone: Named | None
-    words: str
+    changes: dict[int, ClockChange]
+    zone: StatedZone | None
+    description: str
     inferred: bool = False
 
 
 def on_local_clock(table: Table, clock: Clock, values: Floats, is_energy: bool, target: str | None) -> LocalSeries:
-    reading = clock.universal or clock.reading
-    is_absolute = clock.universal is not None or reading.offsets is not None
-    times = reading.minutes - (0 if reading.offsets is None else reading.offsets)
-    spacing = spacing_of(times, ~np.isnan(values), reading.marks == "end")
-    if clock.reading.marks is None:
-        _ask_if_ends(table, clock.reading, spacing)
-    if is_energy and not spacing.is_regular:
+    """Return the rows' `values` as a series on the clock of the `target` zone, or of the file's zone.
+
+    If they are energy (`is_energy`), they become the mean power in each interval.
+    """
+    axis = clock.utc_axis or clock.axis
+    is_absolute = clock.utc_axis is not None or axis.offsets is not None
+    times = axis.minutes - (0 if axis.offsets is None else axis.offsets)
+    intervals = find_intervals(times, ~np.isnan(values), axis.marks == "end")
+    if clock.axis.marks is None:
+        _ask_if_ends(table, clock.axis, intervals)
+    if is_energy and not intervals.is_regular:
         cause = "the times keep no regular step, so energy cannot be turned into power"
-        raise table.fault(cause, None, reading.columns[0])
-    table.note_left_out(spacing.strays, "readings between the regular steps")
+        raise table.error(cause, None, axis.columns[0])
+    table.note_left_out(intervals.strays, "readings between the regular steps")
     table.note_left_out(np.isnan(values), "no value")
-    starts = spacing.times - spacing.lengths * (reading.marks == "end")
-    moved = starts + _to_own_steps(table, clock, spacing, times, ~np.isnan(values), target)
+    starts = intervals.times - intervals.lengths if axis.marks == "end" else intervals.times
+    moved = starts + _shifts_onto_steps(table, clock, intervals, times, ~np.isnan(values), target)
     # Hour 25 belongs to the day before the one that it reaches into.
-    days = (moved if reading.days is None else reading.days.astype(np.intp)) // DAY
-    rows = pd.DataFrame({"start": moved, "day": days, "length": spacing.lengths, "row": np.arange(len(starts))})
-    rows = rows.assign(value=values * (60 / spacing.lengths if is_energy else 1))[~spacing.strays]
-    words = f"time from {clock.reading.name}: each interval's {clock.reading.marks or 'start'}, "
+    days = (moved if axis.days is None else axis.days.astype(np.intp)) // DAY
+    rows = pd.DataFrame({"start": moved, "day": days, "length": intervals.lengths, "row": np.arange(len(starts))})
+    rows = rows.assign(value=values * (60 / intervals.lengths if is_energy else 1))[~intervals.strays]
+    description = f"time from {clock.axis.name}: each interval's {clock.axis.marks or 'start'}, "
     if not is_absolute:
-        return _from_the_wall(table, clock, rows, target, words)
-    rows = once_each(table, rows, ["start"])
-    is_utc = clock.universal is None and clock.named is not None and clock.named.zone == "UTC"
-    words += "in UTC" if is_utc else "in local time beside UTC" if clock.universal else "with offsets"
-    if target:
-        return _converted(table, rows, Named(target), f"{words}, converted to {target}")
+        return _from_wall_clock(table, clock, rows, target, description)
+    rows = without_repeated_times(table, rows, ["start"])
+    is_utc = clock.utc_axis is None and clock.stated_zone is not None and clock.stated_zone.zone == "UTC"
     if is_utc:
-        return _converted(table, rows, UTC, words)
-    zone = Named(_zone_of(table, clock, times, starts, spacing.lengths))
-    return _converted(table, rows, zone, words, inferred=True)
+        description += "in UTC"
+    elif clock.utc_axis:
+        description += "in local time beside UTC"
+    else:
+        description += "with offsets"
+    if target:
+        return _converted(table, rows, StatedZone(target), f"{description}, converted to {target}")
+    if is_utc:
+        return _converted(table, rows, UTC, description)
+    zone = StatedZone(_infer_zone(table, clock, times, starts, intervals.lengths))
+    return _converted(table, rows, zone, description, inferred=True)
 
 
-def _to_own_steps(
-    table: Table, clock: Clock, spacing: Spacing, times: Floats, valued: NDArray[np.bool_], target: str | None
+def _shifts_onto_steps(
+    table: Table, clock: Clock, intervals: Intervals, times: Floats, has_value: NDArray[np.bool_], target: str | None
 ) -> Indices:
-    """Return the minutes that move each row to the clock's own steps, as an hourly value at 00:10 is that of hour 0.
+    """Return the minutes that move each row onto the clock's steps: an hourly value at 00:10 is that of 00:00.
 
     A range says what it covers, and stays. So does a stamp that is on the steps in UTC or in the `target` zone.
     """
-    reading, units = clock.reading, np.gcd(spacing.lengths, 60)
-    if reading.exact or not spacing.is_regular:
+    axis = clock.axis
+    units = np.gcd(intervals.lengths, 60)
+    if axis.exact or not intervals.is_regular:
         return np.zeros_like(units)
-    past = np.rint(spacing.times + reading.minutes - times).astype(np.intp) % units
-    if clock.universal:  # one of the two may be written as 00:59
+    past = np.rint(intervals.times + axis.minutes - times).astype(np.intp) % units
+    if clock.utc_axis:  # one of the two may be written as 00:59
         past[(units > 5) & ((past == 1) | (past == units - 1))] = 0
-    is_wall = clock.universal is None and reading.offsets is None
-    own = (clock.named.zone if clock.named else target) if is_wall else None
+    file_zone = "UTC"
+    if clock.utc_axis is None and axis.offsets is None:
+        file_zone = clock.stated_zone.zone if clock.stated_zone else target or "UTC"
     for zone in ("UTC", target or "UTC"):
-        past[(spacing.times - offset_at(own or "UTC", times[0]) + offset_at(zone, times[0])) % units == 0] = 0
+        past[(intervals.times - offset_at(file_zone, times[0]) + offset_at(zone, times[0])) % units == 0] = 0
     # Empty rows, such as the quarter-hours between hourly prices, only move along with their neighbours.
-    counts = valued & ~spacing.strays
-    past = pd.Series(past).where(counts).ffill().bfill().fillna(0).to_numpy(np.intp)
-    for row in np.flatnonzero(counts & (past > 0))[:1]:
-        stamp, length = clock_label(reading.minutes[row] % DAY), spacing.lengths[row]
+    is_used = has_value & ~intervals.strays
+    past = pd.Series(past).where(is_used).ffill().bfill().fillna(0).to_numpy(np.intp)
+    if (row := first_true(is_used & (past > 0))) is not None:
+        stamp = clock_label(axis.minutes[row] % DAY)
+        length = intervals.lengths[row]
         note(f"{table.source}: stamps such as {stamp} are off the steps of {length} minutes, and are moved onto them.")
     # An end goes to the step that has most of its interval.
-    return np.where((reading.marks == "end") & (2 * past >= units), units, 0) - past
+    return np.where((axis.marks == "end") & (2 * past >= units), units, 0) - past
 
 
-def _ask_if_ends(table: Table, reading: Reading, spacing: Spacing) -> None:
-    first, last = reading.minutes.argmin(), reading.minutes.argmax()
-    if abs(reading.minutes[first] % DAY - spacing.lengths[first]) <= 1 and (reading.minutes[last] + 1) % DAY <= 1:
+def _ask_if_ends(table: Table, axis: TimeAxis, intervals: Intervals) -> None:
+    """Ask for `--stamp` if the times run from one step after midnight to midnight, as ends of intervals do."""
+    first, last = axis.minutes.argmin(), axis.minutes.argmax()
+    if abs(axis.minutes[first] % DAY - intervals.lengths[first]) <= 1 and (axis.minutes[last] + 1) % DAY <= 1:
         cause = "the stamps run from one step after midnight to midnight, so they may mark each interval's end"
-        raise table.fault(f"{cause}. Give --stamp end or start", None, reading.columns[-1], stamp="end")
+        raise table.error(f"{cause}. Give --stamp end or start", None, axis.columns[-1], stamp="end")
 
 
-def _zone_of(table: Table, clock: Clock, times: Floats, starts: Indices, lengths: Indices) -> str:
-    """A zone that has the offsets of the local reading. `times` are in UTC as written, and `starts` the intervals'."""
-    local, day_of = clock.reading, None
-    if clock.universal is None:
+def _infer_zone(table: Table, clock: Clock, times: Floats, starts: Indices, lengths: Indices) -> str:
+    """Return a zone that has the offsets of the local time axis.
+
+    `times` are the rows' stamps in UTC, and `starts` and `lengths` describe their intervals.
+    """
+    local = clock.axis
+    day_of = None
+    if clock.utc_axis is None:
         zones = zones_showing(times, local.minutes - times)
     else:
-        labels = local.minutes - lengths * (local.marks == "end")
+        labels = local.minutes - lengths if local.marks == "end" else local.minutes
         trusted = np.arange(len(starts))
         if local.numbered or local.marks == "end":  # after a clock change, such labels follow no one rule
             day_of = (labels if local.days is None else local.days) // DAY
@@ -118,91 +147,109 @@ def _zone_of(table: Table, clock: Clock, times: Floats, starts: Indices, lengths
     first = next(fitting, None)
     if first is None:
         cause = "no time zone has this file's offsets from UTC. Give --timezone, to say whose days these are"
-        raise table.fault(cause, None, local.columns[0], timezone="UTC")
-    # The offsets cannot show a change at the file's very edge, but a day that is whole only with it does.
+        raise table.error(cause, None, local.columns[0], timezone="UTC")
+    # The offsets cannot show a change at the file's very edge, but a day that is complete only with it does.
     edges = np.array([starts.min(), starts.min() - 1, (starts + lengths).max(), (starts + lengths).max() - 1])
     if not any(changes_anywhere(int(day)) for day in to_local(edges, first) // DAY):
         return first
     return max([first, *fitting], key=lambda zone: np.count_nonzero(np.diff(to_local(edges, zone) // DAY)[::2]))
 
 
-def _from_the_wall(table: Table, clock: Clock, rows: pd.DataFrame, target: str | None, words: str) -> LocalSeries:
-    reading = clock.reading
+def _from_wall_clock(
+    table: Table, clock: Clock, rows: pd.DataFrame, target: str | None, description: str
+) -> LocalSeries:
+    """Return the series for rows that give wall-clock times without offsets."""
+    axis = clock.axis
     rows = rows.assign(minute=rows["start"] - DAY * rows["day"])
-    turns = np.sign(np.diff(rows["start"]))
-    rows = without_overlaps(table, rows[::-1] if turns.sum() < 0 else rows)
-    style = Style(reading.numbered, reading.numbered or reading.marks == "end")
-    named = _meant(table, clock.named, rows, style, target) if clock.named else Named(target) if target else None
-    found = placed(rows, style, named.zone if named else None)
-    rows = rows.assign(elapsed=found.elapsed)
-    for row in rows["row"][(rows["minute"] >= DAY) & rows["value"].notna() & ~rows["day"].isin(found.seen)][:1]:
-        cause = f"the day has more than 24 hours, but {named.zone if named else 'no zone'} "
-        cause += "does not change its clocks then" if named else "changes its clocks then"
-        raise table.fault(cause, table.cells.index[row], reading.columns[-1])
-    rows = once_each(table, rows, ["day", "elapsed"])
-    words += f"in {named.zone if named else 'local time'}" + ", as no zone is stated" * bool(target and not clock.named)
-    if named and target and named.zone != target:
-        if min(np.mean(turns > 0), np.mean(turns < 0)) > 0.2 and any(own.shift < 0 for own in found.seen.values()):
-            raise table.fault("the rows are in no order, so the two of a repeated hour cannot be told apart; sort them")
-        rows["start"] = _instants(table, rows, found, named.zone)
-        return _converted(table, rows, Named(target), f"{words}, converted to {target}")
-    for day in found.ignored:
+    directions = np.sign(np.diff(rows["start"]))
+    rows = without_overlaps(table, rows[::-1] if directions.sum() < 0 else rows)
+    labelling = Labelling(axis.numbered, axis.numbered or axis.marks == "end")
+    if clock.stated_zone:
+        stated: StatedZone | None = _resolve_zone(table, clock.stated_zone, rows, labelling, target)
+    else:
+        stated = StatedZone(target) if target else None
+    day_times = elapsed_times(rows, labelling, stated.zone if stated else None)
+    rows = rows.assign(elapsed=day_times.elapsed)
+    is_past_midnight = (rows["minute"] >= DAY) & rows["value"].notna() & ~rows["day"].isin(day_times.seen)
+    if is_past_midnight.any():
+        row = rows["row"][is_past_midnight].iloc[0]
+        cause = f"the day has more than 24 hours, but {stated.zone if stated else 'no zone'} "
+        cause += "does not change its clocks then" if stated else "changes its clocks then"
+        raise table.error(cause, table.cells.index[row], axis.columns[-1])
+    rows = without_repeated_times(table, rows, ["day", "elapsed"])
+    description += f"in {stated.zone if stated else 'local time'}"
+    if target and not clock.stated_zone:
+        description += ", as no zone is stated"
+    if stated and target and stated.zone != target:
+        is_shuffled = min(np.mean(directions > 0), np.mean(directions < 0)) > 0.2
+        if is_shuffled and any(change.shift < 0 for change in day_times.seen.values()):
+            raise table.error("the rows are in no order, so the two of a repeated hour cannot be told apart; sort them")
+        rows["start"] = _instants(table, rows, day_times, stated.zone)
+        return _converted(table, rows, StatedZone(target), f"{description}, converted to {target}")
+    for day in day_times.ignored:
         note(f"{table.source}: does not show its zone's clock change of {day_label(day)}; its times stand as written.")
-    for day, change in found.seen.items():
-        own = rows["day"] == day
-        rows.loc[own, "start"] = DAY * day + on_the_wall(rows["elapsed"][own].to_numpy(), change).astype(np.intp)
-    zone = Named(target) if target else named
-    is_loose = zone is not None and zone.other is not None
-    return LocalSeries(table.source, _averaged(table, rows), found.seen, zone, words, inferred=is_loose)
+    for day, change in day_times.seen.items():
+        on_day = rows["day"] == day
+        wall_minutes = to_wall_clock(rows["elapsed"][on_day].to_numpy(), change)
+        rows.loc[on_day, "start"] = DAY * day + wall_minutes.astype(np.intp)
+    zone = StatedZone(target) if target else stated
+    inferred = zone is not None and zone.alternative is not None
+    return LocalSeries(table.source, table.member, _averaged(table, rows), day_times.seen, zone, description, inferred)
 
 
-def _meant(table: Table, named: Named, rows: pd.DataFrame, style: Style, target: str | None) -> Named:
-    """Of a name's two meanings, the one that the file's own clock changes speak for."""
-    if named.other is None:
-        return named
-    fixed, changing = sorted((named.zone, named.other), key=lambda zone: not zone.startswith("UTC"))
-    found = placed(rows, style, changing, is_sure=False)
-    if found.seen:
-        return Named(changing)
-    if any(change.shift > 0 for change in found.ignored.values()):
-        return Named(fixed, None, named.is_universal)
+def _resolve_zone(
+    table: Table, stated: StatedZone, rows: pd.DataFrame, labelling: Labelling, target: str | None
+) -> StatedZone:
+    """Return the one of a stated zone's two meanings that the rows' clock changes support."""
+    if stated.alternative is None:
+        return stated
+    fixed, changing = sorted((stated.zone, stated.alternative), key=lambda zone: not zone.startswith("UTC"))
+    day_times = elapsed_times(rows, labelling, changing, is_sure=False)
+    if day_times.seen:
+        return StatedZone(changing)
+    if any(change.shift > 0 for change in day_times.ignored.values()):
+        return StatedZone(fixed, None, stated.is_utc_offset)
     is_summer = any(offset_at(changing, DAY * day) != offset_at(fixed, 0) for day in rows["day"].unique())
-    if target and is_summer and named.zone == fixed and not named.is_universal:
+    if target and is_summer and stated.zone == fixed and not stated.is_utc_offset:
         cause = f"names a winter time, but has summer days. Give --file-timezone {fixed} or {changing}"
-        raise table.fault(cause, None, None, file_timezone=fixed)
-    return named
+        raise table.error(cause, None, None, file_timezone=fixed)
+    return stated
 
 
-def _instants(table: Table, rows: pd.DataFrame, found: Placed, zone: str) -> Indices:
+def _instants(table: Table, rows: pd.DataFrame, day_times: ElapsedTimes, zone: str) -> Indices:
+    """Return the instant at which each row starts, given that the file's wall clock is that of `zone`."""
     instants = np.zeros(len(rows), np.intp)
-    for day, places in rows.groupby("day").indices.items():
-        elapsed, change = rows["elapsed"].to_numpy()[places], change_on(zone, day)
-        if change and day not in found.seen:
-            if change.shift > 0 and day in found.ignored and rows["length"].iloc[places[0]] <= change.shift:
+    for day, positions in rows.groupby("day").indices.items():
+        elapsed = rows["elapsed"].to_numpy()[positions]
+        change = change_on(zone, day)
+        if change and day not in day_times.seen:
+            if change.shift > 0 and day in day_times.ignored and rows["length"].iloc[positions[0]] <= change.shift:
                 cause = (
                     f"has values at {clock_label(change.begin)} on {day_label(day)}, a time that {zone} skips. "
                     "If the file keeps one offset all year, give that, as in --file-timezone UTC+1"
                 )
-                raise table.fault(cause, table.cells.index[rows["row"].iloc[places[0]]], None, file_timezone="UTC")
-            elapsed = since_midnight(elapsed, change)
-        instants[places] = DAY * day + elapsed - offset_at(zone, DAY * day)
+                raise table.error(cause, table.cells.index[rows["row"].iloc[positions[0]]], None, file_timezone="UTC")
+            elapsed = to_elapsed(elapsed, change)
+        instants[positions] = DAY * day + elapsed - offset_at(zone, DAY * day)
     return instants
 
 
-def _converted(table: Table, rows: pd.DataFrame, zone: Named, words: str, inferred: bool = False) -> LocalSeries:
-    """From `rows` that start at instants."""
+def _converted(
+    table: Table, rows: pd.DataFrame, zone: StatedZone, description: str, inferred: bool = False
+) -> LocalSeries:
+    """Return the series on the clock of `zone`, for rows whose `start` is an instant."""
     local = to_local(rows["start"].to_numpy(), zone.zone).astype(np.intp)
     days = np.unique([local // DAY, (local + rows["length"] - 1) // DAY])
     changes = {int(day): change for day in days if (change := change_on(zone.zone, int(day)))}
     sizes = np.gcd(rows["length"].to_numpy(), local % DAY)
     # The clocks must not change within a piece.
-    finest = np.gcd.reduce([60, *(own.shift for own in changes.values())])
+    finest = np.gcd.reduce([60, *(change.shift for change in changes.values())])
     sizes = np.where(np.isin(local // DAY, list(changes)), np.gcd(sizes, finest), sizes)
     rows = split(rows, sizes, table.source)
     rows["start"] = to_local(rows["start"].to_numpy(), zone.zone).astype(np.intp)
-    return LocalSeries(table.source, _averaged(table, rows), changes, zone, words, inferred)
+    return LocalSeries(table.source, table.member, _averaged(table, rows), changes, zone, description, inferred)
 
 
 def _averaged(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    pieces = by_start([rows[["start", "length", "value"]]], table.source)
+    pieces = aggregate_by_start([rows[["start", "length", "value"]]], table.source)
     return pieces[["start", "length"]].assign(value=pieces["sum"] / pieces["count"])

@@ -1,4 +1,7 @@
-"""A series as pieces: each has a `start` on the local clock and a `length`, in minutes, and a `value` that holds."""
+"""This module works with a piecewise-constant series, as a DataFrame with one row for each piece.
+
+A piece has a `start` on the local clock and a `length`, both in minutes, and a `value` that holds throughout it.
+"""
 
 import numpy as np
 import pandas as pd
@@ -9,6 +12,7 @@ from ipdsr.scenarios.times.stamps import DAY
 
 
 def split(pieces: pd.DataFrame, sizes: Indices, source: str) -> pd.DataFrame:
+    """Split each piece into parts of the length that `sizes` gives for it. The parts keep its value."""
     counts = pieces["length"].to_numpy() // sizes
     check_size(source, int(counts.sum()), 1)
     rows = np.repeat(np.arange(len(pieces)), counts)
@@ -18,7 +22,7 @@ def split(pieces: pd.DataFrame, sizes: Indices, source: str) -> pd.DataFrame:
 
 
 def on_one_grid(pieces: pd.DataFrame, source: str) -> pd.DataFrame:
-    """Split until each day's pieces are of one length and start at multiples of it."""
+    """Split the pieces until those of each day have one length, and start at multiples of it."""
     pieces = split(pieces, np.gcd(np.gcd(pieces["length"], pieces["start"]), DAY).to_numpy(), source)
     days, day_of = np.unique(pieces["start"] // DAY, return_inverse=True)
     sizes = np.zeros(len(days), np.intp)
@@ -26,7 +30,10 @@ def on_one_grid(pieces: pd.DataFrame, source: str) -> pd.DataFrame:
     return split(pieces, sizes[day_of], source)
 
 
-def by_start(parts: list[pd.DataFrame], source: str) -> pd.DataFrame:
-    """For each start in any of the `parts`: its `length`, and the `count`, `sum`, `min` and `max` of the values."""
+def aggregate_by_start(parts: list[pd.DataFrame], source: str) -> pd.DataFrame:
+    """Put the `parts` on one grid, and return a row for each start.
+
+    It has the `length`, and the `count`, `sum`, `min` and `max` of the values at that start.
+    """
     groups = on_one_grid(pd.concat(parts), source).groupby("start")
     return groups["value"].agg(["count", "sum", "min", "max"]).assign(length=groups["length"].first()).reset_index()

@@ -1,4 +1,4 @@
-"""One series, cut into scenarios."""
+"""This module defines `Profiles`, one series after it has been cut into scenarios."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,9 +10,18 @@ from ipdsr.arrays import Floats
 
 @dataclass
 class Profiles:
-    """The values by label, in the file's order. `dropped` and `filled` say what was wrong with a day.
+    """Profiles are the values of one series in each scenario, before they are aligned with the other series.
 
-    `hours` is a scenario's length and `start` its time of day, if a clock tells them. Energy is in kWh a step.
+    Attributes:
+        values: Each scenario's values, by its label and in the file's order. Their resolutions may differ.
+        probabilities: Each scenario's probability, if the file gives them.
+        dropped: For each day that is left out, the reason.
+        filled: For each day that was interpolated or fitted to 24 hours, what was done.
+        hours: The length of a scenario, if clock times tell it.
+        start: The hour of the day at which a scenario starts.
+        is_energy: Whether the values are kWh a step.
+        is_dated: Whether the profiles were cut from a time series, so that the labels are dates.
+        is_labelled: Whether the labels come from the file. If not, the scenarios are only numbered.
     """
 
     values: dict[str, Floats] = field(default_factory=dict)
@@ -26,7 +35,11 @@ class Profiles:
     is_labelled: bool = True
 
     def resampled(self, label: str, steps: int, hours: float) -> Floats:
-        """With energy as power. A value holds through its interval, so a longer step gets the mean."""
+        """Return one profile at `steps` steps over `hours` hours, with energy converted to power.
+
+        A value holds throughout its interval, so a shorter step repeats it, and a longer step gets the mean.
+        """
         values = self.values[label]
-        fine, factor = math.lcm(len(values), steps), len(values) / hours if self.is_energy else 1
+        fine = math.lcm(len(values), steps)
+        factor = len(values) / hours if self.is_energy else 1
         return factor * np.repeat(values, fine // len(values)).reshape(steps, -1).mean(axis=1)

@@ -1,4 +1,4 @@
-"""What the user asks of an import."""
+"""This module defines what the user asks of an import."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +8,10 @@ from ipdsr.files.table import FileOptions
 
 @dataclass(frozen=True)
 class Source:
-    """A file, the columns to add up, and the values that its rows must have, by column."""
+    """A source is one file of a series.
+
+    `columns` names the columns to add up. `filters` maps a column's name to the values that a row may have in it.
+    """
 
     path: Path
     columns: tuple[str, ...] = ()
@@ -17,9 +20,11 @@ class Source:
 
 @dataclass(frozen=True)
 class SeriesRequest:
-    """One column of the result. Each field is the option of the same name; `shared_filters` is `--where`.
+    """A series request says where one series, such as the price, comes from and how to read it.
 
-    A series that `is_the_plants` needs a unit. Any other is converted only if one is given.
+    `name` is the series' column in the scenario table, and `shared_filters` is `--where`. The fields from `time` to
+    `peak` are the options of `ipdsr import` with the same names. The plant's series have `needs_unit` set; any other
+    series is converted only if a unit is given.
     """
 
     name: str
@@ -35,12 +40,15 @@ class SeriesRequest:
     labels: str | None = None
     scale: float | None = None
     peak: float | None = None
-    is_the_plants: bool = False
+    needs_unit: bool = False
 
 
 @dataclass(frozen=True)
-class DayRules:
-    """The options that hold for all series, and two values of the config. Without a grid limit, no size is doubted."""
+class ImportRules:
+    """Import rules are the options of `ipdsr import` that hold for all series.
+
+    `step_hours` and `grid_limit` come from the config. Without a grid limit, the plausibility checks are skipped.
+    """
 
     timezone: str | None
     steps: int | None

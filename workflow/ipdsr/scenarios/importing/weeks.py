@@ -1,4 +1,4 @@
-"""Putting days together as weeks, from Monday to Sunday."""
+"""This module joins days into weeks from Monday to Sunday."""
 
 import math
 import re
@@ -8,26 +8,30 @@ import numpy as np
 
 from ipdsr.errors import InputError, listed
 from ipdsr.scenarios.importing.profiles import Profiles
+from ipdsr.scenarios.importing.report import Report
 
-DAYS = 7
+DAYS_IN_WEEK = 7
 
 
-def in_weeks(
-    series: dict[str, Profiles], labels: list[str], report: list[str]
-) -> tuple[dict[str, Profiles], list[str]]:
-    """From the days with these `labels`, which every series has. A week is called by its Monday."""
-    for name, own in series.items():
-        if not np.isclose(own.hours or 24, 24) or own.probabilities:
+def in_weeks(series: dict[str, Profiles], labels: list[str], report: Report) -> tuple[dict[str, Profiles], list[str]]:
+    """Return each series' profiles by week, and the weeks' labels, which are the dates of their Mondays.
+
+    `labels` are the sorted days that every series has. A week that lacks a day is dropped.
+    """
+    for name, profiles in series.items():
+        if not np.isclose(profiles.hours or 24, 24) or profiles.probabilities:
             raise InputError(f"period week: puts equally likely days together, and {name} has other scenarios")
     weeks = {}
     for monday, members in groupby(labels, key=_monday):
-        if len(days := list(members)) == DAYS:
+        if len(days := list(members)) == DAYS_IN_WEEK:
             weeks[monday] = days
         else:
-            report.append(f"dropped the week from Monday {monday}: it has only {len(days)} of its {DAYS} days")
+            report.add_repair(
+                f"dropped the week from Monday {monday}: it has only {len(days)} of its {DAYS_IN_WEEK} days"
+            )
     if not weeks:
         raise InputError(f"period week: no week from Monday to Sunday is complete in {labels[0]} to {labels[-1]}")
-    return {name: _joined(own, weeks) for name, own in series.items()}, list(weeks)
+    return {name: _joined(profiles, weeks) for name, profiles in series.items()}, list(weeks)
 
 
 def _monday(label: str) -> str:
@@ -40,7 +44,7 @@ def _monday(label: str) -> str:
 
 
 def _joined(days: Profiles, weeks: dict[str, list[str]]) -> Profiles:
-    joined = Profiles(hours=24.0 * DAYS, start=days.start, is_dated=days.is_dated)
+    joined = Profiles(hours=24.0 * DAYS_IN_WEEK, start=days.start, is_dated=days.is_dated)
     for monday, labels in weeks.items():
         steps = math.lcm(*(len(days.values[label]) for label in labels))
         joined.values[monday] = np.concatenate([days.resampled(label, steps, 24) for label in labels])

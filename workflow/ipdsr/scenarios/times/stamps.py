@@ -1,4 +1,4 @@
-"""Dates and times in any of the usual spellings. All amounts are minutes."""
+"""This module parses time stamps, which are dates and times in any of the usual spellings, into minutes."""
 
 import datetime
 import functools
@@ -16,7 +16,9 @@ DAY = 1440
 EPOCH = datetime.datetime(1970, 1, 1)
 _MONTHS = "jan|jän feb mar|mär|mrz apr may|mai|maj jun jul aug sep oct|okt nov dec|dez".split()  # noqa: SIM905
 _NAME = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
-_YEAR, _END = r"(?:19|2[012])\d\d", r"(?=$|[ ,t_])"
+_YEAR = r"(?:19|2[012])\d\d"
+_END = r"(?=$|[ ,t_])"
+# Each alternative is one spelling. Its groups start with y, m and d; a and b are the day and month in either order.
 DATE = re.compile(
     r"\s*(?:[a-z]{2,10}[.,]{0,2} )??(?:"
     rf"(?P<y1>\d{{4}})[-/.年](?P<m1>\d\d?)[-/.月](?P<d1>\d\d?)日?{_END}"
@@ -28,10 +30,10 @@ DATE = re.compile(
     rf"|(?P<d6>\d\d?)(?:st|nd|rd|th)?\.?[- ]?(?P<m6>{_NAME}),?[- ]?(?P<y6>\d{{4}}|\d\d){_END})",
     re.IGNORECASE,
 )
-_HALF = r"\s*(?:(?P<half>[ap])\.?m\b\.?)?"
-_CLOCK = re.compile(rf"(?<![\d:+-])(\d{{1,6}})[ab]?:(\d\d)(?::(\d\d)(?:[.,]\d+)?)?{_HALF}", re.IGNORECASE)
+_AM_PM = r"\s*(?:(?P<half>[ap])\.?m\b\.?)?"
+_CLOCK = re.compile(rf"(?<![\d:+-])(\d{{1,6}})[ab]?:(\d\d)(?::(\d\d)(?:[.,]\d+)?)?{_AM_PM}", re.IGNORECASE)
 # Without a colon, digits are a time only after a date, in a range, or with am or pm.
-_SHORT = re.compile(rf"[ ,t_:]*(?:he ?)?(\d\d?)(?:[.h]?(\d\d)(\d\d)?)?(?!\d)(?:[abhx*](?![a-z.]))?{_HALF}", re.I)
+_SHORT = re.compile(rf"[ ,t_:]*(?:he ?)?(\d\d?)(?:[.h]?(\d\d)(\d\d)?)?(?!\d)(?:[abhx*](?![a-z.]))?{_AM_PM}", re.I)
 _SHORT_ALONE = re.compile(r"\d\d?(?:(?:[.h]\d\d)?\s*[-–]\s*\d\d?(?:[.h]\d\d)?|h\d\d)\s*h?|\d\d?\s*[ap]\.?m\.?", re.I)
 _OFFSET = re.compile(r"\s*(?:(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?(?!\S)|\(?(?:z|utc|gmt)\)?(?!\S))", re.IGNORECASE)
 _UNTIL = re.compile(r"(?:\s*\(?[a-z]{3,4}\)?)?\s*(?:[-–~～/]|to|bis)\s*\w.*\d|\s*[-–]\s*\d", re.IGNORECASE)
@@ -41,7 +43,12 @@ _NO_DATE = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01)[ T](?=\d)")
 
 
 class Stamps(NamedTuple):
-    """For each text: its day's start since 1970, the time into that day, and the offset from UTC; NaN if absent."""
+    """Stamps are parsed texts, as arrays of minutes with one entry for each text.
+
+    `day` is the start of the date since 1970, `clock` the time since midnight, and `offset` the offset from UTC. The
+    last two are NaN where a text lacks them. `are_ranges` says that the texts are intervals, such as "04:00-05:00"; the
+    arrays then describe their starts.
+    """
 
     day: Floats
     clock: Floats
@@ -50,23 +57,27 @@ class Stamps(NamedTuple):
 
 
 class StampError(ValueError):
-    """Its arguments are the cause, and the place of the text."""
+    """This error says that a text is no date or time. Its arguments are the cause and the index of the text."""
 
 
 def is_date(text: str) -> bool:
-    found = DATE.match(text)
-    return found is not None and (not found["y1"] or 1900 < int(found["y1"]) <= 2200)
+    """Return whether the text starts with a date."""
+    match = DATE.match(text)
+    return match is not None and (not match["y1"] or 1900 < int(match["y1"]) <= 2200)
 
 
 def clock_minutes(text: str) -> float | None:
-    """The time of day in a text with no date. Of a range, its start counts."""
-    text = text[found.end() :] if (found := _NO_DATE.match(text)) else text
+    """Return the minutes since midnight in a text without a date, or None. Of a range, return its start."""
+    text = text[match.end() :] if (match := _NO_DATE.match(text)) else text
     time = _time(text, bool(_SHORT_ALONE.fullmatch(text)))
     return None if time is None else time[0]
 
 
 def settled_order(texts: Iterable[str]) -> str | None:
-    """'dmy' or 'mdy', if a number above 12 shows it, or the dots of 01.02.2024, which no one writes month first."""
+    """Return "dmy" or "mdy" if the dates show whether the day or the month comes first, or else None.
+
+    A number above 12 shows it. So do the dots of 01.02.2024, which no one writes with the month first.
+    """
     dots = None
     for first, second, between in _days_and_months(texts):
         if max(first, second) > 12:
@@ -76,19 +87,23 @@ def settled_order(texts: Iterable[str]) -> str | None:
 
 
 def needs_order(texts: Sequence[str]) -> bool:
+    """Return whether the dates depend on the order of day and month, and do not show that order."""
     return any(first != second for first, second, _ in _days_and_months(texts)) and not settled_order(texts)
 
 
 def read_stamps(texts: Sequence[str], order: str, dated: bool = True) -> Stamps:
-    """Of texts that all have a date, or else all are times alone."""
+    """Parse texts that all have a date, or that all are clock times alone if `dated` is false.
+
+    `order` is "dmy" or "mdy", for dates such as 01/02/2024. A text that cannot be parsed raises a `StampError`.
+    """
     if dated and (plain := _plain_minutes(texts)) is not None:
         return Stamps(plain - plain % DAY, plain % DAY, np.full(len(plain), np.nan), False)
     rows = []
-    for place, text in enumerate(texts):
+    for index, text in enumerate(texts):
         try:
             rows.append(_stamp(text, order) if dated else _time_alone(text))
         except ValueError as error:
-            raise StampError(f"{text[:60]!r} is not a {'date' if dated else 'clock time'}: {error}", place) from error
+            raise StampError(f"{text[:60]!r} is not a {'date' if dated else 'clock time'}: {error}", index) from error
     day, clock, offset, is_range = np.array(rows, dtype=float).reshape(-1, 4).T
     # In 04:00-05:00 the second part is an offset, unless it keeps step with the first.
     lengths = (-offset - clock) % DAY
@@ -98,18 +113,19 @@ def read_stamps(texts: Sequence[str], order: str, dated: bool = True) -> Stamps:
 
 
 def day_label(day: int) -> str:
-    """From days since 1970."""
+    """Return the date, such as "2024-03-31", for a number of days since 1970."""
     return (EPOCH + datetime.timedelta(days=int(day))).date().isoformat()
 
 
 def clock_label(minutes: float) -> str:
-    """The hours count on past 24."""
-    whole, seconds = divmod(round(60 * minutes), 60)
-    return f"{whole // 60:02}:{whole % 60:02}" + f":{seconds:02}" * bool(seconds)
+    """Return the clock time, such as "14:30", for minutes since midnight. The hours count on past 24."""
+    full_minutes, seconds = divmod(round(60 * minutes), 60)
+    label = f"{full_minutes // 60:02}:{full_minutes % 60:02}"
+    return f"{label}:{seconds:02}" if seconds else label
 
 
 def _plain_minutes(texts: Sequence[str]) -> Floats | None:
-    """All at once, if each is written as 2024-03-31 14:00."""
+    """Parse many texts at once if each is written like 2024-03-31 14:00. Return None otherwise."""
     if len(texts) < 1000 or not pd.Series(texts, dtype="str").str.fullmatch(_PLAIN).all():
         return None
     try:
@@ -119,23 +135,24 @@ def _plain_minutes(texts: Sequence[str]) -> Floats | None:
 
 
 def _days_and_months(texts: Iterable[str]) -> Iterator[tuple[int, int, str]]:
-    """Of the dates that have them before the year."""
-    for found in map(DATE.match, texts):
-        if found and (found["a"] or found["a4"]):
-            yield int(found["a"] or found["a4"]), int(found["b"] or found["b4"]), found["between"]
+    """Yield the first two numbers and their separator, for each date that ends in its year."""
+    for match in map(DATE.match, texts):
+        if match and (match["a"] or match["a4"]):
+            yield int(match["a"] or match["a4"]), int(match["b"] or match["b4"]), match["between"]
 
 
 def _stamp(text: str, order: str) -> tuple[float, float, float, bool]:
-    found = DATE.match(text)
-    if found is None:
+    """Return a text's day, clock time and offset, and whether it is a range."""
+    match = DATE.match(text)
+    if match is None:
         raise ValueError("expected one such as 2024-03-31 14:00")
-    rest = text[found.end() :]
+    rest = text[match.end() :]
     time = _time(rest, True)
     if time is None and re.search(r"\d", rest) and not DATE.search(rest):
         raise ValueError("its time is not understood")
     if time is not None and time[0] > DAY:
         raise ValueError("the time is past 24:00")
-    return _day(found[0], order), *(time or (math.nan, math.nan, False))
+    return _day(match[0], order), *(time or (math.nan, math.nan, False))
 
 
 def _time_alone(text: str) -> tuple[float, float, float, bool]:
@@ -148,14 +165,17 @@ def _time_alone(text: str) -> tuple[float, float, float, bool]:
 
 @functools.lru_cache(1024)
 def _day(text: str, order: str) -> int:
-    found = DATE.match(text)
-    assert found is not None
-    parts = {name[0]: part for name, part in found.groupdict().items() if part and name != "between"}
+    """Return the minutes from 1970 to the start of the date."""
+    match = DATE.match(text)
+    assert match is not None
+    parts = {name[0]: part for name, part in match.groupdict().items() if part and name != "between"}
     if "a" in parts:
         parts["d"], parts["m"] = (parts[name] for name in ("ab" if order == "dmy" else "ba"))
-    year, name = int(parts["y"]), parts["m"][:3].lower()
+    name = parts["m"][:3].lower()
     month = int(name) if name.isdigit() else next(n for n, names in enumerate(_MONTHS, 1) if name in names)
-    year += 0 if len(parts["y"]) == 4 else 2000 if year < 70 else 1900
+    year = int(parts["y"])
+    if len(parts["y"]) != 4:
+        year += 2000 if year < 70 else 1900
     if not 1900 <= year <= 2200:
         raise ValueError("the year is out of range")
     return (datetime.datetime(year, month, int(parts["d"])) - EPOCH).days * DAY
@@ -163,14 +183,22 @@ def _day(text: str, order: str) -> int:
 
 @functools.lru_cache(4096)
 def _time(text: str, may_be_short: bool) -> tuple[float, float, bool] | None:
-    """The first time in `text`, its offset, and whether a range starts with it."""
-    short, found = _SHORT.match(text) if may_be_short else None, _CLOCK.search(text)
-    found = short if short and (not found or found.start() >= short.end()) else found
-    if not found or int(found[2] or 0) > 59:
+    """Return the first clock time in `text`, its offset, and whether it starts a range; or None if there is none.
+
+    With `may_be_short`, digits without a colon count as a time, as in "14" or "1430".
+    """
+    match = _CLOCK.search(text)
+    short = _SHORT.match(text) if may_be_short else None
+    if short and (not match or match.start() >= short.end()):
+        match = short
+    if not match or int(match[2] or 0) > 59:
         return None
-    hours = int(found[1]) % 12 + 12 * (found["half"].lower() == "p") if found["half"] else int(found[1])
+    hours = int(match[1])
+    if match["half"]:
+        hours = hours % 12 + (12 if match["half"].lower() == "p" else 0)
     offset = math.nan
-    if zone := _OFFSET.match(text, found.end()):
-        offset = (60 * int(zone[2]) + int(zone[3] or 0)) * (-1 if zone[1] == "-" else 1) if zone[1] else 0
-    is_range = bool(_UNTIL.match(text, (zone or found).end()))
-    return 60 * hours + int(found[2] or 0) + int(found[3] or 0) / 60, offset, is_range
+    if zone := _OFFSET.match(text, match.end()):
+        sign = -1 if zone[1] == "-" else 1
+        offset = sign * (60 * int(zone[2] or 0) + int(zone[3] or 0))
+    is_range = bool(_UNTIL.match(text, (zone or match).end()))
+    return 60 * hours + int(match[2] or 0) + int(match[3] or 0) / 60, offset, is_range

@@ -1,4 +1,4 @@
-"""From a path to its tables, by the file's content rather than its name."""
+"""This module opens a file as tables. It tells the format from the file's content, not from its name."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
@@ -10,7 +10,7 @@ import pyarrow.parquet
 
 from ipdsr.errors import InputError, listed, note
 from ipdsr.files.archives import GZIP_MARK, LimitError, Unpacking, unpacked, without_gz
-from ipdsr.files.table import MAX_CELLS, FileOptions, Table, as_text, check_size, folded
+from ipdsr.files.table import MAX_CELLS, FileOptions, Table, as_text, check_size, normalised
 from ipdsr.files.text_files import read_text
 
 OTHER_FORMATS = {
@@ -21,7 +21,10 @@ TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".zip")
 
 
 def open_tables(path: Path, options: FileOptions, key: str | None = None, labels: tuple[str, ...] = ()) -> list[Table]:
-    """One table a sheet or packed file, without empty rows. `key` and `labels` are those of `read_text`."""
+    """Return the file's tables without their empty rows: one for each sheet or packed file.
+
+    `key` and `labels` help to read text files; `read_text` describes them.
+    """
     opener = _Opener(key, labels, Unpacking(str(path), "; use plain CSV or Parquet"))
     try:
         tables = opener.tables(path, str(path), options)
@@ -33,23 +36,26 @@ def open_tables(path: Path, options: FileOptions, key: str | None = None, labels
     return tables
 
 
-def open_headed(path: Path, options: FileOptions, key: str, labels: tuple[str, ...] = ()) -> Table:
-    """The file's one table that has a column `key`."""
+def open_table_with(path: Path, options: FileOptions, key: str, labels: tuple[str, ...] = ()) -> Table:
+    """Return the file's only table that has a column `key`, with that header as its column names."""
     tables = open_tables(path, options, key, labels)
-    found = [table for table in (under_header(table, key) for table in tables) if table]
-    if not found:
-        first = ", ".join(filter(None, tables[0].names or tables[0].top()[0]))[:200]
+    headed = [table for table in (under_header(table, key) for table in tables) if table]
+    if not headed:
+        first = ", ".join(filter(None, tables[0].names or tables[0].top_rows()[0]))[:200]
         raise InputError(f"{path}: header: no column '{key}'; the file starts with: {first}")
-    return only_one(path, chosen(tables, found, f"it has no column '{key}'"), f"have a column '{key}'")
+    return single_table(path, select_tables(tables, headed, f"it has no column '{key}'"), f"have a column '{key}'")
 
 
-def chosen(tables: list[Table], fitting: list[Table], lack: str) -> list[Table]:
-    """The fitting tables that are visible, or else the hidden ones. Each other one is named, with its `lack`."""
+def select_tables(tables: list[Table], fitting: list[Table], reason: str) -> list[Table]:
+    """Return the `fitting` tables that are visible, or the hidden ones if none is visible.
+
+    A note names each of the other `tables`, and gives `reason` for not reading it.
+    """
     used = [table for table in fitting if not table.hidden] or fitting
     sources = {table.source for table in used}
     for table in tables:
         if table.source not in sources:
-            note(f"{table.source}: not read, as {'it is hidden' if table.hidden else lack}.")
+            note(f"{table.source}: not read, as {'it is hidden' if table.hidden else reason}.")
         elif table.hidden:
             note(f"{table.source}: this sheet is hidden, and is read because no visible one fits. Is it up to date?")
     for table in used:
@@ -58,21 +64,25 @@ def chosen(tables: list[Table], fitting: list[Table], lack: str) -> list[Table]:
     return used
 
 
-def only_one(path: Path, tables: list[Table], likeness: str) -> Table:
+def single_table(path: Path, tables: list[Table], predicate: str) -> Table:
+    """Return the only table, or ask the user to choose. `predicate` says in that message what the tables share."""
     if len(tables) > 1:
-        names = listed(table.source.rpartition(" '")[2][:-1] for table in tables)
+        names = listed(table.member for table in tables)
         option = tables[0].options.prefix + "sheet"
-        raise InputError(f"{path}: {len(tables)} sheets or files {likeness}: {names}. Choose one with {option}")
+        raise InputError(f"{path}: {len(tables)} sheets or files {predicate}: {names}. Choose one with {option}")
     return tables[0]
 
 
 @dataclass(frozen=True)
 class _Opener:
+    """An opener reads one file, and calls itself for each file that is packed in it."""
+
     key: str | None
     labels: tuple[str, ...]
     unpacking: Unpacking
 
     def tables(self, path: Path, source: str, options: FileOptions, depth: int = 1) -> list[Table]:
+        """Return the tables in the file at `path`. `depth` is 1, plus the number of archives round it."""
         with path.open("rb") as file:
             start = file.read(8)
         for mark, kind in OTHER_FORMATS.items():
@@ -97,41 +107,45 @@ class _Opener:
         return [read_text(path, source, options, self.key, self.labels)] if start else []
 
     def _members(self, path: Path, source: str, names: list[str], options: FileOptions, depth: int) -> list[Table]:
-        """The option for a sheet may also name a packed file."""
-        wanted = folded(options.sheet or "/")
-        named = {name for name in names if wanted in map(folded, (name, PurePath(name).name, without_gz(name).stem))}
+        """Return the tables of a zip archive's members. The option for a sheet may name one member instead."""
+        wanted = normalised(options.sheet or "/")
+        named = {
+            name for name in names if wanted in map(normalised, (name, PurePath(name).name, without_gz(name).stem))
+        }
         tables: list[Table] = []
-        cells, inner = 0, replace(options, sheet=None) if named else options
+        cells = 0
+        member_options = replace(options, sheet=None) if named else options
         for name, copy in unpacked(path, source):
-            member = f"{source}, file {name!r}"
+            member_source = f"{source}, file {name!r}"
             if named and name not in named:
-                note(f"{member}: not read, as another is chosen.")
+                note(f"{member_source}: not read, as another is chosen.")
                 continue
             try:
-                own = self.tables(copy, member, inner, depth + 1)
+                member_tables = self.tables(copy, member_source, member_options, depth + 1)
             except InputError as error:
                 if isinstance(error, LimitError) or without_gz(name).suffix.lower() in TABLE_ENDINGS:
                     raise
                 note(f"{error}. It is left out.")
                 continue
-            tables += own
-            cells += sum(table.cells.size for table in own)
+            tables += [replace(table, member=table.member or name) for table in member_tables]
+            cells += sum(table.cells.size for table in member_tables)
             if cells > MAX_CELLS:
                 raise LimitError(f"{source}: has more than the limit of {MAX_CELLS:,} cells")
         return tables
 
 
 def under_header(table: Table, key: str) -> Table | None:
-    """The table below its first row that has `key` and another name."""
+    """Return the table under the first row that has `key` and another name, or None if it has no such row."""
     if table.names:
-        return table if key in map(folded, table.names) else None
-    for position, row in enumerate(table.top()):
-        if key in map(folded, row) and sum(map(bool, row)) > 1:
+        return table if key in map(normalised, table.names) else None
+    for position, row in enumerate(table.top_rows()):
+        if key in map(normalised, row) and sum(map(bool, row)) > 1:
             return table.below(position + 1, row)
     return None
 
 
 def frame_table(frame: pd.DataFrame, source: str, options: FileOptions) -> Table:
+    """Return a DataFrame as a table. A time index and named index levels become columns."""
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None and "time" not in frame.columns:
         frame = frame.rename_axis("time")
     if any(name is not None for name in frame.index.names):
@@ -148,7 +162,7 @@ def _read_parquet(path: Path, source: str, options: FileOptions, labels: tuple[s
         with path.open("rb") as file:
             metadata = pyarrow.parquet.read_metadata(file)
             check_size(source, metadata.num_rows, metadata.num_columns)
-            repeating = [name for name in metadata.schema.names if folded(name) in labels]
+            repeating = [name for name in metadata.schema.names if normalised(name) in labels]
             content = pyarrow.parquet.ParquetFile(file, read_dictionary=repeating).read(use_threads=False)
         frame = content.to_pandas(split_blocks=True, self_destruct=True)
     except InputError:

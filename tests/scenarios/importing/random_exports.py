@@ -1,4 +1,4 @@
-"""Known series, written in random combinations of what operators do. It shares no code with the reader."""
+"""This module writes known series in random combinations of operators' habits. It shares no code with the reader."""
 
 import zipfile
 from dataclasses import dataclass
@@ -44,7 +44,11 @@ UNITS = {"kW": 1, "MW": 1000, "kWh": 1, "MWh": 1000}
 
 @dataclass
 class Export:
-    """`days` has the kW of each local day, with the mean for a repeated time and NaN for a skipped one."""
+    """An export is the arguments that import some files, together with the result to expect.
+
+    `days` has the kW of each local day, with the mean for a repeated time and NaN for a skipped one. `changing` has the
+    days with a clock change, and `choices` the random choices that made the files.
+    """
 
     arguments: list[str]
     days: dict[str, np.ndarray]
@@ -59,7 +63,7 @@ def random_export(seed):
         return options[random.integers(len(options))]
 
     zone, stamp, unit = pick(*DAYS), pick(*STAMPS), pick(*UNITS)
-    minutes = 60 if stamp == "hour alone" else 15 if stamp == "hour and part" else pick(60, 60, 30, 15)
+    minutes = {"hour alone": 60, "hour and part": 15}.get(stamp) or pick(60, 60, 30, 15)
     first = pd.Timestamp(pick(*DAYS[zone])) - pd.Timedelta(days=pick(0, 1, 2))
     edges = [(first + pd.Timedelta(days=days)).tz_localize(zone, nonexistent="shift_forward") for days in (0, 3)]
     starts = pd.date_range(*edges, freq=f"{minutes}min", inclusive="left")
@@ -76,31 +80,36 @@ def random_export(seed):
         "days of": pick(None, None, zone, "UTC", "Europe/Berlin"),
         "order": pick(1, 1, -1),
         "delimiter": pick(",", ";", "\t", "|"),
-        "places": pick(1, 1, 2),
+        "areas": pick(1, 1, 2),
         "total": pick(False, True),
         "file": pick("csv", "csv", "zip", "daily", "zip of days", "xlsx", "utf-16"),
         "fit": pick(False, True),
         "told": pick(True, True, True, False),
     }
     columns, options = _time_columns(starts, choices)
-    cells = [NUMBERS[choices["number"]](value) + f" {unit}" * (choices["unit in"] == "cells") for value in written]
-    frame = pd.DataFrame({**columns, "Demand" + f" ({unit})" * (choices["unit in"] == "header"): cells})
-    title = [f"Values in {unit}"] * (choices["unit in"] == "title")
+    suffix = f" {unit}" if choices["unit in"] == "cells" else ""
+    cells = [NUMBERS[choices["number"]](value) + suffix for value in written]
+    header = f"Demand ({unit})" if choices["unit in"] == "header" else "Demand"
+    frame = pd.DataFrame({**columns, header: cells})
+    title = [f"Values in {unit}"] if choices["unit in"] == "title" else []
     is_local = "utc" not in stamp and "offset" not in stamp
     if is_local and choices["zone in"] == "header" and stamp not in ("across", "year, month, day"):
         frame = frame.rename(columns={frame.columns[0]: f"{frame.columns[0]} ({NAMES.get(zone, zone)})"})
+    elif is_local and choices["zone in"] == "option":
+        options += ["--file-timezone", zone]
     elif is_local and choices["zone in"] != "nowhere":
-        title += [f"All times are {NAMES.get(zone, zone)}"] * (choices["zone in"] != "option")
-        options += ["--file-timezone", zone] * (choices["zone in"] == "option")
+        title.append(f"All times are {NAMES.get(zone, zone)}")
     elif is_local and choices["days of"]:
         choices["days of"] = zone  # nothing tells the reader any other
     files, words = _write(frame.set_axis(starts.date), title, unit, choices)
-    options += ["--unit", unit] * (choices["unit in"] == "option")
+    if choices["unit in"] == "option":
+        options += ["--unit", unit]
     options += ["--date-order", "mdy" if choices["date"].startswith("%m") else "dmy"]
     options = options if choices["told"] or "--file-timezone" in options or "--stamp" in options else []
-    options += ["--timezone", choices["days of"]] * bool(choices["days of"]) + ["--clock-change", "fit"] * choices[
-        "fit"
-    ]
+    if choices["days of"]:
+        options += ["--timezone", choices["days of"]]
+    if choices["fit"]:
+        options += ["--clock-change", "fit"]
     kilowatts = written * UNITS[unit] * (60 / minutes if unit.endswith("h") else 1)
     days, changing = _true_days(starts, kilowatts, minutes, choices["days of"] or ("UTC" if stamp == "utc" else zone))
     return Export(["--load", *files, *words, *options], days, changing, choices)
@@ -118,7 +127,7 @@ def _time_columns(starts, choices):
         "range": {"MTU": starts.strftime(full) + " - " + ends.strftime(full)},
         "two columns": {"Date": dates, "Time": starts.strftime("%H:%M")},
         "start and end": {"From": starts.strftime(full), "To": ends.strftime(full)},
-        "digits": {"Time": starts.strftime("%Y%m%d%H" + "%M" * (choices["minutes"] < 60))},
+        "digits": {"Time": starts.strftime("%Y%m%d%H%M" if choices["minutes"] < 60 else "%Y%m%d%H")},
         "hour alone": {"Time": starts.strftime("%Y-%m-%dT%H")},
         "offset": {"Time": starts.strftime("%Y-%m-%dT%H:%M%z")},
         "end with offset": {"End": [time.isoformat() for time in ends]},
@@ -134,17 +143,18 @@ def _time_columns(starts, choices):
     }[choices["stamp"]]
     if choices["stamp"] == "named offsets" and set(starts.strftime("%Z")) in ({"CET", "CEST"}, {"EST", "EDT"}):
         columns = {"Time": starts.strftime(full), "Time Zone": starts.strftime("%Z")}
-    return {name: list(cells) for name, cells in columns.items()}, ["--stamp", "end"] * (choices["stamp"] == "end")
+    options = ["--stamp", "end"] if choices["stamp"] == "end" else []
+    return {name: list(cells) for name, cells in columns.items()}, options
 
 
 def _write(frame, title, unit, choices):
-    """The files, and the words that follow them."""
+    """Write the files. Return their names, and the arguments that follow those on the command line."""
     words = ["Demand"]
     if choices["stamp"] == "across":
         frame, words = frame.set_index([frame.index, "Date", "Period"]).iloc[:, 0].unstack().reset_index(1), []
     if choices["unit in"] == "column":
         frame["Unit"] = unit
-    if choices["places"] == 2:
+    if choices["areas"] == 2:
         both = [
             frame.assign(Area="BZN|A"),
             frame.assign(Area="BZN|B", **{name: "1" for name in frame if "Dem" in str(name)})
@@ -160,7 +170,8 @@ def _write(frame, title, unit, choices):
         rows = [*([line, *[""] * (part.shape[1] - 1)] for line in title), list(part), *part.to_numpy().tolist()]
         if choices["unit in"] == "row":
             rows.insert(len(title) + 1, [unit if name == "Demand" else "" for name in part])
-        rows += [["Total", *["7"] * (part.shape[1] - 1)]] * choices["total"]
+        if choices["total"]:
+            rows.append(["Total", *["7"] * (part.shape[1] - 1)])
         files.append(f"part{number}.{'xlsx' if choices['file'] == 'xlsx' else 'csv'}")
         table = pd.DataFrame(rows, dtype=object)
         if choices["file"] == "xlsx":
@@ -177,7 +188,7 @@ def _write(frame, title, unit, choices):
 
 
 def _true_days(starts, kilowatts, minutes, zone):
-    """In quarter-hours; only whole days."""
+    """Return the complete days in quarter-hours, and those of them that have a clock change."""
     times = pd.date_range(starts[0], periods=len(starts) * minutes // 15, freq="15min").tz_convert(zone)
     series = pd.Series(np.repeat(kilowatts, minutes // 15), times.tz_localize(None))
     quarter = pd.Timedelta(minutes=15)
@@ -188,5 +199,6 @@ def _true_days(starts, kilowatts, minutes, zone):
             days[str(date)] = (
                 day.groupby(level=0).mean().reindex(pd.date_range(date, periods=96, freq="15min")).to_numpy()
             )
-            changing |= {str(date)} if len(day) != 96 else set()
+            if len(day) != 96:
+                changing.add(str(date))
     return days, changing

@@ -1,4 +1,7 @@
-"""A table's clock, labels and leftovers. At a flat price the battery is idle: 500 kW at 100 cost 50 an hour."""
+"""These tests check how a table's clock times, labels and extra rows are interpreted.
+
+Costs are easy to work out, since the battery is idle at a flat price: 500 kW at 100 per MWh cost 50 an hour.
+"""
 
 import zipfile
 from decimal import Decimal
@@ -59,7 +62,7 @@ def test_the_clock_gives_the_order_and_the_length_of_the_steps(case):
         assert ipdsr.evaluate(again, load).summary["mean"] == pytest.approx(load.sum() / 10)
 
 
-def test_scenarios_on_their_own_dates_in_any_order_of_rows():
+def test_scenarios_on_different_dates_in_any_order_of_rows():
     nights = [
         day(hours(f"2024-0{month}-01 22:00", 4), scenario=month, net_load=np.arange(4) + month) for month in (1, 7)
     ]
@@ -80,7 +83,7 @@ def test_a_missing_hour_does_not_start_the_scenario(steps):
 
 
 @pytest.mark.parametrize(
-    ("table", "stated", "cost", "said"),
+    ("table", "stated", "cost", "expected"),
     [
         (CLOCKS["office hours"], 2, 1000, "though 1 h by the table's clock"),
         (day(range(10)), None, 1200, "10 steps are taken for one day"),
@@ -90,22 +93,21 @@ def test_a_missing_hour_does_not_start_the_scenario(steps):
         (day(net_load=0.5), None, 1.2, "far from the plant's grid limit"),
     ],
 )
-def test_the_plant_says_what_it_assumes_and_leaves_out(table, stated, cost, said):
+def test_the_plant_says_what_it_assumes_and_leaves_out(table, stated, cost, expected):
     summary = ipdsr.solve(table, config={"scenarios": {"step_hours": stated}}).summary
     assert summary["mean"] == pytest.approx(cost)
-    assert [said in text for text in summary["notes"]] == [True] * bool(said)
+    assert [expected in text for text in summary["notes"]] == ([True] if expected else [])
 
 
 def test_a_command_prints_each_note_once():
     day(weight=1.0).to_csv("in.csv")
     _, output, errors = command("solve", "in.csv")
-    assert [(output + errors).count(text) for text in ("not 'weight'", "call it 'probability'", "column 1 has no")] == [
-        1
-    ] * 3
+    notes = ("not 'weight'", "call it 'probability'", "column 1 has no")
+    assert [(output + errors).count(text) for text in notes] == [1, 1, 1]
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "expected"),
     [
         (f"My days,2024,draft\n{HEAD}\na,0,100,500\na,1,100,500", "'My days, 2024, draft'"),
         (f"{HEAD}\n,,ct/kWh,MW\na,0,10,0.5\na,1,10,0.5", "'net_load' is converted: MW, to kW"),
@@ -118,11 +120,11 @@ def test_a_command_prints_each_note_once():
     ],
     ids=range(8),
 )
-def test_titles_units_and_totals(text, said, caplog):
+def test_titles_units_and_totals(text, expected, caplog):
     with zipfile.ZipFile("days.zip", "w") as archive:
         archive.writestr("days.csv", text)
     assert mean(written("days.csv", text)) == mean("days.zip") == pytest.approx(1200)
-    assert said in caplog.text
+    assert expected in caplog.text
 
 
 def test_a_scenario_may_be_called_total():
@@ -138,10 +140,10 @@ def test_labels_and_probabilities_alone_are_a_table_but_not_the_plants():
         ipdsr.solve(file)
 
 
-@pytest.mark.parametrize(("name", "place", "value"), [("load", 1, 7e5), ("wind", 4099, -7e5)])
-def test_the_peak_of_any_scenario_is_checked(name, place, value):
+@pytest.mark.parametrize(("name", "scenario", "value"), [("load", 1, 7e5), ("wind", 4099, -7e5)])
+def test_the_peak_of_any_scenario_is_checked(name, scenario, value):
     values = np.full((4100, 2), 300.0)
-    values[place, 1] = value
+    values[scenario, 1] = value
     assert [text[:25] for text in doubts(ipdsr.read({name: values}), 1000)] == [f"{name} peaks at 700,000 kW,"]
 
 
@@ -166,7 +168,7 @@ def test_hidden_sheets_rows_and_columns_are_named(caplog):
     book["new"].row_dimensions[3].hidden = book["new"].column_dimensions["C"].hidden = True
     book.save("in.xlsx")
     assert mean("in.xlsx") == pytest.approx(1200)
-    assert all(said in caplog.text for said in ("'old': not read, as it is hidden", "row 3", "column C"))
+    assert all(expected in caplog.text for expected in ("'old': not read, as it is hidden", "row 3", "column C"))
     assert mean("in.xlsx", config={"scenarios": {"sheet": "old"}}) == pytest.approx(3600)
     workbook(new=day().rename(columns={"scenario": "case"}), old=day()).save("in.xlsx")
     ipdsr.read("in.xlsx")
