@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-from ipdsr.replication.jobs.hosting import conda_environment, plan_for
+from ipdsr.replication.jobs.snakemake_host import conda_environment, plan_for
 from ipdsr.replication.jobs.public_plan import PublicPlan
 
 min_version("9.1.5")

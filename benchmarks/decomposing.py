@@ -14,7 +14,7 @@ import ipdsr
 from benchmarks.measuring import Row, timed
 from ipdsr.models.opening import open_problem
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.highs import HighsSolver

@@ -10,7 +10,7 @@ import numpy as np
 import ipdsr
 from benchmarks.decomposing import STOPPED
 from benchmarks.measuring import Row, timed
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 
 GAP = 1e-4
 BLOCK_DAYS, MOST_SHIFTED_DAYS = 5, 21

@@ -15,11 +15,11 @@ from benchmarks.measuring import Row, timed
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.methods.ipdsr.method import select_representatives
-from ipdsr.replication.jobs.warming import warm_up
+from ipdsr.replication.jobs.warm_up import warm_up
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.scenarios.writing import write_scenarios
-from ipdsr.settings.whole import load_settings
+from ipdsr.scenarios.table_writer import write_scenarios
+from ipdsr.settings.settings import load_settings
 
 FLAT_OFFER = np.full(96, 300.0)
 NO_BOUND = {"reduction": {"bound": False}}
@@ -97,7 +97,7 @@ def write_large_table(file: str) -> Row:
     import pyarrow as pa
     import pyarrow.csv
 
-    from ipdsr.scenarios.writing import to_frame
+    from ipdsr.scenarios.table_writer import to_frame
 
     scenarios = synthesise(100_000, 0)
     if file.endswith(".csv"):  # pandas would take a minute

@@ -13,7 +13,7 @@ from ipdsr.models.smps.instance import Instance
 from ipdsr.models.smps.laws import all_scenarios
 from ipdsr.models.smps.locating import locate
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.solvers.pyomo_solvers import to_pyomo
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import ipdsr
 from benchmarks.measuring import Row, timed
 from ipdsr.models.opening import open_problem
-from ipdsr.replication.jobs.warming import warm_up
+from ipdsr.replication.jobs.warm_up import warm_up
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.solvers.highs import HighsSolver
 

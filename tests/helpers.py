@@ -10,7 +10,7 @@ from ipdsr.commands.main import main
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

@@ -41,7 +41,7 @@ def correlation(first: Floats, second: Floats) -> float:
 
 
 def main() -> None:
-    from ipdsr.scenarios.reading import read_scenarios
+    from ipdsr.scenarios.table_reader import read_scenarios
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", help="a scenario table of real days with load, price and wind")

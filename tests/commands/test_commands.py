@@ -12,7 +12,7 @@ import ipdsr
 from helpers import EXAMPLES, command, refused, written
 from ipdsr.commands.main import main
 from ipdsr.errors import InputError
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.plots.reduction import plot_reduction
 from ipdsr.risk import Risk
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from helpers import EXAMPLES, ROOT
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.config import load_config
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)

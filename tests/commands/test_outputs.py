@@ -13,7 +13,7 @@ import pytest
 from helpers import EXAMPLES, ROOT, command, refused, written
 from ipdsr.commands.outputs import output_names
 from ipdsr.errors import InputError
-from ipdsr.files.writing import check_writable
+from ipdsr.files.output import check_writable
 from models.python.shops import TABLE, shop
 
 COMMANDS = [["solve"], ["reduce", "-k", 2], ["evaluate", "--decision", "given.csv"]]
@@ -90,7 +90,7 @@ def test_a_signal_leaves_all_files_or_none(number, step, left):
     """It comes before the files move, or between their moves."""
     script = f"""
 import os, signal
-from ipdsr.files.writing import staged_folder
+from ipdsr.files.output import staged_folder
 signal.signal(signal.SIGINT, signal.default_int_handler)
 real = os.{step}
 os.{step} = lambda *given: (real(*given), signal.raise_signal({int(number)}))

@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from helpers import ROOT, refused, written
-from ipdsr.replication.jobs.locking import lock_folder
-from ipdsr.settings.loading import load_config
+from ipdsr.replication.jobs.folder_lock import lock_folder
+from ipdsr.settings.config import load_config
 
 RUN = ["-m", "ipdsr", "run"]
 SNAKEMAKE = ["-m", "snakemake", "--snakefile", ROOT / "Snakefile"]

@@ -20,7 +20,7 @@ import pytest
 import ipdsr
 from helpers import EXAMPLES, ROOT, written
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.config import load_config
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.solvers.highs import HighsSolver
 
@@ -163,8 +163,8 @@ def test_a_reducing_job_loads_no_library_that_it_does_not_use():
     """Each takes from a third of a second to two, in every such job."""
     script = ROOT / "workflow/scripts/reduce_scenarios.py"
     code = f"""import runpy, sys
-from ipdsr.settings.whole import Settings
-from ipdsr.settings.loading import with_defaults
+from ipdsr.settings.settings import Settings
+from ipdsr.settings.config import with_defaults
 runpy.run_path({str(script)!r})["warm_up"](Settings.of(with_defaults({{}})), ["ipdsr"])
 print(*sorted({{"pandas", "pyomo", "sklearn", "matplotlib", "highspy"}} & set(sys.modules)))"""
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.split() == [b"highspy"]

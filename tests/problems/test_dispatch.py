@@ -13,7 +13,7 @@ from helpers import EXAMPLES, command, days
 from ipdsr.errors import InputError
 from ipdsr.plots.dispatch import plot_second_stage
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.scenarios.writing import to_frame
+from ipdsr.scenarios.table_writer import to_frame
 from models.python.shops import DEMANDS, TABLE, shop
 from models.smps import instances
 

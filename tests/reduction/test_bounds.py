@@ -8,7 +8,7 @@ import pytest
 
 import ipdsr
 from ipdsr.models.opening import open_problem
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.search import Effort
 from models.smps.instances import Drawn
 

@@ -10,10 +10,10 @@ from sklearn.mixture import GaussianMixture
 
 from helpers import method_settings, plant
 from ipdsr.reduction.features import flat, nearest_to_means, representatives, standardised
+from ipdsr.reduction.kmeans_seeds import spread_seeds
 from ipdsr.reduction.methods import gaussian_mixture, hierarchical, kmeans
 from ipdsr.reduction.methods.kmeans_dtw import method as kmeans_dtw
 from ipdsr.reduction.methods.kmeans_dtw.warping import warped_distances, warped_mean
-from ipdsr.reduction.seeding import spread_seeds
 from ipdsr.scenarios.synthesis import synthesise
 
 with warnings.catch_warnings():

@@ -9,7 +9,7 @@ from helpers import NO_STORAGE, by_definition, command, days, refused
 from ipdsr.errors import InputError
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.scenarios.writing import to_frame
+from ipdsr.scenarios.table_writer import to_frame
 from models.python.shops import shop
 
 LOAD, PRICE, WIND = synthesise(16, 5, 4).series.values()

@@ -8,7 +8,7 @@ from helpers import EXAMPLES, NO_STORAGE, by_definition, days
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.scenarios.writing import to_frame
+from ipdsr.scenarios.table_writer import to_frame
 
 LOAD, PRICE, WIND = synthesise(21, 3, 4).series.values()
 QUICK = {"reduction": {"iterations": 2, "pdsr": {"exact_limit": 0}}}

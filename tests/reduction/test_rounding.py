@@ -11,7 +11,7 @@ from ipdsr.problems.problem import solve_all
 from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.replication.jobs.records import benchmark_on
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.solvers.highs import HINT_OPTIONS
 
 

@@ -12,11 +12,11 @@ import yaml
 
 import ipdsr
 from helpers import command
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.replication.evaluation.indices import reduction_row
 from ipdsr.scenarios.archive import load_archive
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.config import load_config
 from release import recording
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))

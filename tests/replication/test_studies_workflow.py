@@ -10,7 +10,7 @@ import yaml
 
 import ipdsr
 from helpers import EXAMPLES, ROOT
-from ipdsr.scenarios.forecast_errors import round_a_forecast
+from ipdsr.scenarios.forecast_errors import sample_forecast_errors
 from replication.test_workflow import planned, run
 
 pytestmark = pytest.mark.xdist_group("studies")
@@ -42,7 +42,7 @@ def table(folder, name):
 
 
 def test_a_cell_of_the_map_is_what_the_library_gives(folder):
-    days = dict(round_a_forecast(20, 4, 0.9, 4).series)
+    days = dict(sample_forecast_errors(20, 4, 0.9, 4).series)
     days["load"] = days["load"] / 2
     optimum, reduced = ipdsr.solve(days).objective, ipdsr.reduce(days, 3, "km-e", seed=4).objective
     row = table(folder, "regime_gaps").query("load_scale == 0.5 and method == 'km-e'").iloc[0]

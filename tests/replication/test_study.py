@@ -9,9 +9,9 @@ import ipdsr
 from helpers import EXAMPLES
 from ipdsr.plots.style import save_figure
 from ipdsr.replication.figures.study import study_figures
+from ipdsr.replication.jobs.job_context import job_settings
 from ipdsr.replication.jobs.plan import Plan
 from ipdsr.replication.jobs.records import benchmark_record, problem_on
-from ipdsr.replication.jobs.running import job_settings
 from ipdsr.replication.jobs.study_runs import study_rows
 from ipdsr.replication.tables.study_tables import study_tables
 from ipdsr.scenarios.synthesis import synthesise

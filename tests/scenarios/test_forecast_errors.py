@@ -9,7 +9,7 @@ from ipdsr.replication.jobs.plan import Plan
 from ipdsr.replication.jobs.samples import make_sample, synthetic_sample
 from ipdsr.scenarios import forecast_errors
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 
 
 def sample(count, seed=0, **scenarios):

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import ipdsr
 from helpers import EXAMPLES, command
 from ipdsr.scenarios.decisions import read_decision
-from ipdsr.scenarios.writing import write_scenarios
-from ipdsr.settings.loading import load_config
+from ipdsr.scenarios.table_writer import write_scenarios
+from ipdsr.settings.config import load_config
 
 TABLE = b"scenario,step,price,net_load,probability\na,0,1.5,2,0.5\na,1,3,4,0.5\nb,0,5,6,0.5\nb,1,7,8,0.5\n"
 SERIES = b"Time (CET),zone,price\n" + b"".join(

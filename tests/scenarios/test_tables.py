@@ -15,7 +15,7 @@ import ipdsr
 from helpers import written
 from ipdsr.errors import InputError
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.scenarios.writing import write_scenarios
+from ipdsr.scenarios.table_writer import write_scenarios
 
 CLEAN = (
     "scenario,step,price,wind,load\nMärz 1,0,1234.5,0,10\nMärz 1,1,-2.25,5,20\n"

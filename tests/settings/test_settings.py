@@ -6,8 +6,8 @@ import pytest
 
 import ipdsr
 from helpers import days
-from ipdsr.settings import loading
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings import config as config_module
+from ipdsr.settings.settings import load_settings
 
 
 def test_settings_cannot_be_changed():
@@ -22,6 +22,6 @@ def test_settings_cannot_be_changed():
 
 
 def test_a_call_checks_its_config_once():
-    with mock.patch.object(loading, "_schema_faults", wraps=loading._schema_faults) as check:
+    with mock.patch.object(config_module, "_schema_faults", wraps=config_module._schema_faults) as check:
         ipdsr.reduce(days([[1], [2], [3]], 5), 2, "random", config={"risk": {"weight": 1}}, seed=3)
     assert check.call_count == 1

@@ -13,7 +13,7 @@ from ipdsr.errors import SolverError
 from ipdsr.models.opening import open_problem
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.group_bound import group_subproblem_bound
 from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.search import Effort

@@ -16,9 +16,9 @@ from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InfeasibleError, InputError, listed
 from ipdsr.inputs import FilePath, Inputs, Scenarios, read_table
 from ipdsr.problems.problem import FullProblem, finite_objective, solve_all
-from ipdsr.reduction.bounding import reduce_and_bound
-from ipdsr.reduction.closing import Closing, fit_for_gap
-from ipdsr.reduction.keeping import kept_places
+from ipdsr.reduction.bound_search import reduce_and_bound
+from ipdsr.reduction.gap_reduction import ReductionToGap, settings_for_gap
+from ipdsr.reduction.kept_scenarios import kept_indices
 from ipdsr.reduction.methods.registry import WITHOUT_DRAWS, method_file
 from ipdsr.reduction.selection import Method
 from ipdsr.results import (
@@ -30,10 +30,10 @@ from ipdsr.results import (
     with_notes,
     with_recourse,
 )
-from ipdsr.scenarios.decisions import in_order, read_decision
+from ipdsr.scenarios.decisions import read_decision, values_in_order
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.loading import ConfigSource
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.config import ConfigSource
+from ipdsr.settings.settings import load_settings
 from ipdsr.solving.solve_log import printed_iterations
 
 USUAL_K = 20
@@ -88,15 +88,15 @@ def reduce(
     _check_amount("gap", gap, "a fraction, such as 0.01 for 1 %", may_be_zero=True)
     with _timed(time_limit):
         inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
-        settings = inputs.settings if gap is None else fit_for_gap(inputs.settings, gap)
+        settings = inputs.settings if gap is None else settings_for_gap(inputs.settings, gap)
         with replace(inputs, settings=settings).problem(n, cores, scheduler) as problem, _logging(problem, verbose):
-            kept = kept_places(problem.scenarios, keep)
+            kept = kept_indices(problem.scenarios, keep)
             chooses_k = k is None and gap is not None
             if gap is None:
                 k = USUAL_K if k is None else k
                 reduced, verdict = reduce_and_bound(problem, method, k, settings, kept)
             else:
-                k, reduced, verdict = Closing(problem, method, float(gap), settings, kept).close(k)
+                k, reduced, verdict = ReductionToGap(problem, method, float(gap), settings, kept).close(k)
             name = method if isinstance(method, str) else getattr(method, "__name__", "own")
             result = reduction_result(problem, settings, name, k, reduced, verdict, gap, kept)
             has_choice = chooses_k or len(kept) < k < len(problem.scenarios)
@@ -211,7 +211,7 @@ def _decision_values(decision: Any, variables: tuple[str, ...], decimal: str | N
         if isinstance(decision, Mapping) or (
             isinstance(decision, pd.Series) and decision.index.inferred_type == "string"
         ):
-            values = in_order(
+            values = values_in_order(
                 [("decision", str(name), value) for name, value in decision.items()], variables, "decision"
             )
         else:

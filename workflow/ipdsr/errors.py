@@ -5,7 +5,6 @@ import importlib.util
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any
 
 MOST_LISTED = 40
 
@@ -16,14 +15,6 @@ class IpdsrError(Exception):
 
 class InputError(IpdsrError, ValueError):
     """A file, setting, model or request is wrong. The message names the place and the cause."""
-
-
-class AmbiguityError(InputError):
-    """A file leaves open what an option settles. Under the `guess` for it, reading can go on to the next doubt."""
-
-    def __init__(self, message: str, **guess: Any) -> None:
-        super().__init__(message)
-        self.guess = guess
 
 
 class UnsuitableError(InputError):

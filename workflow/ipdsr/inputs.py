@@ -16,11 +16,11 @@ from ipdsr.models.opening import open_problem, plant_notes
 from ipdsr.models.smps.locating import has_smps_ending
 from ipdsr.problems.problem import FullProblem
 from ipdsr.scenarios.labelled_arrays import from_arrays
-from ipdsr.scenarios.reading import from_frame, is_time_series, read_scenarios
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.loading import ConfigSource, states_risk, with_defaults
+from ipdsr.scenarios.table_reader import from_frame, is_time_series, read_scenarios
+from ipdsr.settings.config import ConfigSource, states_risk, with_defaults
 from ipdsr.settings.sections import ScenarioSettings
-from ipdsr.settings.whole import Settings, load_settings
+from ipdsr.settings.settings import Settings, load_settings
 
 PERIODS = ("day", "week")
 
@@ -51,7 +51,7 @@ class Inputs:
             else:
                 settings = settings.changed({"risk": asdict(own_risk(network))})
         own = settings.scenarios
-        if own.error_correlation is not None or own.load_scale != 1:
+        if own.shapes_synthetic_days:
             note(
                 "scenarios.error_correlation and .load_scale shape the workflow's synthetic days, "
                 "and change nothing here"

@@ -15,15 +15,15 @@ from ipdsr import __version__
 from ipdsr.arrays import Floats
 from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError, listed, note
-from ipdsr.files.labels import places_of, write_csv
-from ipdsr.files.writing import staged_folder, write_json
+from ipdsr.files.labels import indices_of, write_csv
+from ipdsr.files.output import staged_folder, write_json
 from ipdsr.problems.problem import FullProblem, Problem
 from ipdsr.problems.vpp.plant import Days, Plant
-from ipdsr.reduction.bounding import Verdict
-from ipdsr.reduction.running import Reduced
+from ipdsr.reduction.bound_search import ProvenBound
+from ipdsr.reduction.method_run import Reduced
 from ipdsr.risk import expectation
-from ipdsr.scenarios.writing import to_frame
-from ipdsr.settings.whole import Settings
+from ipdsr.scenarios.table_writer import to_frame
+from ipdsr.settings.settings import Settings
 from ipdsr.solving.solution import Solution, gap_tolerance
 
 STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
@@ -77,7 +77,7 @@ class Result:
         if scenario is None:
             place = int(np.argmax(np.where(np.isfinite(costs), -costs if is_profit else costs, -np.inf)))
         else:
-            (place,) = places_of(costs.index, [scenario], "plot_dispatch: there is")
+            (place,) = indices_of(costs.index, [scenario], "plot_dispatch: there is")
         label, cost = costs.index[place], costs.iloc[place]
         if not np.isfinite(cost):
             raise InputError(f"plot_dispatch: the decision is infeasible in scenario {listed([label])}")
@@ -235,7 +235,7 @@ def reduction_result(
     method: str,
     k: int,
     reduced: Reduced,
-    verdict: Verdict,
+    verdict: ProvenBound,
     gap: float | None,
     kept: tuple[int, ...],
 ) -> Result:

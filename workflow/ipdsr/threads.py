@@ -23,7 +23,7 @@ class Runner(Protocol):
         """`work(model, job)` for each, in order. A job may be done twice, so the work must leave no trace."""
 
 
-Sharing = Callable[[Any], Runner]
+Distribute = Callable[[Any], Runner]
 """Hands a model to the workers of a cluster."""
 
 

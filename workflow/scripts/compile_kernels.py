@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ipdsr.files.writing import write_json
-from ipdsr.replication.jobs.running import job_settings, run_job
-from ipdsr.replication.jobs.warming import compile_kernels
+from ipdsr.files.output import write_json
+from ipdsr.replication.jobs.job_context import job_settings, run_job
+from ipdsr.replication.jobs.warm_up import compile_kernels
 
 
 def main(job: Any) -> None:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.replication.evaluation.indices import benchmark_row, reduction_row
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.table_files import write_rows
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ipdsr.errors import printed_notes
-from ipdsr.replication.jobs.running import job_settings, run_job
+from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.samples import make_sample
 from ipdsr.scenarios.archive import save_archive
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.plots.style import save_figure
 from ipdsr.problems.vpp.plant import plant_features
 from ipdsr.replication.figures.paper import plot_mapping
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.scenarios.archive import load_archive
 
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.plots.style import save_figure
 from ipdsr.replication.figures.paper import plot_first_iteration
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 
 
 def main(job: Any) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.plots.style import save_figure
 from ipdsr.replication.figures.paper import plot_iterations
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.paper_tables import iterations_table
 from ipdsr.replication.tables.table_files import write_table
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ipdsr.plots.style import save_figure
 from ipdsr.replication.figures.paper import plot_sweep
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.paper_tables import sweep_table
 from ipdsr.replication.tables.table_files import read_rows, write_table
 

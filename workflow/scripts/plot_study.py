@@ -4,7 +4,7 @@ from typing import Any
 
 from ipdsr.plots.style import save_figure
 from ipdsr.replication.figures.study import study_figures
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.table_files import read_rows
 
 

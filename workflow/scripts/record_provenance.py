@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from ipdsr.files.writing import staged_file, write_json
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.files.output import staged_file, write_json
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.table_files import write_table
 
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ipdsr.files.writing import write_json
+from ipdsr.files.output import write_json
+from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.records import first_step_record, problem_on, reduction_record
-from ipdsr.replication.jobs.running import job_settings, run_job
-from ipdsr.replication.jobs.warming import warm_up
+from ipdsr.replication.jobs.warm_up import warm_up
 from ipdsr.scenarios.archive import load_archive
 
 

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from ipdsr.files.writing import write_json
+from ipdsr.files.output import write_json
+from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.public_runs import reduction_records, solve_record
-from ipdsr.replication.jobs.running import job_settings, run_job
 
 
 def main(job: Any) -> None:

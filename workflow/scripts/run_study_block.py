@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from ipdsr.files.writing import read_json
-from ipdsr.replication.jobs.running import job_settings, run_job
+from ipdsr.files.output import read_json
+from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.study_runs import study_rows
 from ipdsr.replication.tables.table_files import write_rows
 

@@ -3,11 +3,11 @@
 from typing import Any
 
 from ipdsr.errors import note, printed_notes
-from ipdsr.files.writing import write_json
+from ipdsr.files.output import write_json
 from ipdsr.models.opening import plant_notes
+from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.records import benchmark_on
-from ipdsr.replication.jobs.running import job_settings, run_job
-from ipdsr.replication.jobs.warming import warm_up
+from ipdsr.replication.jobs.warm_up import warm_up
 from ipdsr.scenarios.archive import load_archive
 
 

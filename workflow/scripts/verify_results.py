@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.verifying import verify
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ipdsr.files.writing import read_json
+from ipdsr.files.output import read_json
 from ipdsr.replication.evaluation.public import public_runs
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.public_tables import public_tables
 from ipdsr.replication.tables.table_files import write_rows, write_table
 

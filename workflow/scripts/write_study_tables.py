@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.study_tables import study_tables
 from ipdsr.replication.tables.table_files import read_rows, write_rows, write_table
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ipdsr.replication.jobs.running import run_job
+from ipdsr.replication.jobs.job_context import run_job
 from ipdsr.replication.tables.table_files import read_rows, write_table
 
 

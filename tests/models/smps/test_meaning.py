@@ -8,7 +8,7 @@ from helpers import EXAMPLES
 from ipdsr.errors import InputError
 from ipdsr.models.opening import open_problem
 from ipdsr.reduction.methods.registry import METHODS
-from ipdsr.settings.whole import load_settings
+from ipdsr.settings.settings import load_settings
 from models.smps.instances import CORE, OPTIMUM, Drawn, shop, stoch_of
 
 FARMER = EXAMPLES / "smps"

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from ipdsr import __version__
-from ipdsr.commands import deciding, importing, running
+from ipdsr.commands import decision_commands, import_command, run_command
 from ipdsr.errors import IpdsrError, printed_notes
 from ipdsr.files.signals import unwinding_on_termination
 
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"ipdsr {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (deciding, importing, running):
+    for module in (decision_commands, import_command, run_command):
         module.add_parsers(commands)
     options, others = parser.parse_known_args(arguments)
     if others and options.command != "run":

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ipdsr.files.writing import check_writable
+from ipdsr.files.output import check_writable
 from ipdsr.models.network.recognising import is_network_file
 from ipdsr.models.smps.locating import is_smps
 from ipdsr.models.sources import model_files
 from ipdsr.results import OPTIONAL_FILES
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.config import load_config
 
 REDUCTION_FILES = ("representatives.csv", "reduced.csv", "assignments.csv", "reduction.png")
 SMPS_FILES = ("reduced.cor", "reduced.tim", "reduced.sto", "reduced.smps")

@@ -8,6 +8,6 @@ A table is read in three steps:
 3. `numbers` turns a column into floats. It uses `units`, and what `declarations` finds in the table's title.
 
 The other modules serve single purposes. `yaml_file` reads a config. `user_code` runs a user's Python file, with the
-modules that `siblings` imports from beside it. `labels` keeps scenario labels intact in CSV files. `writing` writes a
+modules that `siblings` imports from beside it. `labels` keeps scenario labels intact in CSV files. `output` writes a
 set of files completely or not at all, and relies on `signals` for that.
 """

@@ -19,7 +19,7 @@ GZIP_MARK = b"\x1f\x8b"
 
 
 @dataclass
-class Unpacking:
+class UnpackBudget:
     """An unpacking counts the bytes and members that come out of one file, and refuses too many.
 
     Archives and workbooks inside that file share its count. `source` names the file in messages, and `advice` is added

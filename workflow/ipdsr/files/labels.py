@@ -19,25 +19,25 @@ _DIGITS = re.compile("0*([0-9]+)")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
-def guarded(label: str) -> str:
+def escape_formula(label: str) -> str:
     """Return the label with a leading apostrophe if a spreadsheet would run it as a formula, or else unchanged."""
     return f"'{label}" if _FORMULA.match(label) and not _NUMBER.fullmatch(label) else label
 
 
-def unguarded(label: str) -> str:
-    """Return the label without the apostrophe that `guarded` put before it."""
-    return label[1:] if label.startswith("'") and guarded(label[1:]) == label else label
+def unescape_formula(label: str) -> str:
+    """Return the label without the apostrophe that `escape_formula` put before it."""
+    return label[1:] if label.startswith("'") and escape_formula(label[1:]) == label else label
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
     """Write a frame as UTF-8 CSV without its index, so that no spreadsheet runs a name or a cell as a formula."""
-    frame = frame.rename(columns=lambda name: guarded(str(name)))
+    frame = frame.rename(columns=lambda name: escape_formula(str(name)))
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        frame[name] = frame[name].map(lambda cell: guarded(cell) if isinstance(cell, str) else cell)
+        frame[name] = frame[name].map(lambda cell: escape_formula(cell) if isinstance(cell, str) else cell)
     frame.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 
-def places_of(labels: Iterable[str], wanted: Iterable[Any], failure: str) -> list[int]:
+def indices_of(labels: Iterable[str], wanted: Iterable[Any], failure: str) -> list[int]:
     """Return the index in `labels` of each `wanted` label.
 
     A number or a date matches the text that it would be written as. An unknown label raises an InputError whose message

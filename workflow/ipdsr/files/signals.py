@@ -42,7 +42,7 @@ def uninterrupted() -> Iterator[None]:
             signal.raise_signal(number)
 
 
-def ending_at_once() -> AbstractContextManager[None]:
+def default_stop_signals() -> AbstractContextManager[None]:
     """Let both signals end the process on the spot. A handler in Python would wait for a solver to return."""
     return _handled_by(signal.SIG_DFL, *STOP_SIGNALS)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Indices
-from ipdsr.errors import AmbiguityError, InputError, listed, note
+from ipdsr.errors import InputError, listed, note
 
 MAX_ROWS = 30_000_000
 MAX_COLUMNS = 20_000
@@ -36,15 +36,16 @@ class FileOptions:
     prefix: str = "the config key scenarios."
 
 
-class AmbiguousTableError(AmbiguityError):
+class AmbiguousTableError(InputError):
     """This error asks the user for an option that settles how a table is read.
 
-    `location` is the table's source, the line and the column. With the `guess`, it identifies the question.
+    `location` is the table's source, the line and the column. With the `guess` for the option, it identifies the
+    question. Under that guess, reading can go on to the next question.
     """
 
     def __init__(self, message: str, location: tuple[str, Any, int | None], **guess: Any) -> None:
-        super().__init__(message, **guess)
-        self.location = location
+        super().__init__(message)
+        self.location, self.guess = location, guess
 
 
 @dataclass(frozen=True, eq=False)

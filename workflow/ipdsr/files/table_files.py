@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from ipdsr.errors import InputError, listed, note
-from ipdsr.files.archives import GZIP_MARK, LimitError, Unpacking, unpacked, without_gz
+from ipdsr.files.archives import GZIP_MARK, LimitError, UnpackBudget, unpacked, without_gz
 from ipdsr.files.table import MAX_CELLS, FileOptions, Table, as_text, check_size, normalised
 from ipdsr.files.text_files import read_text
 
@@ -25,7 +25,7 @@ def open_tables(path: Path, options: FileOptions, key: str | None = None, labels
 
     `key` and `labels` help to read text files; `read_text` describes them.
     """
-    opener = _Opener(key, labels, Unpacking(str(path), "; use plain CSV or Parquet"))
+    opener = _Opener(key, labels, UnpackBudget(str(path), "; use plain CSV or Parquet"))
     try:
         tables = opener.tables(path, str(path), options)
     except OSError as error:
@@ -79,7 +79,7 @@ class _Opener:
 
     key: str | None
     labels: tuple[str, ...]
-    unpacking: Unpacking
+    unpacking: UnpackBudget
 
     def tables(self, path: Path, source: str, options: FileOptions, depth: int = 1) -> list[Table]:
         """Return the tables in the file at `path`. `depth` is 1, plus the number of archives round it."""

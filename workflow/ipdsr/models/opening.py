@@ -16,7 +16,7 @@ from ipdsr.problems.problem import FullProblem
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.resources import available_cores
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 from ipdsr.solving.solvers.registry import with_installed_name
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ from ipdsr.solving.solvers.pyomo_matrices import (
     used_variables,
 )
 from ipdsr.solving.solvers.pyomo_solvers import run_solver, solve_pyomo_extensive_form, solved_value, to_pyomo
-from ipdsr.threads import Sharing
+from ipdsr.threads import Distribute
 
 
 class Builder(Protocol):
@@ -86,7 +86,7 @@ class PyomoRecourse:
         """In the order in which Pyomo lists a model's variables."""
         return [costed.values for costed in self.workers.map("solving scenarios", indices.tolist(), decision, True)]
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         self.workers.distribute(share)
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from ipdsr.errors import SolverError, note
 from ipdsr.progress import progress
-from ipdsr.threads import Runner, Sharing
+from ipdsr.threads import Distribute, Runner
 
 SECONDS_WORTH_A_WORKER = 2.0  # about what it takes to start one
 IDLE_SECONDS = 600  # then a worker ends; on Windows, it has no other sign that its parent is gone
@@ -41,7 +41,7 @@ class Workers:
         self.pools: list[ProcessPoolExecutor] | None = None
         self.cluster: Runner | None = None
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         """From here on, a cluster does the work."""
         self.cluster = share(_Guest(self.task))
 

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ipdsr.files.writing import staged_file
+from ipdsr.files.output import staged_file
 
 COLUMN, PAGE = 3.5, 7.16  # inches, as in an IEEE journal
 GREY = "#BBBBBB"

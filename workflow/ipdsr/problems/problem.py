@@ -14,7 +14,7 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.search import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solve_log import SolveLog
-from ipdsr.threads import Sharing
+from ipdsr.threads import Distribute
 
 
 class Problem(Protocol):
@@ -87,7 +87,7 @@ class FullProblem(Problem, Protocol):
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
         """Yield each scenario's second-stage names and best values. Both are empty where the decision is infeasible."""
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         """Cost the scenarios on a cluster. Call this before any is costed."""
 
 

@@ -2,12 +2,12 @@
 
 A scenario table has one row for each scenario and time step, and one column for each series, such as the price.
 
-- `reading` turns a scenario table into a set. It uses `margins` to drop rows of units and totals, and `steps` to
+- `table_reader` turns a scenario table into a set. It uses `margins` to drop rows of units and totals, and `steps` to
   order the time steps. `labelled_arrays` first turns a dict of arrays into such a table.
 - `importing` makes a set from files that are not scenario tables yet, such as a grid operator's exports.
 - `times` parses time stamps and time zones for both.
 - `synthesis` and `forecast_errors` generate synthetic days.
 - `plausibility` warns of series that look wrong.
-- `writing` writes a set as a scenario table, and `archive` stores it between the rules of the workflow.
+- `table_writer` writes a set as a scenario table, and `archive` stores it between the rules of the workflow.
 - `decisions` reads a table of first-stage values.
 """

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ipdsr.files.writing import FORMAT_VERSION, staged_file
+from ipdsr.files.output import FORMAT_VERSION, staged_file
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
 

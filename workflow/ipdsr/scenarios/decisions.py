@@ -7,7 +7,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, listed, note, suggest
-from ipdsr.files.labels import unguarded
+from ipdsr.files.labels import unescape_formula
 from ipdsr.files.numbers import read_numbers
 from ipdsr.files.table import FileOptions, normalised
 from ipdsr.files.table_files import open_table_with
@@ -22,13 +22,13 @@ def read_decision(path: Path, variables: Sequence[str], decimal: str | None = No
     if others := [name for name in table.names if normalised(name) not in ("", "variable", "value")]:
         note(f"{table.source}: columns not used: {listed(others)}.")
     locations = [f"{table.source}: {table.row_word} {line}" for line in table.cells.index]
-    given = map(unguarded, table.text(names.index("variable")))
-    return in_order(
+    given = map(unescape_formula, table.text(names.index("variable")))
+    return values_in_order(
         zip(locations, given, read_numbers(table, names.index("value")), strict=True), variables, table.source
     )
 
 
-def in_order(entries: Iterable[tuple[str, str, float]], variables: Sequence[str], source: str) -> Floats:
+def values_in_order(entries: Iterable[tuple[str, str, float]], variables: Sequence[str], source: str) -> Floats:
     """Return the values in the order of `variables`, each of which must be given exactly once.
 
     An entry is (location, name, value). Its location, such as "offer.csv: line 3", starts a message about that entry,

@@ -14,7 +14,7 @@ MIN_FACTOR = 0.01  # no error turns the sign of a value
 AVERAGED_DAYS, AVERAGED_SEED = 10_000, 0  # so every sample has the same forecast
 
 
-def round_a_forecast(
+def sample_forecast_errors(
     count: int, seed: int, correlation: float, steps: int = 96, negative_prices: bool = False, *, fresh: bool = False
 ) -> ScenarioSet:
     """Return `count` equally likely days, each of which is the same forecast with other relative errors.

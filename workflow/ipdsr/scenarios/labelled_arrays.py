@@ -9,9 +9,9 @@ import pandas as pd
 from ipdsr.errors import InputError, listed, note
 from ipdsr.files.table import FileOptions
 from ipdsr.files.table_files import frame_table
-from ipdsr.scenarios.reading import column_key, from_table
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEP_NAMES, is_step, steps_of_labels
+from ipdsr.scenarios.table_reader import column_key, from_table
 
 SOURCE = "the arrays"
 

@@ -16,7 +16,7 @@ FAR_OFF = 100  # a peak is suspect if it is this many times larger or smaller th
 MIN_PEAK_PRICE = 1.5  # per MWh; prices per kWh stay below
 
 
-def doubts(scenarios: ScenarioSet, grid_limit: float) -> list[str]:
+def plausibility_warnings(scenarios: ScenarioSet, grid_limit: float) -> list[str]:
     """Return a warning for each series whose size or daily profile looks wrong. `grid_limit` is the plant's, in kW."""
     hours = (scenarios.start_hour + scenarios.step_length() * (np.arange(scenarios.step_count) + 0.5)) % 24
     warnings = []

@@ -54,6 +54,11 @@ class ScenarioSettings:
     error_correlation: float | None
     load_scale: float
 
+    @property
+    def shapes_synthetic_days(self) -> bool:
+        """Tell whether a key is set that only the synthetic days take notice of."""
+        return self.error_correlation is not None or self.load_scale != 1
+
 
 @dataclass(frozen=True)
 class StorageSettings:

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import NO_LIMIT, Floats
-from ipdsr.compiling import compiled, compiled_inline
+from ipdsr.compilation import compiled, compiled_inline
 from ipdsr.solving.linear_program import LinearProgram
 
 EPSILON = float(np.finfo(float).eps)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
-from ipdsr.scenarios.reading import distinct_columns
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.table_reader import distinct_columns
 
 NO_PART_IN_THE_MODEL = ("Shape", "SubNetwork")
 

@@ -43,7 +43,7 @@ class Layout:
         pairs = zip(self.families[members].tolist(), self.places[members].tolist(), strict=True)
         return [self._all_names(family)[place] for family, place in pairs]
 
-    def in_order(self, members: Indices) -> Indices:
+    def values_in_order(self, members: Indices) -> Indices:
         return members[np.lexsort([self.places[members], self.families[members]])]
 
     def _all_names(self, family: int) -> list[str]:
@@ -110,16 +110,19 @@ class _Model:
 
     def programs(self) -> Iterator[tuple[LinearProgram, int, Naming]]:
         layout, lengths = self.columns, np.diff(self.matrix.indptr)
-        first = layout.in_order(np.flatnonzero(layout.owners == SHARED))
+        first = layout.values_in_order(np.flatnonzero(layout.owners == SHARED))
         first = first[
             np.argsort([layout.names[own].endswith(MODULES) for own in layout.families[first]], kind="stable")
         ]
         # PyPSA writes limits as rows. Only whole families become bounds, so that all scenarios keep one shape.
         is_limit = np.bincount(self.rows.families, lengths != 1)[self.rows.families] == 0
         for number in range(len(self.labels)):
-            columns = np.append(first, layout.in_order(np.flatnonzero(layout.owners == number)))
+            columns = np.append(first, layout.values_in_order(np.flatnonzero(layout.owners == number)))
             is_own = np.isin(self.rows.owners, (number, SHARED))
-            rows, limits = self.rows.in_order(np.flatnonzero(is_own & ~is_limit)), np.flatnonzero(is_own & is_limit)
+            rows, limits = (
+                self.rows.values_in_order(np.flatnonzero(is_own & ~is_limit)),
+                np.flatnonzero(is_own & is_limit),
+            )
             bounds = _narrowed(self.bounds[:, columns], self.matrix[limits][:, columns], self.sides[:, limits])
             program = LinearProgram.of(
                 self.costs[columns], bounds, self.matrix[rows][:, columns], self.sides[:, rows], self.integer[columns]

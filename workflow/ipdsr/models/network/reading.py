@@ -21,8 +21,8 @@ from ipdsr.models.recourse import recourse_solver_for
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import scenario_place
-from ipdsr.scenarios.reading import column_key
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.table_reader import column_key
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ipdsr.arrays import NO_LIMIT
 from ipdsr.errors import InputError, listed, note
-from ipdsr.files.archives import GZIP_MARK, Unpacking
+from ipdsr.files.archives import GZIP_MARK, UnpackBudget
 from ipdsr.files.encodings import evident_encoding
 
 Parsed = TypeVar("Parsed")
@@ -74,7 +74,7 @@ def read_text(path: Path) -> str:
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
     if raw.startswith(GZIP_MARK):
-        with Unpacking(str(path)).gunzipped(path, str(path)) as content:
+        with UnpackBudget(str(path)).gunzipped(path, str(path)) as content:
             raw = content.read_bytes()
     try:
         text = raw.decode(evident_encoding(raw[:1000]) or "utf-8")

@@ -17,8 +17,8 @@ from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import scenario_place
 from ipdsr.progress import progress
-from ipdsr.scenarios.reading import column_key, distinct_columns
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.table_reader import column_key, distinct_columns
 from ipdsr.settings.sections import SolverSettings
 
 

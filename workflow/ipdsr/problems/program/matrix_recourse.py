@@ -28,7 +28,7 @@ from ipdsr.solving.mixed_integer import STRICT_INTEGERS
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solvers.interface import Basis
 from ipdsr.solving.solvers.registry import has_time_limit
-from ipdsr.threads import Runner, Sharing, Threads
+from ipdsr.threads import Distribute, Runner, Threads
 
 BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
 MIN_BATCH_ENTRIES = 8000  # a batch needs so many matrix entries, or 16 scenarios, to be worth a new solver
@@ -105,7 +105,7 @@ class MatrixRecourse:
         scaled_decision = decision / self.matrices.decision_units
         return self._map(SubproblemSolver.values, indices.tolist(), scaled_decision, self.settings)
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         self._runner = share(WorkerModel(self.matrices, self._stacks))
 
     def close(self) -> None:

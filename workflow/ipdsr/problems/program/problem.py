@@ -18,7 +18,7 @@ from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.search import Effort, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solve_log import SolveLog
-from ipdsr.threads import Sharing
+from ipdsr.threads import Distribute
 
 PROBE_TARGETS = 12  # the probes lean towards the best decisions of this many single scenarios
 
@@ -87,7 +87,7 @@ class TwoStageProblem:
         for index, values in enumerate(solutions):
             yield ((), np.empty(0)) if values is None else self.model.name_second_stage(index, values)
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         self.model.recourse.distribute(share)
 
     def close(self) -> None:

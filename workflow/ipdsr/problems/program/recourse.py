@@ -11,7 +11,7 @@ from ipdsr.risk import RiskMeasure
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.solution import Solution
-from ipdsr.threads import Sharing
+from ipdsr.threads import Distribute
 
 
 class ScenarioCost(NamedTuple):
@@ -78,7 +78,7 @@ class RecourseSolver(Protocol):
     def values(self, indices: Indices, decision: Floats) -> list[Floats | None]:
         """Return the best values of all variables in each of these scenarios, or None where it is infeasible."""
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         """Cost the scenarios on a cluster from here on."""
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats
-from ipdsr.compiling import compiled, compiled_inline
+from ipdsr.compilation import compiled, compiled_inline
 from ipdsr.problems.vpp.plant import ENERGY_TOLERANCE, KW_PER_MW, Days, Plant
 from ipdsr.problems.vpp.step_cost import MAX_SEGMENTS, Step, imbalance_price, segments, settlement_prices
 

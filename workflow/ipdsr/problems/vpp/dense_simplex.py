@@ -8,7 +8,7 @@ box, v_j ≥ lower and then −v_j ≥ −upper. No bound rests on this code: th
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.compiling import compiled
+from ipdsr.compilation import compiled
 
 FEASIBLE = 1e-9
 SMALLEST_PIVOT = 1e-9

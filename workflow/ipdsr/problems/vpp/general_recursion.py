@@ -7,7 +7,7 @@ own cost into convex runs, combines each pair as the convex recursion does, and 
 import numpy as np
 
 from ipdsr.arrays import Floats
-from ipdsr.compiling import compiled, compiled_inline
+from ipdsr.compilation import compiled, compiled_inline
 from ipdsr.problems.vpp.piecewise import convex_run_end, convolve, copy, lower_into, trim, value_at
 from ipdsr.problems.vpp.plant import ENERGY_TOLERANCE, KW_PER_MW, Days, Plant
 from ipdsr.problems.vpp.step_cost import MAX_SEGMENTS, Step, exchange, segments, settlement_prices

@@ -1,7 +1,7 @@
 """Continuous piecewise-linear functions, each the first n rows (x, y) of an array, in order of x."""
 
 from ipdsr.arrays import Floats
-from ipdsr.compiling import compiled_inline
+from ipdsr.compilation import compiled_inline
 
 
 @compiled_inline

@@ -20,7 +20,7 @@ from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.search import Effort, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solve_log import SolveLog
-from ipdsr.threads import Sharing
+from ipdsr.threads import Distribute
 
 
 class VppProblem:
@@ -85,7 +85,7 @@ class VppProblem:
         for cost, own in zip(costs, np.hstack(list(values.values())), strict=True):
             yield (names, own) if cost < np.inf else ((), np.empty(0))
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         self.recourse.distribute(share)
 
     def close(self) -> None:

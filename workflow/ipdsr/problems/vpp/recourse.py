@@ -13,7 +13,7 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.vpp.convex_recursion import convex_costs
 from ipdsr.problems.vpp.general_recursion import general_costs
 from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
-from ipdsr.threads import Runner, Sharing
+from ipdsr.threads import Distribute, Runner
 
 # Less work than this is done sooner than it is handed to a thread.
 MIN_STEPS_A_THREAD = 10_000
@@ -33,7 +33,7 @@ class Recourse:
         self._cluster: Runner | None = None
         self._rows = np.arange(self.count)  # of these days, among those that the cluster holds
 
-    def distribute(self, share: Sharing) -> None:
+    def distribute(self, share: Distribute) -> None:
         self._cluster = share((self.plant, self.days))
 
     def costs(self, offer: Floats) -> Floats:

@@ -6,7 +6,7 @@ Costs here are price × kW; callers multiply by Δt / 1000.
 from typing import NamedTuple
 
 from ipdsr.arrays import Floats
-from ipdsr.compiling import compiled_inline
+from ipdsr.compilation import compiled_inline
 from ipdsr.problems.vpp.plant import ENERGY_TOLERANCE, Plant
 
 MAX_SEGMENTS = 4

@@ -6,7 +6,7 @@ import numpy as np
 
 from ipdsr.errors import listed
 from ipdsr.problems.vpp.plant import used_columns
-from ipdsr.scenarios.plausibility import doubts
+from ipdsr.scenarios.plausibility import plausibility_warnings
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import STEPS_OF_A_DAY
 
@@ -28,4 +28,4 @@ def table_notes(scenarios: ScenarioSet, stated: float | None, grid_limit: float)
     elif not stated and not clock and (24 % count and count not in STEPS_OF_A_DAY):
         notes.append(f"The {count} steps are taken for one day, {hours:.3g} h each; if not, set scenarios.step_hours.")
     own = {name: scenarios.series[name] for name in used if name in scenarios.series}
-    return notes + doubts(replace(scenarios, series=own, step_hours=hours), grid_limit)
+    return notes + plausibility_warnings(replace(scenarios, series=own, step_hours=hours), grid_limit)

@@ -7,8 +7,8 @@ import numpy as np
 from ipdsr.arrays import unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
+from ipdsr.reduction.first_iterate import first_iterate
 from ipdsr.reduction.selection import Selection
-from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
 from ipdsr.settings.sections import MethodSettings
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from ipdsr.arrays import TIE, Floats, Indices, first_least
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, nearest_to_means, sample_by_probability, standardised
-from ipdsr.reduction.seeding import spread_seeds
+from ipdsr.reduction.kmeans_seeds import spread_seeds
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 

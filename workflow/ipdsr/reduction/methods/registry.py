@@ -9,7 +9,7 @@ from ipdsr.errors import InputError, suggest
 from ipdsr.files.user_code import UserCode
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Method, Selection
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 
 METHODS = {
     "ipdsr": "ipdsr.method",

@@ -10,13 +10,13 @@ from typing import IO, Any, NamedTuple
 from ipdsr.errors import InputError, suggest
 from ipdsr.reduction.methods.registry import METHODS, method_file
 from ipdsr.replication.jobs import fingerprints
-from ipdsr.replication.jobs.locking import lock_folder
+from ipdsr.replication.jobs.folder_lock import lock_folder
 from ipdsr.replication.jobs.run_settings import RunSettings
 from ipdsr.replication.jobs.study_plan import regime_block, study_blocks
 from ipdsr.resources import workflow_root
-from ipdsr.settings.loading import load_config
+from ipdsr.settings.config import load_config
 from ipdsr.settings.sections import typed
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 
 LARGE = 10_000  # scenarios, from which more than one core pays
 ASSUMED_ALL = 5000  # for the resources of N = all
@@ -162,8 +162,7 @@ class Plan:
             for name in names:
                 if name not in known:
                     raise InputError(f"config: {key}: unknown method '{name}'. {suggest(name, known)}")
-        source = self._settings.scenarios
-        if self.file and (source.error_correlation is not None or source.load_scale != 1):
+        if self.file and self._settings.scenarios.shapes_synthetic_days:
             raise InputError("config: scenarios: error_correlation and load_scale are for synthetic days, not a file")
         for part in ("example", "comparison", "sweep"):
             if not self.file and not self.model and "all" in run.grid(part).n:

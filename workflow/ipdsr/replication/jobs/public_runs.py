@@ -8,10 +8,10 @@ import numpy as np
 
 from ipdsr.errors import UnsuitableError
 from ipdsr.models.opening import open_problem
-from ipdsr.reduction.bounding import reduce_and_bound
+from ipdsr.reduction.bound_search import reduce_and_bound
 from ipdsr.replication.jobs.records import benchmark_record
-from ipdsr.replication.jobs.warming import warm_up
-from ipdsr.settings.whole import Settings
+from ipdsr.replication.jobs.warm_up import warm_up
+from ipdsr.settings.settings import Settings
 
 KEPT = ("status", "reason", "objective", "passes", "seconds", "notes")
 

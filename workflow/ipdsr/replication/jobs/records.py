@@ -11,9 +11,9 @@ import numpy as np
 from ipdsr.errors import UnsuitableError
 from ipdsr.models.opening import open_problem
 from ipdsr.problems.problem import FullProblem, Problem, solve_all
-from ipdsr.reduction.running import run_method
+from ipdsr.reduction.method_run import run_method
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 
 USUAL_GAP, SHARP_GAP = 1e-6, 1e-8
 MOST_SHARPENED = 2000  # scenarios

@@ -6,18 +6,18 @@ import numpy as np
 
 from ipdsr.errors import InputError
 from ipdsr.models.opening import makes_scenarios, open_problem
-from ipdsr.scenarios.forecast_errors import round_a_forecast
+from ipdsr.scenarios.forecast_errors import sample_forecast_errors
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import ScenarioSettings
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 
 
 def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
     """From the config's file, from a model that makes its own, or else synthetic."""
     source = settings.scenarios
     if source.file:
-        from ipdsr.scenarios.reading import read_scenarios
+        from ipdsr.scenarios.table_reader import read_scenarios
 
         return draw(read_scenarios(source.file, source), n, settings.seed)
     if settings.model and makes_scenarios(settings.model):
@@ -34,7 +34,7 @@ def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh
     if correlation is None:
         days = synthesise(count, seed, steps, negative_prices, fresh=fresh)
     else:
-        days = round_a_forecast(count, seed, correlation, steps, negative_prices, fresh=fresh)
+        days = sample_forecast_errors(count, seed, correlation, steps, negative_prices, fresh=fresh)
     return replace(days, series={**days.series, "load": settings.load_scale * days.series["load"]})
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from ipdsr.replication.evaluation.indices import benchmark_row, gap_percent, reduction_row
 from ipdsr.replication.jobs.records import benchmark_on, problem_on, reduction_record
 from ipdsr.replication.jobs.samples import draw, make_sample, synthetic_sample
-from ipdsr.replication.jobs.warming import warm_up
-from ipdsr.scenarios.reading import read_scenarios
+from ipdsr.replication.jobs.warm_up import warm_up
 from ipdsr.scenarios.scenario_set import ScenarioSet
-from ipdsr.settings.whole import Settings
+from ipdsr.scenarios.table_reader import read_scenarios
+from ipdsr.settings.settings import Settings
 
 
 def study_rows(

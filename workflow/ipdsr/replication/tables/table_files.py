@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ipdsr.files.labels import unguarded, write_csv
-from ipdsr.files.writing import staged_file
+from ipdsr.files.labels import unescape_formula, write_csv
+from ipdsr.files.output import staged_file
 
 TEXT_COLUMNS = ("scenario", "method", "case", "note", "instance", "checksum")
 HEADINGS = {
@@ -65,7 +65,9 @@ def write_rows(rows: Any, path: str) -> None:
 
 def read_rows(path: str | Path) -> pd.DataFrame:
     frame = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, "str"), keep_default_na=False, na_values=[""])
-    return frame.assign(**{name: frame[name].fillna("").map(unguarded) for name in TEXT_COLUMNS if name in frame})
+    return frame.assign(
+        **{name: frame[name].fillna("").map(unescape_formula) for name in TEXT_COLUMNS if name in frame}
+    )
 
 
 def write_table(frame: pd.DataFrame, paths: Sequence[str]) -> None:

@@ -16,7 +16,7 @@ from ipdsr.scenarios.importing.report import Report
 from ipdsr.scenarios.importing.request import ImportRules, SeriesRequest
 from ipdsr.scenarios.importing.sources import ImportedSeries, SeriesReader
 from ipdsr.scenarios.importing.weeks import DAYS_IN_WEEK, in_weeks
-from ipdsr.scenarios.plausibility import doubts
+from ipdsr.scenarios.plausibility import plausibility_warnings
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.steps import MAX_STEPS
 from ipdsr.scenarios.times.stamps import DAY
@@ -72,7 +72,7 @@ def import_scenarios(
         start_hour=start,
     )
     if rules.grid_limit:
-        for warning in doubts(scenarios, rules.grid_limit):
+        for warning in plausibility_warnings(scenarios, rules.grid_limit):
             report.add(f"check: {warning}")
     return scenarios, report
 

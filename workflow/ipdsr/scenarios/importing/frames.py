@@ -13,8 +13,8 @@ from ipdsr.files.table import FileOptions, check_size
 from ipdsr.files.table_files import frame_table
 from ipdsr.scenarios.importing.assembly import import_scenarios
 from ipdsr.scenarios.importing.request import ImportRules, SeriesRequest, Source
-from ipdsr.scenarios.reading import FRAME, PLANT_COLUMNS, column_key
 from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.table_reader import FRAME, PLANT_COLUMNS, column_key
 from ipdsr.scenarios.times.zones import fixed_zone
 
 TIME = "the index"

@@ -23,8 +23,8 @@ from ipdsr.scenarios.importing.matrix_labels import label_columns, under_labels
 from ipdsr.scenarios.importing.profiles import Profiles
 from ipdsr.scenarios.importing.request import SeriesRequest, Source
 from ipdsr.scenarios.margins import without_margins
-from ipdsr.scenarios.reading import WEIGHT_NAMES, column_key, from_table
 from ipdsr.scenarios.steps import STEP_NAMES, is_step, steps_of_labels
+from ipdsr.scenarios.table_reader import WEIGHT_NAMES, column_key, from_table
 
 KEY_NAMES = ("scenario", "probability", *STEP_NAMES)
 EXTREME = re.compile("min|max")

@@ -10,8 +10,8 @@ from ipdsr.files.numbers import GAP_MARKS, SAMPLE_ROWS, is_mostly_numeric, looks
 from ipdsr.files.table import Table, normalised
 from ipdsr.files.units import UNIT_ALONE
 from ipdsr.scenarios.importing.request import SeriesRequest
-from ipdsr.scenarios.reading import WEIGHT_NAMES, column_key
 from ipdsr.scenarios.steps import STEPS_OF_A_DAY, is_step
+from ipdsr.scenarios.table_reader import WEIGHT_NAMES, column_key
 
 _WORDS = (
     "id|scenario|szenario|name|label|no|nr|number|index|member|case|sample|year|jahr|day|tag|date|datum|"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.compiling import compiled, compiled_inline
+from ipdsr.compilation import compiled, compiled_inline
 
 # Up to this many values the result is exact. Beyond, clusters end only at about as many places, or 4 a cluster.
 MOST_CUTS = 2000

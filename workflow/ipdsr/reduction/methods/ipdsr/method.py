@@ -8,10 +8,10 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
+from ipdsr.reduction.first_iterate import first_iterate
 from ipdsr.reduction.methods.ipdsr.aggregation import aggregate_to_multiple
 from ipdsr.reduction.methods.ipdsr.constructive import construct_selection
 from ipdsr.reduction.selection import Selection
-from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
 from ipdsr.risk import Risk
 from ipdsr.settings.sections import MethodSettings

@@ -10,11 +10,11 @@ import numpy as np
 from ipdsr.arrays import TIE, Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
+from ipdsr.reduction.first_iterate import first_iterate
 from ipdsr.reduction.methods.ipdsr_plus.matching import match_in_parts, some
 from ipdsr.reduction.methods.ipdsr_plus.pooling import Pooling
 from ipdsr.reduction.methods.ipdsr_plus.probing import Prober
 from ipdsr.reduction.selection import Selection
-from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import best_of, validate
 from ipdsr.settings.sections import MethodSettings
 

@@ -10,11 +10,11 @@ from ipdsr.arrays import Floats, Indices, unit_scale
 from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
+from ipdsr.reduction.first_iterate import first_iterate
 from ipdsr.reduction.methods.ipdsr_plus.matching import match_mean, some
 from ipdsr.reduction.methods.ipdsr_plus.pool import Pool
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import Selection
-from ipdsr.reduction.starting import first_iterate
 from ipdsr.reduction.validation import Iterate, best_of, validate
 from ipdsr.settings.sections import MethodSettings
 

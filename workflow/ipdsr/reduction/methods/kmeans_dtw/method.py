@@ -9,8 +9,8 @@ import numpy as np
 from ipdsr.arrays import Floats
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, refuse_above, representatives, sample_by_probability, standardised
+from ipdsr.reduction.kmeans_seeds import spread_seeds
 from ipdsr.reduction.methods.kmeans_dtw.warping import warped_distances, warped_mean
-from ipdsr.reduction.seeding import spread_seeds
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 

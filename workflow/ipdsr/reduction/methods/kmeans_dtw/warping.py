@@ -6,7 +6,7 @@ tslearn, which the tests compare it with, takes one pair at a time. Here series 
 import numpy as np
 
 from ipdsr.arrays import Floats
-from ipdsr.compiling import compiled, compiled_inline
+from ipdsr.compilation import compiled, compiled_inline
 
 LANES = 64  # series at a time
 

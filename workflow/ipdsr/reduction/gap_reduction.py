@@ -9,10 +9,10 @@ import numpy as np
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, seconds_left, time_limit_of, with_fallback
 from ipdsr.errors import UnboundedError, note
 from ipdsr.problems.problem import FullProblem
-from ipdsr.reduction.bounding import METHODS_SHARE, Judge, Verdict, tolerance
-from ipdsr.reduction.running import Reduced, run_method
+from ipdsr.reduction.bound_search import METHODS_SHARE, BoundSearch, ProvenBound, tolerance
+from ipdsr.reduction.method_run import Reduced, run_method
 from ipdsr.reduction.selection import Method
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 from ipdsr.solving.search import Effort
 from ipdsr.solving.solution import ROUNDING
 from ipdsr.solving.stop_reasons import Stop
@@ -25,14 +25,14 @@ K_PRECISION = 0.1
 IDLE_RETRIES = 3
 
 
-def fit_for_gap(settings: Settings, gap: float) -> Settings:
+def settings_for_gap(settings: Settings, gap: float) -> Settings:
     """With solves that are exact enough to prove it."""
     if gap >= 1:
         note(f"A gap of {gap:g} is {100 * gap:g} %. For {gap:g} %, give {gap / 100:g}.")
     return settings.changed({"solver": {"gap": min(settings.solver.gap, max(gap / 10, ROUNDING))}})
 
 
-class Closing:
+class ReductionToGap:
     """A method sees the best decision that the search has met, as a lead."""
 
     def __init__(
@@ -43,12 +43,12 @@ class Closing:
         self.runs: list[tuple[int, Reduced]] = []
         self._start = time.perf_counter()
 
-    def close(self, k: int | None) -> tuple[int, Reduced, Verdict]:
+    def close(self, k: int | None) -> tuple[int, Reduced, ProvenBound]:
         """K, its reduction with the work of all, and the verdict. Without `k`, as small a K as is found."""
         with time_limit_of(seconds_left() * METHODS_SHARE):
             self._first_run(k)
         search_gap = max(SEARCH_SHARE * min(self.gap, 1), ROUNDING)
-        judge = self.judge = Judge(self.problem, self.runs[0][1], self.settings, Effort.PROVE, search_gap)
+        judge = self.judge = BoundSearch(self.problem, self.runs[0][1], self.settings, Effort.PROVE, search_gap)
         judge.go_on(lambda: self._bounds_best(SEARCH_SHARE * 10) or judge.search.passes >= judge.usual_passes)
         with contextlib.suppress(OutOfTimeError):
             if k is None:
@@ -60,7 +60,7 @@ class Closing:
             k, reduced = min(proven, key=lambda run: (len(run[1].indices), run[1].objective))
         else:
             k, reduced = min(self.runs, key=lambda run: run[1].objective)
-        verdict = Verdict(judge.bound(reduced), () if proven else self._reasons(k, reduced))
+        verdict = ProvenBound(judge.bound(reduced), () if proven else self._reasons(k, reduced))
         passes, seconds = sum(run.passes for _, run in self.runs), time.perf_counter() - self._start
         return k, replace(reduced, passes=passes, seconds=seconds), verdict
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ipdsr.errors import IpdsrError
-from ipdsr.settings.loading import with_defaults
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.config import with_defaults
+from ipdsr.settings.settings import Settings
 
 
 def job_settings(carried: str) -> Settings:

@@ -12,13 +12,13 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import OutOfTimeError, time_limit_of
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction.assigning import UNASSIGNED, as_clusters, completed
+from ipdsr.reduction.assignments import UNASSIGNED, as_clusters, completed
 from ipdsr.reduction.distinct import DistinctProblem
-from ipdsr.reduction.keeping import Rest
+from ipdsr.reduction.kept_scenarios import Rest
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, bound_method
 from ipdsr.reduction.selection import Method, Selection
 from ipdsr.reduction.validation import Validated, validate
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 
 CUT_SHORT = "The time limit ended the method; this is the best set that it had tried."
 

@@ -21,14 +21,14 @@ from ipdsr.solving.solution import Solution
 LEAST_CONFIDENCE = 1e-6
 
 
-def kept_places(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
+def kept_indices(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
     """`keep` is None, a label, or several."""
     if keep is None:
         return ()
-    from ipdsr.files.labels import places_of  # it loads pandas, which the workflow's jobs do without
+    from ipdsr.files.labels import indices_of  # it loads pandas, which the workflow's jobs do without
 
     given = keep if isinstance(keep, Iterable) and not isinstance(keep, str) else [keep]
-    return tuple(sorted(set(places_of(scenarios.labels, given, f"keep: {scenarios.source} has"))))
+    return tuple(sorted(set(indices_of(scenarios.labels, given, f"keep: {scenarios.source} has"))))
 
 
 class Rest:

@@ -50,8 +50,8 @@ def add_parsers(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from ipdsr.files.yaml_file import read_yaml
-    from ipdsr.replication.jobs.spelling import for_snakemake
-    from ipdsr.settings.loading import load_config
+    from ipdsr.replication.jobs.config_overrides import for_snakemake
+    from ipdsr.settings.config import load_config
 
     root = workflow_root()
     files = [

@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ipdsr.commands.closing_lines import closing_lines
 from ipdsr.commands.parsers import add_command, add_model_and_seed, model_options
+from ipdsr.commands.printed_summary import summary_lines
 from ipdsr.errors import InputError
-from ipdsr.files.signals import ending_at_once
+from ipdsr.files.signals import default_stop_signals
 from ipdsr.reduction.methods.registry import METHODS
 
 COMMANDS = {
@@ -82,7 +82,7 @@ def run(options: argparse.Namespace) -> None:
         name: getattr(options, name) for name in ("config", "model", "n", "seed", "cores", "recourse", "scheduler")
     }
     shared["model_options"] = model_options(options) or None
-    with ending_at_once():  # nothing has been written yet
+    with default_stop_signals():  # nothing has been written yet
         if options.command == "reduce":
             own = {name: getattr(options, name) for name in ("gap", "time_limit", "keep", "verbose")}
             result = api.reduce(options.file, options.k, options.method, **own, **shared)
@@ -92,4 +92,4 @@ def run(options: argparse.Namespace) -> None:
             result = api.evaluate(options.file, options.decision, allow_infeasible=options.allow_infeasible, **shared)
     folder = Path(options.out)
     result.save(folder, protect=input_files(options, result.summary["config"]))
-    print("\n".join([*closing_lines(result.summary), f"Written to {folder}"]))
+    print("\n".join([*summary_lines(result.summary), f"Written to {folder}"]))

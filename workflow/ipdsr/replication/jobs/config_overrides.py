@@ -10,7 +10,7 @@ from typing import Any
 
 from ipdsr.errors import InputError, suggest
 from ipdsr.files.yaml_file import TEXT_KEYS, read_yaml, typed_scalar
-from ipdsr.settings.loading import Config, merged, with_defaults
+from ipdsr.settings.config import Config, merged, with_defaults
 
 TRUTHS = {"yes": True, "on": True, "no": False, "off": False}
 

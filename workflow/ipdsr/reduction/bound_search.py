@@ -8,9 +8,9 @@ import numpy as np
 from ipdsr.deadline import seconds_left, time_limit_of
 from ipdsr.errors import InfeasibleError, SolverError
 from ipdsr.problems.problem import FullProblem
-from ipdsr.reduction.running import Reduced, run_method
+from ipdsr.reduction.method_run import Reduced, run_method
 from ipdsr.reduction.selection import Method
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 from ipdsr.solving.incumbent import SOLVER_TOLERANCE
 from ipdsr.solving.search import Effort, Search
 from ipdsr.solving.solution import Solution, gap_tolerance
@@ -22,7 +22,7 @@ TURNED_OFF = "reduction.bound is off"
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ProvenBound:
     """This has the bound, and any `reasons` why the decision is not proven optimal, or within the wanted gap."""
 
     bound: float
@@ -34,7 +34,7 @@ class Verdict:
         return "; also, ".join(filter(None, self.reasons))
 
 
-class Judge:
+class BoundSearch:
     """One search of the whole problem, from the first reduction's decision. It goes on as far as it is asked to."""
 
     def __init__(self, problem: FullProblem, first: Reduced, settings: Settings, effort: Effort, gap: float) -> None:
@@ -76,16 +76,16 @@ class Judge:
 
 def reduce_and_bound(
     problem: FullProblem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
-) -> tuple[Reduced, Verdict]:
+) -> tuple[Reduced, ProvenBound]:
     """The bound comes afterwards, so it cannot change what the method selects."""
     wants_bound, gap = settings.reduction.bound, settings.solver.gap
     with time_limit_of(seconds_left() * (METHODS_SHARE if wants_bound else 1)):
         reduced = run_method(problem, method, k, settings, keep)
     if not wants_bound:
-        return reduced, Verdict(-np.inf, (TURNED_OFF,))
+        return reduced, ProvenBound(-np.inf, (TURNED_OFF,))
     if reduced.bound is not None:
-        return reduced, Verdict(min(reduced.bound, reduced.objective), (reduced.reason,))
-    judge = Judge(problem, reduced, settings, Effort.BOUND, gap)
+        return reduced, ProvenBound(min(reduced.bound, reduced.objective), (reduced.reason,))
+    judge = BoundSearch(problem, reduced, settings, Effort.BOUND, gap)
 
     def is_tight() -> bool:
         return (
@@ -97,11 +97,11 @@ def reduce_and_bound(
     judge.go_on(lambda: is_tight() or judge.search.passes >= judge.usual_passes)
     bound, better = judge.bound(reduced), judge.better_decision(reduced)
     if reduced.objective - bound <= tolerance(problem, reduced, gap):
-        return reduced, Verdict(bound)
+        return reduced, ProvenBound(bound)
     ending = judge.search.stop_reason or f"the bound stops after {judge.usual_passes} passes (reduction.bound_passes)"
     if better and (is_tight() or judge.best.status == "optimal"):
-        return reduced, Verdict(bound, (better,))
-    return reduced, Verdict(bound, (better, ending))
+        return reduced, ProvenBound(bound, (better,))
+    return reduced, ProvenBound(bound, (better, ending))
 
 
 def tolerance(problem: FullProblem, reduced: Reduced, gap: float) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ipdsr.risk import Risk
-from ipdsr.settings.loading import Config, ConfigSource, load_config, merged
+from ipdsr.settings.config import Config, ConfigSource, load_config, merged
 from ipdsr.settings.sections import MethodSettings, PlantSettings, ScenarioSettings, SolverSettings, typed
 
 

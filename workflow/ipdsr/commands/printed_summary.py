@@ -6,7 +6,7 @@ from typing import Any
 PROFITS = "The model maximises, so all values are profits, and VaR and CVaR are those of the lowest."
 
 
-def closing_lines(summary: dict[str, Any]) -> list[str]:
+def summary_lines(summary: dict[str, Any]) -> list[str]:
     lines = []
     if "method" in summary:
         lines.append(

@@ -91,12 +91,12 @@ def add_parsers(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Import the series, write the scenario table, and print the report."""
-    from ipdsr.files.writing import check_writable, staged_file
+    from ipdsr.files.output import check_writable, staged_file
     from ipdsr.scenarios.importing.assembly import import_scenarios
     from ipdsr.scenarios.importing.request import ImportRules
+    from ipdsr.scenarios.table_writer import write_scenarios
     from ipdsr.scenarios.times.zones import find_zone
-    from ipdsr.scenarios.writing import write_scenarios
-    from ipdsr.settings.whole import load_settings
+    from ipdsr.settings.settings import load_settings
 
     if Path(options.out).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"{options.out}: the table is written as CSV or Parquet; end its name in .csv or .parquet")
@@ -129,7 +129,7 @@ def _requests(options: argparse.Namespace, defaults: ScenarioSettings) -> list[A
     """Return a `SeriesRequest` for each series that the options name. `defaults` are the config's file options."""
     from ipdsr.files.table import FileOptions
     from ipdsr.scenarios.importing.request import SeriesRequest, Source
-    from ipdsr.scenarios.reading import column_key
+    from ipdsr.scenarios.table_reader import column_key
 
     sources: dict[str, list[Source]] = {}
     usual = [[series, *given] for series in SERIES for given in getattr(options, series)]

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.errors import IpdsrError
+from ipdsr.replication.jobs.config_overrides import as_written
 from ipdsr.replication.jobs.plan import Plan
-from ipdsr.replication.jobs.spelling import as_written
 from ipdsr.resources import workflow_root
 
 

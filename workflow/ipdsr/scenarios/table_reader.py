@@ -11,7 +11,7 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, note
-from ipdsr.files.labels import distinct_names, natural_key, unguarded
+from ipdsr.files.labels import distinct_names, natural_key, unescape_formula
 from ipdsr.files.numbers import is_mostly_numeric, read_amounts, read_numbers
 from ipdsr.files.table import FileOptions, Table, cell_text, distinct_texts, normalised
 from ipdsr.files.table_files import frame_table, open_table_with
@@ -53,7 +53,7 @@ def is_time_series(frame: pd.DataFrame) -> bool:
 
 def column_key(name: str) -> str:
     """Return the name under which a column is known: "Net load (kW)" gives "net_load"."""
-    return re.sub(r"[ -]+", "_", DEFAULT_UNITS.sub("", normalised(unguarded(name))))
+    return re.sub(r"[ -]+", "_", DEFAULT_UNITS.sub("", normalised(unescape_formula(name))))
 
 
 def distinct_columns(names: list[str]) -> list[str]:
@@ -143,7 +143,7 @@ def _values(table: Table, column: int, name: str, stated: str) -> Floats:
 def _labels(table: Table, column: int) -> tuple[Indices, np.ndarray]:
     """Return the index of each row's scenario, and the scenarios' labels in natural order."""
     codes, texts = distinct_texts(table, column)
-    texts = list(map(unguarded, texts)) if table.is_text_file else texts
+    texts = list(map(unescape_formula, texts)) if table.is_text_file else texts
     spellings: dict[str, str] = {}  # one system composes an accent, and another does not
     texts = [spellings.setdefault(unicodedata.normalize("NFC", text), text) for text in texts]
     labels = pd.Index(sorted(set(texts), key=natural_key), dtype=object)

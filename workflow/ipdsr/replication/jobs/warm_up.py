@@ -7,13 +7,13 @@ import numpy as np
 
 from ipdsr.models.opening import open_problem
 from ipdsr.problems.problem import solve_all
+from ipdsr.reduction.method_run import run_method
 from ipdsr.reduction.methods.registry import METHODS
-from ipdsr.reduction.running import run_method
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
-from ipdsr.settings.loading import with_defaults
+from ipdsr.settings.config import with_defaults
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.settings.whole import Settings
+from ipdsr.settings.settings import Settings
 
 
 def warm_up(settings: Settings, methods: list[str], negative_prices: bool = False) -> None:
