@@ -15,7 +15,7 @@ import ipdsr
 from helpers import command, written
 from ipdsr.errors import InputError
 from ipdsr.scenarios.archive import load_archive, save_archive
-from ipdsr.scenarios.plausibility import doubts
+from ipdsr.scenarios.plausibility import plausibility_warnings
 
 HEAD = "scenario,step,price,net_load"
 
@@ -144,7 +144,9 @@ def test_labels_and_probabilities_alone_are_a_table_but_not_the_plants():
 def test_the_peak_of_any_scenario_is_checked(name, scenario, value):
     values = np.full((4100, 2), 300.0)
     values[scenario, 1] = value
-    assert [text[:25] for text in doubts(ipdsr.read({name: values}), 1000)] == [f"{name} peaks at 700,000 kW,"]
+    assert [text[:25] for text in plausibility_warnings(ipdsr.read({name: values}), 1000)] == [
+        f"{name} peaks at 700,000 kW,"
+    ]
 
 
 def test_parquet_decimals_are_numbers():

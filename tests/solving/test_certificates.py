@@ -1,4 +1,4 @@
-"""A bound from multipliers is never false, whatever the multipliers are."""
+"""A bound from duals is never false, whatever the duals are."""
 
 from fractions import Fraction
 
@@ -29,8 +29,8 @@ def test_bounds_by_hand(price, bound):
     assert found.bound == pytest.approx(bound, abs=1e-9)
 
 
-def test_a_held_variable_gets_a_slope():
-    found = certify(shop(), np.array([2.0, 8.0]), np.array([3.0]), held=np.array([2.0]))
+def test_a_fixed_variable_gets_a_slope():
+    found = certify(shop(), np.array([2.0, 8.0]), np.array([3.0]), fixed=np.array([2.0]))
     assert (found.objective, found.bound, *found.slopes) == pytest.approx((31, 31, -2))
 
 
@@ -46,7 +46,7 @@ def test_a_value_below_its_bound_earns_no_penalty():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_no_multipliers_give_a_bound_above_the_exact_optimum(seed):
+def test_no_duals_give_a_bound_above_the_exact_optimum(seed):
     random = np.random.default_rng(seed)
     costs = random.integers(1, 9, 6) * 10 ** (random.integers(0, 13, 6) * (random.random(6) < 0.4))
     matrix = np.vstack([random.integers(-5, 6, (4, 6)), np.eye(6, dtype=int)[:3]])
@@ -58,8 +58,8 @@ def test_no_multipliers_give_a_bound_above_the_exact_optimum(seed):
     assert Fraction(solved.bound) <= optimum
     assert solved.bound == pytest.approx(float(optimum), rel=1e-6, abs=1e-6)
     for noise in 10.0 ** np.arange(-16, 1):
-        multipliers = solved.multipliers * (1 + noise * random.normal(size=4)) + noise * random.normal(size=4)
-        bound = certify(program, solved.values, multipliers).bound
+        duals = solved.duals * (1 + noise * random.normal(size=4)) + noise * random.normal(size=4)
+        bound = certify(program, solved.values, duals).bound
         assert bound == -INF or Fraction(bound) <= optimum
 
 

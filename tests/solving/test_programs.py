@@ -21,7 +21,7 @@ def test_a_solve_tells_endings_apart(integer):
         return solve_program(program, SolverSettings())
 
     outcomes = [solved(4, 4), solved(1, 1), solved(0, 10)]
-    assert [(own.status, own.objective) for own in outcomes] == [("optimal", 10), ("infeasible", INF), ("optimal", 8)]
+    assert [(one.status, one.objective) for one in outcomes] == [("optimal", 10), ("infeasible", INF), ("optimal", 8)]
     with pytest.raises(SolverError, match="unbounded"):
         solve_program(LinearProgram.of([-1], [[0], [INF]], [[1]], [[1], [INF]], integer), SolverSettings())
 

@@ -18,41 +18,9 @@ from ipdsr.solving.group_bound import group_subproblem_bound
 from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.search import Effort
 from ipdsr.solving.solution import Solution
-from models.smps.instances import shop, stoch_of
+from solving.depot import by_enumeration, config_for, depot
 
-RISK = Risk(0.5, 0.8)
-DEMANDS = np.random.default_rng(3).uniform(5, 40, 40).round(2)
 LINE = re.compile(r"(\S+) +objective +(\S+) +bound +(\S+) +gap +(\S+)(?: %)? +time +[\d.]+ s")
-
-
-def depot(integer_now, integer_later, most=60, sense="MIN", demands=DEMANDS):
-    """Vans that carry 1 cost 2 now, and lorries that carry 3 cost 15 once the demand is known."""
-
-    def column(name, whole, *lines):
-        lines = "".join(f" {name} {line}\n" for line in lines)
-        return f" M 'MARKER' 'INTORG'\n{lines} M 'MARKER' 'INTEND'\n" if whole else lines
-
-    sign = 1 if sense == "MIN" else -1
-    core = (
-        f"NAME DEPOT\nOBJSENSE\n {sense}\nROWS\n N COST\n L YARD\n G CARRY\nCOLUMNS\n"
-        + column("VANS", integer_now, f"COST {2 * sign} YARD 1", "CARRY 1")
-        + column("LORRIES", integer_later, f"COST {15 * sign} CARRY 3")
-        + f"RHS\n RHS YARD {most}\nBOUNDS\n UP B VANS {most}\n UP B LORRIES 20\nENDATA\n"
-    )
-    stoch = stoch_of("INDEP DISCRETE", *(f"RHS CARRY {demand} LATER {1 / len(demands)}" for demand in demands))
-    return shop(core, "TIME DEPOT\nPERIODS\n VANS YARD NOW\n LORRIES CARRY LATER\nENDATA\n", stoch)
-
-
-def by_enumeration(integer_now, integer_later, demands=DEMANDS):
-    """The best number of vans is whole, or leaves some day's lorries exactly full. The tail is a fifth of the days."""
-    vans = np.arange(61.0) if integer_now else (demands[:, None] - 3 * np.arange(14)).clip(min=0).ravel()
-    lorries = np.maximum(np.sort(demands) - vans[:, None], 0) / 3
-    costs = 2 * vans[:, None] + 15 * (np.ceil(lorries - 1e-9) if integer_later else lorries)
-    return (costs.mean(axis=1) + 0.5 * costs[:, -len(demands) // 5 :].mean(axis=1)).min()
-
-
-def config_for(algorithm, **solver):
-    return {"risk": vars(RISK), "solver": {"algorithm": algorithm, **solver}}
 
 
 @pytest.mark.parametrize(
