@@ -55,8 +55,8 @@ MUTATIONS = [
     (
         "the master's bound",
         "solving/benders/master.py",
-        "self.cost_unit * self.program.proven_bound()",
-        "self.cost_unit * (self.program.proven_bound() + 1)",
+        "self.cost_scale * self.program.proven_bound()",
+        "self.cost_scale * (self.program.proven_bound() + 1)",
         "solving/test_strategies.py",
     ),
     (

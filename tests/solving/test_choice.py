@@ -60,7 +60,7 @@ def test_the_strategy_that_is_chosen(case):
 
 
 @pytest.mark.parametrize(
-    ("shape", "algorithm", "has_time_limit", "costs_first_decision", "tree_passes"),
+    ("shape", "algorithm", "has_deadline", "costs_first_decision", "tree_passes"),
     [
         (integer(101, BINARY), "auto", False, False, 100),
         (integer(101, BINARY), "auto", True, True, 100),
@@ -70,7 +70,7 @@ def test_the_strategy_that_is_chosen(case):
     ],
 )
 def test_when_a_tree_starts_without_an_incumbent_and_when_it_pauses(
-    shape, algorithm, has_time_limit, costs_first_decision, tree_passes
+    shape, algorithm, has_deadline, costs_first_decision, tree_passes
 ):
-    plan = choose_plan(shape, algorithm, SOLVE, has_time_limit)
+    plan = choose_plan(shape, algorithm, SOLVE, has_deadline)
     assert (plan.costs_first_decision, plan.tree_passes) == (costs_first_decision, tree_passes)

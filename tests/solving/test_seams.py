@@ -63,7 +63,7 @@ class WorstCase:
     def worst_distribution(self, costs, probabilities):
         return np.eye(len(costs))[np.argmax(costs)]
 
-    def weights(self, costs, probabilities):
+    def adjusted_probabilities(self, costs, probabilities):
         return probabilities + self.weight * self.worst_distribution(costs, probabilities)
 
     def rows(self, weights, total=1.0):

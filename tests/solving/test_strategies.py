@@ -3,8 +3,10 @@
 import json
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import ipdsr
@@ -13,11 +15,14 @@ from ipdsr.errors import SolverError
 from ipdsr.models.opening import open_problem
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
+from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.settings import load_settings
 from ipdsr.solving.group_bound import group_subproblem_bound
 from ipdsr.solving.incumbent import Incumbent
+from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.search import Effort
 from ipdsr.solving.solution import Solution
+from ipdsr.solving.solvers.pyomo_solvers import run_solver, to_pyomo
 from solving.depot import by_enumeration, config_for, depot
 
 LINE = re.compile(r"(\S+) +objective +(\S+) +bound +(\S+) +gap +(\S+)(?: %)? +time +[\d.]+ s")
@@ -132,3 +137,27 @@ def test_the_command_logs_a_reduction_and_its_bound():
     stages, objectives, *_ = logged(command("reduce", *arguments)[2])
     assert objectives[0] == pytest.approx(json.loads(Path("out/summary.json").read_text())["objective"], abs=1e-4)
     assert (stages[0], stages[-1]) == ("reduction", "extensive")
+
+
+def test_a_bound_above_a_cost_that_was_reached_is_dropped_whatever_the_gap():
+    incumbent = Incumbent(np.ones(1), Risk(0, 0.5), 0.01, 1)
+    incumbent.raise_bound(90.0, "cuts")
+    incumbent.raise_bound(100.9, "groups")
+    incumbent.offer(np.zeros(1), np.array([100.0]))
+    assert (incumbent.solution().status, incumbent.bound) == ("limit", 90)
+
+
+@pytest.mark.parametrize(("integer", "bound"), [(False, 1.5), (True, -np.inf)])
+def test_optimal_without_a_bound_is_a_proof_only_without_integers(integer, bound, monkeypatch):
+    model = to_pyomo(LinearProgram.of([1], [[0], [9]], [[2]], [[3], [np.inf]], integer), 1)
+    model.model.objective = pyo.Objective(expr=model.cost)
+    solver = pyo.SolverFactory("scip_direct")
+
+    def solve_without_a_bound(*arguments, **options):
+        results = solver.solve(*arguments, **options)
+        results.problem.lower_bound = -np.inf
+        return results
+
+    silent = SimpleNamespace(available=lambda **_: True, solve=solve_without_a_bound)
+    monkeypatch.setattr(pyo, "SolverFactory", lambda name: silent)
+    assert run_solver(model.model, SolverSettings("silent")).bound == bound

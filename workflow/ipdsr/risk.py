@@ -1,6 +1,10 @@
 """A risk measure turns the scenarios' costs into one objective: their mean plus λ times the measure.
 
-`RiskMeasure` is all that the algorithms in `solving` and `problems` know of one. `Risk` is the paper's, with CVaR.
+`RiskMeasure` is all that the algorithms in `solving` and `problems` know of one. `Risk` is the one with CVaR.
+
+Throughout the library, "the paper" and the numbers of equations refer to Zhuang, Cheng, Qi, Almassalkhi and Liu, "An
+Iterative Problem-Driven Scenario Reduction Framework for Stochastic Optimization with Conditional Value-at-Risk". Its
+equation (1) is the problem on all N scenarios, and (2) is the same on a reduced set.
 """
 
 from dataclasses import dataclass, replace
@@ -32,7 +36,8 @@ class RiskMeasure(Protocol):
     """A risk measure defines the objective F = mean + `weight` × measure, over costs with their probabilities.
 
     The measure must be coherent: it is the greatest of the means of the costs under some set of distributions. F is
-    then convex and rises with each cost, which cuts and bounds rely on.
+    then convex and rises with each cost, which cuts and bounds rely on. To go into a program, it must also have CVaR's
+    form of a threshold plus the priced excess over it, as `RiskRows` describes. The worst case has that form too.
     """
 
     @property
@@ -45,8 +50,8 @@ class RiskMeasure(Protocol):
     def worst_distribution(self, costs: Floats, probabilities: Floats) -> Floats:
         """Return the distribution under which the mean of these costs is the measure."""
 
-    def weights(self, costs: Floats, probabilities: Floats) -> Floats:
-        """Return the risk-adjusted probabilities: F is the sum of the costs with these weights, which sum to 1 + λ."""
+    def adjusted_probabilities(self, costs: Floats, probabilities: Floats) -> Floats:
+        """Return the risk-adjusted probabilities, which sum to 1 + λ. F is the sum of the costs times these."""
 
     def rows(self, weights: Floats, total: float = 1.0) -> RiskRows:
         """Return the measure's part of a linear program. `weights` are the probabilities times `total`."""
@@ -104,9 +109,11 @@ class Risk:
         """Return the distribution within the tail."""
         return self.tail_masses(costs, probabilities) / (1 - self.confidence)
 
-    def weights(self, costs: Floats, probabilities: Floats) -> Floats:
+    def adjusted_probabilities(self, costs: Floats, probabilities: Floats) -> Floats:
         """Return the risk-adjusted probabilities, which are the slopes of F in the costs."""
         return probabilities + self.tail_factor * self.tail_masses(costs, probabilities)
+
+    weights = adjusted_probabilities  # users' methods know it under this name
 
     def rows(self, weights: Floats, total: float = 1.0) -> RiskRows:
         """Return the rows of Rockafellar and Uryasev, "Optimization of conditional value-at-risk".

@@ -1,9 +1,16 @@
 """This package holds the algorithms for two-stage programs. They work on matrices and cuts, and know no model.
 
-A *decision* is a value for each of the D first-stage variables. A scenario's *cost* is the least total cost, of both
-stages, that the scenario allows with that decision; finding it is called *costing*. A *pass* costs one decision in all
-N scenarios. The *objective* is the risk measure's value of those costs, and every problem here minimises it. A *bound*
-is a proven lower bound on the least objective.
+Terms:
+
+- A *decision* is a value for each of the D first-stage variables.
+- A scenario's *cost* is the least total cost, of both stages, that it allows with a decision. Finding it is called
+  *costing*. The numbers in a program's objective row are *cost coefficients*.
+- A *pass* costs one decision in all N scenarios.
+- The scenarios' *weights* are their probabilities within the set that is being solved. That set may be a *reduced* one:
+  a few weighted scenarios that stand for many.
+- The *objective* is the mean cost plus λ times a risk measure (see `ipdsr.risk`). Every problem here minimises it.
+- A *bound* is a proven lower bound on the least objective. A *gap* is the distance from the objective to the bound,
+  relative to the objective unless it is called absolute.
 
 The three ways to a bound:
 
@@ -11,7 +18,9 @@ The three ways to a bound:
 - `benders` is Benders decomposition: the L-shaped method, and its integer form.
 - `group_bound` solves groups of scenarios on their own, which needs no cuts.
 
-A solver's answer is checked before it is used. From the top down, each of these calls the next:
+A proof has one of three strengths. A linear program's bound is *certified*, which is computed from its dual values.
+A badly scaled mixed-integer program's bound is *confirmed* by a second run. For a well-scaled one, and for any solver
+that is reached through Pyomo, the solver's word counts. From the top down, each of these calls the next:
 
 - `confirmation` solves a program again, in the forms of `reformulation`, until its result is proven.
 - `first_stage_branching` and `mixed_integer` make one run, with branching of our own where the solver's falls short.

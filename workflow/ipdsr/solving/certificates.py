@@ -8,9 +8,10 @@ gives
 Poor dual values give a poor bound, and never a false one. The most that rounding can add to the sum is subtracted. See
 Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming".
 
-There is one exception. A basic variable's reduced cost rⱼ is 0 only up to rounding, and any error times an infinite
-range would make the bound −inf. So a reduced cost that is mere noise is charged over a limited range: `REACH` times
-the variable's value, or the solution's typical value if that is larger.
+There is one exception, in which the bound rests on an assumption. A basic variable's reduced cost rⱼ is 0 only up to
+rounding, and that error times an infinite or very wide range would leave no useful bound. So a reduced cost that looks
+like noise is charged only within a distance of the solution: `REACH` times the variable's value, or the solution's
+typical value if that is larger.
 """
 
 from dataclasses import replace

@@ -5,8 +5,8 @@ Beside a penalty of 1e9, a solver's tolerances can hide a better solution, and i
 - A linear program's bound is certified from its dual values. If that bound falls short of the gap, the program is
   reformulated and solved again.
 - A well-scaled mixed-integer program is solved once, and the solver's bound counts.
-- A badly scaled one has no dual values to check. The solver's bound is only a *claim*. It counts once two different
-  reformulations both reach it, and no solution refutes it. The certified bound of the linear relaxation counts too.
+- A badly scaled one has no dual values to check. The solver's bound is only a *claim*. It counts once two runs on
+  differently stated programs both reach it, and no solution refutes it. The linear relaxation's bound counts too.
 
 "Unbounded" counts only with a direction in which the objective falls without limit.
 """
@@ -176,10 +176,10 @@ class _Evidence:
         settings = replace(self.settings, gap=self.settings.gap / 2).with_hints(self.reformulator.hints(reformulation))
         try:
             values = self.add_run(self.form.with_capped_costs(cap, unit), unit, settings)
-            if values is None or self.form.largest_cost_paid(values) <= cap:
+            if values is None or self.form.largest_coefficient_paid(values) <= cap:
                 return True
         except UnboundedError:
-            if cap >= self.reformulator.largest_cost or _has_unbounded_ray(self.form, self.settings):
+            if cap >= self.reformulator.largest_coefficient or _has_unbounded_ray(self.form, self.settings):
                 raise
         self.reformulator.raise_cap(cap)
         return False

@@ -72,7 +72,7 @@ class ExtensiveForm:
         """Return how large the terms of a typical scenario's cost are in all, without their signs, at these values."""
         return float(self.weights @ (abs(self.costs) @ np.abs(values)) / self.weights.sum() + np.ptp(self.offsets))
 
-    def largest_cost_paid(self, values: Floats) -> float:
+    def largest_coefficient_paid(self, values: Floats) -> float:
         """Return the largest cost coefficient of any variable that is not at its cheapest bound."""
         is_paid = values[self.costs.indices] != self._cheapest_bounds()
         return float(np.abs(self.costs.data[is_paid]).max(initial=0))

@@ -28,7 +28,7 @@ def group_subproblem_bound(
     `solve(members, probabilities)` minimises the mean cost of the scenarios at those positions.
     """
     costs = incumbent.costs if incumbent.is_feasible else np.zeros(len(incumbent.weights))
-    adjusted, groups = incumbent.risk.weights(costs, incumbent.weights), _mixed_groups(costs, group_size)
+    adjusted, groups = incumbent.risk.adjusted_probabilities(costs, incumbent.weights), _mixed_groups(costs, group_size)
 
     def solve_group(group: Indices) -> Solution:
         give_up_if_late()

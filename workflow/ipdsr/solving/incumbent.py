@@ -17,7 +17,7 @@ class Incumbent:
     """An incumbent has the best `decision` so far, its `costs` and `objective`, and the best `bound`.
 
     Several algorithms may report to one. The objective is +inf until a feasible decision is known. `tolerance` is the
-    absolute distance that the relative `gap` allows. Beside a typical cost of `cost_unit`, an objective may count as 0.
+    absolute distance that the relative `gap` allows. `cost_unit` is the unit in which the solver counts costs.
     """
 
     def __init__(self, weights: Floats, risk: RiskMeasure, gap: float, cost_unit: float) -> None:
@@ -48,10 +48,8 @@ class Incumbent:
             self.decision = decision
         if (objective := self.objective_of(costs)) < self.objective:
             self.decision, self.costs, self.objective = decision, costs, objective
-            self.tolerance, self._refuting_distance = (
-                gap_tolerance(costs, self.weights, self.risk, gap, self.cost_unit)
-                for gap in (self.gap, max(self.gap, SOLVER_TOLERANCE))
-            )
+            self.tolerance = gap_tolerance(costs, self.weights, self.risk, self.gap, self.cost_unit)
+            self._refuting_distance = gap_tolerance(costs, self.weights, self.risk, SOLVER_TOLERANCE, self.cost_unit)
 
     def raise_bound(self, bound: float, algorithm: str) -> None:
         """Keep a bound if it is the best."""
@@ -70,7 +68,7 @@ class Incumbent:
 
     def costing_order(self, cost_bounds: Floats) -> Indices:
         """Order the scenarios so as to rule a decision out early: by risk-adjusted probability, and then by cost."""
-        return np.lexsort([-cost_bounds, -self.risk.weights(cost_bounds, self.weights).round(12)])
+        return np.lexsort([-cost_bounds, -self.risk.adjusted_probabilities(cost_bounds, self.weights).round(12)])
 
     def solution(self, reason: str = "") -> Solution:
         """Return the decision and bound as a solution. `reason` is given if they do not close the gap."""

@@ -1,7 +1,8 @@
 """A reformulation states an extensive form anew, so that a solver's tolerances hide less of it.
 
-It changes the unit of the costs, the solver's hints, and the *cap*: penalties far above any cost that a good solution
-pays are lowered to the cap. That makes no solution dearer, so a bound on the reformulation holds for the original.
+It changes the unit of the costs, the solver's hints, and the *cap*: cost coefficients far above any that a good
+solution pays are lowered to the cap. That makes no solution dearer, so a bound on the reformulation holds for the
+original.
 """
 
 from typing import NamedTuple
@@ -16,13 +17,13 @@ from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.mixed_integer import STRICT_INTEGERS
 
 CAP_GROWTH = 1e3  # a cap that proves too low is multiplied by this
-LARGEST_COEFFICIENT = 1e6  # no cost is larger in the new unit
+LARGEST_COEFFICIENT = 1e6  # no cost coefficient is larger in the new unit
 USUAL_TOLERANCE, COARSEST_TOLERANCE = 1e-7, 1e-5  # on rows
 NO_PRESOLVE = Hints(presolve=False)
 
 
 class Reformulation(NamedTuple):
-    """A reformulation caps the costs at `headroom` times the largest one that is paid, and gives the solver `hints`.
+    """A reformulation caps the cost coefficients at `headroom` times the largest that is paid, and gives `hints`.
 
     Its unit makes a scenario cost about `magnitude`. If that is None, the unit centres the cost coefficients round 1.
     """
@@ -51,18 +52,20 @@ class Reformulator:
     def __init__(self, form: ExtensiveForm) -> None:
         self.form = form
         costs, bounds = np.abs(form.costs.data[form.costs.data != 0]), np.abs(form.constraints.bounds)
-        self.typical_cost, self.largest_cost = map(float, np.quantile(costs, [0.25, 1]) if len(costs) else (1, 1))
+        self.typical_coefficient, self.largest_coefficient = map(
+            float, np.quantile(costs, [0.25, 1]) if len(costs) else (1, 1)
+        )
         self.reference = np.where(bounds < NO_LIMIT, bounds, 0).max(axis=0)
         self._least_cap = 0.0
 
     def cap_and_unit(self, reformulation: Reformulation) -> tuple[float, float]:
-        """Return the cap on the costs, and their unit, which is a power of 2."""
-        largest_paid = max(self.form.largest_cost_paid(self.reference), self.typical_cost)
+        """Return the cap on the cost coefficients, and their unit, which is a power of 2."""
+        largest_paid = max(self.form.largest_coefficient_paid(self.reference), self.typical_coefficient)
         cap = max(reformulation.headroom * largest_paid, self._least_cap)
-        magnitude = max(self.form.cost_magnitude(self.reference), self.typical_cost)
-        largest_left = min(cap, self.largest_cost)
+        magnitude = max(self.form.cost_magnitude(self.reference), self.typical_coefficient)
+        largest_left = min(cap, self.largest_coefficient)
         if reformulation.magnitude is None:
-            unit = np.clip(np.sqrt(self.typical_cost * largest_left), magnitude / 1e8, magnitude / 1e2)
+            unit = np.clip(np.sqrt(self.typical_coefficient * largest_left), magnitude / 1e8, magnitude / 1e2)
         else:
             unit = magnitude / reformulation.magnitude
         return cap, float(np.exp2(np.round(np.log2(max(unit, largest_left / LARGEST_COEFFICIENT)))))

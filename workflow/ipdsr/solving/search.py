@@ -21,7 +21,7 @@ from ipdsr.solving.stop_reasons import Stop
 class Effort(Enum):
     """The effort says how far an algorithm goes if its caller does not stop it."""
 
-    BOUND = auto()  # for the bound of `reduce`: no step that takes much longer than the reduction did
+    BOUND = auto()  # for the bound of `reduce`: no step that takes much longer than choosing the scenarios did
     SOLVE = auto()  # for `solve`: no step that is unlikely to end
     PROVE = auto()  # for `reduce --gap`: any step that may raise the bound
 

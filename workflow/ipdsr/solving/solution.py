@@ -47,8 +47,8 @@ class Solution:
 def gap_tolerance(costs: Floats, weights: Floats, risk: RiskMeasure, gap: float, cost_unit: float = 0.0) -> float:
     """Return the absolute gap that counts as closed, which is `gap` times the objective of these costs.
 
-    An objective may be 0 but for rounding, beside the costs or a typical cost of `cost_unit`. Its bound must then be 0
-    but for rounding too.
+    If the objective is 0 up to rounding, no relative gap can close. A tiny absolute tolerance is used then, in
+    proportion to the costs or to `cost_unit`, the unit in which the solver counts them.
     """
     size = abs(risk.objective(costs, weights))
     nearly_zero = ROUNDING * max(expectation(np.abs(costs), weights), min(cost_unit, 1))

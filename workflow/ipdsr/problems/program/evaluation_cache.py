@@ -42,7 +42,7 @@ class EvaluationCache:
             for stored, values in zip(entry, new.take(is_better), strict=True):
                 stored[missing[is_better]] = values
         results = entry.take(indices)
-        if results.is_at_limit.any():
+        if results.is_unproven.any():
             log.note(LIMIT_NOTE)
         return results
 

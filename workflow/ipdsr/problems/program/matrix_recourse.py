@@ -83,13 +83,13 @@ class MatrixRecourse:
         return results._replace(
             costs=results.costs * self.cost_unit,
             slopes=results.slopes * (self.cost_unit / self.matrices.decision_units),
-            gaps=results.gaps * self.cost_unit,
+            absolute_gaps=results.absolute_gaps * self.cost_unit,
         )
 
     def cuts(self, indices: Indices, decision: Floats, results: ScenarioCosts) -> PassCuts:
         """Return the cuts of a linear or relaxed pass. Each infeasible scenario is solved again, for both its cuts."""
         units, slopes = self.matrices.decision_units, results.slopes
-        cut_values, feasibility_cuts = results.costs - results.gaps, []
+        cut_values, feasibility_cuts = results.costs - results.absolute_gaps, []
         infeasible = np.flatnonzero(np.isinf(results.costs))
         work = SubproblemSolver.cuts_where_infeasible
         all_cuts = self._map(work, indices[infeasible].tolist(), decision / units, self.settings)

@@ -18,14 +18,14 @@ class ScenarioCost(NamedTuple):
     """This is the result of costing one scenario at one decision.
 
     `cost` is that of a second stage which was found, or +inf if there is none. The least cost is proven to be at most
-    `gap` below it. `is_at_limit` says that a limit or a failed check kept the solver from a proof. `slopes` are those
-    of the optimality cut, if there is one. `values` are those of all variables, if they were asked for.
+    `absolute_gap` below it. `is_unproven` says that a limit or a failed check kept the solver from closing its gap.
+    `slopes` are those of the optimality cut, if there is one. `values` are those of all variables, on request.
     """
 
     cost: float
     slopes: Floats | None = None
-    is_at_limit: bool = False
-    gap: float = 0.0
+    is_unproven: bool = False
+    absolute_gap: float = 0.0
     values: Floats | None = None
 
 
@@ -35,20 +35,20 @@ class ScenarioCosts(NamedTuple):
     costs: Floats
     slopes: Floats
     has_slopes: NDArray[np.bool_]
-    is_at_limit: NDArray[np.bool_]
-    gaps: Floats
+    is_unproven: NDArray[np.bool_]
+    absolute_gaps: Floats
 
     @classmethod
     def unknown(cls, count: int, decision_size: int) -> "ScenarioCosts":
         """Make room for `count` scenarios."""
-        has_slopes, is_at_limit = np.zeros((2, count), bool)
-        return cls(np.full(count, np.nan), np.zeros((count, decision_size)), has_slopes, is_at_limit, np.zeros(count))
+        has_slopes, is_unproven = np.zeros((2, count), bool)
+        return cls(np.full(count, np.nan), np.zeros((count, decision_size)), has_slopes, is_unproven, np.zeros(count))
 
     def fill(self, positions: Iterable[int], results: Iterable[ScenarioCost]) -> None:
         """Enter single scenarios' results at these positions."""
-        for position, (cost, slopes, is_at_limit, gap, _) in zip(positions, results, strict=True):
-            self.costs[position], self.is_at_limit[position] = cost, is_at_limit
-            self.gaps[position] = gap if cost < np.inf else 0
+        for position, (cost, slopes, is_unproven, absolute_gap, _) in zip(positions, results, strict=True):
+            self.costs[position], self.is_unproven[position] = cost, is_unproven
+            self.absolute_gaps[position] = absolute_gap if cost < np.inf else 0
             if slopes is not None:
                 self.slopes[position], self.has_slopes[position] = slopes, True
 
@@ -61,7 +61,8 @@ class RecourseSolver(Protocol):
     """A recourse solver holds a model's scenarios, and solves them one by one or together.
 
     `MatrixRecourse` does so with a persistent solver, and `ipdsr.models.pyomo_recourse` with any other. All figures are
-    in the model's own units. `cost_unit` is a typical cost, and as many as `threads` may solve extensive forms at once.
+    in the model's own units. `cost_unit` is the unit in which the solver counts costs, and is 1 unless the model has
+    been scaled. As many as `threads` may solve extensive forms at once.
     """
 
     cost_unit: float

@@ -39,6 +39,7 @@ def column_units(magnitudes: LinearProgram) -> Floats:
     largest_in_row = _by_row(np.maximum, 0, rows[is_continuous], entries[is_continuous], len(sides))
     quantities = np.append(sides[largest_in_row > 0] / largest_in_row[largest_in_row > 0], bounds)
     quantities = quantities[(quantities > 0) & (quantities < NO_LIMIT)]
+    # The least quantity decides. A few large ones are usually loose limits, which say nothing of a solution's size.
     has_ordinary_quantities = not len(quantities) or SMALL_QUANTITY <= quantities.min() <= LARGE_QUANTITY
     has_tiny_entries = (entries < SMALL_QUANTITY / 10 * largest_in_row[rows])[is_continuous].any()
     if has_ordinary_quantities and not has_tiny_entries:
@@ -95,9 +96,11 @@ def with_scaled_rows(program: LinearProgram) -> LinearProgram:
 
     scaled = sizes * factors[rows]
     if (scaled <= DROPPED_ENTRY).any():
+        # An entry matters if its variable can move the row by more than a tolerance. Its row is lifted until it stays.
         must_stay = (scaled <= DROPPED_ENTRY) & (scaled * _largest_values(program, factors)[columns] > 1e-6)
         lifts = 4 * DROPPED_ENTRY / scaled[must_stay]
         factors *= _power_of_two(_by_row(np.maximum, 1, rows[must_stay], lifts, row_count))
+        # That fails if it makes the row's largest entry so large that the tolerance is lost in its rounding.
         if (entry := first_true(must_stay & (largest * factors > 1 / DROPPED_ENTRY)[rows])) is not None:
             raise UnscalableError(rows[entry], columns[entry])
     if (entry := first_true(sizes * factors[rows] >= REFUSED_ENTRY)) is not None:

@@ -134,12 +134,12 @@ class SubproblemSolver:
             outcome = self._solve_carefully(index, program)
         values, bound, slopes = outcome.values, outcome.bound, None
         if values is None:
-            return ScenarioCost(np.inf, is_at_limit=bound < np.inf)
+            return ScenarioCost(np.inf, is_unproven=bound < np.inf)
         if outcome.duals is not None and not program.integer.any():
             _, bound, _, slopes = certify(program, values.copy(), outcome.duals, self.decision)
         values = np.where(program.integer, np.round(values), values) if self._wants_values else None
-        gap = max(outcome.objective - bound, 0)
-        return ScenarioCost(outcome.objective, slopes, outcome.status == "limit", gap, values)
+        absolute_gap = max(outcome.objective - bound, 0)
+        return ScenarioCost(outcome.objective, slopes, outcome.status == "limit", absolute_gap, values)
 
     def _warm_start(self, index: int) -> bool:
         """Give the solver this scenario's basis, and tell whether it has one."""

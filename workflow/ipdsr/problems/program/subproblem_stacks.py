@@ -31,7 +31,7 @@ class StackResult(NamedTuple):
     """This is what one stack's solve gives. The cost is NaN for a scenario whose certificate is not tight."""
 
     costs: Floats
-    gaps: Floats
+    absolute_gaps: Floats
     slopes: Floats
     basis: Basis | None
 
@@ -83,11 +83,11 @@ class SubproblemStacks:
         def solve_batches(batches: list[list[int]]) -> None:
             starts = [{stack: self._bases.get(stack) or self._bases.get(None) for stack in batch} for batch in batches]
             for solved in runner.map(_solve_batch, [(bases, decision, settings) for bases in starts], "costing"):
-                for stack, (costs, gaps, slopes, basis) in solved.items():
+                for stack, (costs, absolute_gaps, slopes, basis) in solved.items():
                     positions = position_of[stack * self.stack_size :][: self.stack_size]
                     is_kept = (positions >= 0) & ~np.isnan(costs)
                     positions = positions[is_kept]
-                    results.costs[positions], results.gaps[positions] = costs[is_kept], gaps[is_kept]
+                    results.costs[positions], results.absolute_gaps[positions] = costs[is_kept], absolute_gaps[is_kept]
                     results.slopes[positions], results.has_slopes[positions] = slopes[is_kept], True
                     self._bases[stack] = basis or self._bases.get(stack)
 

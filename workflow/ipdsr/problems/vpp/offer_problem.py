@@ -32,7 +32,7 @@ MAX_DAYS_FOR_A_PROGRAM, MAX_DAYS_WITH_NEGATIVE_PRICES = 100, 32
 # Up to this many days, the program also takes over if the L-shaped method has no proof after so many iterations.
 MAX_DAYS_FOR_A_FALLBACK, ITERATIONS_BEFORE_A_FALLBACK = 250, 400
 POLISHING_ROUNDS = 10
-COST_UNIT = 1e-3  # a typical cost, beside which an objective may count as 0
+COST_UNIT = 1e-3  # beside a cost of this size, an objective may count as 0
 # A gap that polishing leaves is closed by the mixed-integer extensive form, if that is no larger than this.
 MAX_BINARIES, MAX_DAY_STEPS = 40, 100
 

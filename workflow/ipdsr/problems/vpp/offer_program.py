@@ -68,7 +68,7 @@ def solve_offer_program(
     program.load(objective, settings, exact)
     if exact and not modes.any():
         costs, imbalance_prices, energy_values = recourse.marginal_prices(_guessed_offer(recourse, weights, risk))
-        shares = risk.weights(costs, weights)[:, None]
+        shares = risk.adjusted_probabilities(costs, weights)[:, None]
         program.start_from(
             (storing, (shares * energy_values / price_unit).ravel()),
             (settling, (shares * (selling - imbalance_prices / price_unit))[buying > selling]),
@@ -89,7 +89,7 @@ def _guessed_offer(recourse: Recourse, weights: Floats, risk: RiskMeasure) -> Fl
     offer, stride, before = weights @ net, net.std(axis=0) / 4, np.zeros(recourse.steps)
     for _ in range(GUESSING_STEPS if recourse.count > 1 else 0):
         costs, slopes = recourse.relaxed_costs(offer, recourse.full_range)
-        uphill = np.sign(risk.weights(costs, weights) @ slopes)
+        uphill = np.sign(risk.adjusted_probabilities(costs, weights) @ slopes)
         stride *= np.where(uphill * before < 0, 0.5, 1.2)
         offer, before = offer - stride * uphill, uphill
     return offer

@@ -1,9 +1,9 @@
-"""This module builds the Benders master problem, for any first stage and any risk measure.
+"""This module builds the Benders master problem, for any first stage and any risk measure of CVaR's form.
 
 A multi-cut master has a variable for each scenario, which is strong but large. A single-cut master is small but weak.
-Ours has two variables for each of 10 to 40 groups of scenarios, and keeps the single scenarios' cuts in a pool beside
-it. Wherever the pool shows that the master's solution is too optimistic, the best cuts there are summed into new rows.
-So the small program comes near the strength of the multi-cut one, without a further pass.
+Ours divides the scenarios into 10 to 40 *aggregates*, with two variables for each, and keeps the single scenarios' cuts
+in a pool beside it. Wherever the pool shows that the master's solution is too optimistic, the best cuts there are
+summed into new rows. So the small program comes near the strength of the multi-cut one, without a further pass.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from ipdsr.solving.benders.master_program import MasterProgram
 from ipdsr.solving.certificates import REACH
 from ipdsr.solving.linear_program import LinearProgram
 
-MIN_GROUPS, MAX_GROUPS = 10, 40  # between these, there is one group for each first-stage variable
+MIN_AGGREGATES, MAX_AGGREGATES = 10, 40  # between these, there is one aggregate for each first-stage variable
 MAX_ROUNDS = 8  # of solving and adding rows from the pool, in one call
 # The rounds end once the pool could close no more than this share of the distance from the optimum to the cutoff.
 CLOSE_ENOUGH = 0.2
@@ -25,7 +25,7 @@ MAX_FEASIBILITY_CUTS = 100  # from one pass
 FEASIBILITY_CUT_SCALE = 100  # so that the master's tolerance on them is well within a subproblem's
 VIOLATION = 2e-7  # a row from the pool is added only if the solution breaks it by more; twice the solver's tolerance
 RESCALING_FACTOR = 30  # the costs get a new unit once the objective's size has changed by this factor
-WIDE_BOX = 1e4  # in decision units
+WIDE_BOX = 1e4  # in typical moves
 
 
 class BendersMaster:
@@ -33,15 +33,15 @@ class BendersMaster:
 
         minimise    Σ_G θ_G  +  (the risk measure's costs)·(t, e)
         subject to  x within the first stage's rows and the feasibility cuts
-                    θ_G ≥ Σ_{i in G} pᵢ · cutᵢ(x)          for each group G
-                    e_G ≥ Σ_{i in T} pᵢ · (cutᵢ(x) − t)    for parts T of each group G,    e_G ≥ 0
+                    θ_G ≥ Σ_{i in G} pᵢ · cutᵢ(x)          for each aggregate G
+                    e_G ≥ Σ_{i in T} pᵢ · (cutᵢ(x) − t)    for parts T of each aggregate G,    e_G ≥ 0
 
-    Here cutᵢ is any optimality cut of scenario i. θ_G models the group's share of the mean, t is the risk measure's
-    threshold (for CVaR, the VaR), and e_G is the group's excess over it. The columns are x, t, all θ and all e.
+    Here cutᵢ is any optimality cut of scenario i. θ_G models the aggregate's share of the mean, t is the risk measure's
+    threshold (for CVaR, the VaR), and e_G is the aggregate's excess over it. The columns are x, t, all θ and all e.
 
-    A solver's tolerances are absolute, so the program is stated in its own units. The decision is counted from
-    `origin` in `decision_units`, and costs are counted from `cost_origin` in `cost_unit`. The first stage's integers
-    are relaxed until `keeps_integers` is set.
+    A solver's tolerances are absolute, so the program is stated in its own units. Each first-stage variable is counted
+    from `origin` in multiples of its typical move, and costs from `cost_origin` in multiples of `cost_scale`. The first
+    stage's integers are relaxed until `keeps_integers` is set.
     """
 
     def __init__(
@@ -50,22 +50,22 @@ class BendersMaster:
         weights: Floats,
         risk: RiskMeasure,
         first_cuts: PassCuts,
-        decision_units: Floats,
+        typical_moves: Floats,
         settings: SolverSettings,
     ) -> None:
         self.first_stage, self.weights, self.risk, self.settings = first_stage, weights, risk, settings
         scenario_count, self.decision_size = first_cuts.slopes.shape
         self.origin = np.where(first_stage.integer, np.round(first_cuts.decision), first_cuts.decision)
-        self.decision_units = decision_units
+        self.typical_moves = typical_moves
         self.keeps_integers = False
-        reach = np.minimum(np.ptp(first_stage.bounds, axis=0), REACH * decision_units)
+        reach = np.minimum(np.ptp(first_stage.bounds, axis=0), REACH * typical_moves)
         self.pool = CutPool(scenario_count, self.origin, reach)
         self.feasibility_cuts = np.empty((0, self.decision_size + 1))
-        # The scenarios are dealt out by cost, so that every group has a part of the tail.
-        group_count = np.clip(self.decision_size, MIN_GROUPS, MAX_GROUPS)
-        groups = np.empty(scenario_count, dtype=np.intp)
-        groups[np.argsort(first_cuts.cut_values, kind="stable")] = np.arange(scenario_count) % group_count
-        self.group_sums = sparse.csr_array((weights, (groups, np.arange(scenario_count))))
+        # The scenarios are dealt out by cost, so that every aggregate has a part of the tail.
+        aggregate_count = np.clip(self.decision_size, MIN_AGGREGATES, MAX_AGGREGATES)
+        aggregates = np.empty(scenario_count, dtype=np.intp)
+        aggregates[np.argsort(first_cuts.cut_values, kind="stable")] = np.arange(scenario_count) % aggregate_count
+        self.aggregate_sums = sparse.csr_array((weights, (aggregates, np.arange(scenario_count))))
         self.pool.add(first_cuts)
         self._build_program(first_cuts.decision)
         self._add_feasibility_cuts(first_cuts)
@@ -86,17 +86,17 @@ class BendersMaster:
         decision, bound = self._solve_in_rounds(box, cutoff)
         if decision is None and bound < 0:
             # The pool may have cuts that bound it. A solve within a finite box brings them into the program.
-            self._solve_in_rounds(np.clip(self.origin + WIDE_BOX * self.decision_units * [[-1], [1]], *box), cutoff)
+            self._solve_in_rounds(np.clip(self.origin + WIDE_BOX * self.typical_moves * [[-1], [1]], *box), cutoff)
             decision, bound = self._solve_in_rounds(box, cutoff)
         return decision, bound
 
     def rescale(self, decision: Floats) -> None:
         """Build the program anew if the objective at `decision` has outgrown the costs' unit, or fallen far below."""
-        change = self._cost_unit_for(self.pool.best_cuts(decision)[0]) / self.cost_unit
+        change = self._cost_scale_for(self.pool.best_cuts(decision)[0]) / self.cost_scale
         if not 1 / RESCALING_FACTOR < change < RESCALING_FACTOR:
             self._build_program(decision)
 
-    def _cost_unit_for(self, costs: Floats) -> float:
+    def _cost_scale_for(self, costs: Floats) -> float:
         """Return the unit in which the wanted gap is 1e-3 or more, which is far above the solver's tolerance."""
         size = max(abs(self.risk.objective(costs, self.weights)), 1e-2 * expectation(np.abs(costs), self.weights))
         return 1e3 * min(self.settings.gap, 1e-6) * size or 1.0
@@ -104,15 +104,15 @@ class BendersMaster:
     def _build_program(self, decision: Floats) -> None:
         """Start a new program, with all feasibility cuts and the pool's best optimality cuts at `decision`."""
         cut_values, slopes = self.pool.best_cuts(decision)
-        self.cost_unit, self.cost_origin = self._cost_unit_for(cut_values), float(self.weights @ cut_values)
-        ones, first_stage = np.ones(self.group_sums.shape[0]), self.first_stage
-        risk_rows = self.risk.rows(ones)  # a group's excess is weighted already
+        self.cost_scale, self.cost_origin = self._cost_scale_for(cut_values), float(self.weights @ cut_values)
+        ones, first_stage = np.ones(self.aggregate_sums.shape[0]), self.first_stage
+        risk_rows = self.risk.rows(ones)  # an aggregate's excess is weighted already
         costs = np.concatenate([np.zeros(self.decision_size), risk_rows.costs[:1], ones, risk_rows.costs[1:]])
         bounds = np.outer([-np.inf, np.inf], np.ones(len(costs)))
         bounds[:, -len(ones) :] = risk_rows.bounds[:, 1:]
         self.program = MasterProgram(costs, bounds, self.settings)
         self.program.add_constraints(
-            first_stage.matrix.toarray() * self.decision_units, first_stage.sides - first_stage.matrix @ self.origin
+            first_stage.matrix.toarray() * self.typical_moves, first_stage.sides - first_stage.matrix @ self.origin
         )
         self._add_feasibility_rows(self.feasibility_cuts)
         self._add_optimality_cuts(decision, cut_values, slopes)
@@ -120,16 +120,16 @@ class BendersMaster:
     def _solve_in_rounds(self, box: Floats, cutoff: float) -> tuple[Floats | None, float]:
         """Solve the program, add the pool's cuts that its solution breaks, and repeat for as long as that pays."""
         constant = (1 + self.risk.weight) * self.cost_origin  # the objective of the cost origin
-        integer_steps = (self.first_stage.integer & self.keeps_integers) / self.decision_units
-        scaled_box = (box - self.origin) / self.decision_units
+        integer_steps = (self.first_stage.integer & self.keeps_integers) / self.typical_moves
+        scaled_box = (box - self.origin) / self.typical_moves
         for rounds_left in reversed(range(MAX_ROUNDS)):
             values, optimum = self.program.solve(
-                scaled_box, integer_steps, constant / self.cost_unit, cutoff / self.cost_unit
+                scaled_box, integer_steps, constant / self.cost_scale, cutoff / self.cost_scale
             )
             if values is None:
                 return None, optimum
-            optimum = constant + self.cost_unit * optimum
-            decision = np.clip(self.origin + self.decision_units * values[: self.decision_size], *box)
+            optimum = constant + self.cost_scale * optimum
+            decision = np.clip(self.origin + self.typical_moves * values[: self.decision_size], *box)
             decision = np.where(integer_steps > 0, np.round(decision), decision) + 0.0
             if optimum >= cutoff or not rounds_left:
                 break
@@ -139,7 +139,7 @@ class BendersMaster:
                 break
             if not self._add_optimality_cuts(decision, cut_values, slopes, values):
                 break
-        bound = constant + self.cost_unit * self.program.proven_bound()
+        bound = constant + self.cost_scale * self.program.proven_bound()
         return decision, bound - ROUNDING_ALLOWANCE * abs(constant)
 
     def _add_optimality_cuts(
@@ -149,8 +149,8 @@ class BendersMaster:
 
         If the program's `solution` is given, only the rows that it breaks are added.
         """
-        cut_values = (cut_values - self.cost_origin) / self.cost_unit
-        slopes = slopes * (self.decision_units / self.cost_unit)
+        cut_values = (cut_values - self.cost_origin) / self.cost_scale
+        slopes = slopes * (self.typical_moves / self.cost_scale)
         threshold_column = self.decision_size
         if solution is None:
             in_tail = self.risk.tail(cut_values, self.weights)
@@ -159,13 +159,13 @@ class BendersMaster:
         tail = np.flatnonzero(in_tail & (self.risk.weight > 0))
 
         # A scenario's row has the coefficients of x and of t, and then the right-hand side.
-        intercepts = cut_values - slopes @ ((decision - self.origin) / self.decision_units)
+        intercepts = cut_values - slopes @ ((decision - self.origin) / self.typical_moves)
         scenario_rows = np.column_stack([-slopes, np.zeros(len(intercepts)), intercepts])
-        mean_rows = self.group_sums @ scenario_rows
+        mean_rows = self.aggregate_sums @ scenario_rows
         scenario_rows[:, threshold_column] = 1
-        excess_rows = self.group_sums[:, tail] @ scenario_rows[tail]
+        excess_rows = self.aggregate_sums[:, tail] @ scenario_rows[tail]
 
-        # A group gives no row if one of its scenarios has no cut yet, and no excess row if none is in the tail.
+        # An aggregate gives no row if one of its scenarios has no cut yet, and no excess row if none is in the tail.
         sums = np.vstack([mean_rows, excess_rows])
         is_wanted = np.append(np.ones(len(mean_rows), bool), excess_rows.any(axis=1))
         wanted = np.flatnonzero(is_wanted & np.isfinite(sums[:, -1]))
@@ -180,7 +180,7 @@ class BendersMaster:
         """Add a pass's feasibility cuts. Among parallel cuts keep the tightest, then keep the most violated ones."""
         slacks = cuts.feasibility_cuts[:, -1] - cuts.feasibility_cuts[:, :-1] @ cuts.decision
         by_violation = cuts.feasibility_cuts[np.argsort(slacks, kind="stable")]
-        directions = by_violation[:, :-1] * self.decision_units
+        directions = by_violation[:, :-1] * self.typical_moves
         directions /= np.maximum(np.abs(directions).max(axis=1, keepdims=True), 1e-300)
         first_of_each_direction = np.unique(directions.round(9) + 0.0, axis=0, return_index=True)[1]
         kept = by_violation[np.sort(first_of_each_direction)[:MAX_FEASIBILITY_CUTS]]
@@ -188,6 +188,6 @@ class BendersMaster:
         self._add_feasibility_rows(kept)
 
     def _add_feasibility_rows(self, cuts: Floats) -> None:
-        normals, limits = cuts[:, :-1] * self.decision_units, cuts[:, -1] - cuts[:, :-1] @ self.origin
+        normals, limits = cuts[:, :-1] * self.typical_moves, cuts[:, -1] - cuts[:, :-1] @ self.origin
         sides = np.array([-FEASIBILITY_CUT_SCALE * limits, np.full(len(limits), np.inf)])
         self.program.add_constraints(-FEASIBILITY_CUT_SCALE * normals, sides)

@@ -83,15 +83,15 @@ class MasterProgram:
 
     def _solve_with_integers(self, integer_steps: Floats, offset: float, cutoff: float) -> tuple[Floats | None, float]:
         self.slack_solves[:] = 0  # the relaxation does not tell which cuts this search needs
-        program, column_units, cost_unit = self._as_integer_program(integer_steps, ALL_ROWS)
+        program, column_units, step_scale = self._as_integer_program(integer_steps, ALL_ROWS)
         name, gap = self.settings.name, self.settings.gap
         settings = SolverSettings(name, gap=INTEGER_SHARE_OF_GAP * gap, node_limit=self.settings.node_limit)
         target = cutoff - gap * abs(cutoff) if cutoff < np.inf else cutoff
-        outcome = solve_program_confirmed(replace(program, offset=offset / cost_unit), settings, target / cost_unit)
+        outcome = solve_program_confirmed(replace(program, offset=offset / step_scale), settings, target / step_scale)
         if outcome.values is None:
             return self._infeasible(self._as_integer_program(integer_steps, ~self.is_cut)[0])
-        self._integer_bound = outcome.bound * cost_unit - offset
-        return outcome.values * column_units, outcome.objective * cost_unit - offset
+        self._integer_bound = outcome.bound * step_scale - offset
+        return outcome.values * column_units, outcome.objective * step_scale - offset
 
     def _infeasible(self, constraints: LinearProgram) -> tuple[None, float]:
         """Check a claim of infeasibility. No cut can cause it, so the constraints alone must prove it."""
@@ -108,10 +108,10 @@ class MasterProgram:
         """
         decision_size = len(integer_steps)
         step_costs = np.abs(self.rows[self.is_cut, :decision_size] * integer_steps)
-        cost_unit = float(np.clip(100 * np.median(step_costs[step_costs > 0]), 1e-6, 1)) if step_costs.any() else 1.0
+        step_scale = float(np.clip(100 * np.median(step_costs[step_costs > 0]), 1e-6, 1)) if step_costs.any() else 1.0
         cost_columns = len(self.costs) - decision_size
-        column_units = np.append(np.where(integer_steps > 0, integer_steps, 1), np.full(cost_columns, cost_unit))
-        row_units = np.where(self.is_cut, cost_unit, 1)[chosen]
+        column_units = np.append(np.where(integer_steps > 0, integer_steps, 1), np.full(cost_columns, step_scale))
+        row_units = np.where(self.is_cut, step_scale, 1)[chosen]
         program = LinearProgram.of(
             self.costs,
             self.bounds / column_units,
@@ -119,7 +119,7 @@ class MasterProgram:
             self.sides[:, chosen] / row_units,
             np.pad(integer_steps > 0, (0, cost_columns)),
         )
-        return program, column_units, cost_unit
+        return program, column_units, step_scale
 
     def _as_program(self, chosen: RowChoice) -> LinearProgram:
         """Return the linear program with the chosen rows. This is on the hot path, so it makes no SciPy matrix."""

@@ -53,7 +53,7 @@ class TrustRegionLShaped:
         self.tolerance = 0.0  # the absolute gap that counts as closed
         self._largest_radius = np.minimum(np.ptp(box), MAX_GROWTH * radius)
         self._largest_decision = np.minimum(np.abs(self.centre) + MAX_GROWTH * radius, NO_LIMIT / 1000)
-        self._tried: set[bytes] = set()
+        self.tried: set[bytes] = set()  # the decisions whose cuts the master has, so that a pass would add nothing
         self._record(*start)
 
     def step(self) -> bool:
@@ -67,7 +67,7 @@ class TrustRegionLShaped:
                     return False
                 if trial is None or self.objective - predicted <= self.tolerance / 2:
                     self.radius = np.minimum((4 if trial is None else 2) * self.radius, self._largest_radius)
-            if trial is not None and trial.tobytes() not in self._tried:
+            if trial is not None and trial.tobytes() not in self.tried:
                 before = self.objective
                 reached = self._record(trial, self.solve_subproblems(trial))
                 if reached < before < np.inf and before - reached > (before - predicted) / 2:
@@ -90,7 +90,7 @@ class TrustRegionLShaped:
 
     def _record(self, decision: Floats, costs: Floats) -> float:
         """Return a decision's objective, and make it the centre if it is the best so far."""
-        self._tried.add(decision.tobytes())
+        self.tried.add(decision.tobytes())
         objective = self.risk.objective(costs, self.weights) if np.isfinite(costs).all() else np.inf
         if objective < self.objective:
             self.centre, self.costs, self.objective = decision, costs, objective

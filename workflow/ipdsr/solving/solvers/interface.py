@@ -35,7 +35,7 @@ class PersistentSolver(Protocol):
     """A persistent solver holds one program, which it minimises. After a change it starts from its last basis.
 
     A row's dual value is the rise of the objective per unit of the side that binds: at least 0 for a lower side, and
-    at most 0 for an upper one. Nothing that a solver reports is taken as a proof; see `ipdsr.solving.certificates`.
+    at most 0 for an upper one. A solver need not check its own results: `ipdsr.solving.confirmation` does.
     """
 
     def __init__(self, settings: SolverSettings) -> None:

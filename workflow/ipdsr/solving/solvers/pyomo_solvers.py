@@ -53,8 +53,8 @@ def run_solver(model: Any, settings: SolverSettings) -> Outcome:
     objective = float(pyo.value(next(model.component_data_objects(pyo.Objective, active=True))))
     bound = results.problem.lower_bound
     if not isinstance(bound, int | float) or not np.isfinite(bound):
-        # A solver for non-linear models may call a local optimum optimal.
-        bound = objective if ending in PROVEN and _is_linear(model) else -np.inf
+        # "Optimal" may mean a local optimum for a non-linear model, and within a gap that we do not know for integers.
+        bound = objective if ending in PROVEN and _is_linear_program(model) else -np.inf
     reason = "" if ending in PROVEN else f"{name} ended as {ending}"
     if bound == -np.inf:
         reason = f"{name} reports no bound"
@@ -87,7 +87,9 @@ def solve_pyomo_extensive_form(
         raise
     decision = np.array([solved_value(variable) for variable in first_stage])
     if warning := _misleading_cost(scenarios, outcome.objective, settings.name):
-        return Solution(decision, outcome.objective, -np.inf, "limit", f"{warning}, as it is with solver.name: highs")
+        return Solution(
+            decision, outcome.objective, -np.inf, "limit", f"{warning}. With solver.name: highs it is checked"
+        )
     return Solution(decision, outcome.objective, outcome.bound, outcome.status, outcome.reason)
 
 
@@ -140,10 +142,13 @@ def _misleading_cost(scenarios: Sequence[ScenarioModel], objective: float, name:
     return f"a cost of {max(sizes):.3g} may mislead {name}, whose result is not checked"
 
 
-def _is_linear(model: Any) -> bool:
+def _is_linear_program(model: Any) -> bool:
     bodies = [constraint.body for constraint in model.component_data_objects(pyo.Constraint, active=True)]
     bodies += [objective.expr for objective in model.component_data_objects(pyo.Objective, active=True)]
-    return all(pyo.polynomial_degree(body) in (0, 1) for body in bodies)
+    is_continuous = all(
+        variable.fixed or variable.is_continuous() for variable in model.component_data_objects(pyo.Var)
+    )
+    return is_continuous and all(pyo.polynomial_degree(body) in (0, 1) for body in bodies)
 
 
 def solved_value(variable: Any) -> float:

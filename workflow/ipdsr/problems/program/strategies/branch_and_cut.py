@@ -39,8 +39,10 @@ def _exact_costs(problem: WeightedProblem, positions: Indices, decision: Floats)
     The scenarios' MIP gaps add up in the objective. So one whose gap is above its share of the tolerance, which leaves
     three quarters of that to the tree, is costed again more strictly.
     """
-    allowed_gap = problem.incumbent.tolerance / (4 + 4 * problem.risk.weight)
-    problem.cost(decision, positions[problem.cost(decision, positions).gaps > allowed_gap], strict=True)
+    allowed_absolute_gap = problem.incumbent.tolerance / (4 + 4 * problem.risk.weight)
+    problem.cost(
+        decision, positions[problem.cost(decision, positions).absolute_gaps > allowed_absolute_gap], strict=True
+    )
     results = problem.cost(decision, positions)
-    is_infeasibility_unproven = np.isinf(results.costs) & results.is_at_limit
-    return results.costs, np.where(is_infeasibility_unproven, -np.inf, results.costs - results.gaps)
+    is_infeasibility_unproven = np.isinf(results.costs) & results.is_unproven
+    return results.costs, np.where(is_infeasibility_unproven, -np.inf, results.costs - results.absolute_gaps)

@@ -1,4 +1,18 @@
-"""This module chooses a strategy from a problem's shape. It solves nothing, and has no state."""
+"""This module chooses a strategy from a problem's shape. It solves nothing, and has no state.
+
+A small problem is solved as an extensive form. For a large one:
+
+    first stage          recourse    strategy            successor, if the gap is still open
+    small and discrete   linear      BRANCH_AND_CUT      EXTENSIVE (for a quick bound, GROUPS)
+    small and discrete   integer     BRANCH_AND_CUT      GROUPS
+    any other            linear      L_SHAPED            EXTENSIVE (for a quick bound, GROUPS)
+    any other            integer     RELAXED_L_SHAPED    GROUPS
+
+A solver without dual values gets the extensive form, or GROUPS if the caller may stop early.
+
+The setting `solver.algorithm: cuts` makes every problem count as large. `extensive` holds for solves, but the search
+for a reduction's bound still decomposes a large problem: the reduction is there to avoid its extensive form.
+"""
 
 import math
 from dataclasses import dataclass
@@ -81,10 +95,10 @@ class Plan:
         return self.strategy in (Strategy.L_SHAPED, Strategy.BRANCH_AND_CUT)
 
 
-def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_time_limit: bool) -> Plan:
-    """Return the plan for a problem of this shape. `algorithm` is the setting: "auto", "extensive" or "cuts"."""
+def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadline: bool) -> Plan:
+    """Return the plan for a problem of this shape. `has_deadline` tells whether the user's call has a time limit."""
     # The extensive form has nothing to show until it ends. That is a drawback if the caller may stop early.
-    may_stop_early = effort is not Effort.SOLVE or has_time_limit
+    may_stop_early = effort is not Effort.SOLVE or has_deadline
     strategy = _choose_strategy(shape, algorithm, effort, may_stop_early)
     if strategy is None:
         return Plan(Strategy.EXTENSIVE)

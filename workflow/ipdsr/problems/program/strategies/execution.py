@@ -28,7 +28,7 @@ TAKING_OVER = {
 
 
 def solve(problem: WeightedProblem) -> Solution:
-    """Solve a reduced problem. It is decomposed only by a strategy that can prove the optimum."""
+    """Solve a reduced set to the end. It is decomposed only by a strategy that can prove the optimum."""
     if _plan_for(problem).decomposes_to_optimality:
         return Search(steps(problem)).run()
     return extensive.solve(problem, problem.settings)

@@ -59,7 +59,7 @@ def _best_for_sample(
         settings=settings,
         effort=Effort.SOLVE,
     )
-    is_large = choose_plan(sample.shape, "auto", Effort.SOLVE, has_time_limit=False).decomposes_to_optimality
+    is_large = choose_plan(sample.shape, "auto", Effort.SOLVE, has_deadline=False).decomposes_to_optimality
     if is_large and sample.shape.has_exact_cuts and MIN_SAMPLE_SIZE < count < len(problem):
         search = Search(decompose(sample))
         return search.run(until=lambda: search.passes >= SAMPLE_PASSES).decision

@@ -17,7 +17,7 @@ from ipdsr.risk import RISK_NEUTRAL
 from ipdsr.solving.group_bound import group_subproblem_bound
 from ipdsr.solving.search import Effort, Steps
 from ipdsr.solving.solution import GROUPS, Solution
-from ipdsr.solving.stop_reasons import first_reason
+from ipdsr.solving.stop_reasons import Stop, first_reason
 
 GROWTH = 4  # of the groups' size, from one round to the next
 PASSES_PER_MEMBER = 4  # a round counts as this many passes times the groups' size
@@ -28,7 +28,7 @@ CLOSE_ENOUGH = 0.005  # a reduction's bound that is within this gap already is n
 def steps(problem: WeightedProblem, plan: Plan) -> Steps:
     """Make rounds with growing groups, and end with the extensive form."""
     incumbent, size = problem.incumbent, plan.first_group_size
-    is_close = incumbent.objective - incumbent.bound <= CLOSE_ENOUGH * abs(incumbent.objective)
+    is_close = incumbent.objective - incumbent.bound <= CLOSE_ENOUGH * abs(incumbent.objective) < np.inf
     if problem.effort is Effort.BOUND and is_close:
         return "the bound from the relaxed problem is close enough to stop"
     while 2 * size <= len(problem):
@@ -62,11 +62,13 @@ def _one_round(problem: WeightedProblem, size: int) -> Steps:
         yield incumbent.step(1)
     if problem.effort is Effort.BOUND:
         return f"groups of {size} scenarios bound it no closer"
-    # If the groups' shares of the node limit are too little, the whole limit is too little for the extensive form.
-    is_at_limit = any(solution.status == "limit" for solution in solutions)
-    if is_at_limit and problem.effort is Effort.SOLVE and incumbent.is_feasible:
-        return (
-            f"the second stage has integers, and groups of {size} scenarios already used up their share of "
-            "solver.node_limit"
-        )
-    return ""
+    # What keeps a group from a proof would keep the extensive form from one too.
+    reasons = [solution.reason for solution in solutions if solution.status == "limit"]
+    if not reasons or problem.effort is not Effort.SOLVE or not incumbent.is_feasible:
+        return ""
+    if not any(reason is Stop.SOLVER_NODE_LIMIT for reason in reasons):
+        return first_reason(reasons)
+    return (
+        f"the second stage has integers, and groups of {size} scenarios already used up their share of "
+        "solver.node_limit"
+    )

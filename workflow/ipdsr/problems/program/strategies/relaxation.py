@@ -18,7 +18,7 @@ from ipdsr.solving.search import Steps
 from ipdsr.solving.solution import CUTS
 from ipdsr.solving.stop_reasons import Stop
 
-FIRST_RADIUS = 0.05  # of the trust region, in decision units
+FIRST_RADIUS = 0.05  # of the trust region, in typical moves
 RELAXED_PASS_WORK = 0.2  # a pass with relaxed integers counts as this share of one with integers
 # A relaxation that is not solved to the end gets at most so many passes, and is left earlier once its own gap is
 # within this share of the true problem's.
@@ -42,14 +42,14 @@ class BendersRelaxation:
         self.passes = 0
         known_decisions = problem.model.cache.decisions_with_cuts(problem.indices) if self.has_exact_cuts else []
         first = self._solve_subproblems(self.incumbent.decision)
-        self.decision_units = _decision_units(first, problem.weights, self.first_stage)
+        self.typical_moves = _typical_moves(first, problem.weights, self.first_stage)
         self.master = BendersMaster(
-            self.first_stage, problem.weights, problem.risk, first, self.decision_units, self.recourse.settings
+            self.first_stage, problem.weights, problem.risk, first, self.typical_moves, self.recourse.settings
         )
         for decision in known_decisions:
             if not np.array_equal(decision, first.decision):
                 self.master.add_cuts(self._solve_subproblems(decision))
-        self.l_shaped = self._new_l_shaped(first.decision, first.costs, FIRST_RADIUS * self.decision_units)
+        self.l_shaped = self._new_l_shaped(first.decision, first.costs, FIRST_RADIUS * self.typical_moves)
 
     def steps(self, to_the_end: bool) -> Steps:
         """Run the L-shaped method, with a step before each pass. Without `to_the_end`, stop once it adds little."""
@@ -82,8 +82,9 @@ class BendersRelaxation:
     def keep_integers(self) -> None:
         """Make the master a mixed-integer program, and start the method again at the incumbent."""
         self.master.keeps_integers = True
-        radius = np.where(self.first_stage.integer, np.inf, self.decision_units)
+        radius = np.where(self.first_stage.integer, np.inf, self.typical_moves)
         self.l_shaped = self._new_l_shaped(self.incumbent.decision, self.incumbent.costs, radius)
+        self.l_shaped.tried.clear()  # the master may lack the incumbent's cuts, and must be able to ask for them
 
     def rounded_decision(self) -> Floats:
         """Return the relaxation's best decision with its integers rounded, which may make it infeasible."""
@@ -126,22 +127,22 @@ class BendersRelaxation:
         else:  # these are no true costs, so they stay out of the cache
             results = self.recourse.cost(indices, decision, strict=False, relaxed=True)
             self.problem.log.costings += len(indices)
-        if results.is_at_limit.any():
+        if results.is_unproven.any():
             raise SolverError("a scenario's solve ended at a limit, which gives no cut")
         return self.recourse.cuts(indices, decision, results)
 
 
-def _decision_units(first: PassCuts, weights: Floats, first_stage: LinearProgram) -> Floats:
+def _typical_moves(first: PassCuts, weights: Floats, first_stage: LinearProgram) -> Floats:
     """Return how far each variable may be expected to move from the first decision.
 
     That is its own size, or the move that changes the cost as much as a typical variable's size does, if that is more.
-    It is never more than the variable's range. An integer's unit is a power of 2, and at least 1.
+    It is never more than the variable's range. An integer's move is a power of 2, and at least 1.
     """
     sizes, steepness = np.abs(first.decision), weights @ np.abs(first.slopes)
     effects, ranges = sizes * steepness, np.ptp(first_stage.bounds, axis=0)
     typical_size = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
     equal_moves = np.median(effects[effects > 0]) / np.maximum(steepness, 1e-100) if effects.any() else np.inf
     equal_moves = np.minimum(equal_moves, 10 * sizes.max() or 1.0)
-    units = np.maximum(sizes, np.where(steepness > 0, equal_moves, typical_size))
-    units = np.where(ranges > 0, np.minimum(units, ranges), 1)
-    return np.where(first_stage.integer, np.exp2(np.floor(np.log2(np.maximum(units, 1)))), units)
+    moves = np.maximum(sizes, np.where(steepness > 0, equal_moves, typical_size))
+    moves = np.where(ranges > 0, np.minimum(moves, ranges), 1)
+    return np.where(first_stage.integer, np.exp2(np.floor(np.log2(np.maximum(moves, 1)))), moves)
