@@ -1,0 +1,314 @@
+"""The figures that the manual quotes agree with the stored tables.
+
+Each test computes figures from `results/reference`, or from the tables that `make bench` wrote into performance.md, and
+finds them, as printed, in their sentence or table row. A claim without a figure, such as "in every run", is asserted.
+"""
+
+import math
+import re
+
+import pandas as pd
+
+from docs.pages import ROOT, text_of
+
+README, REPLICATION, PUBLIC = "README.md", "docs/replication.md", "docs/public.md"
+CLUSTERING = ["g-m", "km-d", "km-e", "hc-e", "hc-w"]
+PUBLIC_CLUSTERING = ["g-m", "km-e", "hc-e", "hc-w"]
+PAPERS_SIZE = (400, 20)  # N and K
+REGIME = ["correlation", "load_scale"]
+CASE = ["instance", "k"]
+TIE = 1e-4  # per cent
+
+
+def stored(name):
+    (file,) = (ROOT / "results/reference").rglob(f"tables/{name}.csv")
+    return pd.read_csv(file)
+
+
+def by_method(name, index, column="og_percent"):
+    """Return one column of a stored table, with a row for each `index` and a column for each method."""
+    table = stored(name)
+    return table[table["method"] != "benchmark"].pivot(index=index, columns="method", values=column)
+
+
+def benchmark_by_n(name, column):
+    return stored(name).query("method == 'benchmark'").set_index("n")[column]
+
+
+def assert_says(page, *passages):
+    text = " ".join(text_of(page).split())
+    # A passage must not match within a longer number, as "in 1" would in "in 16".
+    missing = [passage for passage in passages if not re.search(rf"(?<![\d.]){re.escape(passage)}(?!\.?\d)", text)]
+    assert missing == []
+
+
+def rounded(value, digits=2):
+    """Return the value with this many significant digits, and no exponent: 0.050, 5.0 or 10."""
+    value = float(f"{value:.{digits}g}")
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
+
+
+def listed(values):
+    *first, last = [f"{value:,}" for value in sorted(set(values))]
+    return f"{', '.join(first)} and {last}"
+
+
+def headline_row(name, clustering, ipdsr, plus):
+    return f"| {name} | {rounded(clustering)} % | {rounded(ipdsr)} % | {rounded(plus, 1 if plus < 0.1 else 2)} % |"
+
+
+def shares_without_worst_case():
+    """Return, by regime, the percentage of clustering runs that kept no worst case."""
+    verdicts = stored("regime_verdicts").query("claim == 'DDSR captures no worst case'").set_index(REGIME)
+    counts = verdicts["ours"].str.extract(r"in (\d+) of (\d+) runs").astype(int)
+    return 100 * counts[0] / counts[1]
+
+
+def test_headline_table():
+    synthetic = by_method("study_gaps", ["n", "k"]).loc[PAPERS_SIZE]
+    german = by_method("study_real", "case").loc["real, all days"]
+    regimes = by_method("regime_gaps", REGIME).sort_values("ipdsr")
+    rows = {
+        "synthetic days": synthetic,
+        "German days, negative prices included": german,
+        "forecast errors, the easiest regime": regimes.iloc[0],
+        "forecast errors, the hardest regime": regimes.iloc[-1],
+    }
+    for name, gaps in rows.items():
+        assert_says(README, headline_row(name, gaps[CLUSTERING].min(), gaps["ipdsr"], gaps["ipdsr-plus"]))
+
+
+def test_leads_on_the_plant():
+    sizes, regimes = by_method("study_gaps", ["n", "k"]), by_method("regime_gaps", REGIME)
+    papers_size = pd.concat(
+        [sizes.loc[[PAPERS_SIZE]], regimes, by_method("study_real", "case"), by_method("study_risks", "case")]
+    )
+    cases = pd.concat([sizes, regimes])
+    lead = cases[CLUSTERING].min(axis=1) / cases["ipdsr"]
+    assert lead.min() > 1
+    assert round(lead.median()) == 2
+    assert (pd.concat([sizes, papers_size]).idxmin(axis=1) == "ipdsr-plus").all()
+    assert_says(
+        README,
+        "typically with half the gap",
+        f"in all {len(regimes)} regimes",
+        f"is at least {math.floor((papers_size['ipdsr'] / papers_size['ipdsr-plus']).min())} times smaller again",
+        f"we saw that in only {shares_without_worst_case().max():.0f} % of the runs",
+    )
+
+
+def test_out_of_sample():
+    gaps = by_method("study_out_of_sample", ["n", "k"], "fresh_og_percent")
+    optimum, first_row = benchmark_by_n("study_out_of_sample", "fresh_og_percent"), gaps.loc[PAPERS_SIZE]
+    assert_says(
+        README,
+        f"becomes {rounded(first_row[CLUSTERING].min())} %, {rounded(first_row['ipdsr'])} % "
+        f"and {rounded(first_row['ipdsr-plus'])} %",
+        f"the optimum of all 400 days has a gap of {rounded(optimum[400])} %",
+    )
+    is_close = gaps.div(optimum, level="n", axis=0) <= 1.1
+    least_k = is_close[is_close["ipdsr-plus"]].reset_index().groupby("n")["k"].min()
+    (ipdsr_n,) = is_close[is_close["ipdsr"]].index.unique("n")
+    assert_says(
+        REPLICATION,
+        f"within 10 % of that gap with K = {least_k[400]} at N = 400, and with K = {least_k[1000]} at N = 1,000",
+        f"IPDSR does so only at N = {ipdsr_n}.",
+    )
+
+
+def test_verdicts():
+    study, regimes = (stored(name).set_index("claim") for name in ("study_scorecard", "regime_scorecard"))
+    for claim, verdict in study["verdict"].items():
+        assert_says(REPLICATION, f"| {claim} | {verdict} | {regimes.loc[claim, 'verdict']} |")
+    holds = regimes["cells_holds"]
+    lowest_wd = regimes.loc["IPDSR has the lowest WD", ["cells_holds", "cells_partly"]].sum()
+    shares = shares_without_worst_case()
+    rough, smooth = shares.loc[:0.9], shares.loc[0.95:]
+    itsr, loads = by_method("regime_gaps", REGIME)["itsr"], shares.index.get_level_values("load_scale")
+    assert ((itsr > 8) == (loads == loads.min())).all()
+    assert smooth.max() < rough.min()
+    assert by_method("study_gaps", ["n", "k"])[[*CLUSTERING, "random"]].max(axis=None) < 1
+    assert stored("pdsr_bound")["verdict"].item() == "holds"
+    assert_says(
+        REPLICATION,
+        f"one forecast, in {len(shares)} regimes",
+        f"It holds in {holds[study.index[0]]} regimes, but not where the optimum is smallest",
+        f"Up to a correlation of 0.9, {rough.min():.0f} to {rough.max():.0f} % of the map's runs",
+        f"It holds in the {(itsr > 8).sum()} regimes with the smallest load",
+        f"lowest in the study and in {lowest_wd} regimes",
+        f"It settles in {holds['IPDSR converges in a few iterations']} regimes",
+    )
+
+
+def test_study():
+    gaps, risks = by_method("study_gaps", ["n", "k"]), by_method("study_risks", "case")
+    neutral = risks.loc["λ = 0, α = 0.95"]
+    risks.loc["λ = 0.5, α = 0.95"] = gaps.loc[PAPERS_SIZE]
+    lead = risks[CLUSTERING[2:]].min(axis=1) / risks["ipdsr"]
+    assert lead[[f"λ = {weight}, α = 0.95" for weight in (0, 0.5, 2)]].is_monotonic_increasing
+    assert lead[[f"λ = 0.5, α = {level}" for level in (0.8, 0.95, 0.99)]].is_monotonic_increasing
+    assert rounded(neutral["random"]) == rounded(neutral["ipdsr"])
+    assert (gaps["pdsr"] >= gaps[CLUSTERING].min(axis=1)).loc[400:].all()
+    seconds = by_method("study_gaps", ["n", "k"], "seconds").xs(20, level="k")
+    is_slower = seconds.gt(benchmark_by_n("study_gaps", "seconds"), axis=0)
+    assert is_slower["ipdsr-plus"].all()
+    (slower_n,) = is_slower.index[is_slower["ipdsr"]]
+    assert_says(
+        REPLICATION,
+        f"OG over K, for N = {listed(stored('sweep')['n'])}",
+        f"at N = {listed(gaps.index.unique('n'))}, with K = {listed(gaps.index.unique('k'))}.",
+        f"It uses {stored('study_gaps')['seeds'].min()} seeds",
+        f"draws of {stored('study_real')['n'].min()} real days",
+        f"both have a gap of {rounded(neutral['ipdsr'])} %",
+        f"quicker than IPDSR at N = {slower_n}.",
+    )
+
+
+def test_selections():
+    table = stored("study_selections").set_index("case")
+    gaps, size = table["og_percent"].map(rounded), table[["n", "k", "seeds"]].min()
+    assert table["low_percent"].max() < table.filter(regex=", aggregated|random", axis=0)["high_percent"].min()
+    assert_says(
+        REPLICATION,
+        f"{gaps['MIP with tie-break, aggregated']} % for `mip` "
+        f"and {gaps['constructive, aggregated']} % for `constructive`",
+        f"tie-break gives {gaps['MIP as printed, aggregated']} %, and random picks {gaps['random picks']} %",
+        f"N = {size['n']}, K = {size['k']}, three iterations and {size['seeds']} seeds",
+    )
+
+
+def test_map_of_regimes():
+    summary, runs = stored("regime_summary").set_index(REGIME), stored("regime_gaps").query("method == 'ipdsr-plus'")
+    lead, plus_lead = summary["ipdsr_lead"], summary["plus_lead"]
+    large, small = summary.loc[0.5, 1], summary.loc[0.5, 0.45]
+    assert (runs["wins_percent"] == 100).all()
+    assert_says(
+        REPLICATION,
+        f"Each has N = {runs['n'].min()}, K = {runs['k'].min()} and {runs['seeds'].min()} seeds",
+        f"gap is {lead.min():.1f} to {lead.max():.1f} times IPDSR's",
+        f"smallest at a correlation of {lead.idxmin()[0]}",
+        f"median gap is {plus_lead.min():.0f} to {plus_lead.max():.0f} times smaller",
+        f"the hardest regime, its gap is {rounded(summary['plus_percent'].max())} %",
+        f"OG rises from {rounded(large['ipdsr_percent'])} % to {rounded(small['ipdsr_percent'])} %",
+        f"absolute gap falls from {rounded(large['ipdsr_gap'])} to {rounded(small['ipdsr_gap'])}",
+    )
+
+
+def test_pilot_regime_beside_the_paper():
+    methods = ["ipdsr", "itsr", *CLUSTERING]
+    paper = stored("table2").set_index("method")["paper_og_percent"][methods]
+    ours = by_method("regime_gaps", REGIME).loc[0.95, 0.45][methods]
+    assert_says(
+        REPLICATION,
+        f"| OG (%) | {' | '.join(methods).upper()} |",
+        f"| the paper | {' | '.join(map(str, paper))} |",
+        f"| correlation 0.95, load × 0.45 | {' | '.join(map(rounded, ours))} |",
+    )
+
+
+def test_ipdsr_plus_on_public_instances():
+    standing = stored("public_standing").query("method == 'ipdsr-plus'")
+    outcomes, summary = standing["outcome"].value_counts(), stored("public_summary").set_index("method")
+    runs, close_runs = summary.loc["ipdsr-plus", "runs"], summary["runs_within_0.01_%"]
+    gaps = by_method("public_gaps", CASE, "true_gap_percent")["ipdsr-plus"]
+    proven = by_method("public_gaps", CASE, "proven_gap_percent")["ipdsr-plus"]
+    instances, close_cases = len(gaps.index.unique("instance")), (gaps <= 0.05).sum()
+    (loose,) = gaps.index[proven - gaps > 0.1]
+    assert (standing["seeds_lost"] == 0).all()
+    assert_says(
+        README,
+        f"On {instances} [public instances]",
+        f"within 0.05 % in {close_cases} of {len(gaps)} cases",
+        f"ssn it is {rounded(gaps['ssn'].min())} % or more",
+    )
+    assert_says(
+        PUBLIC,
+        f"on {instances} two-stage problems",
+        f"There are {len(gaps)} cases, and so {runs} runs",
+        f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}.",
+        f"within 0.01 % of the optimum in {close_runs['ipdsr-plus']} runs. IPDSR does so in {close_runs['ipdsr']}, "
+        f"random picks in {close_runs['random']}, "
+        f"and the best clustering method in {close_runs[PUBLIC_CLUSTERING].max()}.",
+        f"On ssn its gap is {rounded(gaps['ssn', 10])} % at K = 10 and {rounded(gaps['ssn', 20])} % at K = 20",
+        f"On baa99-20 it is {rounded(gaps['baa99-20', 10])} % at K = 10",
+        f"The other {close_cases} cases are within 0.05 %",
+        f"within 0.1 percentage points of the true gap, except on {loose[0]}. "
+        f"There it is {rounded(proven[loose])} %, for a true gap of {rounded(gaps[loose])} %",
+    )
+
+
+def test_clustering_on_public_instances():
+    gaps = by_method("public_gaps", CASE, "true_gap_percent")
+    clustering = gaps[PUBLIC_CLUSTERING].min(axis=1)
+    lead = clustering - gaps["ipdsr"]
+    wins, ties, losses = lead.index[lead > TIE], lead.index[lead.abs() <= TIE], lead.index[lead < -TIE]
+    assert [instance[:4] for instance, _ in ties] == ["sslp", "sslp"]
+    lost_to_random = gaps.index[gaps["ipdsr"] - gaps["random"] > TIE].difference(losses)
+    assert set(lost_to_random.unique("k")) == {losses[0][1]}
+    assert_says(README, f"IPDSR beats clustering in {len(wins)} cases, and loses in {len(losses)}.")
+    assert_says(
+        PUBLIC,
+        f"IPDSR beats the best clustering method in {len(wins)} cases",
+        f"loses on {losses[0][0]} at K = {losses[0][1]}",
+        f"to random picks on {' and '.join(lost_to_random.unique('instance'))}.",
+        f"at K = 10 is {clustering['pgp2', 10]:.0f} % on pgp2, and {clustering['ssn', 10]:.0f} % on ssn",
+        f"beats every clustering method in {(clustering - gaps['random'] > TIE).sum()} cases",
+    )
+
+
+def test_effort_on_public_instances():
+    passes = by_method("public_gaps", CASE, "passes").astype(int)
+    plus, ipdsr, clustering = passes["ipdsr-plus"].max(), passes["ipdsr"].max(), passes["km-e"].max()
+    ratios = by_method("public_gaps", CASE, "time_ratio")
+    slower = ratios["ipdsr-plus"][ratios["ipdsr-plus"] > 1]
+    ((quicker, _),) = ratios.index.difference(slower.index)
+    assert_says(
+        README,
+        f"IPDSR evaluates {ipdsr}.",
+        f"and {plus} on other models",
+        f"on {len(slower.index.unique('instance'))} of those {len(ratios.index.unique('instance'))} instances",
+    )
+    assert_says(
+        PUBLIC,
+        f"takes up to {plus} passes, IPDSR {ipdsr} and clustering {clustering}.",
+        f"takes {slower.min():.0f} to {slower.max():.0f} times as long as `solve`",
+        f"in all cases but {quicker}.",
+        f"IPDSR is slower than `solve` in {(ratios['ipdsr'] > 1).sum()} cases",
+        f"Clustering is quicker in all {(ratios[PUBLIC_CLUSTERING] < 1).all(axis=1).sum()},",
+    )
+
+
+def test_public_instances():
+    instances = stored("public_instances")
+    assert (instances["proven_optimal"] == instances["samples"]).all()
+    assert_says(PUBLIC, f"draws N = {instances.query('samples > 1')['n'].min()} scenarios")
+    for name, checksum in zip(instances["instance"], instances["checksum"], strict=True):
+        assert re.search(rf"^\| {name} \|.*\| `{checksum}` \|$", text_of(PUBLIC), re.MULTILINE), name
+
+
+def measured(mark):
+    """Return the table that `make bench` wrote under this mark, with its times and ratios as numbers."""
+    block = text_of("docs/performance.md").split(f"<!-- {mark} -->\n")[1].split("<!-- end -->")[0]
+    header, _, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()]
+    table = pd.DataFrame(rows, columns=header).set_index(["tool", "work"]).sort_index()
+    ratio = table["× ours"].str.replace("[>, ]", "", regex=True)
+    return table.assign(
+        seconds=table["median"].str.extract(r"([\d.]+) s$")[0].astype(float), ratio=pd.to_numeric(ratio)
+    )
+
+
+def test_speed():
+    table, weather = measured("make bench"), measured("make bench: weather")
+    ratios = measured("make bench: decomposition").loc["HiGHS, extensive form", "ratio"]
+    commitment = table.xs("unit commitment, N = 1,000", level="work")
+    highs, seconds = commitment.loc["HiGHS, extensive form"], table.loc["ipdsr", "seconds"]
+    assert "not yet within 0.5 %" in highs["result"]
+    assert float(re.search(r"([\d.]+) % above", commitment.loc["ipdsr, K = 5", "result"])[1]) < 0.5
+    assert_says(
+        README,
+        f"within 0.5 % of the optimum over {math.floor(highs['ratio'])} times sooner",
+        f"over {math.floor(ratios.min())} times quicker than HiGHS on {len(ratios)} large instances",
+        f"over {math.floor(weather['ratio'].min())} times quicker than PyPSA",
+        f"the whole paper takes about {seconds['the whole paper'] / 60:.0f} minutes",
+        f"100,000 days, with its proof, in {seconds['reduce N = 100,000 to 20']:.0f} s",
+    )
