@@ -144,7 +144,7 @@ def test_study():
     gaps, risks = by_method("study_gaps", ["n", "k"]), by_method("study_risks", "case")
     neutral = risks.loc["λ = 0, α = 0.95"]
     risks.loc["λ = 0.5, α = 0.95"] = gaps.loc[PAPERS_SIZE]
-    lead = risks[CLUSTERING[2:]].min(axis=1) / risks["ipdsr"]
+    lead = risks.filter(CLUSTERING).min(axis=1) / risks["ipdsr"]
     assert lead[[f"λ = {weight}, α = 0.95" for weight in (0, 0.5, 2)]].is_monotonic_increasing
     assert lead[[f"λ = 0.5, α = {level}" for level in (0.8, 0.95, 0.99)]].is_monotonic_increasing
     assert rounded(neutral["random"]) == rounded(neutral["ipdsr"])
