@@ -15,7 +15,7 @@ report: "workflow/report/overview.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/solving.smk"
+include: "workflow/rules/solves.smk"
 include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/study.smk"

@@ -10,10 +10,10 @@ from sklearn.mixture import GaussianMixture
 
 from helpers import method_settings, plant
 from ipdsr.reduction.features import flat, nearest_to_means, representatives, standardised
-from ipdsr.reduction.kmeans_seeds import spread_seeds
+from ipdsr.reduction.kmeans_seeds import kmeans_plus_plus
 from ipdsr.reduction.methods import gaussian_mixture, hierarchical, kmeans
 from ipdsr.reduction.methods.kmeans_dtw import method as kmeans_dtw
-from ipdsr.reduction.methods.kmeans_dtw.warping import warped_distances, warped_mean
+from ipdsr.reduction.methods.kmeans_dtw.dtw import warped_distances, warped_mean
 from ipdsr.scenarios.synthesis import synthesise
 
 with warnings.catch_warnings():
@@ -100,5 +100,5 @@ def test_rounding_does_not_choose_between_seeds_that_gain_alike():
     distances = np.subtract.outer(*[np.array([0.0, 9, 9.5])] * 2) ** 2
     for seed in range(10):
         tipped = [distances * (1 + sign * 4e-16 * np.array([[0], [1], [-1]])) for sign in (1, -1)]
-        first, second = (spread_seeds(costs.__getitem__, 0, 2, np.random.RandomState(seed)) for costs in tipped)
+        first, second = (kmeans_plus_plus(costs.__getitem__, 0, 2, np.random.RandomState(seed)) for costs in tipped)
         assert first.tolist() == second.tolist()

@@ -10,10 +10,10 @@ from ipdsr.reduction.methods.ipdsr.aggregation import aggregate
 from ipdsr.reduction.methods.ipdsr.constructive import construct_selection
 from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
 from ipdsr.reduction.methods.ipdsr.selection_mip import build_selection
-from ipdsr.reduction.methods.ipdsr_plus.matching import match
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match
 from ipdsr.reduction.methods.pdsr.bound import ProblemSpace, project
 from ipdsr.reduction.methods.pdsr.method import partition
-from ipdsr.replication.evaluation.resolving import check_pdsr_bound
+from ipdsr.replication.evaluation.pdsr_bound import check_pdsr_bound
 from ipdsr.replication.jobs.records import benchmark_record
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise

@@ -10,7 +10,7 @@ from helpers import NO_STORAGE, days, plant
 from ipdsr.replication.evaluation.claims import CLAIMS, DDSR, scorecard
 from ipdsr.replication.evaluation.examples import contrasting_pairs
 from ipdsr.replication.evaluation.indices import gap_percent, reduction_row
-from ipdsr.replication.evaluation.resolving import effectiveness
+from ipdsr.replication.evaluation.effectiveness import effectiveness
 from ipdsr.replication.evaluation.statistics import summarise
 from ipdsr.replication.jobs.records import benchmark_record
 from ipdsr.replication.tables.table_files import read_rows, write_table

@@ -15,7 +15,7 @@ from ipdsr.replication.jobs.plan import Plan
 from ipdsr.replication.jobs.public_plan import PublicPlan
 from ipdsr.replication.tables.public_tables import public_tables
 from ipdsr.replication.tables.table_files import write_rows
-from ipdsr.replication.tables.verifying import verify
+from ipdsr.replication.tables.verification import verify
 
 
 def solve(objective=100.0, **own):

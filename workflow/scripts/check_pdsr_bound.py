@@ -3,7 +3,7 @@
 from typing import Any
 
 from ipdsr.files.output import read_json
-from ipdsr.replication.evaluation.resolving import check_pdsr_bound
+from ipdsr.replication.evaluation.pdsr_bound import check_pdsr_bound
 from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.records import problem_on
 from ipdsr.replication.tables.table_files import write_rows

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.replication.jobs.job_context import run_job
-from ipdsr.replication.tables.verifying import verify
+from ipdsr.replication.tables.verification import verify
 
 
 def main(job: Any) -> None:

@@ -24,7 +24,7 @@ def completed(assignments: Indices, chosen: Indices, alone: Indices, costs: Floa
     return assignments
 
 
-def as_clusters(problem: Problem, found: Iterate, assignments: Indices, kept: Indices) -> tuple[Iterate, Indices]:
+def with_cluster_weights(problem: Problem, found: Iterate, assignments: Indices, kept: Indices) -> tuple[Iterate, Indices]:
     """Make each weight the sum of its members' probabilities, also after feasibility has changed the set.
 
     A scenario that has joined for feasibility is a cluster by itself, and then so is each of the `kept`.

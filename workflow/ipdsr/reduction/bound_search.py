@@ -15,8 +15,8 @@ from ipdsr.solving.incumbent import SOLVER_TOLERANCE
 from ipdsr.solving.search import Effort, Search
 from ipdsr.solving.solution import Solution, gap_tolerance
 
-METHODS_SHARE = 2 / 3  # of a time limit
-LARGE_SET, LEAST_SHARE = 25_000, 0.25  # above so many scenarios the bound's passes fall, down to this share
+METHOD_TIME_SHARE = 2 / 3  # of a time limit
+LARGE_SET, MIN_SHARE = 25_000, 0.25  # above so many scenarios the bound's passes fall, down to this share
 SLACK = 0.05  # the bound stops once it could narrow the gap by no more than this share
 TURNED_OFF = "reduction.bound is off"
 
@@ -41,7 +41,7 @@ class BoundSearch:
         self.problem, self.settings = problem, settings
         known = Solution(first.decision, first.objective, -np.inf, "limit")
         self.search = Search(problem.search(first.decision, effort, gap), known, is_logged=True)
-        share = np.clip(LARGE_SET / len(problem.scenarios), LEAST_SHARE, 1)
+        share = np.clip(LARGE_SET / len(problem.scenarios), MIN_SHARE, 1)
         self.usual_passes = int(np.ceil(share * settings.reduction.bound_passes))
 
     @property
@@ -79,7 +79,7 @@ def reduce_and_bound(
 ) -> tuple[Reduced, ProvenBound]:
     """The bound comes afterwards, so it cannot change what the method selects."""
     wants_bound, gap = settings.reduction.bound, settings.solver.gap
-    with time_limit_of(seconds_left() * (METHODS_SHARE if wants_bound else 1)):
+    with time_limit_of(seconds_left() * (METHOD_TIME_SHARE if wants_bound else 1)):
         reduced = run_method(problem, method, k, settings, keep)
     if not wants_bound:
         return reduced, ProvenBound(-np.inf, (TURNED_OFF,))

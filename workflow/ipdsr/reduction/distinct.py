@@ -14,7 +14,7 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solution import Solution
 
 REMEMBERED_COSTS = 32
-LEAST_WEIGHT = 1e-9  # for a scenario of probability 0 that is to be kept
+MIN_WEIGHT = 1e-9  # for a scenario of probability 0 that is to be kept
 
 
 class Tried(NamedTuple):
@@ -42,7 +42,7 @@ class DistinctProblem:
         self.heads[places] = places
         totals = np.bincount(self.heads, scenarios.probabilities, len(scenarios)).astype(float)
         self.has_added_weight = bool((totals[places] == 0).any())
-        totals[places] = np.where(totals[places] > 0, totals[places], LEAST_WEIGHT)
+        totals[places] = np.where(totals[places] > 0, totals[places], MIN_WEIGHT)
         self.members = np.flatnonzero(totals > 0)
         self.kept = np.searchsorted(self.members, places)
         self._is_whole = len(self.members) == len(scenarios) and not self.has_added_weight

@@ -9,7 +9,7 @@ from ipdsr.errors import UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
 
-LEAST_ROWS = 500  # to stand for unequal probabilities
+MIN_ROWS = 500  # to stand for unequal probabilities
 
 
 def standardised(problem: Problem) -> Floats:
@@ -44,7 +44,7 @@ def sample_by_probability(probabilities: Floats, limit: int) -> Indices:
     """
     count = len(probabilities)
     if count <= limit:
-        rows = count if np.ptp(probabilities) < 1e-12 else max(count, LEAST_ROWS)
+        rows = count if np.ptp(probabilities) < 1e-12 else max(count, MIN_ROWS)
         return np.repeat(np.arange(count), np.maximum(np.rint(probabilities * rows), 1).astype(int))
     # Shuffled, or a regular stride could hit the same weekday every time.
     order = np.random.default_rng(0).permutation(count)

@@ -9,7 +9,7 @@ import numpy as np
 from ipdsr.deadline import TIME_IS_UP, OutOfTimeError, is_late, seconds_left, time_limit_of, with_fallback
 from ipdsr.errors import UnboundedError, note
 from ipdsr.problems.problem import FullProblem
-from ipdsr.reduction.bound_search import METHODS_SHARE, BoundSearch, ProvenBound, tolerance
+from ipdsr.reduction.bound_search import METHOD_TIME_SHARE, BoundSearch, ProvenBound, tolerance
 from ipdsr.reduction.method_run import Reduced, run_method
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.settings import Settings
@@ -20,7 +20,7 @@ from ipdsr.solving.stop_reasons import Stop
 SEARCH_SHARE = 0.01  # of the gap: how closely the search may solve the whole problem
 BOUNDS_SHARE = 0.75  # of the gap: with a bound this close to the best decision, a larger K is the quicker way
 MORE_PASSES = 3  # times the usual ones, before that holds
-FIRST_K, LEAST_GROWTH, MOST_GROWTH = 4, 1.4, 3
+FIRST_K, MIN_GROWTH, MAX_GROWTH = 4, 1.4, 3
 K_PRECISION = 0.1
 IDLE_RETRIES = 3
 
@@ -45,7 +45,7 @@ class ReductionToGap:
 
     def close(self, k: int | None) -> tuple[int, Reduced, ProvenBound]:
         """K, its reduction with the work of all, and the verdict. Without `k`, as small a K as is found."""
-        with time_limit_of(seconds_left() * METHODS_SHARE):
+        with time_limit_of(seconds_left() * METHOD_TIME_SHARE):
             self._first_run(k)
         search_gap = max(SEARCH_SHARE * min(self.gap, 1), ROUNDING)
         judge = self.judge = BoundSearch(self.problem, self.runs[0][1], self.settings, Effort.PROVE, search_gap)
@@ -96,7 +96,7 @@ class ReductionToGap:
                 self._decide(reduced, patiently=True)
                 return
             excess = (reduced.objective - self.judge.best.objective) / (self._allowed(reduced) or np.inf)
-            failed, k = k, min(int(np.ceil(k * np.clip(np.sqrt(max(excess, 0)), LEAST_GROWTH, MOST_GROWTH))), count)
+            failed, k = k, min(int(np.ceil(k * np.clip(np.sqrt(max(excess, 0)), MIN_GROWTH, MAX_GROWTH))), count)
             reduced = self._run(k) or reduced
         enough = len(reduced.indices)
         while enough - failed > max(1, K_PRECISION * enough):

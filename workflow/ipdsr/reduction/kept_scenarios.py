@@ -18,7 +18,7 @@ from ipdsr.risk import PROBABILITY_TOLERANCE, Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solution import Solution
 
-LEAST_CONFIDENCE = 1e-6
+MIN_CONFIDENCE = 1e-6
 
 
 def kept_indices(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
@@ -31,7 +31,7 @@ def kept_indices(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
     return tuple(sorted(set(indices_of(scenarios.labels, given, f"keep: {scenarios.source} has"))))
 
 
-class Rest:
+class RemainingProblem:
     """The problem on the scenarios that are not kept. Each set that it solves has the kept ones added.
 
     Its risk has the part of the tail that those leave. Its costs are shifted alike, so that a decision has the
@@ -53,7 +53,7 @@ class Rest:
             pick = random_pick(self.scenarios.probabilities, self.k, np.random.default_rng(0))
             with contextlib.suppress(UnboundedError):
                 costs = validate(self.whole, *self._joined(pick.indices, pick.weights), kept=self.kept).costs
-                tail = min(risk.tail_masses(costs, self._all)[self.members].sum() / self._share, 1 - LEAST_CONFIDENCE)
+                tail = min(risk.tail_masses(costs, self._all)[self.members].sum() / self._share, 1 - MIN_CONFIDENCE)
                 return (
                     Risk(risk.tail_factor * tail, 1 - tail)
                     if tail > PROBABILITY_TOLERANCE

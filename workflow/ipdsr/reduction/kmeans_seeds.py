@@ -7,7 +7,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices, first_least
 
 
-def spread_seeds(costs: Callable[[Indices], Floats], first: int, count: int, random: np.random.RandomState) -> Indices:
+def kmeans_plus_plus(costs: Callable[[Indices], Floats], first: int, count: int, random: np.random.RandomState) -> Indices:
     """`count` rows, from `first` on. `costs(rows)` is each point's weighted squared distance to each of the `rows`.
 
     It draws as scikit-learn and tslearn do. But two candidates that serve only each other gain exactly alike, and

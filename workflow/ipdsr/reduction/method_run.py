@@ -12,10 +12,10 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import OutOfTimeError, time_limit_of
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction.assignments import UNASSIGNED, as_clusters, completed
+from ipdsr.reduction.assignments import UNASSIGNED, with_cluster_weights, completed
 from ipdsr.reduction.distinct import DistinctProblem
-from ipdsr.reduction.kept_scenarios import Rest
-from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, bound_method
+from ipdsr.reduction.kept_scenarios import RemainingProblem
+from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, configured_method
 from ipdsr.reduction.selection import Method, Selection
 from ipdsr.reduction.validation import Validated, validate
 from ipdsr.settings.settings import Settings
@@ -44,7 +44,7 @@ def run_method(
 ) -> Reduced:
     """The scenarios at the places `keep` are among the `k`."""
     scenarios = problem.scenarios
-    select = bound_method(method, settings)
+    select = configured_method(method, settings)
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
         raise InputError(
             f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios"
@@ -67,7 +67,7 @@ def run_method(
     with time_limit_of(None) if distinct.best else nullcontext():
         final = validate(distinct, selection.indices, selection.weights, kept=distinct.kept)
         if (clusters := selection.assignments) is not None:
-            final, clusters = as_clusters(distinct, final, clusters, distinct.kept)
+            final, clusters = with_cluster_weights(distinct, final, clusters, distinct.kept)
         costs, notes = distinct.whole_costs(final.decision), [*selection.notes, *final.notes]
     seconds = time.perf_counter() - start
 
@@ -118,7 +118,7 @@ def _in_time(select: Callable[[Problem, int], Selection], distinct: DistinctProb
     try:
         if not len(kept):
             return _checked(select(distinct, k), len(probabilities), name)
-        rest = Rest(distinct, k - len(kept))
+        rest = RemainingProblem(distinct, k - len(kept))
         return rest.with_kept(_checked(select(rest, rest.k), len(rest.members), name))
     except OutOfTimeError:
         if distinct.best is None:

@@ -9,11 +9,11 @@ from ipdsr.reduction.medoids import greedy_medoids
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
-MOST_SCENARIOS = 10_000
+MAX_SCENARIOS = 10_000
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    refuse_above(MOST_SCENARIOS, problem, "forward", "it compares all pairs")
+    refuse_above(MAX_SCENARIOS, problem, "forward", "it compares all pairs")
     probabilities = problem.scenarios.probabilities
     costs = euclidean_distances(flat(standardised(problem)))
     costs *= probabilities[:, None]

@@ -11,13 +11,13 @@ from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
 RESTARTS = 3
-MOST_FITTED = 5000
-LEAST_VARIANCE = 1e-3  # of the standardised features; keeps a cluster of one scenario from collapsing
+MAX_FITTED = 5000
+MIN_VARIANCE = 1e-3  # of the standardised features; keeps a cluster of one scenario from collapsing
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
-    sample = points[sample_by_probability(probabilities, max(MOST_FITTED, 10 * k))]
+    sample = points[sample_by_probability(probabilities, max(MAX_FITTED, 10 * k))]
     starts = clusterings(sample, np.full(len(sample), 1 / len(sample)), k, RESTARTS, settings.seed)
     models = [_fitted(sample, start.labels) for start in starts]
     model = models[first_least([-model.lower_bound_ for model in models])]
@@ -35,9 +35,9 @@ def _fitted(sample: Floats, labels: Indices) -> GaussianMixture:
         len(clusters),
         # A full covariance of 192 features is singular in any cluster of fewer scenarios.
         covariance_type="diag",
-        reg_covar=LEAST_VARIANCE,
+        reg_covar=MIN_VARIANCE,
         max_iter=300,
         weights_init=np.array([len(cluster) / len(sample) for cluster in clusters]),
         means_init=np.array([cluster.mean(axis=0) for cluster in clusters]),
-        precisions_init=np.array([1 / (cluster.var(axis=0) + LEAST_VARIANCE) for cluster in clusters]),
+        precisions_init=np.array([1 / (cluster.var(axis=0) + MIN_VARIANCE) for cluster in clusters]),
     ).fit(sample)

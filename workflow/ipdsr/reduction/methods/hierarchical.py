@@ -9,16 +9,16 @@ from ipdsr.reduction.features import flat, nearest_to_means, refuse_above, sampl
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
-MOST_SCENARIOS = 10_000
+MAX_SCENARIOS = 10_000
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    refuse_above(MOST_SCENARIOS, problem, "hc-e", "it compares all pairs")
+    refuse_above(MAX_SCENARIOS, problem, "hc-e", "it compares all pairs")
     return ward(flat(standardised(problem)), problem.scenarios.probabilities, k)
 
 
 def ward(points: Floats, probabilities: Floats, k: int) -> Selection:
-    sample = sample_by_probability(probabilities, MOST_SCENARIOS)
+    sample = sample_by_probability(probabilities, MAX_SCENARIOS)
     labels = np.empty(len(points), dtype=np.intp)
     labels[sample] = _cut(linkage(points[sample], "ward"), k)
     return nearest_to_means(labels, points, probabilities)

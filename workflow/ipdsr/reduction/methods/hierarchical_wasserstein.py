@@ -7,13 +7,13 @@ import numpy as np
 
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, refuse_above, standardised
-from ipdsr.reduction.methods.hierarchical import MOST_SCENARIOS, ward
+from ipdsr.reduction.methods.hierarchical import MAX_SCENARIOS, ward
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    refuse_above(MOST_SCENARIOS, problem, "hc-w", "it compares all pairs")
+    refuse_above(MAX_SCENARIOS, problem, "hc-w", "it compares all pairs")
     start = time.perf_counter()
     # The 2-Wasserstein distance of two series' values is the Euclidean one of their quantiles.
     quantiles = flat(np.sort(standardised(problem), axis=2))

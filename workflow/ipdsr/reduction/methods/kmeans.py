@@ -12,12 +12,12 @@ from scipy import sparse
 from ipdsr.arrays import TIE, Floats, Indices, first_least
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, nearest_to_means, sample_by_probability, standardised
-from ipdsr.reduction.kmeans_seeds import spread_seeds
+from ipdsr.reduction.kmeans_seeds import kmeans_plus_plus
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
 RESTARTS = 10
-MOST_FITTED = 5000  # the centres of a larger set are fitted on a sample
+MAX_FITTED = 5000  # the centres of a larger set are fitted on a sample
 ITERATIONS = 300
 TOLERANCE = 1e-4  # on the centres' squared move, as a share of the mean variance
 
@@ -32,7 +32,7 @@ class Clustering(NamedTuple):
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
-    sample, weights, fitted = points, probabilities, max(MOST_FITTED, 10 * k)
+    sample, weights, fitted = points, probabilities, max(MAX_FITTED, 10 * k)
     if len(points) > fitted:
         sample, weights = points[sample_by_probability(probabilities, fitted)], np.full(fitted, 1 / fitted)
     fits = clusterings(sample, weights, k, RESTARTS, settings.seed)
@@ -49,7 +49,7 @@ def clusterings(points: Floats, weights: Floats, k: int, count: int, seed: int) 
         distances = squares[rows, None] + squares - 2 * points[rows] @ columns
         return weights * np.where(distances > TIE * squares, distances, 0)
 
-    starts = [spread_seeds(costs, random.choice(len(points), p=weights), k, random) for _ in range(count)]
+    starts = [kmeans_plus_plus(costs, random.choice(len(points), p=weights), k, random) for _ in range(count)]
     return [_settled(points, weights, points[start], tolerance) for start in starts]
 
 

@@ -40,7 +40,7 @@ def method_file(name: str) -> Path | None:
     return None
 
 
-def bound_method(method: str | Method, settings: Settings) -> Callable[[Problem, int], Selection]:
+def configured_method(method: str | Method, settings: Settings) -> Callable[[Problem, int], Selection]:
     """With its settings: ours get their typed section, and a user's the whole config as a mapping."""
     if isinstance(method, str):
         file = method_file(method)

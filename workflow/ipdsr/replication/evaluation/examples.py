@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 
 from ipdsr.arrays import Floats
 
-MOST_COMPARED = 1000
+MAX_COMPARED = 1000
 ALIKE_SHARE = 0.05
 
 
@@ -15,7 +15,7 @@ def contrasting_pairs(series: Mapping[str, Floats], costs: Floats, bin_width: fl
     """The pair farthest apart in shape among those within a quarter of a bin in cost; then, of the 5 % of pairs
     nearest in shape, the one farthest apart in cost. Shape is the Euclidean distance of the standardised series.
     """
-    count = min(len(costs), MOST_COMPARED)
+    count = min(len(costs), MAX_COMPARED)
     shapes = pdist(np.hstack([values[:count] / (values.std() or 1) for values in series.values()]))
     differences, (first, second) = pdist(costs[:count, None]), np.triu_indices(count, 1)
     unlike = np.argmax(np.where(differences <= max(bin_width / 4, differences.min()), shapes, -1))

@@ -15,7 +15,7 @@ def cell_medians(runs: pd.DataFrame) -> pd.DataFrame:
     return summarise(runs).join(others, on=["case", "method"])
 
 
-def cell_leads(all_medians: pd.DataFrame) -> pd.DataFrame:
+def cell_ratios(all_medians: pd.DataFrame) -> pd.DataFrame:
     """One row a cell: IPDSR against the clustering method whose median is least there, and against `ipdsr-plus`."""
     rows = []
     for cell, medians in all_medians.groupby(CELL, sort=False):

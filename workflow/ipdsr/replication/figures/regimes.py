@@ -11,7 +11,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from ipdsr.plots.style import PAGE, floored, look, new_figure, styled
-from ipdsr.replication.evaluation.regimes import VERDICTS, cell_leads, cell_medians, cell_verdicts
+from ipdsr.replication.evaluation.regimes import VERDICTS, cell_ratios, cell_medians, cell_verdicts
 
 VERDICT_COLOURS = ["#88CCEE", "#EEEEEE", "#CC6677"]
 GREATEST_LEAD = 10  # that the colours tell apart
@@ -21,7 +21,7 @@ def regime_figures(runs: pd.DataFrame) -> dict[str, Figure]:
     medians = cell_medians(runs)
     return {
         "map": plot_map(medians),
-        "lead": plot_leads(cell_leads(medians)),
+        "lead": plot_ratios(cell_ratios(medians)),
         "claims": plot_claims(cell_verdicts(runs)),
     }
 
@@ -43,7 +43,7 @@ def plot_map(medians: pd.DataFrame) -> Figure:
 
 
 @styled
-def plot_leads(leads: pd.DataFrame) -> Figure:
+def plot_ratios(leads: pd.DataFrame) -> Figure:
     scale = ScalarMappable(LogNorm(1 / GREATEST_LEAD, GREATEST_LEAD, clip=True), "RdBu")
     figure, panels = _panels(2, columns=2, height=1.9)
     titles = {"ipdsr_lead": "IPDSR over the best clustering method", "plus_lead": "ipdsr-plus (added) over IPDSR"}

@@ -16,7 +16,7 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.settings import Settings
 
 USUAL_GAP, SHARP_GAP = 1e-6, 1e-8
-MOST_SHARPENED = 2000  # scenarios
+MAX_SHARPENED = 2000  # scenarios
 
 
 @contextmanager
@@ -32,7 +32,7 @@ def benchmark_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> dict
     Rounding chooses among the offers within 1e-6 of the optimum, and their WD differs by more than `verify` allows.
     """
     convex = settings.model is None and np.all(scenarios.series.get("price", -1) >= 0)
-    if convex and len(scenarios) <= MOST_SHARPENED and SHARP_GAP < settings.solver.gap <= USUAL_GAP:
+    if convex and len(scenarios) <= MAX_SHARPENED and SHARP_GAP < settings.solver.gap <= USUAL_GAP:
         with problem_on(scenarios, settings.changed({"solver": {"gap": SHARP_GAP}}), cores) as problem:
             if (record := benchmark_record(problem, settings.seed))["status"] == "optimal":
                 return record

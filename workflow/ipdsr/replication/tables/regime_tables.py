@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ipdsr.replication.evaluation.regimes import CELL, cell_leads, cell_medians, cell_verdicts, map_scorecard
+from ipdsr.replication.evaluation.regimes import CELL, cell_ratios, cell_medians, cell_verdicts, map_scorecard
 
 GAPS = ["seeds", "og_percent", "low_percent", "high_percent", "gap", "objective", "wins_percent", "og_to_bound_percent"]
 
@@ -11,7 +11,7 @@ def regime_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     medians, verdicts = cell_medians(runs), cell_verdicts(runs)
     return {
         "gaps": medians.reindex(columns=[*CELL, "n", "k", "method", *GAPS, "wd", "worst_cases", "seconds"]),
-        "summary": cell_leads(medians),
+        "summary": cell_ratios(medians),
         "verdicts": verdicts.loc[verdicts["verdict"] != "not tested", ["claim", *CELL, "verdict", "ours"]],
         "scorecard": map_scorecard(verdicts),
     }

@@ -11,8 +11,8 @@ from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
 from ipdsr.risk import Risk
 
 LOSS_TOLERANCE = 1e-5  # on costs whose mean size is 1
-MOST_MOVES = 20
-MOST_PAIRED = 300
+MAX_MOVES = 20
+MAX_PAIRED = 300
 
 
 def construct_selection(costs: Floats, probabilities: Floats, k: int, risk: Risk) -> tuple[Indices, Floats, str]:
@@ -28,7 +28,7 @@ def construct_selection(costs: Floats, probabilities: Floats, k: int, risk: Risk
     # The clusters keep their order, so F is linear in the representatives' costs.
     slopes = risk.weights(np.arange(k, dtype=float), weights)
     target = risk.objective(costs, probabilities)
-    for _ in range(MOST_MOVES):
+    for _ in range(MAX_MOVES):
         error = target - float(slopes @ costs[chosen])
         if abs(error) <= LOSS_TOLERANCE:
             break
@@ -44,7 +44,7 @@ def _best_moves(effects: Floats, clusters: Indices, error: float) -> list[int]:
     single = int(np.argmin(np.round(np.abs(error - effects), 12)))
     if abs(error - effects[single]) <= LOSS_TOLERANCE:
         return [single]
-    some = np.union1d(np.arange(0, len(effects), -(-len(effects) // MOST_PAIRED)), [single])
+    some = np.union1d(np.arange(0, len(effects), -(-len(effects) // MAX_PAIRED)), [single])
     misses = np.round(np.abs(error - effects[some, None] - effects[some]), 12)
     misses[clusters[some, None] == clusters[some]] = np.inf
     pair = np.unravel_index(np.argmin(misses), misses.shape)

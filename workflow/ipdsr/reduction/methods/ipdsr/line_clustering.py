@@ -6,8 +6,8 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.compilation import compiled, compiled_inline
 
 # Up to this many values the result is exact. Beyond, clusters end only at about as many places, or 4 a cluster.
-MOST_CUTS = 2000
-MOST_TABLE_CELLS = 10_000_000
+MAX_CUTS = 2000
+MAX_TABLE_CELLS = 10_000_000
 
 
 def cluster_line(values: Floats, weights: Floats, count: int, barrier: int = 0) -> Indices:
@@ -15,7 +15,7 @@ def cluster_line(values: Floats, weights: Floats, count: int, barrier: int = 0) 
     size = len(values)
     if count >= size:
         return np.arange(size)
-    if count * min(size, max(MOST_CUTS, 4 * count)) > MOST_TABLE_CELLS:
+    if count * min(size, max(MAX_CUTS, 4 * count)) > MAX_TABLE_CELLS:
         half = size // 2
         left = cluster_line(values[:half], weights[:half], count // 2, barrier if barrier < half else 0)
         return np.append(left, half + cluster_line(values[half:], weights[half:], count - count // 2, barrier - half))
@@ -33,7 +33,7 @@ class _Table:
     """The best clusterings into 1 to `count` clusters."""
 
     def __init__(self, values: Floats, weights: Floats, count: int) -> None:
-        size, most = len(values), max(MOST_CUTS, 4 * count)
+        size, most = len(values), max(MAX_CUTS, 4 * count)
         self.cuts = np.arange(size + 1)
         if size > most:
             by_rank = np.linspace(0, size, most // 2 + 1).astype(np.intp)

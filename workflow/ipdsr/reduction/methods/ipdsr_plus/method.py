@@ -11,14 +11,14 @@ from ipdsr.arrays import TIE, Floats, Indices, unit_scale
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_iterate
-from ipdsr.reduction.methods.ipdsr_plus.matching import match_in_parts, some
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match_in_parts, some
 from ipdsr.reduction.methods.ipdsr_plus.pooling import Pooling
 from ipdsr.reduction.methods.ipdsr_plus.probing import Prober
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.validation import best_of, validate
 from ipdsr.settings.sections import MethodSettings
 
-SHRINK, LEAST_SPREAD = 0.85, 0.3  # of the probes' spread
+SHRINK, MIN_SPREAD = 0.85, 0.3  # of the probes' spread
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
@@ -32,7 +32,7 @@ def _by_probes(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     history, prober, idle = [iterates[0].record(0)], Prober(problem, own.probes, random), 0
     for iteration in progress(range(1, settings.iterations + 1), "ipdsr-plus"):
         start = time.perf_counter()
-        spread = own.spread * max(SHRINK ** (iteration - 1), LEAST_SPREAD)
+        spread = own.spread * max(SHRINK ** (iteration - 1), MIN_SPREAD)
         centre, costs = prober.centre(iterates, settings.leads)
         tail = problem.risk.tail_masses(unit_scale(costs, 7)[0], probabilities)
         in_tail = (tail > probabilities / 2) & (problem.risk.weight > 0) & (k > 1)

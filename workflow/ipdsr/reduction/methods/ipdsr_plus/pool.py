@@ -12,10 +12,10 @@ from ipdsr.arrays import TIE, Floats, Indices
 from ipdsr.problems.problem import Problem
 
 RIVALS = 50
-WITH_SLOPES, LEAST_WITH_SLOPES, MOST_SLOPES = 20, 4, 2**25  # of the best decisions; and in numbers, 256 MB
+WITH_SLOPES, MIN_WITH_SLOPES, MAX_SLOPES = 20, 4, 2**25  # of the best decisions; and in numbers, 256 MB
 NEAREST = (6, 10, 16, 30)  # without slopes, so many rivals at random: far ones may say nothing of the best one's valley
-LEAST_EXCESS = 1e-7  # of the mean cost's size
-LEAST_CURVATURE = 0.3  # of the mean one
+MIN_EXCESS = 1e-7  # of the mean cost's size
+MIN_CURVATURE = 0.3  # of the mean one
 
 
 @dataclass(eq=False)
@@ -36,8 +36,8 @@ class Pool:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.risk, self.probabilities = problem, problem.risk, problem.scenarios.probabilities
         self.members: list[Member] = []
-        room = MOST_SLOPES // (len(self.probabilities) * len(problem.variables))
-        self._with_slopes = min(max(room, LEAST_WITH_SLOPES), WITH_SLOPES)
+        room = MAX_SLOPES // (len(self.probabilities) * len(problem.variables))
+        self._with_slopes = min(max(room, MIN_WITH_SLOPES), WITH_SLOPES)
 
     @property
     def has_slopes(self) -> bool:
@@ -68,7 +68,7 @@ class Pool:
         (best, *rivals), risk = self.members, self.risk
         rivals = rivals if self.has_slopes else rivals[: random.choice(NEAREST)]
         excess = np.array([own.objective - best.objective for own in rivals])
-        counts = 1 / np.sqrt(np.maximum(excess, LEAST_EXCESS * (np.abs(best.costs).mean() or 1)))
+        counts = 1 / np.sqrt(np.maximum(excess, MIN_EXCESS * (np.abs(best.costs).mean() or 1)))
         changes = np.array([self._shares(own) for own in rivals]).T - self._shares(best)[:, None]
         blocks = [(changes[candidates] - self.probabilities @ changes) * counts]
         if not self.has_slopes:
@@ -93,4 +93,4 @@ def _whitening(curvatures: Floats) -> Floats:
     """Directions in which an error of the slope costs alike. The rivals' own overlap, and would count twice."""
     sizes, axes = np.linalg.eigh((curvatures + curvatures.T) / 2)
     sizes = np.maximum(sizes, 0)
-    return axes / np.sqrt(sizes / (sizes.mean() or 1) + LEAST_CURVATURE)
+    return axes / np.sqrt(sizes / (sizes.mean() or 1) + MIN_CURVATURE)

@@ -9,12 +9,12 @@ import numpy as np
 from ipdsr.arrays import Floats
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, refuse_above, representatives, sample_by_probability, standardised
-from ipdsr.reduction.kmeans_seeds import spread_seeds
-from ipdsr.reduction.methods.kmeans_dtw.warping import warped_distances, warped_mean
+from ipdsr.reduction.kmeans_seeds import kmeans_plus_plus
+from ipdsr.reduction.methods.kmeans_dtw.dtw import warped_distances, warped_mean
 from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
-MOST_SCENARIOS = 5000
+MAX_SCENARIOS = 5000
 WARP = 1 / 12  # of the horizon: two hours of a day
 ATTEMPTS = 10
 ITERATIONS = 10
@@ -23,9 +23,9 @@ AVERAGING_ITERATIONS, AVERAGING_TOLERANCE = 30, 1e-5
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    refuse_above(MOST_SCENARIOS, problem, "km-d", "each of its distances is a dynamic program")
+    refuse_above(MAX_SCENARIOS, problem, "km-d", "each of its distances is a dynamic program")
     series, probabilities = standardised(problem).transpose(0, 2, 1).copy(), problem.scenarios.probabilities
-    sample, radius = series[sample_by_probability(probabilities, MOST_SCENARIOS)], round(WARP * series.shape[1])
+    sample, radius = series[sample_by_probability(probabilities, MAX_SCENARIOS)], round(WARP * series.shape[1])
     clusters = min(k, len(np.unique(flat(series), axis=0)))
     # Unlike series can be 0 apart once warped, and then every attempt leaves a cluster empty.
     while (centres := fitted_centres(sample, clusters, radius, settings.seed)) is None:
@@ -39,7 +39,7 @@ def fitted_centres(sample: Floats, clusters: int, radius: int, seed: int) -> Flo
     random = np.random.RandomState(seed)
     for _ in range(ATTEMPTS):
         first = random.randint(len(sample))
-        seeds = spread_seeds(lambda rows: warped_distances(sample, sample[rows], radius), first, clusters, random)
+        seeds = kmeans_plus_plus(lambda rows: warped_distances(sample, sample[rows], radius), first, clusters, random)
         if (centres := _settled(sample, sample[seeds], radius)) is not None:
             return centres
     return None

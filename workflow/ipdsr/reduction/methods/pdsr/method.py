@@ -20,13 +20,13 @@ from ipdsr.settings.sections import Hints, MethodSettings, SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.registry import new_solver
 
-MOST_SCENARIOS = 2000
+MAX_SCENARIOS = 2000
 SEARCHED_ANCHORS = 3
 STRICTLY = 1e-6  # the margin that stands for "below α" in the MIP
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    refuse_above(MOST_SCENARIOS, problem, "pdsr", "it costs every scenario's decision on every scenario")
+    refuse_above(MAX_SCENARIOS, problem, "pdsr", "it costs every scenario's decision on every scenario")
     start = time.perf_counter()
     space = project(problem)
     projected = time.perf_counter()

@@ -24,7 +24,7 @@ OTHER_TOLERANCE = (2e-6, 1e-9)
 PLACES = ("claim", "case", "instance", "correlation", "load_scale")
 NAMING_COLUMNS = (*PLACES, "seed", "n", "k", "method", "scenario", "iteration")
 TIMINGS = ("seconds", "time_ratio", "quicker")
-MOST_SHOWN = 10
+MAX_SHOWN = 10
 
 
 @dataclass
@@ -112,7 +112,7 @@ def _readable(*values: Any) -> list[str]:
 
 
 def _first_few(lines: list[str]) -> list[str]:
-    return lines[:MOST_SHOWN] + [f"and {len(lines) - MOST_SHOWN:,} more"] * (len(lines) > MOST_SHOWN)
+    return lines[:MAX_SHOWN] + [f"and {len(lines) - MAX_SHOWN:,} more"] * (len(lines) > MAX_SHOWN)
 
 
 def _counted(count: int, noun: str) -> str:

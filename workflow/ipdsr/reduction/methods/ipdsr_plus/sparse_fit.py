@@ -8,15 +8,15 @@ from ipdsr.arrays import Floats, Indices
 SWAP_PASSES = 4
 RIDGE = 1e-9
 MASS_PENALTY = 30.0
-MOST_CANDIDATES = 2000  # of the body, and of the tail
+MAX_CANDIDATES = 2000  # of the body, and of the tail
 
 
 def some(indices: Indices, probabilities: Floats, random: np.random.Generator) -> Indices:
     """As many of these candidates as a match can take."""
-    if len(indices) <= MOST_CANDIDATES:
+    if len(indices) <= MAX_CANDIDATES:
         return indices
     chances = probabilities[indices] / probabilities[indices].sum()
-    return np.sort(random.choice(indices, MOST_CANDIDATES, replace=False, p=chances))
+    return np.sort(random.choice(indices, MAX_CANDIDATES, replace=False, p=chances))
 
 
 def match_mean(deviations: Floats, k: int) -> tuple[Indices, Floats]:

@@ -53,7 +53,7 @@ def check_pdsr_bound(whole: Problem, k: int, settings: MethodSettings, benchmark
     problem = DistinctProblem(whole)
     row = {"n": len(whole.scenarios), "k": k}
     try:
-        refuse_above(pdsr.MOST_SCENARIOS, problem, "pdsr", "it costs every scenario's decision on every scenario")
+        refuse_above(pdsr.MAX_SCENARIOS, problem, "pdsr", "it costs every scenario's decision on every scenario")
         space = project(problem)
     except UnsuitableError:
         return {**row, "verdict": "not tested: pdsr cannot take this problem"}

@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 from ipdsr.errors import InputError
 from ipdsr.replication.tables.table_files import read_rows, write_rows
-from ipdsr.replication.tables.verifying import verify
+from ipdsr.replication.tables.verification import verify
 
 STORED = ROOT / "tests/release/v1/run"
 

@@ -11,7 +11,7 @@ from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_iterate
-from ipdsr.reduction.methods.ipdsr_plus.matching import match_mean, some
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match_mean, some
 from ipdsr.reduction.methods.ipdsr_plus.pool import Pool
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import Selection
@@ -22,7 +22,7 @@ STEPS_AN_ITERATION, IDLE_STEPS_A_PATIENCE = 5, 4
 RANDOM_STARTS = 2
 CANDIDATE_SHARE = 0.9  # a random part is left out, or the same pool would give the same set
 STEPS_BEFORE_THE_DEAREST = 2  # without a gain
-MOST_DEAREST = 3  # times K
+MAX_DEAREST = 3  # times K
 
 
 class Pooling:
@@ -82,7 +82,7 @@ class Pooling:
         self._try(pick.indices, pick.weights, [])
 
     def _has_room_for_dearer(self) -> bool:
-        return not self.pool.has_slopes and len(self.dearest) < min(MOST_DEAREST * self.k, len(self.probabilities) // 2)
+        return not self.pool.has_slopes and len(self.dearest) < min(MAX_DEAREST * self.k, len(self.probabilities) // 2)
 
     def _try_the_dearest(self) -> None:
         """All that were ever dearest at the best decision: what no slope shows, as a fine in a few rare scenarios."""
