@@ -1,4 +1,8 @@
-"""Which representative stands for which scenario."""
+"""This module assigns each scenario to the representative that stands for it.
+
+An array of assignments has, for each scenario, the index of its representative. A representative's *cluster* is the set
+of scenarios that are assigned to it.
+"""
 
 import numpy as np
 
@@ -9,34 +13,41 @@ from ipdsr.reduction.validation import Iterate, validate
 UNASSIGNED = -1
 
 
-def completed(assignments: Indices, chosen: Indices, alone: Indices, costs: Floats) -> Indices:
-    """Each of the `chosen` stands for itself. A scenario that has none of them gets the nearest in cost.
+def completed_assignments(assignments: Indices, chosen: Indices, singletons: Indices, costs: Floats) -> Indices:
+    """Return assignments that name one of the `chosen` for every scenario, and each of these for itself.
 
-    That is one of those that should stand `alone` only if there is no other.
+    A scenario that has none of them gets the one that is nearest in cost. The `singletons` are meant to stand only
+    for themselves, so they take such scenarios only if there is no other representative.
     """
     assignments = assignments.copy()
     assignments[chosen] = chosen
-    orphans, others = np.flatnonzero(~np.isin(assignments, chosen)), np.setdiff1d(chosen, alone)
+    unassigned = np.flatnonzero(~np.isin(assignments, chosen))
+    ordinary = np.setdiff1d(chosen, singletons)
+    candidates = ordinary if len(ordinary) else chosen
     costs = unit_scale(np.minimum(costs, costs[np.isfinite(costs)].max()), 9)[0]
-    candidates = others if len(others) else chosen
-    levels, firsts = np.unique(costs[candidates], return_index=True)
-    assignments[orphans] = candidates[firsts[np.searchsorted((levels[:-1] + levels[1:]) / 2, costs[orphans])]]
+    levels, first_at_level = np.unique(costs[candidates], return_index=True)
+    nearest_level = np.searchsorted((levels[:-1] + levels[1:]) / 2, costs[unassigned])
+    assignments[unassigned] = candidates[first_at_level[nearest_level]]
     return assignments
 
 
-def with_cluster_weights(problem: Problem, found: Iterate, assignments: Indices, kept: Indices) -> tuple[Iterate, Indices]:
-    """Make each weight the sum of its members' probabilities, also after feasibility has changed the set.
+def with_cluster_weights(
+    problem: Problem, iterate: Iterate, assignments: Indices, kept: Indices
+) -> tuple[Iterate, Indices]:
+    """Return the iterate and the assignments, changed so that each weight is its cluster's probability.
 
-    A scenario that has joined for feasibility is a cluster by itself, and then so is each of the `kept`.
+    Validation may have added scenarios for feasibility. Each of these becomes a cluster by itself, and then so does
+    each of the `kept`. New weights are validated again, which may add more.
     """
     while True:
-        alone = np.append(kept, found.required).astype(np.intp)
-        if found.required:
-            assignments = np.where(np.isin(assignments, alone), UNASSIGNED, assignments)
-        assignments = completed(assignments, found.indices, alone, found.costs)
-        weights = np.bincount(assignments, problem.scenarios.probabilities)[found.indices].astype(float)
-        if np.allclose(weights, found.weights, 1e-9, 0):
-            return found, assignments
-        before, found = found.indices, validate(problem, found.indices, weights, found.required, kept)
-        if np.array_equal(found.indices, before):
-            return found, assignments
+        singletons = np.append(kept, iterate.required).astype(np.intp)
+        if iterate.required:
+            assignments = np.where(np.isin(assignments, singletons), UNASSIGNED, assignments)
+        assignments = completed_assignments(assignments, iterate.indices, singletons, iterate.costs)
+        weights = np.bincount(assignments, problem.scenarios.probabilities)[iterate.indices].astype(float)
+        if np.allclose(weights, iterate.weights, 1e-9, 0):
+            return iterate, assignments
+        before = iterate.indices
+        iterate = validate(problem, iterate.indices, weights, iterate.required, kept)
+        if np.array_equal(iterate.indices, before):
+            return iterate, assignments

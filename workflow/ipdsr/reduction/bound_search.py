@@ -1,4 +1,8 @@
-"""How far a reduction's decision can be from the best."""
+"""This module bounds the optimum after a reduction, which proves how far its decision can be from the best.
+
+The bound comes from a search of the full problem that starts at the reduction's decision. Unlike a solve, it is stopped
+early: after `reduction.bound_passes` passes, or when more passes could hardly narrow the gap.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,14 +20,17 @@ from ipdsr.solving.search import Effort, Search
 from ipdsr.solving.solution import Solution, gap_tolerance
 
 METHOD_TIME_SHARE = 2 / 3  # of a time limit
-LARGE_SET, MIN_SHARE = 25_000, 0.25  # above so many scenarios the bound's passes fall, down to this share
-SLACK = 0.05  # the bound stops once it could narrow the gap by no more than this share
+LARGE_SET, MIN_PASS_SHARE = 25_000, 0.25  # above so many scenarios the bound's passes fall, down to this share
+MIN_NARROWING = 0.05  # the search stops once it could narrow the gap by no more than this share
 TURNED_OFF = "reduction.bound is off"
 
 
 @dataclass(frozen=True)
 class ProvenBound:
-    """This has the bound, and any `reasons` why the decision is not proven optimal, or within the wanted gap."""
+    """A proven bound is a lower bound on the optimum, or −inf if there is none.
+
+    If it does not prove the decision optimal, or within the wanted gap, `reasons` says why.
+    """
 
     bound: float
     reasons: tuple[str, ...] = ()
@@ -35,39 +42,49 @@ class ProvenBound:
 
 
 class BoundSearch:
-    """One search of the whole problem, from the first reduction's decision. It goes on as far as it is asked to."""
+    """A bound search is one search of the full problem, which can be paused and resumed.
+
+    It starts from the decision of the `first` reduction, and its bound serves all later ones too. `pass_budget` is the
+    number of passes that it usually gets.
+    """
 
     def __init__(self, problem: FullProblem, first: Reduced, settings: Settings, effort: Effort, gap: float) -> None:
         self.problem, self.settings = problem, settings
         known = Solution(first.decision, first.objective, -np.inf, "limit")
         self.search = Search(problem.search(first.decision, effort, gap), known, is_logged=True)
-        share = np.clip(LARGE_SET / len(problem.scenarios), MIN_SHARE, 1)
-        self.usual_passes = int(np.ceil(share * settings.reduction.bound_passes))
+        share = np.clip(LARGE_SET / len(problem.scenarios), MIN_PASS_SHARE, 1)
+        self.pass_budget = int(np.ceil(share * settings.reduction.bound_passes))
 
     @property
     def best(self) -> Solution:
+        """Return the best decision that the search has met, with its bound."""
         return self.search.solution
 
     @property
     def has_ended(self) -> bool:
+        """Tell whether the search can take no further step."""
         return bool(self.search.stop_reason) or self.best.status == "optimal"
 
-    def go_on(self, is_enough: Callable[[], bool]) -> None:
+    def run(self, is_enough: Callable[[], bool]) -> None:
+        """Resume the search until it ends or `is_enough` holds."""
         try:
             self.search.run(is_enough)
         except (InfeasibleError, SolverError) as error:  # the reduction stands without a bound
             self.search.stop_reason = str(error)
 
     def bound(self, reduced: Reduced) -> float:
-        """A bound above a cost that has been reached is no bound."""
-        doubt = tolerance(self.problem, reduced, SOLVER_TOLERANCE)
-        bounds = (self.best.lower_bound, -np.inf if reduced.bound is None else reduced.bound)
-        return min(max([-np.inf, *(own for own in bounds if own <= reduced.objective + doubt)]), reduced.objective)
+        """Return the best bound that the search or the reduction has proven, at most the reduction's objective.
 
-    def better_decision(self, reduced: Reduced) -> str:
-        """As a reason, if the search has met one."""
+        A bound that lies clearly above that objective must be false, and is ignored.
+        """
+        highest = reduced.objective + absolute_gap(self.problem, reduced, SOLVER_TOLERANCE)
+        bounds = [bound for bound in (self.best.lower_bound, reduced.bound) if bound is not None and bound <= highest]
+        return min(max(bounds, default=-np.inf), reduced.objective)
+
+    def better_decision_reason(self, reduced: Reduced) -> str:
+        """Say by how much the search's best decision beats the reduction's. Return "" if it does not."""
         gain = reduced.objective - self.best.objective
-        if gain <= tolerance(self.problem, reduced, self.settings.solver.gap):
+        if gain <= absolute_gap(self.problem, reduced, self.settings.solver.gap):
             return ""
         amount, unit = (100 * gain / abs(reduced.objective), " %") if reduced.objective else (gain, "")
         digits = np.format_float_positional(amount, 2, fractional=False, trim="-")
@@ -77,7 +94,7 @@ class BoundSearch:
 def reduce_and_bound(
     problem: FullProblem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
 ) -> tuple[Reduced, ProvenBound]:
-    """The bound comes afterwards, so it cannot change what the method selects."""
+    """Run a method, and then bound the optimum. The bound comes last, so it cannot change what the method selects."""
     wants_bound, gap = settings.reduction.bound, settings.solver.gap
     with time_limit_of(seconds_left() * (METHOD_TIME_SHARE if wants_bound else 1)):
         reduced = run_method(problem, method, k, settings, keep)
@@ -85,25 +102,24 @@ def reduce_and_bound(
         return reduced, ProvenBound(-np.inf, (TURNED_OFF,))
     if reduced.bound is not None:
         return reduced, ProvenBound(min(reduced.bound, reduced.objective), (reduced.reason,))
-    judge = BoundSearch(problem, reduced, settings, Effort.BOUND, gap)
+    bound_search = BoundSearch(problem, reduced, settings, Effort.BOUND, gap)
+    search, budget = bound_search.search, bound_search.pass_budget
 
     def is_tight() -> bool:
-        return (
-            judge.best.objective - judge.best.lower_bound
-            <= SLACK * (reduced.objective - judge.best.lower_bound)
-            < np.inf
-        )
+        best = bound_search.best
+        return best.objective - best.lower_bound <= MIN_NARROWING * (reduced.objective - best.lower_bound) < np.inf
 
-    judge.go_on(lambda: is_tight() or judge.search.passes >= judge.usual_passes)
-    bound, better = judge.bound(reduced), judge.better_decision(reduced)
-    if reduced.objective - bound <= tolerance(problem, reduced, gap):
+    bound_search.run(lambda: is_tight() or search.passes >= budget)
+    bound = bound_search.bound(reduced)
+    if reduced.objective - bound <= absolute_gap(problem, reduced, gap):
         return reduced, ProvenBound(bound)
-    ending = judge.search.stop_reason or f"the bound stops after {judge.usual_passes} passes (reduction.bound_passes)"
-    if better and (is_tight() or judge.best.status == "optimal"):
-        return reduced, ProvenBound(bound, (better,))
-    return reduced, ProvenBound(bound, (better, ending))
+    better_decision = bound_search.better_decision_reason(reduced)
+    if better_decision and (is_tight() or bound_search.best.status == "optimal"):
+        return reduced, ProvenBound(bound, (better_decision,))
+    stop_reason = search.stop_reason or f"the bound stops after {budget} passes (reduction.bound_passes)"
+    return reduced, ProvenBound(bound, (better_decision, stop_reason))
 
 
-def tolerance(problem: FullProblem, reduced: Reduced, gap: float) -> float:
-    """The absolute distance that this relative gap allows, as for a solve."""
+def absolute_gap(problem: FullProblem, reduced: Reduced, gap: float) -> float:
+    """Return the absolute gap that a relative `gap` allows at the reduction's objective, as in a solve."""
     return gap_tolerance(reduced.costs, problem.scenarios.probabilities, problem.risk, gap, problem.cost_unit)

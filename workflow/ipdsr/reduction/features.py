@@ -1,4 +1,8 @@
-"""What the distribution-driven methods share: their features, and the way from clusters to representatives."""
+"""This module has what the distribution-driven methods share.
+
+These methods look at the scenarios' data, and not at their costs. They cluster the standardised series, and represent
+each cluster by one of its members.
+"""
 
 from collections.abc import Callable
 
@@ -9,15 +13,18 @@ from ipdsr.errors import UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
 
-MIN_ROWS = 500  # to stand for unequal probabilities
+MIN_ROWS = 500  # of a sample whose repeats stand for unequal probabilities
 
 
 def standardised(problem: Problem) -> Floats:
-    """N × S × T: each of the S series less its mean, over its standard deviation, so that all count alike."""
+    """Return the S series as an N × S × T array, each with mean 0 and standard deviation 1.
+
+    All series then count alike in a distance, whatever their units. A constant series becomes 0.
+    """
     series, probabilities = problem.features(), problem.scenarios.probabilities
     features = np.empty((len(probabilities), len(series), problem.scenarios.step_count))
-    for place, values in enumerate(series.values()):
-        centred = features[:, place]
+    for position, values in enumerate(series.values()):
+        centred = features[:, position]
         np.subtract(values, probabilities @ values.mean(axis=1), out=centred)
         deviation = np.sqrt(probabilities @ np.einsum("ij,ij->i", centred, centred) / values.shape[1])
         centred /= deviation if np.ptp(values) > 0 else np.inf
@@ -26,10 +33,12 @@ def standardised(problem: Problem) -> Floats:
 
 
 def flat(features: Floats) -> Floats:
+    """Return the features with one row a scenario."""
     return features.reshape(len(features), -1)
 
 
 def refuse_above(limit: int, problem: Problem, method: str, reason: str) -> None:
+    """Raise an UnsuitableError, with the `reason`, if the problem has more than `limit` scenarios."""
     if len(problem.scenarios) > limit:
         raise UnsuitableError(
             f"{problem.scenarios.source}: {method} takes at most {limit:,} scenarios, as {reason}; these are "
@@ -38,9 +47,10 @@ def refuse_above(limit: int, problem: Problem, method: str, reason: str) -> None
 
 
 def sample_by_probability(probabilities: Floats, limit: int) -> Indices:
-    """Rows to fit on, for libraries that take no weights: each repeated in proportion to its probability.
+    """Return the indices of a sample in which each scenario is repeated in proportion to its probability.
 
-    Up to `limit` scenarios, each is there at least once. Above it, this is a systematic sample of that size.
+    It serves algorithms that take no weights. Up to `limit` scenarios, each is there at least once. Above that, it is a
+    systematic sample of size `limit`.
     """
     count = len(probabilities)
     if count <= limit:
@@ -52,8 +62,12 @@ def sample_by_probability(probabilities: Floats, limit: int) -> Indices:
 
 
 def representatives(labels: Indices, probabilities: Floats, distances: Callable[[int, Indices], Floats]) -> Selection:
-    """Each cluster's member nearest to its centre, with the cluster's probability. `distances(label, members)`."""
-    indices, weights, assignments = [], [], np.empty(len(labels), dtype=np.intp)
+    """Select from each cluster the member nearest to its centre, weighted by the cluster's probability.
+
+    `labels` has each scenario's cluster. `distances(label, members)` returns the members' distances to that centre.
+    """
+    indices, weights = [], []
+    assignments = np.empty(len(labels), dtype=np.intp)
     for label in np.unique(labels):
         members = np.flatnonzero(labels == label)
         # Both members of a pair are equally near, up to rounding.
@@ -64,6 +78,8 @@ def representatives(labels: Indices, probabilities: Floats, distances: Callable[
 
 
 def nearest_to_means(labels: Indices, points: Floats, probabilities: Floats) -> Selection:
+    """Select from each cluster the member nearest to its weighted mean, in the Euclidean distance."""
+
     def distances(_: int, members: Indices) -> Floats:
         cluster = points[members]
         cluster -= probabilities[members] @ cluster / probabilities[members].sum()

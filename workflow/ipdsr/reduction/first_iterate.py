@@ -1,4 +1,4 @@
-"""Step 1 of Algorithm 1: the first reduced set."""
+"""This module is step 1 of Algorithm 1: the reduced set ζ⁰ from which the iterative methods start."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from ipdsr.settings.sections import MethodSettings
 
 
 def first_iterate(problem: Problem, k: int, settings: MethodSettings, starts: int = 1) -> Iterate:
-    """The best of `starts` k-means selections, or of as many random picks for a model without a table."""
+    """Validate `starts` k-means selections, and return the best. A model without a table gets random picks."""
     iterates = []
     for start in range(starts):
         seed = (settings.seed + start) % 2**32

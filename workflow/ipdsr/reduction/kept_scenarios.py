@@ -1,6 +1,8 @@
-"""Scenarios that must stay. Each stands for itself, and the method chooses among the rest."""
+"""This module handles the scenarios that a user wants to keep in the reduced set.
 
-import contextlib
+Each kept scenario stands for itself, with its own probability. The method chooses among the remaining ones.
+"""
+
 import functools
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,7 +24,7 @@ MIN_CONFIDENCE = 1e-6
 
 
 def kept_indices(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
-    """`keep` is None, a label, or several."""
+    """Return the sorted indices of the scenarios that `keep` names. It is None, a label, or several labels."""
     if keep is None:
         return ()
     from ipdsr.files.labels import indices_of  # it loads pandas, which the workflow's jobs do without
@@ -32,70 +34,88 @@ def kept_indices(scenarios: ScenarioSet, keep: Any) -> tuple[int, ...]:
 
 
 class RemainingProblem:
-    """The problem on the scenarios that are not kept. Each set that it solves has the kept ones added.
+    """A remaining problem is a `Problem` on the scenarios that are not kept, from which a method selects `k`.
 
-    Its risk has the part of the tail that those leave. Its costs are shifted alike, so that a decision has the
-    objective that it has on all scenarios, and a method that compares decisions finds the best.
+    Each set that it solves has the kept scenarios added. Its costs are all shifted by the same amount, so that a
+    decision has the objective that it has on all scenarios. A method that compares decisions thus finds the best.
+
+    `original` is the problem with the kept scenarios, and `original_indices` has the index there of each scenario here.
     """
 
-    def __init__(self, whole: DistinctProblem, k: int) -> None:
-        self.whole, self.k, self.kept, self._all = whole, k, whole.kept, whole.scenarios.probabilities
-        self.members = np.setdiff1d(np.arange(len(self._all)), self.kept)
-        self.scenarios, self._share = whole.scenarios.take(self.members), float(self._all[self.members].sum())
-        self.variables, self.maximises, self.knows_probes = whole.variables, whole.maximises, whole.knows_probes
-        self.notes, self.probes, self.check, self.close = whole.notes, whole.probes, whole.check, whole.close
+    def __init__(self, original: DistinctProblem, k: int) -> None:
+        self.original, self.k, self.kept = original, k, original.kept
+        self._original_probabilities = original.scenarios.probabilities
+        self.original_indices = np.setdiff1d(np.arange(len(original.scenarios)), self.kept)
+        self.scenarios = original.scenarios.take(self.original_indices)
+        self._remaining_probability = float(self._original_probabilities[self.original_indices].sum())
+        self.variables, self.maximises, self.notes = original.variables, original.maximises, original.notes
+        self.probes, self.knows_probes = original.probes, original.knows_probes
+        self.check, self.close = original.check, original.close
 
     @functools.cached_property
     def risk(self) -> Risk:
-        """By the tail at the decision for a random set. A method that never asks is spared that pass."""
-        risk = self.whole.risk
-        if risk.weight:
-            pick = random_pick(self.scenarios.probabilities, self.k, np.random.default_rng(0))
-            with contextlib.suppress(UnboundedError):
-                costs = validate(self.whole, *self._joined(pick.indices, pick.weights), kept=self.kept).costs
-                tail = min(risk.tail_masses(costs, self._all)[self.members].sum() / self._share, 1 - MIN_CONFIDENCE)
-                return (
-                    Risk(risk.tail_factor * tail, 1 - tail)
-                    if tail > PROBABILITY_TOLERANCE
-                    else replace(risk, weight=0.0)
-                )
-        return risk
+        """Return the CVaR whose tail is the part of the original tail that the kept scenarios leave.
+
+        That part is measured at the decision of a random set. A method that never asks is spared this pass.
+        """
+        risk = self.original.risk
+        if not risk.weight:
+            return risk
+        pick = random_pick(self.scenarios.probabilities, self.k, np.random.default_rng(0))
+        try:
+            costs = validate(self.original, *self._joined(pick.indices, pick.weights), kept=self.kept).costs
+        except UnboundedError:
+            return risk
+        tail_masses = risk.tail_masses(costs, self._original_probabilities)[self.original_indices]
+        tail = min(tail_masses.sum() / self._remaining_probability, 1 - MIN_CONFIDENCE)
+        return Risk(risk.tail_factor * tail, 1 - tail) if tail > PROBABILITY_TOLERANCE else replace(risk, weight=0.0)
 
     def solve(self, indices: Indices, weights: Floats) -> Solution:
-        return self.whole.solve(*self._joined(np.asarray(indices), np.asarray(weights)))
+        return self.original.solve(*self._joined(np.asarray(indices), np.asarray(weights)))
 
     def costs(self, decision: Floats) -> Floats:
-        costs = self.whole.costs(decision)
-        own = costs[self.members]
+        """Return the shifted costs. They are all infinite if the decision is infeasible in a kept scenario."""
+        all_costs = self.original.costs(decision)
+        costs = all_costs[self.original_indices]
+        if np.isinf(all_costs[self.kept]).any():
+            return costs + np.inf
         if np.isinf(costs).any():
-            return own + np.inf if np.isinf(costs[self.kept]).any() else own
-        missing = self.whole.risk.objective(costs, self._all) - self.risk.objective(own, self.scenarios.probabilities)
-        return own + missing / (1 + self.risk.weight)
+            return costs
+        missing = self.original.risk.objective(all_costs, self._original_probabilities)
+        missing -= self.risk.objective(costs, self.scenarios.probabilities)
+        # A shift of all costs moves the objective by 1 + λ times as much.
+        return costs + missing / (1 + self.risk.weight)
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        if (slopes := self.whole.subgradients(decision)) is None:
+        """Return the slopes of the shifted costs."""
+        if (all_slopes := self.original.subgradients(decision)) is None:
             return None
-        costs, own = self.whole.costs(decision), slopes[self.members]
-        missing = self.whole.risk.weights(costs, self._all) @ slopes
-        missing -= self.risk.weights(costs[self.members], self.scenarios.probabilities) @ own
-        return own + missing / (1 + self.risk.weight)
+        all_costs = self.original.costs(decision)
+        slopes = all_slopes[self.original_indices]
+        missing = self.original.risk.weights(all_costs, self._original_probabilities) @ all_slopes
+        missing -= self.risk.weights(all_costs[self.original_indices], self.scenarios.probabilities) @ slopes
+        return slopes + missing / (1 + self.risk.weight)
 
     def features(self) -> dict[str, Floats]:
-        return {name: values[self.members] for name, values in self.whole.features().items()}
+        return {name: values[self.original_indices] for name, values in self.original.features().items()}
 
     def with_kept(self, selection: Selection) -> Selection:
-        """A selection among the rest, as one among all."""
-        history, assignments = [dict(record) for record in selection.history], None
+        """Turn a selection among the remaining scenarios into one among all, which includes the kept ones."""
+        history = [dict(record) for record in selection.history]
         for record in history:
             if "indices" in record and "weights" in record:
                 record["indices"], record["weights"] = self._joined(record["indices"], record["weights"])
+        assignments = None
         if selection.assignments is not None:
-            assignments = np.arange(len(self._all))
-            assignments[self.members] = self.members[selection.assignments]
+            assignments = np.arange(len(self.original.scenarios))
+            assignments[self.original_indices] = self.original_indices[selection.assignments]
         indices, weights = self._joined(selection.indices, selection.weights)
         return replace(selection, indices=indices, weights=weights, history=history, assignments=assignments)
 
     def _joined(self, indices: Indices, weights: Floats) -> tuple[Indices, Floats]:
-        indices = np.append(self.kept, self.members[indices])
+        """Return a set of remaining scenarios with the kept ones added, as sorted original indices and weights."""
+        indices = np.append(self.kept, self.original_indices[indices])
+        weights = self._remaining_probability * np.divide(weights, np.sum(weights))
+        weights = np.append(self._original_probabilities[self.kept], weights)
         order = np.argsort(indices, kind="stable")
-        return indices[order], np.append(self._all[self.kept], self._share * np.divide(weights, np.sum(weights)))[order]
+        return indices[order], weights[order]

@@ -1,4 +1,8 @@
-"""Choosing k columns of a cost matrix so that each row has a cheap one: the p-median problem."""
+"""This module has two heuristics for the p-median problem.
+
+The problem is to choose k columns of a cost matrix, the *medoids*, so that the sum of each row's least cost among them
+is as small as possible.
+"""
 
 import numpy as np
 
@@ -8,7 +12,7 @@ BLOCK_ROWS = 256
 
 
 def greedy_medoids(costs: Floats, k: int, first: int | None = None) -> Indices:
-    """Add the column that saves the most, k times."""
+    """Return k columns, added one at a time by which saves the most. `first` fixes the first one."""
     chosen = [int(np.argmin(np.round(costs.sum(axis=0), 9))) if first is None else first]
     nearest = costs[:, chosen[0]]
     while len(chosen) < k:
@@ -22,8 +26,9 @@ def greedy_medoids(costs: Floats, k: int, first: int | None = None) -> Indices:
 
 
 def swapped_medoids(costs: Floats, chosen: Indices) -> Indices:
-    """Make the best swap until none saves anything. The first column stays."""
-    chosen, rows = chosen.copy(), np.arange(len(costs))
+    """Return the columns after making the best swap until none saves anything. The first column stays."""
+    chosen = chosen.copy()
+    rows = np.arange(len(costs))
     while len(chosen) > 1:
         order = np.argsort(costs[:, chosen], axis=1, kind="stable")
         nearest, second = (costs[rows, chosen[order[:, rank]]][:, None] for rank in (0, 1))
@@ -31,7 +36,7 @@ def swapped_medoids(costs: Floats, chosen: Indices) -> Indices:
         # Rows that lose their column fall back on their second, or on the newcomer.
         served = (order[:, 0] == np.arange(len(chosen))[:, None]).astype(float)
         totals = with_newcomer.sum(axis=0) + served @ (np.minimum(costs, second) - with_newcomer)
-        totals[0], totals[:, chosen] = np.inf, np.inf
+        totals[0] = totals[:, chosen] = np.inf
         leaving, entering = np.unravel_index(np.argmin(np.round(totals, 9)), totals.shape)
         if totals[leaving, entering] > nearest.sum() - 1e-8:
             break

@@ -1,4 +1,4 @@
-"""Running any method: checks before it, and the validated result after it."""
+"""This module runs any method: it checks the request, lets the method select, and validates the selection."""
 
 import time
 from collections.abc import Callable
@@ -12,12 +12,12 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import OutOfTimeError, time_limit_of
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction.assignments import UNASSIGNED, with_cluster_weights, completed
+from ipdsr.reduction.assignments import UNASSIGNED, with_cluster_weights, completed_assignments
 from ipdsr.reduction.distinct import DistinctProblem
 from ipdsr.reduction.kept_scenarios import RemainingProblem
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, configured_method
 from ipdsr.reduction.selection import Method, Selection
-from ipdsr.reduction.validation import Validated, validate
+from ipdsr.reduction.validation import Validated, normalised, validate
 from ipdsr.settings.settings import Settings
 
 CUT_SHORT = "The time limit ended the method; this is the best set that it had tried."
@@ -25,9 +25,11 @@ CUT_SHORT = "The time limit ended the method; this is the best set that it had t
 
 @dataclass(frozen=True, eq=False)
 class Reduced(Validated):
-    """A method's result, with how it got there. If it kept all scenarios, `bound` is that of their solve.
+    """A reduction is the validated set that a method selected, with an account of the work.
 
-    `assignments` has each scenario's representative.
+    `history`, `processing_seconds`, `clustering_seconds` and `assignments` are as in `Selection`, but refer to all N
+    scenarios. `seconds` and `passes` cover the whole run. If the set has all scenarios, its solve is one of the full
+    problem, and `bound` is the bound that it proved.
     """
 
     history: list[dict[str, Any]]
@@ -42,7 +44,10 @@ class Reduced(Validated):
 def run_method(
     problem: Problem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
 ) -> Reduced:
-    """The scenarios at the places `keep` are among the `k`."""
+    """Reduce the problem to `k` scenarios, among which are those at the indices `keep`.
+
+    `method` is the name of one of ours, a user's function, or `FILE.py:FUNCTION`.
+    """
     scenarios = problem.scenarios
     select = configured_method(method, settings)
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
@@ -59,19 +64,25 @@ def run_method(
     start = time.perf_counter()
     distinct = DistinctProblem(problem, int(k), keep)
     count = len(distinct.scenarios)
-    if k >= count:
-        selection = Selection(np.arange(count), distinct.scenarios.probabilities)
-    else:
-        selection = _in_time(select, distinct, int(k), getattr(method, "__name__", str(method)))
-    selecting, distinct.has_method_ended = time.perf_counter() - start, True
+    is_cut_short = False
+    try:
+        selection = _selection(select, distinct, int(k), getattr(method, "__name__", str(method)))
+    except OutOfTimeError:
+        if distinct.best is None:
+            raise
+        selection = Selection(distinct.best.indices, normalised(distinct.best.weights), notes=[CUT_SHORT])
+        is_cut_short = True
+    selection_seconds = time.perf_counter() - start
+    distinct.has_method_ended = True
     with time_limit_of(None) if distinct.best else nullcontext():
         final = validate(distinct, selection.indices, selection.weights, kept=distinct.kept)
         if (clusters := selection.assignments) is not None:
             final, clusters = with_cluster_weights(distinct, final, clusters, distinct.kept)
-        costs, notes = distinct.whole_costs(final.decision), [*selection.notes, *final.notes]
+        costs = distinct.original_costs(final.decision)
     seconds = time.perf_counter() - start
 
-    if len(final.indices) < k and CUT_SHORT not in notes:
+    notes = [*selection.notes, *final.notes]
+    if len(final.indices) < k and not is_cut_short:
         cause = f"only {count} scenarios are distinct and possible" if count < k else "the method found no use for more"
         notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: {cause}.")
     if len(final.indices) > k:
@@ -80,12 +91,12 @@ def run_method(
     if np.isinf(costs).any():
         notes.append(f"The decision is infeasible in {np.isinf(costs).sum()} scenarios, all of probability 0.")
     history = [
-        {**record, "indices": distinct.members[record["indices"]]} if "indices" in record else record
+        {**record, "indices": distinct.original_indices[record["indices"]]} if "indices" in record else record
         for record in selection.history
     ]
-    is_whole = k >= count and not distinct.has_added_weight
+    is_full_problem = k >= count and not distinct.has_added_weight
     return Reduced(
-        indices=distinct.members[final.indices],
+        indices=distinct.original_indices[final.indices],
         weights=final.weights,
         decision=final.decision,
         costs=costs,
@@ -94,38 +105,35 @@ def run_method(
         reason=final.reason,
         history=history,
         processing_seconds=selection.processing_seconds,
-        clustering_seconds=selecting if selection.clustering_seconds is None else selection.clustering_seconds,
+        clustering_seconds=selection_seconds if selection.clustering_seconds is None else selection.clustering_seconds,
         seconds=seconds,
         passes=distinct.passes,
-        bound=_finite(distinct.solve(final.indices, final.weights).lower_bound) if is_whole else None,
+        bound=_finite(distinct.solve(final.indices, final.weights).lower_bound) if is_full_problem else None,
         notes=notes + problem.notes,
         assignments=_assignments(distinct, final.indices, clusters, costs),
     )
 
 
 def _assignments(distinct: DistinctProblem, chosen: Indices, clusters: Indices | None, costs: Floats) -> Indices:
-    """For all scenarios. A copy goes with the one that it was merged into."""
-    members, known = distinct.members, np.full(len(costs), UNASSIGNED)
+    """Return the assignments of all original scenarios. A copy goes with the one that it was merged into."""
+    original = distinct.original_indices
+    assignments = np.full(len(costs), UNASSIGNED)
     if clusters is not None:
-        known[members] = members[clusters]
-    return completed(known, members[chosen], members[distinct.kept], costs)[distinct.heads]
+        assignments[original] = original[clusters]
+    return completed_assignments(assignments, original[chosen], original[distinct.kept], costs)[distinct.merged_into]
 
 
-def _in_time(select: Callable[[Problem, int], Selection], distinct: DistinctProblem, k: int, name: str) -> Selection:
-    kept, probabilities = distinct.kept, distinct.scenarios.probabilities
+def _selection(select: Callable[[Problem, int], Selection], distinct: DistinctProblem, k: int, name: str) -> Selection:
+    """Select `k` of the distinct scenarios. The method is called only if there is anything to choose."""
+    kept, count = distinct.kept, len(distinct.scenarios)
+    if k >= count:
+        return Selection(np.arange(count), distinct.scenarios.probabilities)
     if k == len(kept):
-        return Selection(kept, np.full(k, 1 / k), assignments=np.full(len(probabilities), UNASSIGNED))
-    try:
-        if not len(kept):
-            return _checked(select(distinct, k), len(probabilities), name)
-        rest = RemainingProblem(distinct, k - len(kept))
-        return rest.with_kept(_checked(select(rest, rest.k), len(rest.members), name))
-    except OutOfTimeError:
-        if distinct.best is None:
-            raise
-        weights = distinct.best.weights
-        weights = weights if abs(weights.sum() - 1) < 1e-12 else weights / weights.sum()
-        return Selection(distinct.best.indices, weights, notes=[CUT_SHORT])
+        return Selection(kept, np.full(k, 1 / k), assignments=np.full(count, UNASSIGNED))
+    if not len(kept):
+        return _checked(select(distinct, k), count, name)
+    remaining = RemainingProblem(distinct, k - len(kept))
+    return remaining.with_kept(_checked(select(remaining, remaining.k), len(remaining.scenarios), name))
 
 
 def _finite(value: float) -> float | None:
@@ -133,6 +141,7 @@ def _finite(value: float) -> float | None:
 
 
 def _checked(selection: Selection, count: int, name: str) -> Selection:
+    """Return a method's selection among `count` scenarios as arrays, or raise an InputError that says what is wrong."""
     if not isinstance(selection, Selection):
         raise InputError(
             f"method {name}: must return ipdsr.Selection(indices, weights), not {type(selection).__name__}"

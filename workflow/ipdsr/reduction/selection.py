@@ -1,4 +1,4 @@
-"""The signature that every method has, and what it returns."""
+"""This module defines what a reduction method is given, and what it returns."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -10,10 +10,39 @@ from ipdsr.problems.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The representatives ζ, as positions in the problem's scenarios, and their weights ω.
+    """A selection is what a reduction method returns: the scenarios that it keeps, and their weights.
 
-    `history` has one record an iteration. `processing_seconds` and `clustering_seconds` are the paper's τp and τc.
-    A clustering gives each scenario's representative in `assignments`; its weights are then their sums.
+    A method is a function `(problem, k, config)`. It needs to give only `indices` and `weights`. ipdsr then solves the
+    problem on them, and costs that decision in all N scenarios.
+
+    Args:
+        indices: The representatives ζ, as up to k integers that index `problem.scenarios`.
+        weights: Their weights ω, one for each index. They are at least 0, and sum to 1.
+        history: A dict for each iteration of the method. The result's `history` has a row for each.
+        processing_seconds: The time that the method took to prepare its data, which is the paper's τp.
+        clustering_seconds: The time that it took to choose, which is the paper's τc. The default is its whole time.
+        notes: Sentences for the user, which are added to the result's notes.
+        assignments: For a clustering, the index of each of the N scenarios' representative. Each weight is then
+            the sum of the probabilities in its cluster. By default, a scenario counts as represented by the
+            representative that is nearest in cost, and the weights stay as given.
+
+    Example:
+        This method keeps the k most probable scenarios:
+
+        >>> import ipdsr
+        >>> def most_probable(problem, k, config):
+        ...     probabilities = problem.scenarios.probabilities
+        ...     indices = probabilities.argsort()[-k:]
+        ...     return ipdsr.Selection(indices, probabilities[indices] / probabilities[indices].sum())
+        >>> days = {
+        ...     "scenario": ["calm", "stormy", "windy"],
+        ...     "probability": [0.6, 0.1, 0.3],
+        ...     "price": [[90, 120], [10, 15], [30, 45]],
+        ...     "load": [[500, 600], [500, 650], [450, 600]],
+        ...     "wind": [[50, 20], [900, 800], [400, 450]],
+        ... }
+        >>> ipdsr.reduce(days, 2, most_probable).weights.round(2).to_dict()
+        {'calm': 0.67, 'windy': 0.33}
     """
 
     indices: Indices
@@ -26,4 +55,4 @@ class Selection:
 
 
 Method = Callable[[Problem, int, Mapping[str, Any]], Selection]
-"""A user's `method(problem, k, config)`. The scenarios that any method sees are distinct, possible and more than k."""
+"""A user's method is called as `method(problem, k, config)`. It sees more than k distinct, possible scenarios."""

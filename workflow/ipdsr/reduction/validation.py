@@ -1,6 +1,12 @@
-"""Solving the reduced problem and costing its decision on all scenarios."""
+"""This module validates a reduced set: it solves equation (2) on it, and costs that decision in all scenarios.
+
+The paper assumes that every decision is feasible in every scenario. Where one is not, such a scenario joins the set,
+and is called *required*. Required and kept scenarios stand only for themselves. The other representatives are
+*ordinary*.
+"""
 
 import contextlib
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +20,15 @@ from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
 from ipdsr.solving.solve_log import log_iteration
 
+MAX_SOLVED_ALONE = 20  # infeasible scenarios, to choose the one that joins the set
+
 
 @dataclass(frozen=True, eq=False)
 class Validated:
-    """A reduced set ζ, its decision z*, that decision's N costs, and the validation value F(z*, ξ).
+    """A validated set is a reduced set ζ with its decision z*, that decision's N costs, and their objective.
 
-    `status` is that of the reduced problem, with the `reason` if it is "limit". `notes` names the scenarios
-    brought in to make it feasible.
+    The objective is the validation value F(z*, ξ). `status` is that of the reduced problem's solve, with the `reason`
+    if it is "limit". `notes` names the scenarios that joined for feasibility.
     """
 
     indices: Indices
@@ -35,16 +43,20 @@ class Validated:
 
 @dataclass(frozen=True, eq=False)
 class Iterate(Validated):
-    """One step of a method, with the time of its solves and of its costings. The `required` make it feasible."""
+    """An iterate is a validated set within a method's run.
+
+    `required` has the indices of the scenarios that are there for feasibility. `solving_seconds` is the time of its
+    solves, and `processing_seconds` that of its passes.
+    """
 
     required: list[int]
     solving_seconds: float
     processing_seconds: float
 
     def record(self, iteration: int, **details: Any) -> dict[str, Any]:
-        """One entry of a method's history."""
-        kept = {name: value for name, value in vars(self).items() if name not in ("costs", "reason", "required")}
-        return {"iteration": iteration, "objective": self.objective, **kept, **details}
+        """Return the iterate as an entry of a method's history, with any further `details`."""
+        fields = {name: value for name, value in vars(self).items() if name not in ("costs", "reason", "required")}
+        return {"iteration": iteration, "objective": self.objective, **fields, **details}
 
 
 def validate(
@@ -54,58 +66,69 @@ def validate(
     required: Sequence[int] = (),
     kept: Sequence[int] | Indices = (),
 ) -> Iterate:
-    """Where the decision leaves a scenario without a recourse, that scenario joins the set and it is solved again.
+    """Solve the problem on a reduced set, and cost the decision in all scenarios.
 
-    `required` are those of the set that are there for this reason already. Once there is one, they and the `kept` have
-    their own probabilities, and the other, ordinary representatives carry the remainder. A newcomer takes the place of
-    the lightest ordinary one, but never of the last: the set then grows, unless an earlier newcomer can leave.
+    While the decision is infeasible somewhere, one such scenario joins the set, which is then solved again. It replaces
+    the lightest ordinary representative, but never the last one. So the set may grow.
+
+    `required` are the scenarios of the set that are there for feasibility already. Once any is required, the required
+    and the `kept` have their own probabilities as weights, and the ordinary representatives share the remainder.
     """
-    probabilities, chosen = problem.scenarios.probabilities, _merged(indices, weights)
-    validation, size, joined = _Validation(problem, required, kept), len(chosen), list[int]()
+    probabilities = problem.scenarios.probabilities
+    validation = _Validation(problem, required, kept)
+    chosen = _weights_by_index(indices, weights)
+    size = len(chosen)
+    joined: list[int] = []
     while True:
-        found = validation.iterate(chosen, joined)
-        ordinary, infeasible = validation.ordinary(chosen), np.flatnonzero(np.isinf(found.costs))
+        iterate = validation.iterate(chosen, joined)
+        ordinary = validation.ordinary(chosen)
+        infeasible = np.flatnonzero(np.isinf(iterate.costs))
         if len(infeasible):
-            joined.append(_most_demanding(problem, infeasible, found.indices))
-            if len(found.indices) >= size and len(ordinary) > 1:
-                del chosen[_lightest(ordinary, chosen, found.costs)]
-        elif found.required and not ordinary and len(found.indices) < len(probabilities):
-            chosen[_median_outsider(found.indices, found.costs, probabilities)] = 1.0
+            joined.append(_most_demanding(problem, infeasible, iterate.indices))
+            if len(iterate.indices) >= size and len(ordinary) > 1:
+                del chosen[_lightest(ordinary, chosen, iterate.costs)]
+        elif iterate.required and not ordinary and len(iterate.indices) < len(probabilities):
+            # The scenarios outside the set need an ordinary representative to carry their probability.
+            chosen[_median_outsider(iterate.indices, iterate.costs, probabilities)] = 1.0
         else:
             break
+    # If the set has grown, a scenario that joined later may make an earlier one unnecessary.
     for earlier in joined[:-1]:
-        if ordinary and len(found.indices) > size:
+        if ordinary and len(iterate.indices) > size:
             others = [index for index in joined if index != earlier]
             with contextlib.suppress(UnboundedError):
                 if np.isfinite((smaller := validation.iterate(chosen, others)).objective):
-                    found, joined = smaller, others
-    return replace(found, solving_seconds=validation.solving, processing_seconds=validation.processing)
+                    iterate, joined = smaller, others
+    return replace(
+        iterate, solving_seconds=validation.solving_seconds, processing_seconds=validation.processing_seconds
+    )
 
 
 class _Validation:
-    """The solves and costings of one set as feasibility changes it, with the seconds that they take in all."""
+    """A validation solves and costs the versions of one set, and adds up the seconds that this takes."""
 
     def __init__(self, problem: Problem, required: Sequence[int], kept: Sequence[int] | Indices) -> None:
         self.problem, self.required, self.kept = problem, list(required), kept
-        self.solving = self.processing = 0.0
+        self.solving_seconds = self.processing_seconds = 0.0
 
     def ordinary(self, chosen: dict[int, float]) -> list[int]:
         return [index for index in chosen if index not in self.required and index not in self.kept]
 
     def iterate(self, chosen: dict[int, float], joined: list[int]) -> Iterate:
-        """Solve and cost the `chosen` with the newcomers. The objective is infinite if the decision fails anywhere."""
-        problem, required = self.problem, self.required + joined
+        """Validate the `chosen` with those that have `joined`. The objective is infinite if any cost is."""
+        problem = self.problem
+        required = self.required + joined
         probabilities = problem.scenarios.probabilities
         if required:
             chosen = _reweighted(chosen | dict.fromkeys(joined, 0.0), self.ordinary(chosen), probabilities)
-        indices, weights = np.array(sorted(chosen), dtype=np.intp), np.array([chosen[i] for i in sorted(chosen)])
-        weights = weights if abs(weights.sum() - 1) < 1e-12 else weights / weights.sum()
+        indices = np.array(sorted(chosen), dtype=np.intp)
+        weights = normalised(np.array([chosen[index] for index in sorted(chosen)]))
         start = time.perf_counter()
         solution = problem.solve(indices, weights)
         solved = time.perf_counter()
         costs = problem.costs(solution.decision)
-        self.solving += solved - start
-        self.processing += time.perf_counter() - solved
+        self.solving_seconds += solved - start
+        self.processing_seconds += time.perf_counter() - solved
         objective = np.inf if np.isinf(costs).any() else problem.risk.objective(costs, probabilities)
         log_iteration("reduction", objective)
         labels = ", ".join(map(repr, problem.scenarios.labels[required]))
@@ -120,13 +143,16 @@ class _Validation:
             solution.reason,
             notes,
             required,
-            self.solving,
-            self.processing,
+            self.solving_seconds,
+            self.processing_seconds,
         )
 
 
 def best_of(history: list[dict[str, Any]], candidates: slice = slice(None)) -> Selection:
-    """The set with the smallest validation value, with τp and τc as means over the iterations."""
+    """Return the set with the smallest validation value among the `candidates` of a method's history.
+
+    The selection has the whole history, and τp and τc as means over the iterations after the start.
+    """
     best = history[candidates][first_least([record["objective"] for record in history[candidates]])]
     iterations = [record for record in history if record["iteration"] > 0] or history
     processing, clustering = (
@@ -136,7 +162,17 @@ def best_of(history: list[dict[str, Any]], candidates: slice = slice(None)) -> S
     return Selection(best["indices"], best["weights"], history, processing, clustering, best["notes"])
 
 
-def _merged(indices: Indices, weights: Floats) -> dict[int, float]:
+def normalised(weights: Floats) -> Floats:
+    """Return the weights scaled to sum to 1. If they do so but for rounding, they stay as they are."""
+    return weights if abs(weights.sum() - 1) < 1e-12 else weights / weights.sum()
+
+
+def costliest_first(costs: Floats) -> Indices:
+    """Return the indices from the highest cost down. Costs that differ only by rounding stay in their order."""
+    return np.argsort(-unit_scale(costs, 7)[0], kind="stable")
+
+
+def _weights_by_index(indices: Indices, weights: Floats) -> dict[int, float]:
     chosen: dict[int, float] = {}
     for index, weight in zip(indices.tolist(), weights.tolist(), strict=True):
         if weight > 0:
@@ -146,8 +182,9 @@ def _merged(indices: Indices, weights: Floats) -> dict[int, float]:
 
 def _reweighted(chosen: dict[int, float], ordinary: list[int], probabilities: Floats) -> dict[int, float]:
     """Give all but the `ordinary` their own probabilities. Those share the remainder in their present proportions."""
-    alone = [index for index in chosen if index not in ordinary]
-    remainder, total = np.delete(probabilities, alone).sum(), sum(chosen[index] for index in ordinary)
+    singletons = [index for index in chosen if index not in ordinary]
+    remainder = np.delete(probabilities, singletons).sum()
+    total = sum(chosen[index] for index in ordinary)
     return {
         index: remainder * weight / total if index in ordinary else probabilities[index]
         for index, weight in chosen.items()
@@ -155,14 +192,14 @@ def _reweighted(chosen: dict[int, float], ordinary: list[int], probabilities: Fl
 
 
 def _lightest(ordinary: list[int], chosen: dict[int, float], costs: Floats) -> int:
-    """The representative of least weight. Among equally light ones it is the dearest, which is the least typical."""
+    """Return the ordinary representative of least weight. Of equal ones, take the costliest: the least typical."""
     least = min(chosen[index] for index in ordinary)
     lightest = [index for index in ordinary if chosen[index] <= least * (1 + TIE)]
     return lightest[first_least(-costs[lightest])]
 
 
 def _median_outsider(indices: Indices, costs: Floats, probabilities: Floats) -> int:
-    """Of the scenarios outside the set, the one whose cost is their median."""
+    """Return the scenario with the median cost of those outside the set."""
     outside = np.setdiff1d(np.arange(len(costs)), indices)
     order = outside[np.argsort(unit_scale(costs[outside], 7)[0], kind="stable")]
     masses = np.cumsum(probabilities[order])
@@ -170,16 +207,20 @@ def _median_outsider(indices: Indices, costs: Floats, probabilities: Floats) -> 
 
 
 def _most_demanding(problem: Problem, infeasible: Indices, chosen: Indices) -> int:
-    """Of a few infeasible scenarios, the dearest on its own: serving it is likeliest to serve the others."""
+    """Return the infeasible scenario that should join the set.
+
+    A few are solved alone. A decision that serves the one with the highest optimum is likeliest to serve the others
+    too.
+    """
     outside = np.setdiff1d(infeasible, chosen).tolist()
     if not outside:
         label = problem.scenarios.labels[infeasible[0]]
         raise SolverError(f"scenario '{label}': the solver's decision is feasible there only within its tolerances")
-    candidates = outside[:: -(-len(outside) // 20)]
-    return candidates[first_least([-_cost_on_its_own(problem, index) for index in candidates])]
+    candidates = outside[:: math.ceil(len(outside) / MAX_SOLVED_ALONE)]
+    return candidates[first_least([-_optimum_alone(problem, index) for index in candidates])]
 
 
-def _cost_on_its_own(problem: Problem, index: int) -> float:
+def _optimum_alone(problem: Problem, index: int) -> float:
     try:
         return problem.solve(np.array([index]), np.ones(1)).objective
     except UnboundedError:

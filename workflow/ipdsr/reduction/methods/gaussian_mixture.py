@@ -1,4 +1,9 @@
-"""G-M: a Gaussian mixture with the Mahalanobis distance."""
+"""G-M clusters the scenarios with a mixture of K Gaussian distributions.
+
+The mixture is fitted by expectation-maximisation from several k-means starts, and the most likely fit is taken. Each
+scenario belongs to its most probable component, whose representative is the member nearest to the mean in the
+Mahalanobis distance.
+"""
 
 import numpy as np
 from sklearn.mixture import GaussianMixture
@@ -11,11 +16,12 @@ from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
 RESTARTS = 3
-MAX_FITTED = 5000
+MAX_FITTED = 5000  # the mixture of a larger set is fitted on a sample
 MIN_VARIANCE = 1e-3  # of the standardised features; keeps a cluster of one scenario from collapsing
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    """Select one scenario for each component of the mixture."""
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
     sample = points[sample_by_probability(probabilities, max(MAX_FITTED, 10 * k))]
     starts = clusterings(sample, np.full(len(sample), 1 / len(sample)), k, RESTARTS, settings.seed)
@@ -29,7 +35,7 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
 
 
 def _fitted(sample: Floats, labels: Indices) -> GaussianMixture:
-    """From these k-means clusters, as scikit-learn would from its own."""
+    """Fit a mixture from these k-means clusters, as scikit-learn would from its own."""
     clusters = [sample[labels == label] for label in np.unique(labels)]
     return GaussianMixture(
         len(clusters),

@@ -1,4 +1,8 @@
-"""HC-E: Ward's hierarchical clustering with the Euclidean distance."""
+"""HC-E is hierarchical clustering with the Euclidean distance.
+
+Every scenario starts as a cluster. The two clusters whose union adds least to the variance are merged, until K are
+left. See Ward, "Hierarchical grouping to optimize an objective function".
+"""
 
 import numpy as np
 from scipy.cluster.hierarchy import linkage
@@ -13,11 +17,13 @@ MAX_SCENARIOS = 10_000
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    """Select one scenario from each of k clusters of the standardised series."""
     refuse_above(MAX_SCENARIOS, problem, "hc-e", "it compares all pairs")
     return ward(flat(standardised(problem)), problem.scenarios.probabilities, k)
 
 
 def ward(points: Floats, probabilities: Floats, k: int) -> Selection:
+    """Cluster the points by Ward's method, and select from each cluster the one nearest to its mean."""
     sample = sample_by_probability(probabilities, MAX_SCENARIOS)
     labels = np.empty(len(points), dtype=np.intp)
     labels[sample] = _cut(linkage(points[sample], "ward"), k)
@@ -25,7 +31,10 @@ def ward(points: Floats, probabilities: Floats, k: int) -> Selection:
 
 
 def _cut(merges: Floats, k: int) -> Indices:
-    """Each point's cluster before the last k − 1 merges. SciPy's own cuts are slow, or give fewer where heights tie."""
+    """Return each point's cluster before the last k − 1 merges.
+
+    SciPy's own cuts are slow, or give fewer clusters where merges tie.
+    """
     count = len(merges) + 1
     labels = np.arange(2 * count - k)
     for step in reversed(range(count - k)):

@@ -1,4 +1,7 @@
-"""HC-W: Ward's hierarchical clustering with the Wasserstein distance between the scenarios' values."""
+"""HC-W is Ward's hierarchical clustering, as in `hierarchical`, with the Wasserstein distance.
+
+That distance compares the distributions of two series' values, whatever their order in time.
+"""
 
 import time
 from dataclasses import replace
@@ -13,6 +16,7 @@ from ipdsr.settings.sections import MethodSettings
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    """Select one scenario from each of k clusters of the series' quantiles."""
     refuse_above(MAX_SCENARIOS, problem, "hc-w", "it compares all pairs")
     start = time.perf_counter()
     # The 2-Wasserstein distance of two series' values is the Euclidean one of their quantiles.

@@ -1,4 +1,7 @@
-"""KM-E: k-means with the Euclidean distance.
+"""KM-E is k-means with the Euclidean distance: the best of several runs of Lloyd's algorithm.
+
+That algorithm assigns each scenario to its nearest centre, moves each centre to its cluster's mean, and repeats. See
+Lloyd, "Least squares quantization in PCM".
 
 It is scikit-learn's KMeans step for step, as the tests check, except that rounding decides no tie. Most methods start
 from it, and importing that library takes longer than any fit at the paper's sizes.
@@ -18,57 +21,70 @@ from ipdsr.settings.sections import MethodSettings
 
 RESTARTS = 10
 MAX_FITTED = 5000  # the centres of a larger set are fitted on a sample
-ITERATIONS = 300
+MAX_ITERATIONS = 300
 TOLERANCE = 1e-4  # on the centres' squared move, as a share of the mean variance
 
 
 class Clustering(NamedTuple):
-    """`spread` is the weighted sum of the points' squared distances to their centres."""
+    """A clustering has its centres, and each point's cluster in `labels`.
+
+    `inertia` is the weighted sum of the points' squared distances to their centres.
+    """
 
     centres: Floats
     labels: Indices
-    spread: float
+    inertia: float
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    """Select from each of k clusters the scenario nearest to its mean."""
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
-    sample, weights, fitted = points, probabilities, max(MAX_FITTED, 10 * k)
-    if len(points) > fitted:
-        sample, weights = points[sample_by_probability(probabilities, fitted)], np.full(fitted, 1 / fitted)
+    sample, weights = points, probabilities
+    sample_size = max(MAX_FITTED, 10 * k)
+    if len(points) > sample_size:
+        sample, weights = (
+            points[sample_by_probability(probabilities, sample_size)],
+            np.full(sample_size, 1 / sample_size),
+        )
     fits = clusterings(sample, weights, k, RESTARTS, settings.seed)
-    best = fits[first_least([fit.spread for fit in fits])]
+    best = fits[first_least([fit.inertia for fit in fits])]
     return nearest_to_means(_nearest(points, best.centres), points, probabilities)
 
 
 def clusterings(points: Floats, weights: Floats, k: int, count: int, seed: int) -> list[Clustering]:
-    """Lloyd's algorithm from each of `count` starts. The `weights` sum to 1."""
-    random, squares = np.random.RandomState(seed), np.einsum("ij,ij->i", points, points)
-    tolerance, columns = TOLERANCE * points.var(axis=0).mean(), np.ascontiguousarray(points.T)
+    """Run Lloyd's algorithm from each of `count` k-means++ starts. The points' `weights` sum to 1."""
+    random = np.random.RandomState(seed)
+    tolerance = TOLERANCE * points.var(axis=0).mean()
+    squares = np.einsum("ij,ij->i", points, points)
+    columns = np.ascontiguousarray(points.T)
 
-    def costs(rows: Indices) -> Floats:
+    def weighted_distances(rows: Indices) -> Floats:
         distances = squares[rows, None] + squares - 2 * points[rows] @ columns
         return weights * np.where(distances > TIE * squares, distances, 0)
 
-    starts = [kmeans_plus_plus(costs, random.choice(len(points), p=weights), k, random) for _ in range(count)]
-    return [_settled(points, weights, points[start], tolerance) for start in starts]
+    starts = [
+        kmeans_plus_plus(weighted_distances, random.choice(len(points), p=weights), k, random) for _ in range(count)
+    ]
+    return [_lloyd(points, weights, points[start], tolerance) for start in starts]
 
 
-def _settled(points: Floats, weights: Floats, centres: Floats, tolerance: float) -> Clustering:
+def _lloyd(points: Floats, weights: Floats, centres: Floats, tolerance: float) -> Clustering:
     labels = _nearest(points, centres)
-    for _ in range(ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         earlier, centres = centres, _means(points, weights, labels, centres)
         before, labels = labels, _nearest(points, centres)
         if np.array_equal(before, labels) or np.sum((centres - earlier) ** 2) <= tolerance:
             break
-    return Clustering(centres, labels, float(weights @ _misses(points, centres, labels)))
+    return Clustering(centres, labels, float(weights @ _squared_distances(points, centres, labels)))
 
 
 def _means(points: Floats, weights: Floats, labels: Indices, centres: Floats) -> Floats:
-    """An empty cluster takes the point that is farthest from its own centre."""
+    """Return each cluster's weighted mean. An empty cluster takes the point that is farthest from its centre."""
     empty = np.flatnonzero(np.bincount(labels, minlength=len(centres)) == 0)
     if len(empty):
-        misses, labels = np.round(_misses(points, centres, labels), 8), labels.copy()
-        farthest = np.argsort(-misses, kind="stable")[: min(len(empty), np.count_nonzero(misses))]
+        distances = np.round(_squared_distances(points, centres, labels), 8)
+        labels = labels.copy()
+        farthest = np.argsort(-distances, kind="stable")[: min(len(empty), np.count_nonzero(distances))]
         labels[farthest] = empty[: len(farthest)]
     shares = sparse.csc_array((weights, labels, np.arange(len(points) + 1)), shape=(len(centres), len(points)))
     masses = np.bincount(labels, weights, len(centres))[:, None]
@@ -76,13 +92,16 @@ def _means(points: Floats, weights: Floats, labels: Indices, centres: Floats) ->
 
 
 def _nearest(points: Floats, centres: Floats) -> Indices:
-    """Later centres get a tiny handicap, so that of equally near ones the first wins, whatever the rounding."""
+    """Return each point's nearest centre.
+
+    Later centres get a tiny handicap, so that of equally near ones the first wins, whatever the rounding.
+    """
     squares = np.einsum("ij,ij->i", centres, centres)
     distances = points @ (-2 * centres.T)
     distances += squares + TIE * squares.mean() * np.arange(len(centres)) / len(centres)
     return distances.argmin(axis=1)
 
 
-def _misses(points: Floats, centres: Floats, labels: Indices) -> Floats:
+def _squared_distances(points: Floats, centres: Floats, labels: Indices) -> Floats:
     offsets = points - centres[labels]
     return np.einsum("ij,ij->i", offsets, offsets)

@@ -1,4 +1,4 @@
-"""The control: the best of as many random picks as IPDSR has iterations."""
+"""This method is the control: it validates as many random sets as IPDSR has iterations, and returns the best."""
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from ipdsr.settings.sections import MethodSettings
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    random, history = np.random.default_rng(settings.seed), []
+    """Select the best of `settings.iterations` random sets of k scenarios."""
+    random = np.random.default_rng(settings.seed)
+    history = []
     for iteration in progress(range(1, settings.iterations + 1), "random picks"):
         pick = random_pick(problem.scenarios.probabilities, k, random)
         history.append(validate(problem, pick.indices, pick.weights).record(iteration, clustering_seconds=0.0))
@@ -19,7 +21,11 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
 
 
 def random_pick(probabilities: Floats, k: int, random: np.random.Generator) -> Selection:
-    """Drawn by probability, so weighted alike, unless a scenario is heavier than that on its own."""
+    """Draw k different scenarios by their probabilities.
+
+    The draw has accounted for those, so each gets the weight 1 / k, or its probability if that is larger. The weights
+    are then scaled to sum to 1.
+    """
     indices = random.choice(len(probabilities), k, replace=False, p=probabilities)
     weights = np.maximum(probabilities[indices], 1 / k)
     return Selection(indices, weights / weights.sum())

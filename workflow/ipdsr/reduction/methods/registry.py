@@ -1,4 +1,4 @@
-"""The methods by name. A method's file is imported only when it runs."""
+"""This module finds a method by its name. A method's file is imported only when it is asked for."""
 
 import functools
 import importlib
@@ -24,14 +24,14 @@ METHODS = {
     "forward": "forward",
     "random": "random_picks",
 }
-"""Each name with its module, which defines `select(problem, k, settings)`."""
+"""This maps each name to its module, which defines `select(problem, k, settings)`."""
 
-NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")
-WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")
+NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")  # they cluster the scenarios' series
+WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")  # the seed does not affect them
 
 
 def method_file(name: str) -> Path | None:
-    """The file of a user's method, named `FILE.py:FUNCTION`; None for one of ours."""
+    """Return the file of a user's method that is named `FILE.py:FUNCTION`, or None for one of ours."""
     file, _, function = name.rpartition(":")
     if file.endswith(".py") and function.isidentifier():
         return Path(file)
@@ -41,7 +41,10 @@ def method_file(name: str) -> Path | None:
 
 
 def configured_method(method: str | Method, settings: Settings) -> Callable[[Problem, int], Selection]:
-    """With its settings: ours get their typed section, and a user's the whole config as a mapping."""
+    """Return the method as a function of the problem and k.
+
+    Our methods get their typed section of the settings, and a user's gets the whole config as a mapping.
+    """
     if isinstance(method, str):
         file = method_file(method)
         if file is None:

@@ -1,4 +1,7 @@
-"""Objective aggregation, equation (6)."""
+"""This module is the objective aggregation of equation (6), which makes MIP (5) smaller.
+
+The N costs are clustered into N′ groups. Each group is replaced by its mean cost, with its total probability.
+"""
 
 from typing import NamedTuple
 
@@ -10,28 +13,31 @@ from ipdsr.risk import Risk
 
 
 class Aggregate(NamedTuple):
-    """The N′ values in rising order, their probabilities, and the scenario that each stands for."""
+    """An aggregate has the N′ mean costs in rising order, and their probabilities.
+
+    `indices` has, for each mean, the scenario of its group whose cost is nearest to it.
+    """
 
     costs: Floats
     probabilities: Floats
-    members: Indices
+    indices: Indices
 
 
 def aggregate_to_multiple(costs: Floats, probabilities: Floats, k: int, risk: Risk, multiple: int | None) -> Aggregate:
-    """Into N′ values, a `multiple` of K; or with None, as they are."""
+    """Aggregate the costs into N′ = `multiple` × K values. With None, they are only sorted."""
     scaled, scale = unit_scale(costs, 7)
     result = aggregate(scaled, probabilities, len(costs) if multiple is None else multiple * k, risk)
     return result._replace(costs=result.costs * scale)
 
 
 def aggregate(costs: Floats, probabilities: Floats, size: int, risk: Risk) -> Aggregate:
-    """Cluster the costs into `size` means. No cluster crosses the VaR, unless there is to be only one."""
+    """Aggregate the costs into `size` means. No group crosses the VaR, unless there is to be only one."""
     order = np.argsort(costs, kind="stable")
     costs, probabilities = costs[order], probabilities[order]
     if size >= len(costs):
         return Aggregate(costs, probabilities, order)
-    tail = int(np.searchsorted(costs, risk.value_at_risk(costs, probabilities), side="right"))
-    starts = cluster_line(risk.adjusted_costs(costs, probabilities), probabilities, size, barrier=tail)
+    tail_start = int(np.searchsorted(costs, risk.value_at_risk(costs, probabilities), side="right"))
+    starts = cluster_line(risk.adjusted_costs(costs, probabilities), probabilities, size, barrier=tail_start)
     masses = np.add.reduceat(probabilities, starts)
     means = np.add.reduceat(probabilities * costs, starts) / masses
     clusters = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(costs)))

@@ -1,7 +1,17 @@
-"""MIP (5), made linear.
+"""This module states the paper's MIP (5) as a linear one, and gives it to a solver.
 
-Each representative has a tail mass, at most its weight. The masses sum to 1 − α and are filled from the dearest down,
-so the CVaR of the reduced set is their mean cost, and the VaR's binaries n and h become one rising indicator.
+With Fⱼ for the costs in rising order, γ for their probabilities, and F for their objective:
+
+    minimise    |F − Σⱼ Fⱼ·(ωⱼ + λ/(1 − α)·tⱼ)|  +  tie_break · Σᵢⱼ vᵢⱼ·γᵢ·|Gᵢ − Gⱼ|        (5a)
+    subject to  vᵢⱼ ≤ vⱼⱼ                                                                (5b)
+                Σⱼ vᵢⱼ = 1,  Σⱼ vⱼⱼ = K                                                  (5c)
+                ωⱼ = Σᵢ γᵢ·vᵢⱼ,  0 ≤ tⱼ ≤ ωⱼ,  Σⱼ tⱼ = 1 − α,  t filled from the top      (5d) to (5g)
+
+The binary vᵢⱼ assigns scenario i to representative j, and tⱼ is the part of the weight ωⱼ that lies in the tail. The
+CVaR of the reduced set is then linear in t, and one rising indicator replaces the paper's binaries n and h.
+
+The tie-break is ours. Errors of opposite sign cancel in (5a), so many selections reach 0. It prefers the one whose
+clusters are tightest in the risk-adjusted costs G.
 """
 
 from dataclasses import replace
@@ -22,19 +32,22 @@ from ipdsr.solving.solvers.registry import is_persistent, with_installed_name
 
 
 def solve_selection(
-    costs: Floats, probabilities: Floats, k: int, risk: Risk, own: IpdsrSettings, settings: SolverSettings
+    costs: Floats, probabilities: Floats, k: int, risk: Risk, settings: IpdsrSettings, solver: SolverSettings
 ) -> tuple[Indices, Floats, str]:
-    """`costs` are in rising order."""
-    model = build_selection(costs, probabilities, k, risk, own.tie_break)
-    if is_persistent(settings):
+    """Return the positions of the representatives among `costs`, their weights, and the solver's status.
+
+    `costs` are in rising order.
+    """
+    model = build_selection(costs, probabilities, k, risk, settings.tie_break)
+    if is_persistent(solver):
         # A relative gap never closes on an optimum of 0.
-        settings = replace(settings, node_limit=own.node_limit).with_hints(Hints(absolute_gap=LOSS_TOLERANCE))
+        solver = replace(solver, node_limit=settings.node_limit).with_hints(Hints(absolute_gap=LOSS_TOLERANCE))
         program, variables, _ = to_matrices(ScenarioModel(model, model.objective.expr, []))
-        outcome = solve_program(program, settings)
+        outcome = solve_program(program, solver)
         for variable, value in zip(variables, () if outcome.values is None else outcome.values, strict=False):
             variable.set_value(value, skip_validation=True)
     else:
-        outcome = run_solver(model, with_installed_name(settings))
+        outcome = run_solver(model, with_installed_name(solver))
     if outcome.status == "infeasible":
         raise SolverError("the solver calls MIP (5) infeasible, though any partition satisfies it")
     items = range(len(costs))
@@ -44,33 +57,37 @@ def solve_selection(
 
 
 def build_selection(costs: Floats, probabilities: Floats, k: int, risk: Risk, tie_break: float) -> Any:
-    items, tail = range(len(costs)), 1 - risk.confidence
+    """Return the MIP as a Pyomo model."""
+    items = range(len(costs))
+    tail = 1 - risk.confidence
     cost, probability = costs.tolist(), probabilities.tolist()
     adjusted = risk.adjusted_costs(costs, probabilities).tolist()
-    m = pyo.ConcreteModel()
-    m.assigned = pyo.Var(items, items, within=pyo.Binary)  # v; its diagonal is u
-    m.weight = pyo.Var(items, bounds=(0, 1))
-    m.tail_mass = pyo.Var(items, bounds=(0, tail))
-    m.reached = pyo.Var(items, within=pyo.Binary)  # at or above the reduced set's VaR
-    m.loss = pyo.Var(within=pyo.NonNegativeReals)
-    m.rules = rules = pyo.ConstraintList()
-    rules.add(sum(m.assigned[j, j] for j in items) == k)  # (5c)
-    rules.add(sum(m.tail_mass.values()) == tail)
+    model = pyo.ConcreteModel()
+    model.assigned = pyo.Var(items, items, within=pyo.Binary)  # v; its diagonal is u
+    model.weight = pyo.Var(items, bounds=(0, 1))
+    model.tail_mass = pyo.Var(items, bounds=(0, tail))
+    model.reached = pyo.Var(items, within=pyo.Binary)  # at or above the reduced set's VaR
+    model.loss = pyo.Var(within=pyo.NonNegativeReals)
+    model.rules = rules = pyo.ConstraintList()
+    rules.add(sum(model.assigned[j, j] for j in items) == k)  # (5c)
+    rules.add(sum(model.tail_mass.values()) == tail)
     for j in items:
-        rules.add(sum(m.assigned[j, i] for i in items) == 1)  # (5c)
+        rules.add(sum(model.assigned[j, i] for i in items) == 1)  # (5c)
         for i in items:
             if i != j:
-                rules.add(m.assigned[i, j] <= m.assigned[j, j])  # (5b)
-        rules.add(m.weight[j] == sum(probability[i] * m.assigned[i, j] for i in items))
-        rules.add(m.tail_mass[j] <= m.weight[j])  # (5d) to (5g)
-        rules.add(m.tail_mass[j] <= tail * m.reached[j])
+                rules.add(model.assigned[i, j] <= model.assigned[j, j])  # (5b)
+        rules.add(model.weight[j] == sum(probability[i] * model.assigned[i, j] for i in items))
+        rules.add(model.tail_mass[j] <= model.weight[j])  # (5d) to (5g)
+        rules.add(model.tail_mass[j] <= tail * model.reached[j])
         if j:
-            rules.add(m.reached[j - 1] <= m.reached[j])
-            rules.add(m.tail_mass[j] >= m.weight[j] - (1 - m.reached[j - 1]))
-    reduced = sum(cost[j] * (m.weight[j] + risk.tail_factor * m.tail_mass[j]) for j in items)
+            rules.add(model.reached[j - 1] <= model.reached[j])
+            rules.add(model.tail_mass[j] >= model.weight[j] - (1 - model.reached[j - 1]))
+    reduced = sum(cost[j] * (model.weight[j] + risk.tail_factor * model.tail_mass[j]) for j in items)
     difference = risk.objective(costs, probabilities) - reduced
-    rules.add(m.loss >= difference)  # (5a)
-    rules.add(m.loss >= -difference)
-    spread = sum(probability[i] * abs(adjusted[i] - adjusted[j]) * m.assigned[i, j] for i in items for j in items)
-    m.objective = pyo.Objective(expr=m.loss + tie_break * spread)
-    return m
+    rules.add(model.loss >= difference)  # (5a)
+    rules.add(model.loss >= -difference)
+    dispersion = sum(
+        probability[i] * abs(adjusted[i] - adjusted[j]) * model.assigned[i, j] for i in items for j in items
+    )
+    model.objective = pyo.Objective(expr=model.loss + tie_break * dispersion)
+    return model

@@ -1,9 +1,17 @@
-"""The decisions met so far, and how each scenario's cost changes among them.
+"""A pool holds the best decisions that have been costed, and turns them into a vector for each scenario.
 
-Matching costs over a set of decisions is the idea of Narum, Fairbrother and Wallace, "Problem-based scenario generation
-by decomposing output distributions".
+The pool's best decision is compared with each of the others, its *rivals*. A reduced set that sees the same changes of
+the objective between them as all N scenarios do will rank them alike. Matching costs over a set of decisions is the idea
+of Narum, Fairbrother and Wallace, "Problem-based scenario generation by decomposing output distributions".
+
+CVaR is not a mean, so it cannot be matched as it stands. But with the VaR v as one more variable of the decision,
+
+    F = Σᵢ γᵢ·Gᵢ + λ·v,  where  Gᵢ = fᵢ + λ/(1 − α)·[fᵢ − v]₊
+
+is the risk-adjusted cost. It is enough, then, to match the mean change of G.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,86 +19,113 @@ import numpy as np
 from ipdsr.arrays import TIE, Floats, Indices
 from ipdsr.problems.problem import Problem
 
-RIVALS = 50
-WITH_SLOPES, MIN_WITH_SLOPES, MAX_SLOPES = 20, 4, 2**25  # of the best decisions; and in numbers, 256 MB
-NEAREST = (6, 10, 16, 30)  # without slopes, so many rivals at random: far ones may say nothing of the best one's valley
-MIN_EXCESS = 1e-7  # of the mean cost's size
-MIN_CURVATURE = 0.3  # of the mean one
+MAX_RIVALS = 50
+# Only the best members keep their N × D slopes: as many as fit into this many numbers (256 MB), within these limits.
+MAX_STORED_SLOPES = 2**25
+MIN_MEMBERS_WITH_SLOPES, MAX_MEMBERS_WITH_SLOPES = 4, 20
+# Without slopes, one of these counts of the best rivals is drawn: far ones may say nothing of the best one's valley.
+RIVAL_COUNTS = (6, 10, 16, 30)
+MIN_EXCESS = 1e-7  # of a rival's objective over the best, as a share of the mean size of a cost
+MIN_CURVATURE = 0.3  # as a share of the mean curvature
 
 
 @dataclass(eq=False)
 class Member:
-    """`slopes` are those of each scenario's cost, and `slope` is that of the objective."""
+    """A member of the pool is a decision, with what its pass gave.
+
+    `slopes` are the N × D subgradients of the costs, and `objective_slope` is that of F. Both are None if the problem
+    has none. `slopes` is also dropped when the member is no longer among the best.
+    """
 
     decision: Floats
     costs: Floats
+    adjusted_costs: Floats
     objective: float
     value_at_risk: float
     slopes: Floats | None
-    slope: Floats | None
+    objective_slope: Floats | None
 
 
 class Pool:
-    """Its members are in order, from the best."""
+    """A pool has distinct decisions that are feasible in all scenarios. Its `members` are in order, from the best."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.risk, self.probabilities = problem, problem.risk, problem.scenarios.probabilities
         self.members: list[Member] = []
-        room = MAX_SLOPES // (len(self.probabilities) * len(problem.variables))
-        self._with_slopes = min(max(room, MIN_WITH_SLOPES), WITH_SLOPES)
+        room = MAX_STORED_SLOPES // (len(self.probabilities) * len(problem.variables))
+        self._members_with_slopes = min(max(room, MIN_MEMBERS_WITH_SLOPES), MAX_MEMBERS_WITH_SLOPES)
 
     @property
     def has_slopes(self) -> bool:
-        return all(own.slope is not None for own in self.members)
+        """Tell whether the objective's slope is known at every member."""
+        return all(member.objective_slope is not None for member in self.members)
 
     def add(self, decision: Floats, costs: Floats) -> None:
-        """Just after it was costed, when its slopes are at hand."""
-        if np.isinf(costs).any() or any(np.allclose(decision, own.decision, TIE, 0) for own in self.members):
+        """Add a decision, unless it is infeasible or known. Call this just after its pass, which has the slopes."""
+        if np.isinf(costs).any() or any(np.allclose(decision, member.decision, TIE, 0) for member in self.members):
             return
-        risk, probabilities, slopes = self.risk, self.probabilities, self.problem.subgradients(decision)
-        objective, slope = risk.objective(costs, probabilities), None
-        if slopes is not None:
-            slope = risk.weights(costs, probabilities) @ slopes
-        rank = sum(own.objective <= objective + TIE * abs(objective) for own in self.members)
-        self.members.insert(
-            rank, Member(decision, costs, objective, risk.value_at_risk(costs, probabilities), slopes, slope)
+        risk, probabilities = self.risk, self.probabilities
+        slopes = self.problem.subgradients(decision)
+        newcomer = Member(
+            decision=decision,
+            costs=costs,
+            adjusted_costs=risk.adjusted_costs(costs, probabilities),
+            objective=risk.objective(costs, probabilities),
+            value_at_risk=risk.value_at_risk(costs, probabilities),
+            slopes=slopes,
+            objective_slope=None if slopes is None else risk.weights(costs, probabilities) @ slopes,
         )
-        for own in self.members[self._with_slopes :]:
-            own.slopes = None
-        del self.members[1 + RIVALS :]
+        self.members.insert(rank_among((member.objective for member in self.members), newcomer.objective), newcomer)
+        for member in self.members[self._members_with_slopes :]:
+            member.slopes = None
+        del self.members[1 + MAX_RIVALS :]
 
     def vectors(self, candidates: Indices, random: np.random.Generator) -> Floats:
-        """For each candidate, how its share of the objective changes from the best decision towards each rival.
+        """Return a vector for each candidate scenario. Their mean over all N is 0, as a good set's should be.
 
-        With the value at risk as one more variable, the objective is the plain mean of these shares. The vectors are
-        counted from their mean over all scenarios, and near rivals count most.
+        A vector is made of blocks, each with an entry for each rival. The first block has the change of the scenario's
+        G from the best decision to the rival. Each member with slopes adds a block: the change along the same move
+        that the slope of G at this member predicts.
         """
-        (best, *rivals), risk = self.members, self.risk
-        rivals = rivals if self.has_slopes else rivals[: random.choice(NEAREST)]
-        excess = np.array([own.objective - best.objective for own in rivals])
-        counts = 1 / np.sqrt(np.maximum(excess, MIN_EXCESS * (np.abs(best.costs).mean() or 1)))
-        changes = np.array([self._shares(own) for own in rivals]).T - self._shares(best)[:, None]
-        blocks = [(changes[candidates] - self.probabilities @ changes) * counts]
+        best, *rivals = self.members
+        if not self.has_slopes:
+            rivals = rivals[: random.choice(RIVAL_COUNTS)]
+        # The nearer a rival's objective is to the best, the more it matters to rank the two rightly.
+        excess = np.array([rival.objective - best.objective for rival in rivals])
+        importance = 1 / np.sqrt(np.maximum(excess, MIN_EXCESS * (np.abs(best.costs).mean() or 1)))
+        changes = np.array([rival.adjusted_costs for rival in rivals]).T - best.adjusted_costs[:, None]
+        blocks = [(changes[candidates] - self.probabilities @ changes) * importance]
         if not self.has_slopes:
             return blocks[0]
-        moves = np.array([own.decision - best.decision for own in rivals]).T * counts
-        rises = np.array([own.value_at_risk - best.value_at_risk for own in rivals]) * counts
-        for own in self.members:
-            if own.slopes is not None and own.slope is not None:
-                extra = (risk.weights(own.costs, self.probabilities) / self.probabilities - 1)[candidates, None]
-                blocks.append(
-                    ((1 + extra) * own.slopes[candidates] - own.slope) @ moves - (extra - risk.weight) * rises
-                )
-        slopes = np.array([own.slope for own in self.members]).T
-        whitening = _whitening(moves.T @ (slopes[:, 1:] - slopes[:, :1]) * counts)
+
+        moves = np.array([rival.decision - best.decision for rival in rivals]).T * importance
+        var_moves = np.array([rival.value_at_risk - best.value_at_risk for rival in rivals]) * importance
+        for member in self.members:
+            if member.slopes is not None and member.objective_slope is not None:
+                # The surcharge is λ / (1 − α) in the tail and 0 outside it, and its mean is λ.
+                risk_weights = self.risk.weights(member.costs, self.probabilities)
+                surcharge = (risk_weights / self.probabilities - 1)[candidates, None]
+                # G has the slope (1 + surcharge)·∇f in the decision, and −surcharge in the VaR. Each is less its mean.
+                decision_slopes = (1 + surcharge) * member.slopes[candidates] - member.objective_slope
+                blocks.append(decision_slopes @ moves - (surcharge - self.risk.weight) * var_moves)
+        # The change of F's slope along one move, in the direction of another, estimates F's second derivatives.
+        objective_slopes = np.array([member.objective_slope for member in self.members]).T
+        curvatures = moves.T @ (objective_slopes[:, 1:] - objective_slopes[:, :1]) * importance
+        whitening = _whitening(curvatures)
         return np.hstack([block @ whitening for block in blocks])
 
-    def _shares(self, member: Member) -> Floats:
-        return member.costs + self.risk.tail_factor * np.maximum(member.costs - member.value_at_risk, 0)
+
+def rank_among(objectives: Iterable[float], objective: float) -> int:
+    """Return the position at which `objective` belongs among sorted ones: after those that it ties with."""
+    return sum(other <= objective + TIE * abs(objective) for other in objectives)
 
 
 def _whitening(curvatures: Floats) -> Floats:
-    """Directions in which an error of the slope costs alike. The rivals' own overlap, and would count twice."""
-    sizes, axes = np.linalg.eigh((curvatures + curvatures.T) / 2)
-    sizes = np.maximum(sizes, 0)
-    return axes / np.sqrt(sizes / (sizes.mean() or 1) + MIN_CURVATURE)
+    """Return the change of basis from the moves to independent directions in which an error of the slope costs alike.
+
+    The moves overlap, so a direction that several share would otherwise count several times. And an error e in a
+    direction of curvature c loses about e² / c of the objective, so each direction is scaled by 1 / √c.
+    """
+    eigenvalues, eigenvectors = np.linalg.eigh((curvatures + curvatures.T) / 2)
+    eigenvalues = np.maximum(eigenvalues, 0)
+    return eigenvectors / np.sqrt(eigenvalues / (eigenvalues.mean() or 1) + MIN_CURVATURE)

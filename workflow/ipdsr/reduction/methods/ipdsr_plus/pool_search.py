@@ -1,102 +1,129 @@
-"""IPDSR-plus where the problem brings no probes: the pool is fed by the decisions of the sets that it leads to."""
+"""This module is IPDSR-plus for any problem: it learns from the decisions of the sets that it has tried.
+
+Each step validates one set, which takes one pass, and adds that set's decision to the pool. The first sets are the
+k-means start and random picks. From then on, a step matches the pool's vectors. So the decision of a set that was
+misled becomes a rival that the next set must rank rightly.
+
+Without slopes, the vectors may miss a large cost in a few rare scenarios, such as a fine. When matches stop gaining, a
+step therefore tries the worst scenarios instead.
+"""
 
 import contextlib
+import math
 import time
 from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices, unit_scale
+from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_iterate
-from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match_mean, some
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import draw_candidates, match_mean
 from ipdsr.reduction.methods.ipdsr_plus.pool import Pool
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import Selection
-from ipdsr.reduction.validation import Iterate, best_of, validate
+from ipdsr.reduction.validation import Iterate, best_of, costliest_first, validate
 from ipdsr.settings.sections import MethodSettings
 
-STEPS_AN_ITERATION, IDLE_STEPS_A_PATIENCE = 5, 4
+STEPS_PER_ITERATION, IDLE_STEPS_PER_PATIENCE = 5, 4  # a step is cheaper than an iteration with probes
 RANDOM_STARTS = 2
 CANDIDATE_SHARE = 0.9  # a random part is left out, or the same pool would give the same set
-STEPS_BEFORE_THE_DEAREST = 2  # without a gain
-MAX_DEAREST = 3  # times K
+IDLE_STEPS_BEFORE_THE_WORST = 2
+MAX_WORST_PER_K = 3
 
 
-class Pooling:
+class PoolSearch:
+    """A pool search is one run of IPDSR-plus without probes.
+
+    `best` is its best set so far. `worst_scenarios` collects those that were the costliest at a best decision.
+    """
+
     def __init__(self, problem: Problem, k: int, settings: MethodSettings) -> None:
-        self.problem, self.k, self.settings, self.pool = problem, k, settings, Pool(problem)
-        self.probabilities, self.random = problem.scenarios.probabilities, np.random.default_rng(settings.seed)
+        self.problem, self.k, self.settings = problem, k, settings
+        self.probabilities = problem.scenarios.probabilities
+        self.random = np.random.default_rng(settings.seed)
+        self.pool = Pool(problem)
         self.history: list[dict[str, Any]] = []
         self.best: Iterate | None = None
-        self.dearest: list[int] = []
+        self.worst_scenarios: list[int] = []
 
     def select(self) -> Selection:
-        settings, idle = self.settings, 0
+        """Take steps until they are used up, or too many in a row gain nothing. Return the best set."""
+        settings = self.settings
         with contextlib.suppress(UnboundedError):
-            self._take(first_iterate(self.problem, self.k, settings))
-        for lead in settings.leads:
-            self.pool.add(lead, self.problem.costs(lead))
-        for step in progress(range(STEPS_AN_ITERATION * settings.iterations), "ipdsr-plus"):
+            self._record(first_iterate(self.problem, self.k, settings))
+        for decision in settings.leads:
+            self.pool.add(decision, self.problem.costs(decision))
+        idle_steps = 0
+        for step in progress(range(STEPS_PER_ITERATION * settings.iterations), "ipdsr-plus"):
             before = self.best.objective if self.best else np.inf
             if step < RANDOM_STARTS:
-                self._try_a_random_pick(self.k)
+                self._try_a_random_pick()
             elif not self.pool.members:
-                self._feed_from_a_larger_set()
-            elif idle % (STEPS_BEFORE_THE_DEAREST + 1) == STEPS_BEFORE_THE_DEAREST and self._has_room_for_dearer():
-                self._try_the_dearest()
-            elif len(self.pool.members) == 1:
-                self._try_a_random_pick(self.k)
+                larger = self._larger_iterate()
+                self.pool.add(larger.decision, larger.costs)
+            elif self._should_try_the_worst(idle_steps):
+                self._try_the_worst()
+            elif len(self.pool.members) == 1:  # a match needs a rival
+                self._try_a_random_pick()
             else:
                 self._try_a_match()
             has_gained = self.best and self.best.objective + settings.solver.gap * abs(self.best.objective) < before
-            idle = 0 if has_gained or step < RANDOM_STARTS else idle + 1
-            if idle >= IDLE_STEPS_A_PATIENCE * settings.ipdsr_plus.patience:
+            idle_steps = 0 if has_gained or step < RANDOM_STARTS else idle_steps + 1
+            if idle_steps >= IDLE_STEPS_PER_PATIENCE * settings.ipdsr_plus.patience:
                 break
         if self.best is None:
-            self._take(self._larger_iterate())
+            self._record(self._larger_iterate())
         return best_of(self.history)
 
     def _try_a_match(self) -> None:
-        start, pool, probabilities = time.perf_counter(), self.pool, self.probabilities
-        best, required = pool.members[0], self.best.required if self.best else []
-        required = required[: self.k - 1]
+        """Try the set whose mean vector is nearest to that of all scenarios.
+
+        The scenarios that the best set needs for feasibility stay in it.
+        """
+        start = time.perf_counter()
+        probabilities = self.probabilities
+        required = self.best.required[: self.k - 1] if self.best else []
         is_ordinary = ~np.isin(np.arange(len(probabilities)), required)
         is_drawn = is_ordinary & (self.random.random(len(probabilities)) < CANDIDATE_SHARE)
-        is_drawn = is_drawn if is_drawn.any() else is_ordinary
-        in_tail = best.costs >= best.value_at_risk
-        candidates = np.concatenate(
-            [some(np.flatnonzero(is_drawn & part), probabilities, self.random) for part in (~in_tail, in_tail)]
-        )
-        vectors = pool.vectors(np.append(candidates, required).astype(np.intp), self.random)
+        if not is_drawn.any():
+            is_drawn = is_ordinary
+        best_member = self.pool.members[0]
+        in_tail = best_member.costs >= best_member.value_at_risk
+        candidates = draw_candidates((is_drawn & ~in_tail, is_drawn & in_tail), probabilities, self.random)
+        vectors = self.pool.vectors(np.append(candidates, required).astype(np.intp), self.random)
         # The required count with their own probabilities, so the others must match the mean of what remains.
         offset = probabilities[required] @ vectors[len(candidates) :] / probabilities[is_ordinary].sum()
         chosen, weights = match_mean(vectors[: len(candidates)] + offset, self.k - len(required))
-        indices, weights = np.append(candidates[chosen], required), np.append(weights, probabilities[required])
-        self._try(indices.astype(np.intp), weights, required, clustering_seconds=time.perf_counter() - start)
+        indices = np.append(candidates[chosen], required).astype(np.intp)
+        weights = np.append(weights, probabilities[required])
+        self._try(indices, weights, required, clustering_seconds=time.perf_counter() - start)
 
-    def _try_a_random_pick(self, size: int) -> None:
-        pick = random_pick(self.probabilities, size, self.random)
+    def _try_a_random_pick(self) -> None:
+        pick = random_pick(self.probabilities, self.k, self.random)
         self._try(pick.indices, pick.weights, [])
 
-    def _has_room_for_dearer(self) -> bool:
-        return not self.pool.has_slopes and len(self.dearest) < min(MAX_DEAREST * self.k, len(self.probabilities) // 2)
+    def _should_try_the_worst(self, idle_steps: int) -> bool:
+        is_due = idle_steps % (IDLE_STEPS_BEFORE_THE_WORST + 1) == IDLE_STEPS_BEFORE_THE_WORST
+        has_room = len(self.worst_scenarios) < min(MAX_WORST_PER_K * self.k, len(self.probabilities) // 2)
+        return is_due and has_room and not self.pool.has_slopes
 
-    def _try_the_dearest(self) -> None:
-        """All that were ever dearest at the best decision: what no slope shows, as a fine in a few rare scenarios."""
-        order = np.argsort(-unit_scale(self.pool.members[0].costs, 7)[0], kind="stable")
-        self.dearest += order[~np.isin(order, self.dearest)][: -(-self.k // 2)].tolist()
-        indices = np.array(self.dearest)
+    def _try_the_worst(self) -> None:
+        """Add the K / 2 next costliest scenarios at the best decision to the worst ones, and try all these together."""
+        order = costliest_first(self.pool.members[0].costs)
+        self.worst_scenarios += order[~np.isin(order, self.worst_scenarios)][: math.ceil(self.k / 2)].tolist()
+        indices = np.array(self.worst_scenarios)
         with contextlib.suppress(UnboundedError):
-            self._take(validate(self.problem, indices, np.ones(len(indices))), len(indices) <= self.k)
-
-    def _feed_from_a_larger_set(self) -> None:
-        self._take(self._larger_iterate(), is_small_enough=False)
+            iterate = validate(self.problem, indices, np.ones(len(indices)))
+            if len(indices) <= self.k:
+                self._record(iterate)
+            else:
+                self.pool.add(iterate.decision, iterate.costs)
 
     def _larger_iterate(self) -> Iterate:
-        """Where every set of K has been unbounded: twice as many, and so on up to all."""
+        """Return the first bounded one of random sets of 2K, 4K and so on, for when every set of K was unbounded."""
         count, size = len(self.probabilities), self.k
         while (size := 2 * size) < count:
             pick = random_pick(self.probabilities, size, self.random)
@@ -105,11 +132,13 @@ class Pooling:
         return validate(self.problem, np.arange(count), self.probabilities)
 
     def _try(self, indices: Indices, weights: Floats, required: list[int], **details: float) -> None:
+        """Validate and record a set, unless its reduced problem is unbounded."""
         with contextlib.suppress(UnboundedError):
-            self._take(validate(self.problem, indices, weights, required), True, **details)
+            self._record(validate(self.problem, indices, weights, required), **details)
 
-    def _take(self, iterate: Iterate, is_small_enough: bool = True, **details: float) -> None:
+    def _record(self, iterate: Iterate, **details: float) -> None:
+        """Add the iterate's decision to the pool, and let its set compete for the result."""
         self.pool.add(iterate.decision, iterate.costs)
-        if is_small_enough:
-            self.history.append(iterate.record(len(self.history), **details))
-            self.best = iterate if self.best is None or iterate.objective < self.best.objective else self.best
+        self.history.append(iterate.record(len(self.history), **details))
+        if self.best is None or iterate.objective < self.best.objective:
+            self.best = iterate

@@ -1,1 +1,1 @@
-"""KM-D, k-means with dynamic time warping."""
+"""KM-D is k-means with dynamic time warping. `method` clusters, and `dtw` computes the distances and means."""

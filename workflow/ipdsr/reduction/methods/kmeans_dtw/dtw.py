@@ -1,7 +1,14 @@
-"""Dynamic time warping within a Sakoe-Chiba band, of many series against one.
+"""This module computes dynamic time warping (DTW) of many series against one.
 
-tslearn, which the tests compare it with, takes one pair at a time. Here series run side by side in vector registers.
+The DTW distance is the least sum of squared differences over all ways to align two series' steps in order. No step may
+shift by more than `radius`, which is the band of Sakoe and Chiba, "Dynamic programming algorithm optimization for
+spoken word recognition".
+
+tslearn, which the tests compare it with, takes one pair at a time. Here a *block* of series runs side by side in vector
+registers, one series in each *lane*.
 """
+
+import math
 
 import numpy as np
 
@@ -12,20 +19,21 @@ LANES = 64  # series at a time
 
 
 def warped_distances(series: Floats, centres: Floats, radius: int) -> Floats:
-    """The squared distance of each of K × T × S `centres` to each of N × T × S `series`, as K × N."""
+    """Return the K × N squared distances of K × T × S `centres` to N × T × S `series`."""
     return _warp(series, centres, radius, traced=False)[0]
 
 
 def warped_mean(series: Floats, centre: Floats, radius: int) -> tuple[Floats, float]:
-    """At each step of `centre`, the mean of the values that warp to it. Also the mean squared distance to `centre`."""
+    """Return, at each step of `centre`, the mean of the values aligned with it; and the mean squared distance."""
     distances, sums, counts = _warp(series, centre[None], radius, traced=True)
     return sums / counts[:, None], float(distances.mean())
 
 
 def _warp(series: Floats, centres: Floats, radius: int, traced: bool) -> tuple[Floats, Floats, Floats]:
+    """Return the squared distances. If `traced`, also the sum and count of the values aligned with each step."""
     count, steps, width = series.shape
     distances, sums, counts = np.empty((len(centres), count)), np.zeros((steps, width)), np.zeros(steps)
-    lanes = min(LANES, -(-count // 8) * 8)
+    lanes = min(LANES, 8 * math.ceil(count / 8))
     # Row i + 1 of the table has the series' step i, and column c the centre's step i + c − radius − 1.
     # Without a trace, the last two rows are all that is needed.
     table = np.full((steps + 1 if traced else 2, 2 * radius + 3, lanes), np.inf)
@@ -46,6 +54,7 @@ def _align(
     sums: Floats,
     counts: Floats,
 ) -> None:
+    """Fill `distances`, and `sums` and `counts` if `traced`, one block of series at a time."""
     steps, width, lanes = block.shape
     for first in range(0, len(series), lanes):
         used = min(lanes, len(series) - first)
@@ -63,6 +72,7 @@ def _align(
 
 @compiled_inline
 def _accumulate(block: Floats, centre: Floats, squares: Floats, table: Floats) -> None:
+    """Fill the table with the least cost of aligning each pair of steps, for every series of the block."""
     steps, width, lanes = block.shape
     diagonal = table.shape[1] // 2
     for column in range(table.shape[1]):
@@ -77,9 +87,9 @@ def _accumulate(block: Floats, centre: Floats, squares: Floats, table: Floats) -
             for lane in range(lanes):
                 squares[lane] = 0.0
             for part in range(width):
-                own, other = block[step, part], centre[step + column - diagonal, part]
+                values, centre_value = block[step, part], centre[step + column - diagonal, part]
                 for lane in range(lanes):
-                    squares[lane] += (own[lane] - other) * (own[lane] - other)
+                    squares[lane] += (values[lane] - centre_value) * (values[lane] - centre_value)
             both, above, left, cell = before[column], before[column + 1], now[column - 1], now[column]
             for lane in range(lanes):
                 cell[lane] = squares[lane] + min(both[lane], above[lane], left[lane])

@@ -1,7 +1,7 @@
-"""KM-D: k-means with dynamic time warping, step for step as tslearn's TimeSeriesKMeans.
+"""KM-D is k-means under dynamic time warping, by which two series are near if they differ by small shifts in time.
 
-A centre is the barycentre of Petitjean, Ketterlin and Gançarski, "A global averaging method for dynamic time warping,
-with applications to clustering".
+It is tslearn's TimeSeriesKMeans step for step. A centre is the barycentre of Petitjean, Ketterlin and Gançarski, "A
+global averaging method for dynamic time warping, with applications to clustering".
 """
 
 import numpy as np
@@ -15,17 +15,20 @@ from ipdsr.reduction.selection import Selection
 from ipdsr.settings.sections import MethodSettings
 
 MAX_SCENARIOS = 5000
-WARP = 1 / 12  # of the horizon: two hours of a day
-ATTEMPTS = 10
-ITERATIONS = 10
+MAX_SHIFT = 1 / 12  # of the horizon: two hours of a day
+MAX_ATTEMPTS = 10
+MAX_ITERATIONS = 10
 TOLERANCE = 1e-3  # on the mean squared distance, as a share of the data's variance
-AVERAGING_ITERATIONS, AVERAGING_TOLERANCE = 30, 1e-5
+MAX_AVERAGING_ITERATIONS, AVERAGING_TOLERANCE = 30, 1e-5
 
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
+    """Select from each of at most k clusters the scenario nearest to its barycentre."""
     refuse_above(MAX_SCENARIOS, problem, "km-d", "each of its distances is a dynamic program")
-    series, probabilities = standardised(problem).transpose(0, 2, 1).copy(), problem.scenarios.probabilities
-    sample, radius = series[sample_by_probability(probabilities, MAX_SCENARIOS)], round(WARP * series.shape[1])
+    probabilities = problem.scenarios.probabilities
+    series = standardised(problem).transpose(0, 2, 1).copy()  # N × T × S
+    sample = series[sample_by_probability(probabilities, MAX_SCENARIOS)]
+    radius = round(MAX_SHIFT * series.shape[1])
     clusters = min(k, len(np.unique(flat(series), axis=0)))
     # Unlike series can be 0 apart once warped, and then every attempt leaves a cluster empty.
     while (centres := fitted_centres(sample, clusters, radius, settings.seed)) is None:
@@ -35,23 +38,26 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
 
 
 def fitted_centres(sample: Floats, clusters: int, radius: int, seed: int) -> Floats | None:
-    """Those of the first attempt that leaves no cluster empty."""
+    """Return the centres of the first attempt that leaves no cluster empty, or None if all do."""
     random = np.random.RandomState(seed)
-    for _ in range(ATTEMPTS):
+    for _ in range(MAX_ATTEMPTS):
         first = random.randint(len(sample))
         seeds = kmeans_plus_plus(lambda rows: warped_distances(sample, sample[rows], radius), first, clusters, random)
-        if (centres := _settled(sample, sample[seeds], radius)) is not None:
+        if (centres := _lloyd(sample, sample[seeds], radius)) is not None:
             return centres
     return None
 
 
-def _settled(sample: Floats, centres: Floats, radius: int) -> Floats | None:
-    distances, spread = warped_distances(sample, centres, radius), np.inf
-    for iteration in range(ITERATIONS + 1):
-        labels, before, spread = distances.argmin(axis=0), spread, distances.min(axis=0).mean()
+def _lloyd(sample: Floats, centres: Floats, radius: int) -> Floats | None:
+    """Assign and average in turn until the inertia settles. Return the centres, or None if a cluster empties."""
+    distances = warped_distances(sample, centres, radius)
+    inertia = np.inf
+    for iteration in range(MAX_ITERATIONS + 1):
+        labels = distances.argmin(axis=0)
+        before, inertia = inertia, distances.min(axis=0).mean()
         if len(np.unique(labels)) < len(centres):
             return None
-        if iteration == ITERATIONS or abs(before - spread) < TOLERANCE * sample[0].size:
+        if iteration == MAX_ITERATIONS or abs(before - inertia) < TOLERANCE * sample[0].size:
             break
         earlier = centres
         centres = np.array([_barycentre(sample[labels == label], old, radius) for label, old in enumerate(earlier)])
@@ -61,10 +67,11 @@ def _settled(sample: Floats, centres: Floats, radius: int) -> Floats | None:
 
 
 def _barycentre(members: Floats, centre: Floats, radius: int) -> Floats:
+    """Return the series with the least warped distance to the members, by repeated averaging from `centre`."""
     before = np.inf
-    for _ in range(AVERAGING_ITERATIONS):
-        centre, spread = warped_mean(members, centre, radius)
-        if before - spread < AVERAGING_TOLERANCE:
+    for _ in range(MAX_AVERAGING_ITERATIONS):
+        centre, inertia = warped_mean(members, centre, radius)
+        if before - inertia < AVERAGING_TOLERANCE:
             break
-        before = spread
+        before = inertia
     return centre
