@@ -1,4 +1,4 @@
-# Zhuang et al.'s tables and figures, and our tests of its claims. config/README.md lists the targets.
+# This workflow makes Zhuang et al.'s tables and figures, and tests their claims. config/README.md lists the targets.
 
 from snakemake.utils import min_version
 

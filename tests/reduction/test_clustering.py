@@ -1,4 +1,4 @@
-"""Our clusterings against the libraries that they follow."""
+"""These tests compare our clusterings with the libraries that they follow."""
 
 import warnings
 
@@ -32,7 +32,7 @@ def by_index(selection):
     return dict(zip(selection.indices.tolist(), selection.weights.round(12).tolist(), strict=True))
 
 
-def test_warping_by_hand():
+def test_dtw_by_hand():
     """The peak comes a step late, and 1 too high."""
     series, centre = np.array([[0.0, 0, 4, 0]])[..., None], np.array([[0.0, 3, 0, 0]])[..., None]
     assert [warped_distances(series, centre, radius).item() for radius in (0, 1)] == [25, 1]
@@ -72,7 +72,7 @@ def test_km_e_finds_scikit_learns_clusters(seed):
 def test_an_empty_cluster_takes_the_farthest_point():
     points, start = np.array([[0.0], [1], [2], [9]]), np.array([[1.0], [-50]])
     fit = kmeans._settled(points, np.full(4, 0.25), start, 0)
-    assert (fit.centres.ravel().tolist(), fit.spread) == ([1, 9], 0.5)
+    assert (fit.centres.ravel().tolist(), fit.inertia) == ([1, 9], 0.5)
 
 
 @pytest.mark.parametrize("seed", range(3))

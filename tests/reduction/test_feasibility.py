@@ -1,4 +1,4 @@
-"""Scenarios that join a set because its decision was infeasible there, on a model that can be solved by hand."""
+"""These tests cover scenarios that join a set for feasibility, on a model that can be solved by hand."""
 
 import numpy as np
 import pandas as pd
@@ -53,10 +53,10 @@ def first_by_label(problem, k, config):
 def test_rare_days_keep_their_probabilities_and_an_ordinary_one_has_the_rest(method, k, keep):
     result = reduced(k, method, keep=keep)
     assert result.objective == pytest.approx(OPTIMUM)
-    own = {"storm": 0.02, "frost": 0.03} | dict.fromkeys(keep, 0.095)
-    assert result.weights[list(own)].to_dict() == pytest.approx(own)
-    assert result.weights.drop(list(own)).tolist() == pytest.approx([1 - sum(own.values())])
-    assert f"{len(own) + 1} scenarios are returned instead of {k}" in " ".join(result.summary["notes"])
+    singletons = {"storm": 0.02, "frost": 0.03} | dict.fromkeys(keep, 0.095)
+    assert result.weights[list(singletons)].to_dict() == pytest.approx(singletons)
+    assert result.weights.drop(list(singletons)).tolist() == pytest.approx([1 - sum(singletons.values())])
+    assert f"{len(singletons) + 1} scenarios are returned instead of {k}" in " ".join(result.summary["notes"])
 
 
 def test_with_room_the_set_does_not_grow():
@@ -72,7 +72,7 @@ def test_a_gap_is_reached_with_three(method, k):
 
 
 def test_a_day_that_joined_leaves_again_when_a_later_one_covers_it():
-    """The first day is the dearest on its own, so it joins first. The second needs more."""
+    """The first day is the costliest on its own, so it joins first. The second needs more."""
     table = DAYS.assign(east=[6, 7, *[5] * 10], west=5, sale=[0, *range(20, 75, 5)])
     weights = reduced(2, first_by_label, table).weights
     assert (weights["frost"], len(weights)) == (pytest.approx(0.03), 2)

@@ -1,4 +1,4 @@
-"""Scenarios that must stay, and which representative stands for which scenario."""
+"""These tests cover scenarios that must stay, and which representative stands for which scenario."""
 
 import numpy as np
 import pandas as pd
@@ -61,7 +61,7 @@ def test_without_clusters_a_scenario_goes_to_the_nearest_in_cost():
     assert result.assignments.tolist() == list("00333")
 
 
-def test_own_clusters_are_checked():
+def test_a_users_clusters_are_checked():
     with pytest.raises(InputError, match="assignments must name one of the indices"):
         ipdsr.reduce(CASES["none"][0], 1, lambda *_: ipdsr.Selection([0], [1], assignments=np.ones(16, int)))
 
@@ -73,13 +73,13 @@ def test_clusters_still_add_up_when_feasibility_changes_the_set():
     assert result.weights.to_dict() == pytest.approx(member_sums(result, np.full(7, 1 / 7)))
 
 
-def test_with_a_gap_too():
+def test_kept_scenarios_stay_in_a_reduction_to_a_gap():
     result = ipdsr.reduce(synthesise(40, 1, 6), gap=0.002, keep=range(10, 15))
     assert result.summary["gap"] <= 0.002
     assert {int(label) for label in result.representatives} >= set(range(10, 15))
 
 
-def test_the_command():
+def test_the_command_keeps_scenarios():
     to_frame(CASES["two"][0]).to_csv("days.csv", index=False)
     assert command("reduce", "days.csv", "-k", 3, "--keep", 7, "--keep", 7, "--keep", 2, "--out", "out")[0] == 0
     table = pd.read_csv("out/assignments.csv")

@@ -1,4 +1,4 @@
-"""What must hold for every method, on ordinary and on awkward input."""
+"""These tests check what must hold for every method, on ordinary and on awkward input."""
 
 import numpy as np
 import pytest
@@ -39,7 +39,7 @@ AWKWARD = {
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("case", AWKWARD)
-def test_invariants(case, method):
+def test_every_method_keeps_the_invariants(case, method):
     scenarios, k, config = AWKWARD[case]
     result = ipdsr.reduce(scenarios, k, method, config={**QUICK, **config})
     assert result.weights.min() > 0
@@ -88,7 +88,7 @@ def test_the_best_iterate_is_returned(seed, method, first):
     assert values.min() < values.max()
 
 
-def test_itsr_keeps_the_dearest():
+def test_itsr_keeps_the_costliest():
     result = ipdsr.reduce(days(50, np.arange(1, 11)[:, None] * 100), 3, "itsr", config=NO_STORAGE)
     assert result.representatives == ["7", "8", "9"]
 
@@ -119,12 +119,12 @@ def test_quadratic_methods_refuse_large_sets(method):
 
 
 @pytest.mark.parametrize("method", ["ipdsr", "ipdsr-plus", "km-e", "g-m", "itsr"])
-def test_the_others_take_them(method):
+def test_the_other_methods_take_large_sets(method):
     scenarios = synthesise(12_000, 0, 2)
     assert ipdsr.reduce(scenarios, 10, method, config=QUICK).objective < 1.1 * ipdsr.solve(scenarios).objective
 
 
-def test_own_methods_plug_in_and_are_checked():
+def test_users_methods_plug_in_and_are_checked():
     scenarios = AWKWARD["ordinary"][0]
     assert ipdsr.reduce(scenarios, 2, lambda *_: ipdsr.Selection([4, 2], [0.25, 0.75])).weights.to_dict() == {
         "2": 0.75,

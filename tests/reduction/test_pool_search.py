@@ -1,4 +1,4 @@
-"""`ipdsr-plus` on small models where a few scenarios mislead, against the plain Pyomo model of them all."""
+"""These tests compare `ipdsr-plus` with the extensive form, on small models where a few scenarios mislead."""
 
 import runpy
 
@@ -50,19 +50,23 @@ MODELS = {
 
 
 def plain_optimum(file, values):
-    build, whole = runpy.run_path(file)["build_scenario"], pyo.ConcreteModel()
-    days = [build(pd.DataFrame({"a": own})) for own in values]
-    whole.level, whole.excess, whole.rows = pyo.Var(), pyo.Var(range(len(days)), bounds=(0, None)), pyo.ConstraintList()
+    build, extensive = runpy.run_path(file)["build_scenario"], pyo.ConcreteModel()
+    days = [build(pd.DataFrame({"a": row})) for row in values]
+    extensive.level, extensive.excess, extensive.rows = (
+        pyo.Var(),
+        pyo.Var(range(len(days)), bounds=(0, None)),
+        pyo.ConstraintList(),
+    )
     for number, day in enumerate(days):
-        whole.add_component(f"day{number}", day)
+        extensive.add_component(f"day{number}", day)
         day.cost.deactivate()
-        whole.rows.add(whole.excess[number] >= day.cost.expr - whole.level)
+        extensive.rows.add(extensive.excess[number] >= day.cost.expr - extensive.level)
         for t in day.x if number else ():
-            whole.rows.add(day.x[t] == days[0].x[t])
-    total = sum(day.cost.expr for day in days) + 0.5 / 0.05 * sum(whole.excess.values())
-    whole.cost = pyo.Objective(expr=total / len(days) + 0.5 * whole.level)
-    pyo.SolverFactory("highs").solve(whole, options={"threads": 1, "mip_rel_gap": 0})
-    return pyo.value(whole.cost)
+            extensive.rows.add(day.x[t] == days[0].x[t])
+    total = sum(day.cost.expr for day in days) + 0.5 / 0.05 * sum(extensive.excess.values())
+    extensive.cost = pyo.Objective(expr=total / len(days) + 0.5 * extensive.level)
+    pyo.SolverFactory("highs").solve(extensive, options={"threads": 1, "mip_rel_gap": 0})
+    return pyo.value(extensive.cost)
 
 
 @pytest.mark.parametrize("kind", MODELS)

@@ -1,4 +1,4 @@
-"""What `reduce` and `solve` say of their decision, with a gap to prove and with a time limit."""
+"""These tests check what `reduce` and `solve` say of their decision, with a gap to prove and with a time limit."""
 
 import itertools
 import json

@@ -30,7 +30,7 @@ def test_no_method_is_moved(method, k):
 
 @pytest.mark.parametrize("risk_weight", [0, 0.5])
 def test_of_equally_good_offers_the_middle_one_is_taken(risk_weight):
-    """Between two loads, each kW saves on one day what it costs on the other. The third day, the dearest, is free."""
+    """Between two loads, each kW saves on one day what it costs on the other. The third day, the costliest, is free."""
     scenarios = days([[100, 0], [100, 0], [0, 900]], [[100, 0], [300, 0], [0, 1500]], probabilities=[0.4, 0.4, 0.2])
     config = {**NO_STORAGE, "risk": {"weight": risk_weight}}
     assert ipdsr.solve(scenarios, config=config).decision.tolist() == pytest.approx([200, 1500])

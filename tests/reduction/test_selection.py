@@ -1,4 +1,4 @@
-"""IPDSR's selections and PDSR's MIP, against enumeration."""
+"""These tests compare IPDSR's selections and PDSR's MIP with enumeration."""
 
 import itertools
 
@@ -57,9 +57,9 @@ def test_line_clustering_is_the_exact_k_median(seed):
         return sum(np.min(np.abs(values[part, None] - values[part]) @ weights[part]) for part in parts)
 
     allowed = [(0, *cuts) for cuts in itertools.combinations(range(1, 11), 3) if barrier in (0, *cuts)]
-    found = tuple(cluster_line(values, weights, 4, barrier))
-    assert found in allowed
-    assert cost(found) == pytest.approx(min(map(cost, allowed)))
+    computed = tuple(cluster_line(values, weights, 4, barrier))
+    assert computed in allowed
+    assert cost(computed) == pytest.approx(min(map(cost, allowed)))
 
 
 @pytest.mark.parametrize(("size", "count"), [(400, 100), (30_000, 100), (9000, 2000)])
@@ -86,8 +86,8 @@ def appendix_objective(distances, probabilities, risk, to):
     total = risk.weight * distances[m, n]
     for i, j in enumerate(to):
         h, g = int(j <= n), int(i <= m)
-        own = (h + (1 + factor) * (1 - h)) * distances[i, j] + factor * (1 - h) * distances[m, n]
-        total += probabilities[i] * (own + factor * abs(h - g) * distances[i, m])
+        term = (h + (1 + factor) * (1 - h)) * distances[i, j] + factor * (1 - h) * distances[m, n]
+        total += probabilities[i] * (term + factor * abs(h - g) * distances[i, m])
     return total
 
 

@@ -1,4 +1,4 @@
-"""Indices, verdicts, statistics and the files of tables."""
+"""These tests cover the indices, the verdicts, the statistics and the files of tables."""
 
 from pathlib import Path
 
@@ -8,9 +8,9 @@ import pytest
 
 from helpers import NO_STORAGE, days, plant
 from ipdsr.replication.evaluation.claims import CLAIMS, DDSR, scorecard
+from ipdsr.replication.evaluation.effectiveness import effectiveness
 from ipdsr.replication.evaluation.examples import contrasting_pairs
 from ipdsr.replication.evaluation.indices import gap_percent, reduction_row
-from ipdsr.replication.evaluation.effectiveness import effectiveness
 from ipdsr.replication.evaluation.statistics import summarise
 from ipdsr.replication.jobs.records import benchmark_record
 from ipdsr.replication.tables.table_files import read_rows, write_table
@@ -68,9 +68,9 @@ def test_effectiveness_by_hand():
 def as_the_paper_claims():
     rows = []
     for k in (10, 50):
-        own = {"og_percent": 8 / k, "wd": 1, "worst_cases": 3, "settled": 1, "found_early": 1, "zero_loss_share": 1}
+        indices = {"og_percent": 8 / k, "wd": 1, "worst_cases": 3, "settled": 1, "found_early": 1, "zero_loss_share": 1}
         rows += [
-            {"method": "ipdsr", "k": k, **own},
+            {"method": "ipdsr", "k": k, **indices},
             {"method": "itsr", "k": k, "og_percent": 9, "wd": 9},
             {"method": "pdsr", "k": k},
         ]

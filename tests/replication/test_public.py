@@ -1,4 +1,4 @@
-"""The public benchmark's plan, and its tables from records whose answers are plain."""
+"""These tests cover the public benchmark's plan, and its tables from records whose answers are plain."""
 
 import hashlib
 import shutil
@@ -18,16 +18,16 @@ from ipdsr.replication.tables.table_files import write_rows
 from ipdsr.replication.tables.verification import verify
 
 
-def solve(objective=100.0, **own):
+def solve(objective=100.0, **changes):
     usual = {"instance": "a", "checksum": "0123", "n": 50, "seed": 0, "is_whole": True, "maximises": False}
     usual |= {"status": "optimal", "objective": objective, "lower_bound": objective, "seconds": 2.0, "notes": []}
-    return usual | own
+    return usual | changes
 
 
-def reduction(method, objective, seed=1, **own):
+def reduction(method, objective, seed=1, **changes):
     usual = {"instance": "a", "k": 5, "status": "optimal", "passes": 3, "seconds": 1.0, "bound_seconds": 0.5}
     usual |= {"representatives": 5, "lower_bound": 99.0, "notes": []}
-    return usual | {"method": method, "objective": objective, "seed": seed} | own
+    return usual | {"method": method, "objective": objective, "seed": seed} | changes
 
 
 def gaps_of(runs):
@@ -111,8 +111,12 @@ def test_instances_are_found_in_folders_or_as_files_and_one_line_adds_another():
     public = {"folder": "all", "only": ["gbd", "dcap233_200", "mine"], "instances": mine}
     plan = PublicPlan(Plan({"public": public}))
     content = b"".join(Path(f"all/gbd/farmer.{ending}").read_bytes() for ending in ("cor", "tim", "sto"))
-    assert {own.checksum for own in plan.instances.values()} == {hashlib.sha256(content).hexdigest()[:16]}
-    assert [(own.n, own.k) for own in plan.instances.values()] == [(500, (10, 20)), (None, (10,)), (9, (3,))]
+    assert {instance.checksum for instance in plan.instances.values()} == {hashlib.sha256(content).hexdigest()[:16]}
+    assert [(instance.n, instance.k) for instance in plan.instances.values()] == [
+        (500, (10, 20)),
+        (None, (10,)),
+        (9, (3,)),
+    ]
     assert (len(plan.solves()), len(plan.reductions())) == (5 + 1 + 5, 3 * 5 * 9)
 
 

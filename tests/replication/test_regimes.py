@@ -1,4 +1,4 @@
-"""The map's tables, from runs whose answers are plain."""
+"""These tests cover the tables of the map of regimes, from runs whose answers are plain."""
 
 import pandas as pd
 import pytest
@@ -23,10 +23,10 @@ def runs():
     ]
     runs = pd.DataFrame(rows).assign(correlation=0.9, n=40, k=4, wd=1.0, worst_cases=0)
     optimum = 1000 * runs["load_scale"]
-    return runs.assign(gap=runs["og_percent"] * optimum / 100, objective=lambda own: optimum + own["gap"])
+    return runs.assign(gap=runs["og_percent"] * optimum / 100, objective=lambda rows: optimum + rows["gap"])
 
 
-def test_each_cell_names_its_best_clustering_and_the_leads(runs):
+def test_each_cell_names_its_best_clustering_and_the_ratios(runs):
     table = regime_tables(runs)["summary"]
     assert table["clustering"].tolist() == ["km-e", "hc-e"]
     columns = ["optimum", "clustering_gap", "ipdsr_gap", "ipdsr_wins_percent", "ipdsr_lead", "plus_lead"]

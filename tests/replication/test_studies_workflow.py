@@ -1,4 +1,4 @@
-"""The map of regimes and the public benchmark, run as a user runs them, on tiny grids."""
+"""These tests run the map of regimes and the public benchmark as a user does, on tiny grids."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""The study from its plan to its figures, on a grid that takes seconds."""
+"""This test runs the study from its plan to its figures, on a grid that takes seconds."""
 
 import json
 
@@ -36,8 +36,8 @@ def test_a_small_study():
         fresh = benchmark_record(problem, 0)
     rows = []
     for settings in (plan.study_settings(block, seed) for block in plan.blocks for seed in "12"):
-        own = json.loads(settings)
-        rows += study_rows(own["entries"], job_settings(settings), fresh, own.get("real_file"))
+        block = json.loads(settings)
+        rows += study_rows(block["entries"], job_settings(settings), fresh, block.get("real_file"))
     runs = pd.DataFrame(rows)
 
     row = runs.query("group == 'grid' and seed == 2 and k == 4 and method == 'km-e'").iloc[0]

@@ -1,4 +1,4 @@
-"""The comparison with a reference, here the run that the first release stored."""
+"""These tests compare tables with a reference, here the run that the first release stored."""
 
 import shutil
 from pathlib import Path
@@ -19,19 +19,19 @@ def table():
     return read_rows(STORED / "tables/table2.csv")
 
 
-def verdict(table):
+def verified(table):
     write_rows(table, "table2.csv")
     return verify([Path("table2.csv")], STORED)
 
 
 def complaint(table):
     with pytest.raises(InputError) as raised:
-        verdict(table)
+        verified(table)
     return [line.strip() for line in str(raised.value).splitlines()]
 
 
 def test_timings_and_order_are_passed_over(table):
-    assert verdict(table.assign(seconds=99).iloc[::-1, ::-1]) == f"All 1 tables agree with {STORED}."
+    assert verified(table.assign(seconds=99).iloc[::-1, ::-1]) == f"All 1 tables agree with {STORED}."
 
 
 @pytest.mark.parametrize("name", ["iterations", "pdsr_bound", "scorecard", "sweep", "table1", "table2"])
@@ -45,7 +45,7 @@ def test_added_rows_and_columns_are_named_but_are_no_difference(name):
 
 def test_an_added_row_may_change_the_type_of_a_column(table):
     newcomer = pd.DataFrame([{"method": "new", "wd": "too slow"}])
-    assert verdict(pd.concat([table, newcomer])).endswith("1 row of table2.csv.")
+    assert verified(pd.concat([table, newcomer])).endswith("1 row of table2.csv.")
 
 
 def test_a_changed_cell_is_named_in_enough_digits(table):

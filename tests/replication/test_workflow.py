@@ -1,4 +1,4 @@
-"""The workflow, run as a user runs it. These tests share their runs, so they stay on one worker."""
+"""These tests run the workflow as a user does. They share their runs, so they stay on one worker."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-# Ex-post evaluation: the one stage that sees the benchmark and the reductions together.
+# These rules compute the paper's indices. They are the one stage that sees both the benchmark and the reductions.
 
 
 rule indices:

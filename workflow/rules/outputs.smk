@@ -1,4 +1,4 @@
-# Tables and figures. They read stored results and never solve.
+# These rules make the paper's tables and figures. They read stored results and never solve.
 
 COMPARISON, SWEEP = (f"{RUN}/work/indices/{part}.csv" for part in ("comparison", "sweep"))
 

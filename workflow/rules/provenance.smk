@@ -1,4 +1,4 @@
-# What a run was made with, and whether it agrees with the stored one.
+# These rules record what a run was made with, and check that it agrees with the stored one.
 
 
 localrules:
@@ -26,7 +26,7 @@ rule provenance:
 
 
 rule verify:
-    """It has no output, so it compares every time."""
+    """Compare the tables with the reference. The rule has no output, so it runs every time."""
     input:
         verified_tables,
     log:

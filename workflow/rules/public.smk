@@ -1,4 +1,4 @@
-# The public benchmark. The solves and the reductions never see each other.
+# These rules run the public benchmark. Its solves and the reductions never see each other.
 
 PUBLIC_TABLES = ["instances", "gaps", "summary", "standing"]
 PUBLIC_FIGURES = ["profile", "by_instance", "time"]

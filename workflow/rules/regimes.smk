@@ -1,4 +1,4 @@
-# The map of regimes. One job runs all load scales and methods for one correlation and seed.
+# These rules make the map of regimes. One job runs all load scales and methods for one correlation and seed.
 
 REGIME_TABLES = ["gaps", "summary", "verdicts", "scorecard"]
 REGIME_FIGURES = ["map", "lead", "claims"]

@@ -1,4 +1,4 @@
-# Scenarios, then the benchmark and the reductions, which never see each other.
+# These rules draw the scenarios, and then run the benchmark and the reductions, which never see each other.
 # Each job's `settings` hold all that its result depends on, with digests of the code and of users' files.
 
 SAMPLE = f"{RUN}/work/{{dataset}}/seed{{seed}}/n{{n}}"

@@ -1,6 +1,8 @@
-# The study. One job runs a whole block of cells for one seed, since most cells take less time than a job's imports.
+# These rules run the study. One job runs a block of many reductions, since most take less time than a job's imports.
 
-STUDY_TABLES = ["gaps", "risks", "selections", "out_of_sample", "scorecard"] + ["real"] * plan.has_real_days
+STUDY_TABLES = ["gaps", "risks", "selections", "out_of_sample", "scorecard"]
+if "real" in plan.blocks:
+    STUDY_TABLES.append("real")
 STUDY_FIGURES = ["by_k", "cases", "by_selection", "fresh", "time"]
 
 

@@ -1,4 +1,4 @@
-"""Test the appendix's bound on OG."""
+"""This script tests the appendix's bound on the optimality gap."""
 
 from typing import Any
 

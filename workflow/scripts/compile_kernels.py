@@ -1,4 +1,4 @@
-"""Fill Numba's cache."""
+"""This script fills Numba's cache."""
 
 from typing import Any
 

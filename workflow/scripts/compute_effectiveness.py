@@ -1,4 +1,4 @@
-"""SE of each of IPDSR's representatives."""
+"""This script computes the scenario effectiveness of each of IPDSR's representatives."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""OG, WD, ϱ and the times of each reduction."""
+"""This script computes OG, WD and ϱ of each reduction, and lists them with its times."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The N scenarios of one seed."""
+"""This script draws the N scenarios of one seed."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Fig. 2: one iteration."""
+"""This script draws Fig. 2, IPDSR's first iteration."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Fig. 3: OG by iteration, and its table."""
+"""This script draws Fig. 3, OG by iteration, and writes its table."""
 
 from typing import Any
 

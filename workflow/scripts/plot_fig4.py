@@ -1,4 +1,4 @@
-"""Fig. 4: OG over K, and its table."""
+"""This script draws Fig. 4, OG over K, and writes its table."""
 
 from typing import Any
 

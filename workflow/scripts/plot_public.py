@@ -1,4 +1,4 @@
-"""The public benchmark's figures."""
+"""This script draws the public benchmark's figures."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The figures of the map of regimes."""
+"""This script draws the figures of the map of regimes."""
 
 from typing import Any
 

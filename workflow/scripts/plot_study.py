@@ -1,4 +1,4 @@
-"""The study's figures."""
+"""This script draws the study's figures."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Store the run's whole config and the versions that it ran with."""
+"""This script stores the run's full config, and the versions that it ran with."""
 
 import json
 from typing import Any
@@ -12,14 +12,14 @@ from ipdsr.replication.tables.table_files import write_table
 
 
 def main(job: Any) -> None:
-    about = json.loads(job.params.settings)
-    config = about.pop("config")
+    provenance = json.loads(job.params.settings)
+    config = provenance.pop("config")
     with staged_file(job.output.config) as scratch:
         scratch.write_text(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), encoding="utf-8")
-    write_json(job.output.versions, about)
+    write_json(job.output.versions, provenance)
     rows = [
-        *about["versions"].items(),
-        *((f"digest of the {name}", value) for name, value in about["digests"].items() if value),
+        *provenance["versions"].items(),
+        *((f"digest of the {name}", value) for name, value in provenance["digests"].items() if value),
     ]
     rows += [(f"config: {key}", json.dumps(value, ensure_ascii=False)) for key, value in config.items()]
     write_table(pd.DataFrame(rows, columns=["item", "value"]), job.output.table)

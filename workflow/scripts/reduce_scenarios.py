@@ -1,4 +1,4 @@
-"""Run one method for one K."""
+"""This script runs one method for one K."""
 
 from typing import Any
 

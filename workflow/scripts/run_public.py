@@ -1,4 +1,4 @@
-"""Solve one sample of a public instance, or reduce it by one method."""
+"""This script solves one sample of a public instance, or reduces it by one method."""
 
 import json
 from typing import Any

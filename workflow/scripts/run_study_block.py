@@ -1,4 +1,4 @@
-"""One block of the study, or of the map of regimes, for one seed."""
+"""This script runs one block of the study, or of the map of regimes, for one seed."""
 
 import json
 from typing import Any

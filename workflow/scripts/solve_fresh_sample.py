@@ -1,4 +1,4 @@
-"""The optimum of the large sample that out-of-sample gaps are measured on."""
+"""This script solves the large sample on which out-of-sample gaps are measured."""
 
 from typing import Any
 

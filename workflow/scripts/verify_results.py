@@ -1,4 +1,4 @@
-"""Compare this run's tables with the reference."""
+"""This script compares the run's tables with the reference."""
 
 from pathlib import Path
 from typing import Any

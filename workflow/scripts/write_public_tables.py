@@ -1,4 +1,4 @@
-"""The public benchmark's tables: the one stage that sees its solves and its reductions together."""
+"""This script writes the public benchmark's tables. It is the one stage that sees both solves and reductions."""
 
 from typing import Any
 

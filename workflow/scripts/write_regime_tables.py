@@ -1,4 +1,4 @@
-"""The tables and the scorecard of the map of regimes."""
+"""This script writes the tables and the scorecard of the map of regimes."""
 
 from typing import Any
 

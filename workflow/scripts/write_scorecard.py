@@ -1,4 +1,4 @@
-"""The verdicts on this run's draw."""
+"""This script writes the verdicts on the paper's claims, from this run's one sample."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The study's summary tables and scorecard."""
+"""This script writes the study's tables and its scorecard."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Table I: weights and SE."""
+"""This script writes Table I: the representatives' weights and effectiveness."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Table II: all methods, beside the paper's values."""
+"""This script writes Table II: all methods, beside the paper's values."""
 
 from typing import Any
 

@@ -12,7 +12,7 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import OutOfTimeError, time_limit_of
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction.assignments import UNASSIGNED, with_cluster_weights, completed_assignments
+from ipdsr.reduction.assignments import UNASSIGNED, completed_assignments, with_cluster_weights
 from ipdsr.reduction.distinct import DistinctProblem
 from ipdsr.reduction.kept_scenarios import RemainingProblem
 from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, configured_method

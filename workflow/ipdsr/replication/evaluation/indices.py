@@ -1,4 +1,9 @@
-"""The paper's indices OG (8), WD (7) and ϱ, from the stored records of a benchmark and a reduction."""
+"""This module computes the paper's indices from the stored records of a benchmark and a reduction.
+
+- OG, the optimality gap, is how much more the reduction's decision costs on all scenarios than the optimum.
+- WD is the Wasserstein distance between the two decisions' distributions of cost.
+- ϱ counts the representatives that are worst cases: they cost more than the VaR at the benchmark's decision.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,14 +21,19 @@ Record = Mapping[str, Any]
 
 
 def gap_percent(objective: float, optimum: float | None) -> float:
-    """OG, equation (8), over the optimum's absolute value. It is undefined where that is 0 and the gap is not."""
-    if optimum is None or (abs(optimum) < 1e-9 and abs(objective - optimum) > 1e-9):
+    """Return OG, equation (8), in per cent of the optimum's absolute value.
+
+    It is NaN without an optimum, or where that is 0 and the gap is not.
+    """
+    if optimum is None:
         return np.nan
-    return 100 * (objective - optimum) / abs(optimum) if abs(optimum) >= 1e-9 else 0.0
+    if abs(optimum) >= 1e-9:
+        return 100 * (objective - optimum) / abs(optimum)
+    return np.nan if abs(objective - optimum) > 1e-9 else 0.0
 
 
 def wasserstein(first: Floats, second: Floats, probabilities: Floats) -> float:
-    """WD, equation (7): the distance of two cost distributions."""
+    """Return WD, equation (7): the Wasserstein distance of two decisions' costs."""
     from scipy.stats import wasserstein_distance
 
     possible = probabilities > 0
@@ -33,16 +43,18 @@ def wasserstein(first: Floats, second: Floats, probabilities: Floats) -> float:
 
 
 def worst_cases(costs: Floats, probabilities: Floats, risk: Risk) -> np.ndarray:
-    """Which scenarios cost strictly more than the VaR."""
+    """Tell which scenarios cost strictly more than the VaR."""
     threshold = risk.value_at_risk(costs, probabilities)
     return (probabilities > 0) & (costs > threshold + TIE * abs(threshold))
 
 
 def distribution(benchmark: Record) -> tuple[Floats, Floats, Risk]:
+    """Return a benchmark's costs, their probabilities, and the risk measure."""
     return np.array(benchmark["costs"], dtype=float), np.array(benchmark["probabilities"]), Risk(**benchmark["risk"])
 
 
 def benchmark_row(benchmark: Record) -> dict[str, Any]:
+    """Return the benchmark's own row of indices, as the method "benchmark"."""
     reason = f" Reason: {benchmark['reason']}." if benchmark.get("reason") else ""  # older records have none
     unproven = f"Not proven optimal: the best decision found, with its bound.{reason}"
     notes = [] if benchmark["status"] == "optimal" else [unproven]
@@ -60,6 +72,7 @@ def benchmark_row(benchmark: Record) -> dict[str, Any]:
 
 
 def reduction_row(reduction: Record, benchmark: Record) -> dict[str, Any]:
+    """Return a reduction's row of indices. A skipped one has only its note."""
     row = {key: reduction[key] for key in ("seed", "n", "k", "method", "status")}
     notes = list(reduction["notes"])
     if reduction["status"] != "skipped":
@@ -68,7 +81,7 @@ def reduction_row(reduction: Record, benchmark: Record) -> dict[str, Any]:
         row["wd"] = wasserstein(np.array(reduction["costs"], dtype=float), costs, probabilities)
         row |= _gaps(reduction["objective"], benchmark)
         row |= {key: reduction[key] for key in ("processing_seconds", "clustering_seconds", "seconds")}
-        row |= _course(reduction["history"], benchmark["objective"])
+        row |= _convergence(reduction["history"], benchmark["objective"])
         if row["gap"] < 0:
             notes.append("OG is below 0: this decision beats the benchmark's, within the benchmark's bound.")
     return {**row, "note": " ".join(notes)}
@@ -85,16 +98,16 @@ def _gaps(objective: float, benchmark: Record) -> dict[str, Any]:
     }
 
 
-def _course(history: list[Record], optimum: float) -> dict[str, Any]:
-    """What the scorecard needs of the iterations. A gap is near the best if it is at most twice as large."""
+def _convergence(history: list[Record], optimum: float) -> dict[str, Any]:
+    """Return what the scorecard needs of the iterations. A gap is near the best if it is at most twice that."""
     steps = [step for step in history if "selection_status" in step]
-    course: dict[str, Any] = (
-        {"proven_share": np.mean([step["selection_status"] == "optimal" for step in steps])} if steps else {}
-    )
-    if steps and "relative_loss" in steps[0]:
+    if not steps:
+        return {}
+    indices: dict[str, Any] = {"proven_share": np.mean([step["selection_status"] == "optimal" for step in steps])}
+    if "relative_loss" in steps[0]:
         gaps = np.maximum(np.array([step["objective"] for step in steps]) - optimum, TIE * abs(optimum))
         near = gaps <= 2 * gaps.min()
-        course["zero_loss_share"] = np.mean([step["relative_loss"] <= ZERO_LOSS for step in steps])
-        course["found_early"] = float(near[:FEW_ITERATIONS].any())
-        course["settled"] = float(near[min(FEW_ITERATIONS, len(near)) - 1 :].all())
-    return course
+        indices["zero_loss_share"] = np.mean([step["relative_loss"] <= ZERO_LOSS for step in steps])
+        indices["found_early"] = float(near[:FEW_ITERATIONS].any())
+        indices["settled"] = float(near[min(FEW_ITERATIONS, len(near)) - 1 :].all())
+    return indices

@@ -1,1 +1,4 @@
-"""The figures of the paper and of the studies, from stored results."""
+"""This package draws the figures from stored results, with a module for each target of the workflow.
+
+Their captions are in workflow/report.
+"""

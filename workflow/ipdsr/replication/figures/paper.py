@@ -1,4 +1,4 @@
-"""The paper's four figures."""
+"""This module draws the paper's four figures."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -23,14 +23,15 @@ PAIR_LOOKS = (("#0077BB", "-"), ("#0077BB", ":"), ("#EE7733", "-"), ("#EE7733", 
 def plot_mapping(
     series: Mapping[str, Floats], benchmark: Record, reductions: Sequence[Record], step_hours: float | None
 ) -> Figure:
-    """Fig. 1: representatives in the problem space, and four scenarios in the distribution space."""
+    """Draw Fig. 1: the representatives in the problem space, and four scenarios in the distribution space."""
     costs, probabilities, risk = distribution(benchmark)
     possible = probabilities > 0
     series = {name: values[possible] for name, values in series.items()}
     has_shapes = possible.sum() >= 4 and any(values.shape[1] > 1 for values in series.values())
     shown = list(series)[:2] if has_shapes else []
     figure = new_figure(COLUMN, 4.3 if shown else 2.3)
-    grid = figure.add_gridspec(1 + bool(shown), max(len(shown), 1), height_ratios=[1.25, 1][: 1 + bool(shown)])
+    heights = [1.25, 1] if shown else [1.25]
+    grid = figure.add_gridspec(len(heights), max(len(shown), 1), height_ratios=heights)
     top = figure.add_subplot(grid[0, :])
     masses, edges = np.histogram(costs[possible], BINS, weights=probabilities[possible])
     width = edges[1] - edges[0]
@@ -44,16 +45,16 @@ def plot_mapping(
         linewidth=0.3,
         label=f"all {len(costs):,}",
     )
-    for place, reduction in enumerate(record for record in reductions if record["status"] != "skipped"):
+    for position, reduction in enumerate(record for record in reductions if record["status"] != "skipped"):
         chosen = np.histogram(costs[reduction["indices"]], edges, weights=reduction["weights"])[0]
         style = {key: look(reduction["method"])[key] for key in ("color", "label")}
-        top.bar(edges[:-1] + width * (0.3 + 0.4 * place), chosen, 0.36 * width, **style)
+        top.bar(edges[:-1] + width * (0.3 + 0.4 * position), chosen, 0.36 * width, **style)
     mark_value_at_risk(top, risk.value_at_risk(costs, probabilities))
     top.set(title="(a) Costs under the benchmark's decision", xlabel=COST_LABEL, ylabel="probability")
     top.locator_params(axis="x", nbins=5)
     top.legend()
     if shown:
-        picked, handles = contrasting_pairs(series, costs[possible], width), []
+        picked = contrasting_pairs(series, costs[possible], width)
         for column, name in enumerate(shown):
             axes = figure.add_subplot(grid[1, column])
             times = time_axis(axes, name, series[name].shape[1], step_hours)
@@ -70,20 +71,20 @@ def plot_mapping(
 
 @styled
 def plot_first_iteration(reduction: Record) -> Figure:
-    """Fig. 2: the costs before and after aggregation and selection."""
-    step, shade = reduction["first_step"], colour("ipdsr")
+    """Draw Fig. 2: the costs at the start, after aggregation, and after selection."""
+    step = reduction["first_step"]
     initial = [np.array(values) for values in step["initial"]]
     threshold = Risk(**reduction["risk"]).value_at_risk(*initial)
     figure = new_figure(COLUMN, 4.8)
     panels = figure.subplots(4, sharex=True, height_ratios=[1, 1, 1, 1.9])
-    shades = {"initial": "#888888", "aggregated": "#EE7733", "reduced": shade}
-    for axes, letter, (name, own) in zip(panels, "abc", shades.items(), strict=False):
+    shades = {"initial": "#888888", "aggregated": "#EE7733", "reduced": colour("ipdsr")}
+    for axes, letter, (name, shade) in zip(panels, "abc", shades.items(), strict=False):
         costs, probabilities = step[name]
-        axes.vlines(costs, 0, probabilities, color=own, linewidth=1.6 if name == "reduced" else 0.7)
+        axes.vlines(costs, 0, probabilities, color=shade, linewidth=1.6 if name == "reduced" else 0.7)
         axes.set(
             title=f"({letter}) {len(costs):,} {name} costs", ylabel="probability", ylim=(0, 1.15 * max(probabilities))
         )
-        draw_cdf(panels[3], costs, probabilities, color=own, label=name, linewidth=2.2 if name == "initial" else 1)
+        draw_cdf(panels[3], costs, probabilities, color=shade, label=name, linewidth=2.2 if name == "initial" else 1)
     for axes in panels:
         mark_value_at_risk(axes, threshold)
     panels[3].set(title="(d) Their distributions", xlabel=COST_LABEL)
@@ -95,7 +96,7 @@ def plot_first_iteration(reduction: Record) -> Figure:
 
 @styled
 def plot_iterations(table: pd.DataFrame) -> Figure:
-    """Fig. 3: OG by iteration."""
+    """Draw Fig. 3: OG by iteration."""
     figure = new_figure(COLUMN, 2.1)
     axes = figure.subplots()
     axes.step(table["iteration"], table["best_percent"], where="post", color=GREY, linewidth=3, label="best so far")
@@ -109,15 +110,15 @@ def plot_iterations(table: pd.DataFrame) -> Figure:
 
 @styled
 def plot_sweep(indices: pd.DataFrame) -> Figure:
-    """Fig. 4: OG over K, one panel an N; the median, where there are several seeds."""
+    """Draw Fig. 4: OG over K, with a panel for each N. Of several seeds, it shows the median."""
     runs = indices[indices["method"] != "benchmark"]
     figure = new_figure(COLUMN, 0.7 + 1.9 * runs["n"].nunique())
     panels = figure.subplots(runs["n"].nunique(), sharex=True, sharey=True, squeeze=False)[:, 0]
-    for place, (axes, (n, of_n)) in enumerate(zip(panels, runs.groupby("n"), strict=True)):
-        for method, rows in of_n.dropna(subset="og_percent").groupby("method", sort=False):
+    for position, (axes, (n, runs_at_n)) in enumerate(zip(panels, runs.groupby("n"), strict=True)):
+        for method, rows in runs_at_n.dropna(subset="og_percent").groupby("method", sort=False):
             gaps: Any = floored(rows.groupby("k")["og_percent"].median())
             axes.plot(gaps.index, gaps.to_numpy(), **look(str(method)))
-        axes.set(title=f"({chr(97 + place)}) N = {n:,}", xticks=sorted(runs["k"].unique()))
+        axes.set(title=f"({chr(ord('a') + position)}) N = {n:,}", xticks=sorted(runs["k"].unique()))
     if runs["og_percent"].notna().any():
         for axes in panels:
             log_axis(axes, "y", "OG (%)")

@@ -1,4 +1,4 @@
-"""The study's figures: medians over the seeds, with 95 % bootstrap intervals."""
+"""This module draws the study's figures. They show medians over the seeds, with 95 % bootstrap intervals."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from ipdsr.replication.evaluation.statistics import at_size, summarise
 
 
 def study_figures(runs: pd.DataFrame, n: int, k: int) -> dict[str, Figure]:
+    """Return the figures by the names of their files. `n` and `k` are the size of Table II."""
     focus, reductions = at_size(runs, n, k), runs[runs["method"] != "benchmark"]
     cases = pd.concat([focus[focus["method"] != "benchmark"], reductions[reductions["group"].isin(["risks", "real"])]])
     return {
@@ -23,23 +24,26 @@ def study_figures(runs: pd.DataFrame, n: int, k: int) -> dict[str, Figure]:
 
 @styled
 def plot_by_k(summary: pd.DataFrame) -> Figure:
-    return _over_k(summary, "og_percent", "median OG (%)")
+    """Draw OG over K, with a panel for each N."""
+    return _plot_over_k(summary, "og_percent", "median OG (%)")
 
 
 @styled
 def plot_fresh(summary: pd.DataFrame) -> Figure:
-    return _over_k(summary, "fresh_og_percent", "median out-of-sample gap (%)")
+    """Draw the gap on the fresh sample over K, with a panel for each N."""
+    return _plot_over_k(summary, "fresh_og_percent", "median out-of-sample gap (%)")
 
 
 @styled
 def plot_cases(summary: pd.DataFrame) -> Figure:
+    """Draw OG under each risk setting, and on real days."""
     cases, methods = list(summary["case"].unique()), list(summary["method"].unique())
     figure = new_figure(PAGE, 3.3)
     axes = figure.subplots()
-    for place, method in enumerate(methods):
+    for position, method in enumerate(methods):
         rows = summary[summary["method"] == method]
-        positions = rows["case"].map(cases.index) + 0.76 * ((place + 0.5) / len(methods) - 0.5)
-        _with_intervals(axes, positions, rows, "og_percent", {**look(method), "linestyle": "none"})
+        positions = rows["case"].map(cases.index) + 0.76 * ((position + 0.5) / len(methods) - 0.5)
+        _draw_with_intervals(axes, positions, rows, "og_percent", {**look(method), "linestyle": "none"})
     for border in range(1, len(cases)):
         axes.axvline(border - 0.5, color="#CCCCCC", linewidth=0.5)
     axes.set_xticks(range(len(cases)), [case.replace(", ", "\n") for case in cases])
@@ -51,13 +55,14 @@ def plot_cases(summary: pd.DataFrame) -> Figure:
 
 @styled
 def plot_selections(summary: pd.DataFrame) -> Figure:
+    """Draw IPDSR's OG and time with each way to solve MIP (5)."""
     figure = new_figure(PAGE, 2.7)
     axes = figure.subplots()
-    for place in range(len(summary)):
-        rows = summary.iloc[[place]]
-        _with_intervals(axes, [place], rows, "og_percent", look(rows["method"].iloc[0]))
+    for position in range(len(summary)):
+        rows = summary.iloc[[position]]
+        _draw_with_intervals(axes, [position], rows, "og_percent", look(rows["method"].iloc[0]))
     labels = [
-        f"{case.replace(', ', chr(10))}\n{seconds:.2g} s"
+        case.replace(", ", "\n") + f"\n{seconds:.2g} s"
         for case, seconds in zip(summary["case"], summary["seconds"], strict=True)
     ]
     axes.set_xticks(range(len(summary)), labels, fontsize=6.5)
@@ -68,10 +73,11 @@ def plot_selections(summary: pd.DataFrame) -> Figure:
 
 @styled
 def plot_time(summary: pd.DataFrame) -> Figure:
+    """Draw OG against time, with a point for each method."""
     figure = new_figure(COLUMN, 3.4)
     axes = figure.subplots()
     for method, rows in summary.groupby("method", sort=False):
-        _with_intervals(
+        _draw_with_intervals(
             axes, rows["seconds"], rows, "og_percent", {**look(str(method)), "linestyle": "none", "markersize": 5}
         )
     axes.set_title(f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].min()}")
@@ -81,13 +87,14 @@ def plot_time(summary: pd.DataFrame) -> Figure:
     return figure
 
 
-def _over_k(summary: pd.DataFrame, column: str, label: str) -> Figure:
+def _plot_over_k(summary: pd.DataFrame, column: str, label: str) -> Figure:
     figure = new_figure(PAGE, 3.5)
     panels = figure.subplots(1, summary["n"].nunique(), sharey=True, squeeze=False)[0]
-    for axes, (n, of_n) in zip(panels, summary.groupby("n"), strict=True):
-        kept, methods = sorted(of_n.loc[of_n["method"] != "benchmark", "k"].unique()), list(of_n["method"].unique())
-        for place, method in enumerate(methods):
-            rows = of_n[of_n["method"] == method].sort_values("k")
+    for axes, (n, summary_at_n) in zip(panels, summary.groupby("n"), strict=True):
+        ks = sorted(summary_at_n.loc[summary_at_n["method"] != "benchmark", "k"].unique())
+        methods = list(summary_at_n["method"].unique())
+        for position, method in enumerate(methods):
+            rows = summary_at_n[summary_at_n["method"] == method].sort_values("k")
             if method == "benchmark":
                 shade = look(method)["color"]
                 axes.axhspan(
@@ -95,18 +102,18 @@ def _over_k(summary: pd.DataFrame, column: str, label: str) -> Figure:
                 )
                 axes.axhline(floored(rows[column].iloc[0]), color=shade, label="optimum of all N")
             else:  # set a little apart, so that the intervals can be told apart
-                _with_intervals(
-                    axes, rows["k"].map(kept.index) + 0.018 * (place - len(methods) / 2), rows, column, look(method)
+                _draw_with_intervals(
+                    axes, rows["k"].map(ks.index) + 0.018 * (position - len(methods) / 2), rows, column, look(method)
                 )
-        axes.set_xticks(range(len(kept)), map(str, kept))
+        axes.set_xticks(range(len(ks)), map(str, ks))
         axes.set(title=f"N = {n:,}", xlabel="representatives K")
-    for place, axes in enumerate(panels):
-        log_axis(axes, "y", "" if place else label)
+    for position, axes in enumerate(panels):
+        log_axis(axes, "y", "" if position else label)
     legend_below(figure, 6)
     return figure
 
 
-def _with_intervals(axes: Any, positions: Any, rows: pd.DataFrame, column: str, style: dict[str, Any]) -> None:
+def _draw_with_intervals(axes: Any, positions: Any, rows: pd.DataFrame, column: str, style: dict[str, Any]) -> None:
     axes.vlines(
         positions, floored(rows["low_percent"]), floored(rows["high_percent"]), color=style["color"], linewidth=0.7
     )

@@ -1,1 +1,9 @@
-"""What the workflow's rules plan and do. Nothing here imports Snakemake."""
+"""This package plans the workflow's jobs, and does their work. Nothing here imports Snakemake.
+
+Before any job runs, `snakemake_host` makes a `plan` from the config, which `config_overrides` has typed.
+`run_settings`, `study_plan` and `public_plan` are parts of it, `fingerprints` lets it notice changed code and data, and
+`folder_lock` keeps a second run out.
+
+A job runs within `job_context`. It draws its scenarios from `samples`, loads its code in `warm_up`, and stores
+`records`. The study's jobs are in `study_runs`, and the public benchmark's in `public_runs`.
+"""

@@ -1,4 +1,4 @@
-"""One run at a time in a folder, by a lock that the system lifts however the process ends."""
+"""This module allows one run at a time in a folder, by a lock that the system lifts however the process ends."""
 
 import errno
 import sys
@@ -7,7 +7,7 @@ from typing import IO
 
 
 def lock_folder(folder: Path) -> IO[str]:
-    """The lock holds until the returned file is closed."""
+    """Lock the folder until the returned file is closed. If another run has the lock, exit with a message."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         file = (folder / ".lock").open("a")

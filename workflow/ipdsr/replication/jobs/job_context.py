@@ -1,4 +1,4 @@
-"""What every rule script shares."""
+"""This module gives every rule's script its settings, its log and its handling of errors."""
 
 import gc
 import json
@@ -14,7 +14,7 @@ from ipdsr.settings.settings import Settings
 
 
 def job_settings(carried: str) -> Settings:
-    """The defaults, under the part of the config that the job carries. The plan has checked it."""
+    """Return the settings from the JSON that a job carries, with defaults for the rest. The plan has checked it."""
     return Settings.of(with_defaults(json.loads(carried)["config"]))
 
 

@@ -1,4 +1,4 @@
-"""From a config to the workflow's files, and to what each job may depend on."""
+"""This module turns a config into the workflow's files, and into what each job depends on."""
 
 import json
 import platform
@@ -12,7 +12,7 @@ from ipdsr.reduction.methods.registry import METHODS, method_file
 from ipdsr.replication.jobs import fingerprints
 from ipdsr.replication.jobs.folder_lock import lock_folder
 from ipdsr.replication.jobs.run_settings import RunSettings
-from ipdsr.replication.jobs.study_plan import regime_block, study_blocks
+from ipdsr.replication.jobs.study_plan import methods_of, regime_block, study_blocks
 from ipdsr.resources import workflow_root
 from ipdsr.settings.config import load_config
 from ipdsr.settings.sections import typed
@@ -23,7 +23,7 @@ ASSUMED_ALL = 5000  # for the resources of N = all
 
 
 class Cell(NamedTuple):
-    """One reduction and its files."""
+    """A cell is one reduction, with the paths of its sample, of that sample's benchmark, and of its own record."""
 
     n: int | str
     k: int
@@ -33,17 +33,24 @@ class Cell(NamedTuple):
 
 
 class Plan:
+    """A plan tells the rules which files to make, and gives each job its settings and resources.
+
+    A job's settings are a JSON text with all that its result depends on: parts of the config, and digests of code and
+    files. Snakemake compares that text with the last run's, and so runs again exactly the jobs that a change affects.
+    """
+
     def __init__(self, given: Mapping[str, Any]) -> None:
         self._config = load_config(given)  # each job carries the part of it that it depends on
-        self.run, self._settings = run, settings = typed(RunSettings, self._config), Settings.of(self._config)
+        self.run = run = typed(RunSettings, self._config)
+        self._settings = settings = Settings.of(self._config)
         # Snakemake has no way to escape a brace in a path.
         self.folder = "results/" + run.name.replace("{", "%7B").replace("}", "%7D")
         self.file, self.model = settings.scenarios.file, settings.model
-        self.dataset = "file" if self.file else "model" if self.model else "synthetic"
+        self.dataset = _dataset(settings)
         self._check()
         self.example = self.cells("example")[0]
         self.blocks = study_blocks(run.study, run.comparison, settings.reduction.ipdsr.aggregation)
-        self.has_real_days, self.focus = "real" in self.blocks, [run.comparison.n, run.comparison.k]
+        self.focus = [run.comparison.n, run.comparison.k]  # the size of Table II
         self.step_hours = None if self.model else settings.scenarios.step_hours or "table"
         shipped = workflow_root() / "results/reference" / run.default_target.replace("paper", "")
         self.reference = str(run.reference or shipped)
@@ -54,20 +61,20 @@ class Plan:
             "code": fingerprints.code_digest(),
             "model": self.model and fingerprints.model_digest(self.model),
         }
-        self._file_digest, self._real_digest = (
-            file and fingerprints.digest([Path(file)]) for file in (self.file, run.study.real_file)
-        )
+        self._file_digest = _file_digest(self.file)
+        self._real_digest = _file_digest(run.study.real_file)
         self._method_digests = {
-            name: fingerprints.user_code_digest(method_file(own)) for name, own in settings.own_methods.items()
+            name: fingerprints.user_code_digest(method_file(function))
+            for name, function in settings.own_methods.items()
         }
         self.reading_memory = 8 * Path(self.file).stat().st_size // 2**20 if self.file else 0
 
     def cells(self, part: str) -> list[Cell]:
-        """The reductions of "example", "comparison" or "sweep"."""
+        """Return the cells of "example", "comparison" or "sweep"."""
         grid = self.run.grid(part)
         samples = [
-            (n, f"{self.folder}/work/{self.dataset}/seed{own}/n{n}")
-            for own in grid.seeds or [self._settings.seed]
+            (n, f"{self.folder}/work/{self.dataset}/seed{seed}/n{n}")
+            for seed in grid.seeds or [self._settings.seed]
             for n in grid.n
         ]
         return [
@@ -78,46 +85,62 @@ class Plan:
         ]
 
     def kernel_settings(self) -> str:
+        """Return the settings of the job that compiles the kernels."""
         return json.dumps({"config": self._sections("model", "model_options", "scenarios"), **self._digests})
 
     def scenario_settings(self, seed: str) -> str:
+        """Return the settings of the job that makes one seed's scenarios."""
         config = {"seed": int(seed), **self._sections("model", "model_options", "scenarios")}
         return json.dumps({"config": config, "file": self._file_digest, **self._digests})
 
     def settings(
         self, seed: str | None = None, methods: Sequence[str] = (), *, bounded: bool = False, **more: Any
     ) -> str:
-        """As JSON, which Snakemake compares with the last run's. It has the settings of these methods and no others."""
+        """Return the settings of a job that solves, or that runs these `methods`.
+
+        Other methods' settings are left out, and so are the bound's unless the job is `bounded`. `more` is added as it
+        is.
+        """
         config = self._sections("model", "model_options", "scenarios", "risk", "vpp", "solver")
         config["seed"] = self._settings.seed if seed is None else int(seed)
-        own = {name: function for name, function in self._settings.own_methods.items() if name in methods}
+        users_methods = {name: function for name, function in self._settings.own_methods.items() if name in methods}
         if methods:
-            used = ["iterations", *methods, *["bound", "bound_passes"] * bounded]
-            config["reduction"] = {key: value for key, value in self._config["reduction"].items() if key in used or own}
-        digests = {**self._digests, "methods": [self._method_digests[name] for name in own]}
-        return json.dumps({"config": {**config, "own_methods": own}, **digests, **more})
+            used = ["iterations", *methods]
+            if bounded:
+                used += ["bound", "bound_passes"]
+            # A user's method may read any key.
+            config["reduction"] = {
+                key: value for key, value in self._config["reduction"].items() if key in used or users_methods
+            }
+        digests = {**self._digests, "methods": [self._method_digests[name] for name in users_methods]}
+        return json.dumps({"config": {**config, "own_methods": users_methods}, **digests, **more})
 
     def study_seeds(self, block: str) -> list[int]:
+        """Return the seeds of one block of the study. The slow block "selections" takes only the first few."""
         study = self.run.study
         return list(study.seeds[: study.selections.seeds if block == "selections" else None])
 
     def study_settings(self, block: str, seed: str) -> str:
+        """Return the settings of the job that runs one block of the study for one seed."""
         if self.dataset != "synthetic" or self.focus[0] == "all":
             sys.exit("ipdsr: error: the study is of the plant on synthetic days; name real days in study.real_file")
         entries = self.blocks[block]
-        real: dict[str, Any] = {"real_file": self.run.study.real_file, "file": self._real_digest}
-        real = real if block == "real" else {}
-        return self.settings(
-            seed, [method for entry in entries for method in entry["methods"]], entries=entries, **real
-        )
+        methods = methods_of(entries)
+        if block == "real":
+            return self.settings(
+                seed, methods, entries=entries, real_file=self.run.study.real_file, file=self._real_digest
+            )
+        return self.settings(seed, methods, entries=entries)
 
     def regime_settings(self, correlation: str, seed: str) -> str:
+        """Return the settings of the job that runs one column of the map of regimes for one seed."""
         if self.dataset != "synthetic":
             sys.exit("ipdsr: error: the map of regimes is of the plant on synthetic days; it takes no model or file")
         regimes = self.run.regimes
         return self.settings(seed, regimes.methods, entries=regime_block(regimes, float(correlation)))
 
     def provenance(self) -> str:
+        """Return the run's config, versions and digests as JSON."""
         versions = fingerprints.versions([*fingerprints.OTHER_LIBRARIES, *fingerprints.NUMERICAL_LIBRARIES])
         digests = {
             "numerical code": self._digests["code"],
@@ -129,13 +152,15 @@ class Plan:
         )
 
     def threads(self, n: int | str) -> int:
+        """Return the cores for a job on N scenarios."""
         return 8 if self.model or _size(n) >= LARGE else 1
 
     def memory(self, n: int | str) -> int:
-        """In MB: the series, a few copies, and the pairs of the quadratic methods."""
+        """Return the memory in MB for a job on N scenarios: the series, a few copies, and all pairs' distances."""
         return (4000 if self.model else 1000) + _size(n) // 50 + min(_size(n), LARGE) ** 2 // 50_000
 
     def minutes(self, n: int | str) -> int:
+        """Return the time to ask a cluster for, for a job on N scenarios."""
         return 240 if self.model else 20 + _size(n) // 2000
 
     def lock(self) -> IO[str]:
@@ -147,10 +172,10 @@ class Plan:
         return {name: self._config[name] for name in names}
 
     def _check(self) -> None:
-        run, own = self.run, self._settings.own_methods
-        if taken := sorted(set(METHODS) & set(own)):
+        run, users_methods = self.run, self._settings.own_methods
+        if taken := sorted(set(METHODS) & set(users_methods)):
             raise InputError(f"config: own_methods.{taken[0]}: this is the name of a built-in method")
-        known = [*METHODS, *own]
+        known = [*METHODS, *users_methods]
         for key, names in {
             "comparison.methods": run.comparison.methods,
             "sweep.methods": run.sweep.methods,
@@ -167,6 +192,17 @@ class Plan:
         for part in ("example", "comparison", "sweep"):
             if not self.file and not self.model and "all" in run.grid(part).n:
                 raise InputError(f"config: {part}.n: 'all' needs scenarios.file, or a model with scenarios of its own")
+
+
+def _dataset(settings: Settings) -> str:
+    """Return where the scenarios come from, which names their folder."""
+    if settings.scenarios.file:
+        return "file"
+    return "model" if settings.model else "synthetic"
+
+
+def _file_digest(file: str | None) -> str | None:
+    return file and fingerprints.digest([Path(file)])
 
 
 def _size(n: int | str) -> int:

@@ -1,22 +1,24 @@
-"""The public benchmark's records. Each run opens its instance afresh, on one core, so that none helps the next."""
+"""This module makes the public benchmark's records.
+
+Each run opens its instance afresh, on one core, so that none helps the next.
+"""
 
 import time
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ipdsr.errors import UnsuitableError
 from ipdsr.models.opening import open_problem
 from ipdsr.reduction.bound_search import reduce_and_bound
-from ipdsr.replication.jobs.records import benchmark_record
-from ipdsr.replication.jobs.warm_up import warm_up
+from ipdsr.replication.jobs.records import benchmark_record, skipped_record, stored_bound
+from ipdsr.replication.jobs.warm_up import load_method
 from ipdsr.settings.settings import Settings
 
-KEPT = ("status", "reason", "objective", "passes", "seconds", "notes")
+STORED_FIELDS = ("status", "reason", "objective", "passes", "seconds", "notes")
 
 
 def solve_record(instance: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """Solve one sample of an instance, and return its record."""
     with open_problem(None, settings.changed({"model": instance["model"]}), instance["n"], cores=1) as problem:
         return {
             "instance": instance["name"],
@@ -28,23 +30,23 @@ def solve_record(instance: Mapping[str, Any], settings: Settings) -> dict[str, A
 
 
 def reduction_records(instance: Mapping[str, Any], method: str, settings: Settings) -> list[dict[str, Any]]:
-    """One for each K, with what `reduce` would give."""
-    warm_up(settings, [method])
+    """Reduce one sample of an instance as `reduce` would, and return a record for each K."""
+    load_method(method, settings)
     cell = {"instance": instance["name"], "seed": settings.seed, "method": method}
     settings = settings.changed({"model": instance["model"]})
-    return [{**cell, "k": k, **_reduced(instance["n"], method, k, settings)} for k in instance["k"]]
+    return [{**cell, "k": k, **_run_record(instance["n"], method, k, settings)} for k in instance["k"]]
 
 
-def _reduced(n: int | None, method: str, k: int, settings: Settings) -> dict[str, Any]:
+def _run_record(n: int | None, method: str, k: int, settings: Settings) -> dict[str, Any]:
     with open_problem(None, settings, n, cores=1) as problem:
         start = time.perf_counter()
         try:
-            reduced, verdict = reduce_and_bound(problem, settings.own_methods.get(method, method), k, settings)
+            reduced, proven = reduce_and_bound(problem, settings.own_methods.get(method, method), k, settings)
         except UnsuitableError as error:
-            return {"status": "skipped", "notes": [str(error).removeprefix(f"{problem.scenarios.source}: ")]}
+            return skipped_record(problem, error)
         return {
-            **{name: getattr(reduced, name) for name in KEPT},
+            **{name: getattr(reduced, name) for name in STORED_FIELDS},
             "representatives": len(reduced.indices),
-            "lower_bound": verdict.bound if np.isfinite(verdict.bound) else None,
+            "lower_bound": stored_bound(proven.bound),
             "bound_seconds": time.perf_counter() - start - reduced.seconds,
         }

@@ -1,4 +1,4 @@
-"""The benchmark and the reductions as the records that rules store."""
+"""This module runs a benchmark or a reduction, and returns the record that its rule stores."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -21,15 +21,17 @@ MAX_SHARPENED = 2000  # scenarios
 
 @contextmanager
 def problem_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> Iterator[FullProblem]:
+    """Open the config's problem on a sample. A sample without series stands for a model's own N scenarios."""
     table, count = (scenarios, None) if scenarios.series else (None, len(scenarios))
     with open_problem(table, settings, count, cores) as problem:
         yield problem
 
 
 def benchmark_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> dict[str, Any]:
-    """The benchmark's record, where that is cheap to a smaller gap than the config asks for.
+    """Solve the problem on a sample, and return the benchmark's record.
 
-    Rounding chooses among the offers within 1e-6 of the optimum, and their WD differs by more than `verify` allows.
+    Where that is cheap, it is solved to a smaller gap than the config asks for. Rounding chooses among the offers
+    within 1e-6 of the optimum, and their WD differs by more than `verify` allows.
     """
     convex = settings.model is None and np.all(scenarios.series.get("price", -1) >= 0)
     if convex and len(scenarios) <= MAX_SHARPENED and SHARP_GAP < settings.solver.gap <= USUAL_GAP:
@@ -41,36 +43,42 @@ def benchmark_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> dict
 
 
 def benchmark_record(problem: FullProblem, seed: int) -> dict[str, Any]:
+    """Solve the problem on all its scenarios, and return the record."""
     start = time.perf_counter()
     solution, costs = solve_all(problem)
     return {
         **_sample(problem, seed),
         **asdict(solution),
-        "lower_bound": solution.lower_bound if np.isfinite(solution.lower_bound) else None,
+        "lower_bound": stored_bound(solution.lower_bound),
         "seconds": time.perf_counter() - start,
-        "costs": _stored(costs),
+        "costs": _stored_costs(costs),
         "probabilities": problem.scenarios.probabilities,
         "notes": problem.notes,
     }
 
 
 def reduction_record(problem: Problem, method: str, k: int, settings: Settings) -> dict[str, Any]:
-    """A method that cannot take the problem gives a record marked as skipped."""
+    """Run a method, and return its record. A method that cannot take the problem is recorded as skipped."""
     cell = {**_sample(problem, settings.seed), "method": method, "k": k}
     try:
         reduced = run_method(problem, settings.own_methods.get(method, method), k, settings)
     except UnsuitableError as error:
-        return {**cell, "status": "skipped", "notes": [str(error).removeprefix(f"{problem.scenarios.source}: ")]}
+        return {**cell, **skipped_record(problem, error)}
     return {
         **cell,
         **{name: value for name, value in asdict(reduced).items() if name != "assignments"},
-        "costs": _stored(reduced.costs),
+        "costs": _stored_costs(reduced.costs),
         "labels": problem.scenarios.labels[reduced.indices],
     }
 
 
+def skipped_record(problem: Problem, error: UnsuitableError) -> dict[str, Any]:
+    """Return the record of a method that refused the problem. Its note leaves out the path that the error names."""
+    return {"status": "skipped", "notes": [str(error).removeprefix(f"{problem.scenarios.source}: ")]}
+
+
 def first_step_record(problem: Problem, reduction: Mapping[str, Any], multiple: int | None) -> dict[str, Any]:
-    """IPDSR's first iteration for Fig. 2: the costs that it started from, their aggregation, and its choice."""
+    """Return IPDSR's first iteration for Fig. 2: the costs that it started from, their aggregation, its choice."""
     from ipdsr.reduction.methods.ipdsr.aggregation import aggregate_to_multiple
 
     # With K = N there are no iterations, and the result stands for the first.
@@ -85,10 +93,15 @@ def first_step_record(problem: Problem, reduction: Mapping[str, Any], multiple: 
     }
 
 
+def stored_bound(bound: float) -> float | None:
+    """Return a bound for JSON, which has no infinity: None stands for no bound."""
+    return bound if np.isfinite(bound) else None
+
+
 def _sample(problem: Problem, seed: int) -> dict[str, Any]:
     return {"seed": seed, "n": len(problem.scenarios), "risk": asdict(problem.risk)}
 
 
-def _stored(costs: np.ndarray) -> np.ndarray:
-    """JSON has no infinity. Only a scenario of probability 0 can have that cost here."""
+def _stored_costs(costs: np.ndarray) -> np.ndarray:
+    """Return costs for JSON, with None for infinity. Only a scenario of probability 0 can have that cost here."""
     return np.where(np.isfinite(costs), costs, None)  # type: ignore[call-overload]

@@ -1,4 +1,7 @@
-"""The config's sections that concern the workflow alone."""
+"""This module has the types of the config's sections that concern only the workflow.
+
+config/README.md describes each key.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,17 +10,23 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Example:
+    """The example is the one reduction that Figs. 1 to 3 and Table I show."""
+
     n: int | str
     k: int
 
 
 @dataclass(frozen=True)
 class Comparison(Example):
+    """The comparison runs all its methods at one N and K, for Table II."""
+
     methods: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """A sweep runs its methods at every N and K, for Fig. 4. Without `seeds`, it takes the config's one seed."""
+
     n: tuple[int | str, ...]
     k: tuple[int, ...]
     seeds: tuple[int, ...] | None
@@ -26,6 +35,8 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Selections:
+    """This small case of the study compares the ways to solve MIP (5). `seeds` is their count."""
+
     n: int
     k: int
     iterations: int
@@ -34,6 +45,8 @@ class Selections:
 
 @dataclass(frozen=True)
 class Study:
+    """The study repeats the comparison over many seeds: at several sizes, under other risks, and on real days."""
+
     seeds: tuple[int, ...]
     n: tuple[int, ...]
     k: tuple[int, ...]
@@ -47,6 +60,8 @@ class Study:
 
 @dataclass(frozen=True)
 class Regimes:
+    """The map of regimes repeats the comparison for each correlation of the errors and each scale of the load."""
+
     correlations: tuple[float, ...]
     load_scales: tuple[float, ...]
     n: int
@@ -57,6 +72,8 @@ class Regimes:
 
 @dataclass(frozen=True)
 class Public:
+    """The public benchmark runs its methods on the `instances` in `folder`, or on those listed in `only`."""
+
     folder: str | None
     only: tuple[str, ...] | None
     seeds: tuple[int, ...]
@@ -66,6 +83,8 @@ class Public:
 
 @dataclass(frozen=True)
 class RunSettings:
+    """The run settings are all the sections that the workflow reads and the library does not."""
+
     name: str
     default_target: str
     reference: str | None
@@ -77,7 +96,7 @@ class RunSettings:
     public: Public
 
     def grid(self, part: str) -> Sweep:
-        """The cells of "example", "comparison" or "sweep", all as lists."""
+        """Return the section "example", "comparison" or "sweep" in the form of a sweep."""
         example, comparison = self.example, self.comparison
         return {
             "example": Sweep((example.n,), (example.k,), None, ("ipdsr", "hc-e")),

@@ -1,4 +1,7 @@
-"""Fitting the plan into the Snakemake process that runs it. `workflow` is the Snakefile's object of that name."""
+"""This module fits the plan into the Snakemake process that runs it.
+
+`workflow` is the Snakefile's object of that name.
+"""
 
 import os
 import re
@@ -15,7 +18,7 @@ from ipdsr.resources import workflow_root
 
 
 def plan_for(workflow: Any, config: Mapping[str, Any]) -> Plan:
-    """The plan, whose folder is locked while the workflow executes. A bad config ends the process with one message."""
+    """Return the plan, whose folder is locked while the workflow executes. A bad config exits with one message."""
     try:
         plan = Plan(as_written(config, workflow.overwrite_configfiles, workflow.config_settings.config_args or ()))
     except IpdsrError as error:
@@ -33,10 +36,10 @@ def plan_for(workflow: Any, config: Mapping[str, Any]) -> Plan:
 
 
 def conda_environment(workflow: Any) -> str | None:
-    """The recipe that the rules name. But `--sdm conda` builds no second copy from it.
+    """Return the conda recipe that the rules name, or under `--sdm conda` the environment to activate.
 
-    Jobs must run the code that is installed here, which the plan has the digests of. So Snakemake then activates this
-    Python's own environment, if conda made it.
+    Jobs must run the code that is installed here, since the plan has its digests. So no second copy is built from the
+    recipe: Snakemake activates this Python's own environment, if conda made it.
     """
     if not any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
         return str(workflow_root() / "envs/environment.yaml")
@@ -45,7 +48,7 @@ def conda_environment(workflow: Any) -> str | None:
 
 @contextmanager
 def _python_as_one_word() -> Iterator[None]:
-    """Snakemake gives the shell `sys.executable` unquoted. So a path that needs quotes goes on the PATH instead."""
+    """Put a Python whose path needs quotes on the PATH, as Snakemake gives the shell that path unquoted."""
     python, path = sys.executable, os.environ.get("PATH", os.defpath)
     if re.fullmatch(r"[\w@+=:,./\\-]+", python):
         yield

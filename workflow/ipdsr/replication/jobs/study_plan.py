@@ -1,4 +1,13 @@
-"""The cells of the study and of the map of regimes, in blocks that each make one job a seed."""
+"""This module lists the work of the study and of the map of regimes.
+
+An *entry* is one sample of scenarios, with the reductions to run on it. A *block* is a list of entries, which one job
+runs for one seed. An entry is a mapping, so that it can be carried as JSON. Its keys are:
+
+- `group` and `case`, which name its rows in the tables, and `labels` for any further columns;
+- `days`: "synthetic", or the real days, either "all" or those whose prices are all "positive";
+- `n`, a list `k`, and the `methods`;
+- `changes` to the config.
+"""
 
 from typing import Any
 
@@ -12,11 +21,11 @@ SELECTIONS: dict[str, dict[str, Any]] = {
 
 
 def study_blocks(study: Study, focus: Comparison, aggregation: int | None) -> dict[str, list[dict[str, Any]]]:
-    """Each entry is one sample: its `group` and `case`, its `days`, N, the Ks, methods, and changes to the config."""
+    """Return the study's blocks by name. `focus` gives N and K to the entries that do not vary them."""
 
-    def entry(group: str, case: str, days: str = "synthetic", **own: Any) -> dict[str, Any]:
+    def entry(group: str, case: str, days: str = "synthetic", **differences: Any) -> dict[str, Any]:
         usual: dict[str, Any] = {"n": focus.n, "k": [focus.k], "methods": study.methods, "changes": {}}
-        return {"group": group, "case": case, "days": days, **usual, **own}
+        return {"group": group, "case": case, "days": days, **usual, **differences}
 
     blocks = {f"n{n}": [entry("grid", "synthetic", n=n, k=study.k)] for n in study.n}
     blocks["risks"] = [
@@ -50,8 +59,13 @@ def study_blocks(study: Study, focus: Comparison, aggregation: int | None) -> di
     return {name: entries for name, entries in blocks.items() if entries}
 
 
+def methods_of(entries: list[dict[str, Any]]) -> list[str]:
+    """Return the methods that any of these entries runs."""
+    return [method for entry in entries for method in entry["methods"]]
+
+
 def regime_block(regimes: Regimes, correlation: float) -> list[dict[str, Any]]:
-    """One column of the map, as entries like the study's. Their rows also get their `labels`."""
+    """Return the block for one column of the map: one correlation, with an entry for each scale of the load."""
     return [
         {
             "group": "regimes",

@@ -1,4 +1,4 @@
-"""Loading libraries and compiled code on a tiny case, so that no time in a table includes them."""
+"""This module loads libraries and compiled code before a job starts its clock, so that no time in a table has them."""
 
 import multiprocessing
 import signal
@@ -8,7 +8,7 @@ import numpy as np
 from ipdsr.models.opening import open_problem
 from ipdsr.problems.problem import solve_all
 from ipdsr.reduction.method_run import run_method
-from ipdsr.reduction.methods.registry import METHODS
+from ipdsr.reduction.methods.registry import METHODS, configured_method
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.config import with_defaults
@@ -17,7 +17,10 @@ from ipdsr.settings.settings import Settings
 
 
 def warm_up(settings: Settings, methods: list[str], negative_prices: bool = False) -> None:
-    """For these methods of the plant, among which "benchmark" stands for cutting planes."""
+    """Run these methods on a tiny case of the plant. The method "benchmark" stands for the L-shaped method.
+
+    It does nothing if the config names a model.
+    """
     if settings.model is not None:
         return
     tiny = Settings.of(
@@ -31,6 +34,21 @@ def warm_up(settings: Settings, methods: list[str], negative_prices: bool = Fals
         problem.costs(np.zeros(4))
         for method in set(methods) & set(METHODS):
             run_method(problem, method, 2, tiny)
+
+
+def load_method(method: str, settings: Settings) -> None:
+    """Load one of our methods, with any compiled code of its own, for a job that does not need the plant."""
+    if method not in METHODS:
+        return
+    configured_method(method, settings)
+    if method == "ipdsr":
+        from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
+
+        cluster_line(np.arange(3.0), np.ones(3), 2)
+    elif method == "km-d":
+        from ipdsr.reduction.methods.kmeans_dtw.dtw import warped_distances
+
+        warped_distances(np.zeros((1, 2, 1)), np.zeros((1, 2, 1)), 1)
 
 
 def compile_kernels(settings: Settings, cores: int) -> None:
@@ -47,7 +65,7 @@ def compile_kernels(settings: Settings, cores: int) -> None:
 
 
 def _compile_simplex() -> None:
-    """By minimising |x|, which needs none of the plant's kernels."""
+    """Compile the plant's dense simplex by minimising |x|, which needs none of the plant's other kernels."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
     from ipdsr.problems.vpp.l_shaped import l_shaped_in_box, run_to_the_end
 

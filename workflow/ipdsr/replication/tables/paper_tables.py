@@ -1,4 +1,4 @@
-"""Our results in the layout of the paper's tables."""
+"""This module lays out our results as the paper's tables are."""
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ GAPS = ["og_percent", "og_to_bound_percent", "gap", "objective", "benchmark_boun
 
 
 def table_2(indices: pd.DataFrame) -> pd.DataFrame:
+    """Return Table II: each method's indices beside the paper's values."""
     joined = indices.join(PAPER_TABLE_2.add_prefix("paper_"), on="method")
     joined["origin"] = _origin(joined)
     pairs = {name: [name, f"paper_{name}"] for name in PAPER_TABLE_2}
@@ -35,12 +36,13 @@ def table_2(indices: pd.DataFrame) -> pd.DataFrame:
 
 
 def sweep_table(indices: pd.DataFrame) -> pd.DataFrame:
+    """Return the values of Fig. 4."""
     columns = ["seed", "n", "k", "method", "origin", *GAPS, "worst_cases", "wd", "seconds", "status", "note"]
     return indices.assign(origin=_origin(indices)).reindex(columns=columns)
 
 
 def iterations_table(reduction: Record, benchmark: Record) -> pd.DataFrame:
-    """Iteration 0 is the start, which Algorithm 1 never returns."""
+    """Return the values of Fig. 3. Iteration 0 is the start, which Algorithm 1 never returns."""
     table = pd.DataFrame(reduction["history"] or [{"iteration": 1, "objective": reduction["objective"]}])
     table["og_percent"] = [gap_percent(value, benchmark["objective"]) for value in table["objective"]]
     table["og_to_bound_percent"] = [gap_percent(value, benchmark["lower_bound"]) for value in table["objective"]]
@@ -63,4 +65,5 @@ def iterations_table(reduction: Record, benchmark: Record) -> pd.DataFrame:
 
 
 def _origin(indices: pd.DataFrame) -> np.ndarray:
+    """Tell for each row whether its method is the paper's, or our addition."""
     return np.where(indices["method"].isin(["benchmark", "pdsr", *PAPERS_METHODS]), "paper", "addition")

@@ -1,9 +1,8 @@
-"""The public benchmark's tables."""
+"""This module makes the public benchmark's tables."""
 
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ipdsr.replication.evaluation.public import CASE, RESOLUTION, case_medians, run_gaps
@@ -14,6 +13,7 @@ STANDING = ["method", *CASE, "outcome", "true_gap_percent", "rival", "rival_perc
 
 
 def public_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the tables by the names of their files."""
     medians, gaps = case_medians(runs), run_gaps(runs)
     return {
         "instances": _instances(runs[runs["method"] == "benchmark"]),
@@ -35,40 +35,49 @@ def _instances(solves: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summary(medians: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
-    """One row a method. A case is an instance with one K."""
+    """Return a row for each method, over all cases. A case is an instance with one K."""
     least = medians.groupby(CASE)["true_gap_percent"].transform("min")
     cases = medians.assign(is_best=medians["true_gap_percent"] <= least + RESOLUTION)
     rows = [
         {
             "method": method,
-            "cases": int(own["true_gap_percent"].count()),
-            "cases_best_or_tied": int(own["is_best"].sum()),
+            "cases": int(method_cases["true_gap_percent"].count()),
+            "cases_best_or_tied": int(method_cases["is_best"].sum()),
             "runs": int(gaps[method].count()),
             **{f"runs_within_{level:g}_%": int((gaps[method] <= level).sum()) for level in LEVELS},
-            "passes": own["passes"].median(),
-            "time_ratio": own["time_ratio"].median(),
-            "cases_quicker": int((own["time_ratio"] < 1).sum()),
+            "passes": method_cases["passes"].median(),
+            "time_ratio": method_cases["time_ratio"].median(),
+            "cases_quicker": int((method_cases["time_ratio"] < 1).sum()),
         }
-        for method, own in cases.groupby("method", sort=False)
+        for method, method_cases in cases.groupby("method", sort=False)
     ]
     return pd.DataFrame(rows)
 
 
+def _outcome(advantage: float) -> str:
+    if abs(advantage) <= RESOLUTION:
+        return "ties"
+    return "wins" if advantage > 0 else "loses"
+
+
 def _standing(medians: pd.DataFrame, gaps: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    """Against the rival with the least median. A seed is lost if any rival is better on it."""
-    for place, method in enumerate(PROBLEM_DRIVEN):
-        left_out = list(PROBLEM_DRIVEN[: place + 1])
+    """Yield for each problem-driven method and case how it compares with the rival whose median gap is least.
+
+    A seed is lost if any rival is better on it.
+    """
+    for position, method in enumerate(PROBLEM_DRIVEN):
+        left_out = list(PROBLEM_DRIVEN[: position + 1])
         for case, rows in medians.dropna(subset="true_gap_percent").groupby(CASE, sort=False):
             rows = rows.set_index("method")
             rivals = rows["true_gap_percent"].drop(left_out, errors="ignore")
             if method not in rows.index or rivals.empty:
                 continue
-            own, seeds, rival = rows.loc[method], gaps.loc[case], (rivals <= rivals.min() + RESOLUTION).idxmax()
-            lead = rivals.min() - own["true_gap_percent"]
+            row, seeds = rows.loc[method], gaps.loc[case]
+            rival = (rivals <= rivals.min() + RESOLUTION).idxmax()
             yield {
                 "method": method,
-                **own,
-                "outcome": "ties" if np.abs(lead) <= RESOLUTION else "wins" if lead > 0 else "loses",
+                **row,
+                "outcome": _outcome(rivals.min() - row["true_gap_percent"]),
                 "rival": rival,
                 "rival_percent": rivals[rival],
                 "seeds_lost": int((seeds[rivals.index].min(axis=1) < seeds[method] - RESOLUTION).sum()),

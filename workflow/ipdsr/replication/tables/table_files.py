@@ -1,4 +1,4 @@
-"""Tables between rules as CSV, and for readers also as Markdown and HTML."""
+"""This module writes tables: as CSV between rules, and for readers also as Markdown and HTML."""
 
 import re
 from collections.abc import Sequence
@@ -59,11 +59,13 @@ STYLE = (
 
 
 def write_rows(rows: Any, path: str) -> None:
+    """Write a data frame, or a list of mappings, as CSV."""
     with staged_file(path) as scratch:
         write_csv(pd.DataFrame(rows), scratch)
 
 
 def read_rows(path: str | Path) -> pd.DataFrame:
+    """Read what `write_rows` wrote. Labels and notes stay text, even if they look like numbers."""
     frame = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, "str"), keep_default_na=False, na_values=[""])
     return frame.assign(
         **{name: frame[name].fillna("").map(unescape_formula) for name in TEXT_COLUMNS if name in frame}
@@ -71,7 +73,7 @@ def read_rows(path: str | Path) -> pd.DataFrame:
 
 
 def write_table(frame: pd.DataFrame, paths: Sequence[str]) -> None:
-    """`paths` are those of the CSV, Markdown and HTML files."""
+    """Write a table to the three `paths`, as CSV, Markdown and HTML."""
     write_rows(frame, paths[0])
     shown = pd.DataFrame(
         {_heading(name): [_cell(name, value) for value in frame[name]] for name in frame}, dtype=object
@@ -87,8 +89,9 @@ def write_table(frame: pd.DataFrame, paths: Sequence[str]) -> None:
 
 
 def _heading(name: str) -> str:
-    own = name.removeprefix("paper_")
-    return ("paper's " if own != name else "") + HEADINGS.get(own, own.replace("_", " "))
+    index = name.removeprefix("paper_")
+    heading = HEADINGS.get(index, index.replace("_", " "))
+    return heading if index == name else f"paper's {heading}"
 
 
 def _cell(name: str, value: Any) -> str:
@@ -98,7 +101,9 @@ def _cell(name: str, value: Any) -> str:
         return str(value)
     if name in ("objective", "benchmark_bound", "cost", "optimum"):
         return f"{value:.3f}"
-    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.4g}" if name.startswith("paper_") else f"{value:.3g}"
+    if abs(value) >= 100:
+        return f"{value:.0f}"
+    return f"{value:.4g}" if name.startswith("paper_") else f"{value:.3g}"
 
 
 def _escaped(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Comparing a run's tables with stored ones, which an earlier version may have written."""
+"""This module compares a run's tables with those of a reference, which an earlier version may have written."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,42 +21,54 @@ TOLERANCES = {
 }
 ENDING_TOLERANCES = {"percent": (0, 3e-4), "_gap": TOLERANCES["gap"], "_lead": (0.02, 0)}
 OTHER_TOLERANCE = (2e-6, 1e-9)
-PLACES = ("claim", "case", "instance", "correlation", "load_scale")
-NAMING_COLUMNS = (*PLACES, "seed", "n", "k", "method", "scenario", "iteration")
+# The key columns are those that identify a row.
+CASE_COLUMNS = ("claim", "case", "instance", "correlation", "load_scale")
+KEY_COLUMNS = (*CASE_COLUMNS, "seed", "n", "k", "method", "scenario", "iteration")
 TIMINGS = ("seconds", "time_ratio", "quicker")
 MAX_SHOWN = 10
 
 
 @dataclass
 class Comparison:
-    """One line for each cell that differs, each part that the run lacks, and each part that only the run has."""
+    """A comparison collects the differences between a run and a reference, as lines of a message.
+
+    `cells` has those that differ. `lacking` has the tables, rows and columns that only the reference has, and `added`
+    those that only the run has.
+    """
 
     cells: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
 
     def add(self, table: Path, reference: Path) -> None:
-        """Rows are paired by what names them. Timings, and figures repeated in words, are passed over."""
+        """Compare one table. Rows are paired by their keys. Timings, and figures repeated in words, are passed over."""
         ours, stored = read_rows(table), _stored_rows(reference)
-        naming = [column for column in NAMING_COLUMNS if column in ours and column in stored]
-        if not naming or (stored.empty and not ours.empty):
-            cause = "it has no rows" if naming else "line 1 is not its header, with commas"
+        keys = [column for column in KEY_COLUMNS if column in ours and column in stored]
+        if not keys or (stored.empty and not ours.empty):
+            cause = "it has no rows" if keys else "line 1 is not its header, with commas"
             raise InputError(f"{reference}: not a table that a run wrote: {cause}")
-        ours, stored = _named(ours, naming), _named(stored, naming)
-        for kind, own, theirs in (("column", ours.columns, stored.columns), ("row", ours.index, stored.index)):
-            self.lacking += [f"{table.name}: has no {kind} {name}" for name in theirs.difference(own, sort=False)]
-            if count := len(own.difference(theirs)):
+        ours, stored = _indexed_by_keys(ours, keys), _indexed_by_keys(stored, keys)
+        for kind, our_names, stored_names in (
+            ("column", ours.columns, stored.columns),
+            ("row", ours.index, stored.index),
+        ):
+            missing = stored_names.difference(our_names, sort=False)
+            self.lacking += [f"{table.name}: has no {kind} {name}" for name in missing]
+            if count := len(our_names.difference(stored_names)):
                 self.added.append(f"{_counted(count, kind)} of {table.name}")
         rows, columns = stored.index.intersection(ours.index), stored.columns.intersection(ours.columns)
         columns = [column for column in columns if not column.endswith(TIMINGS) and column != "ours"]
         ours, stored = ours.loc[rows, columns], stored.loc[rows, columns]
-        for row, place in np.argwhere(~np.array([_agree(name, ours[name], stored[name]) for name in columns], bool).T):
-            own, theirs = _readable(ours.iat[row, place], stored.iat[row, place])
-            self.cells.append(f"{table.name} {rows[row]}: {columns[place]} is {own}, and {theirs} in the reference")
+        agrees = np.array([_agree(name, ours[name], stored[name]) for name in columns], bool).T
+        for row, column in np.argwhere(~agrees):
+            value, expected = _readable(ours.iat[row, column], stored.iat[row, column])
+            self.cells.append(
+                f"{table.name} {rows[row]}: {columns[column]} is {value}, and {expected} in the reference"
+            )
 
 
 def verify(tables: list[Path], reference: Path) -> str:
-    """Say that the run has all that the reference has, or raise an InputError with what differs."""
+    """Return a sentence that the run agrees with the reference, or raise an InputError with what differs."""
     comparison = Comparison()
     for table in tables:
         if (stored := reference / "tables" / table.name).is_file():
@@ -65,8 +77,11 @@ def verify(tables: list[Path], reference: Path) -> str:
             comparison.lacking.append(f"{table.name}: there is no {stored}")
     cells, lacking = comparison.cells, comparison.lacking
     if cells or lacking:
-        counts = [f"{_counted(len(cells), 'cell')} {'differs' if len(cells) == 1 else 'differ'}"] * bool(cells)
-        counts += [f"{_counted(len(lacking), 'part')} cannot be compared"] * bool(lacking)
+        counts = []
+        if cells:
+            counts.append(f"{_counted(len(cells), 'cell')} {'differs' if len(cells) == 1 else 'differ'}")
+        if lacking:
+            counts.append(f"{_counted(len(lacking), 'part')} cannot be compared")
         lines = [f"against {reference}, {' and '.join(counts)}:", *_first_few(cells), *_first_few(lacking)]
         raise InputError("\n  ".join(lines))
     added = f" Not in it, and so not compared: {', '.join(comparison.added)}." if comparison.added else ""
@@ -80,40 +95,51 @@ def _stored_rows(path: Path) -> pd.DataFrame:
         raise InputError(f"{path}: not a table that a run wrote: {' '.join(str(error).split())}") from error
 
 
-def _named(table: pd.DataFrame, naming: list[str]) -> pd.DataFrame:
-    """The table by its rows' names, such as "(n 400, method itsr)". Rows of one name are numbered."""
+def _indexed_by_keys(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Return the table indexed by its keys, such as "(n 400, method itsr)". Rows with equal keys are numbered."""
     # One empty cell makes floats of a whole column.
-    values = table[naming].map(lambda value: f"{value:.12g}" if isinstance(value, float) else value).to_numpy(object)
-    names = pd.Series([", ".join(map("{} {}".format, naming, row)) for row in values], dtype=object)
+    values = table[keys].map(lambda value: f"{value:.12g}" if isinstance(value, float) else value).to_numpy(object)
+    names = pd.Series([", ".join(map("{} {}".format, keys, row)) for row in values], dtype=object)
     repeats = names.groupby(names).cumcount()
     return table.set_axis(
-        [f"({name})" + f" no. {repeat + 1}" * bool(repeat) for name, repeat in zip(names, repeats, strict=True)]
+        [f"({name}) no. {repeat + 1}" if repeat else f"({name})" for name, repeat in zip(names, repeats, strict=True)]
     )
 
 
 def _agree(column: str, ours: pd.Series, stored: pd.Series) -> np.ndarray:
-    """Cell by cell, since one word makes text of a whole column."""
+    """Tell which cells agree. Each is read as a number by itself, since one word makes text of a whole column."""
     same = ((ours.astype(object) == stored.astype(object)) | (ours.isna() & stored.isna())).to_numpy()
-    own, theirs = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (ours, stored))
-    usual = next((own for ending, own in ENDING_TOLERANCES.items() if column.endswith(ending)), OTHER_TOLERANCE)
-    return same | np.isclose(own, theirs, *TOLERANCES.get(column, usual))
+    our_numbers, stored_numbers = (pd.to_numeric(values, errors="coerce").to_numpy(float) for values in (ours, stored))
+    return same | np.isclose(our_numbers, stored_numbers, *_tolerance(column))
+
+
+def _tolerance(column: str) -> tuple[float, float]:
+    if column in TOLERANCES:
+        return TOLERANCES[column]
+    by_ending = (tolerance for ending, tolerance in ENDING_TOLERANCES.items() if column.endswith(ending))
+    return next(by_ending, OTHER_TOLERANCE)
 
 
 def _readable(*values: Any) -> list[str]:
-    """With as many digits as it takes to see the difference."""
+    """Write the values with as many digits as it takes to see their difference."""
     numbers = [value for value in values if not isinstance(value, str) and np.isfinite(value)]
     digits = 4
     if len(numbers) == 2 and numbers[0] != numbers[1]:
         digits = max(digits, 2 + int(np.log10(max(map(abs, numbers)) / abs(numbers[0] - numbers[1])) + 1))
-    return [
-        repr(value) if isinstance(value, str) else "empty" if pd.isna(value) else f"{value:.{digits}g}"
-        for value in values
-    ]
+    return [_written(value, digits) for value in values]
+
+
+def _written(value: Any, digits: int) -> str:
+    if isinstance(value, str):
+        return repr(value)
+    return "empty" if pd.isna(value) else f"{value:.{digits}g}"
 
 
 def _first_few(lines: list[str]) -> list[str]:
-    return lines[:MAX_SHOWN] + [f"and {len(lines) - MAX_SHOWN:,} more"] * (len(lines) > MAX_SHOWN)
+    if len(lines) <= MAX_SHOWN:
+        return lines
+    return [*lines[:MAX_SHOWN], f"and {len(lines) - MAX_SHOWN:,} more"]
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

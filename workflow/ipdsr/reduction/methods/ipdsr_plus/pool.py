@@ -1,8 +1,8 @@
 """A pool holds the best decisions that have been costed, and turns them into a vector for each scenario.
 
 The pool's best decision is compared with each of the others, its *rivals*. A reduced set that sees the same changes of
-the objective between them as all N scenarios do will rank them alike. Matching costs over a set of decisions is the idea
-of Narum, Fairbrother and Wallace, "Problem-based scenario generation by decomposing output distributions".
+the objective between them as all N scenarios do will rank them alike. Matching costs over a set of decisions is the
+idea of Narum, Fairbrother and Wallace, "Problem-based scenario generation by decomposing output distributions".
 
 CVaR is not a mean, so it cannot be matched as it stands. But with the VaR v as one more variable of the decision,
 

@@ -20,8 +20,8 @@ from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_iterate
-from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import draw_candidates, match_mean
 from ipdsr.reduction.methods.ipdsr_plus.pool import Pool
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import draw_candidates, match_mean
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import Selection
 from ipdsr.reduction.validation import Iterate, best_of, costliest_first, validate
