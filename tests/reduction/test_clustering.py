@@ -71,7 +71,7 @@ def test_km_e_finds_scikit_learns_clusters(seed):
 
 def test_an_empty_cluster_takes_the_farthest_point():
     points, start = np.array([[0.0], [1], [2], [9]]), np.array([[1.0], [-50]])
-    fit = kmeans._settled(points, np.full(4, 0.25), start, 0)
+    fit = kmeans._lloyd(points, np.full(4, 0.25), start, 0)
     assert (fit.centres.ravel().tolist(), fit.inertia) == ([1, 9], 0.5)
 
 
