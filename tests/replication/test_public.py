@@ -2,6 +2,8 @@
 
 import hashlib
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -135,3 +137,20 @@ def test_instances_are_found_in_folders_or_as_files_and_one_line_adds_another():
 def test_a_bad_config_gets_one_message(public, message):
     with pytest.raises((InputError, SystemExit), match=message):
         PublicPlan(Plan({"public": public})).solves()
+
+
+@pytest.mark.parametrize("method", ["ipdsr", "hc-e"])
+def test_a_public_job_loads_what_it_times_and_none_of_the_plants_kernels(method):
+    code = f"""
+import sys
+from ipdsr.replication.jobs.job_context import job_settings
+from ipdsr.replication.jobs.warm_up import load_method
+load_method({method!r}, job_settings('{{"config": {{}}}}'))
+for name, module in list(sys.modules.items()):
+    if name.startswith("ipdsr.") and any(
+        type(value).__name__ == "CPUDispatcher" and value.signatures for value in vars(module).values()
+    ):
+        print(name.rpartition(".")[2])
+"""
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert set(loaded) == ({"certificates", "line_clustering"} if method == "ipdsr" else {"certificates"})

@@ -52,7 +52,7 @@ class DistinctProblem:
         for index, first_copy in zip(kept, self.merged_into[kept], strict=True):
             self.merged_into[self.merged_into == first_copy] = index
         self.merged_into[kept] = kept
-        self.heads = self.merged_into  # the name under which a release showed it to users' methods
+        self.heads = self.merged_into  # its public name, which users' methods may rely on
         totals = np.bincount(self.merged_into, scenarios.probabilities, len(scenarios)).astype(float)
         self.has_added_weight = bool((totals[kept] == 0).any())
         totals[kept] = np.where(totals[kept] > 0, totals[kept], MIN_WEIGHT)

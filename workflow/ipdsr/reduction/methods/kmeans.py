@@ -42,10 +42,8 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     sample, weights = points, probabilities
     sample_size = max(MAX_FITTED, 10 * k)
     if len(points) > sample_size:
-        sample, weights = (
-            points[sample_by_probability(probabilities, sample_size)],
-            np.full(sample_size, 1 / sample_size),
-        )
+        sample = points[sample_by_probability(probabilities, sample_size)]
+        weights = np.full(sample_size, 1 / sample_size)
     fits = clusterings(sample, weights, k, RESTARTS, settings.seed)
     best = fits[first_least([fit.inertia for fit in fits])]
     return nearest_to_means(_nearest(points, best.centres), points, probabilities)

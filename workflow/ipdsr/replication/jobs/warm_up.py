@@ -14,6 +14,8 @@ from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.config import with_defaults
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.settings import Settings
+from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.mixed_integer import solve_program
 
 
 def warm_up(settings: Settings, methods: list[str], negative_prices: bool = False) -> None:
@@ -37,10 +39,11 @@ def warm_up(settings: Settings, methods: list[str], negative_prices: bool = Fals
 
 
 def load_method(method: str, settings: Settings) -> None:
-    """Load one of our methods, with any compiled code of its own, for a job that does not need the plant."""
-    if method not in METHODS:
-        return
-    configured_method(method, settings)
+    """Load a method and the compiled code that it will run, for a job that does not need the plant."""
+    # Every solve has its bound certified by compiled code.
+    solve_program(LinearProgram.of(np.ones(1), [[0], [1]], np.ones((1, 1)), [[0], [1]]), SolverSettings())
+    if method in METHODS:
+        configured_method(method, settings)
     if method == "ipdsr":
         from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
 

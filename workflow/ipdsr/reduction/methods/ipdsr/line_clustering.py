@@ -46,9 +46,8 @@ class _Table:
         self.boundaries = np.arange(size + 1)
         if size > max_boundaries:
             by_rank = np.linspace(0, size, max_boundaries // 2 + 1).astype(np.intp)
-            self.boundaries = np.union1d(
-                by_rank, np.searchsorted(values, np.linspace(values[0], values[-1], max_boundaries // 2))
-            )
+            by_value = np.searchsorted(values, np.linspace(values[0], values[-1], max_boundaries // 2))
+            self.boundaries = np.union1d(by_rank, by_value)
         mass, moment = (np.append(0, np.cumsum(part)) for part in (weights, weights * values))
         self.totals = np.full(count + 1, np.inf)
         self.previous = np.zeros((count + 1, len(self.boundaries)), dtype=np.int32)

@@ -71,7 +71,7 @@ class ProbeSearch:
     def _centre(self) -> tuple[Floats, Floats]:
         """Return the mean of the best decisions, with its costs. Where that mean is infeasible, return the best one.
 
-        Good decisions that the caller knows take the place of the search's own.
+        If the caller knows good decisions, their mean is taken instead.
         """
         known_decisions = self.settings.leads
         if known_decisions or len(self.iterates) > 1:

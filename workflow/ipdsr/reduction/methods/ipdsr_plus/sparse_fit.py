@@ -1,4 +1,4 @@
-"""This module fits a target with at most k of many vectors, which is sparse non-negative least squared_norms:
+"""This module fits a target with at most k of many vectors, which is sparse non-negative least squares:
 
     minimise  ‖Σᵢ wᵢ·vectorᵢ − target‖²  subject to  w ≥ 0, with at most k entries above 0
 
