@@ -1,4 +1,4 @@
-# Zhuang et al.'s tables and figures, and our tests of its claims. config/README.md lists the targets.
+# This workflow makes Zhuang et al.'s tables and figures, and tests their claims. config/README.md lists the targets.
 
 from snakemake.utils import min_version
 
@@ -15,7 +15,7 @@ report: "workflow/report/overview.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/solving.smk"
+include: "workflow/rules/solves.smk"
 include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/study.smk"

@@ -1,4 +1,4 @@
-"""Our clusterings against the libraries that they follow."""
+"""These tests compare our clusterings with the libraries that they follow."""
 
 import warnings
 
@@ -10,10 +10,10 @@ from sklearn.mixture import GaussianMixture
 
 from helpers import method_settings, plant
 from ipdsr.reduction.features import flat, nearest_to_means, representatives, standardised
-from ipdsr.reduction.kmeans_seeds import spread_seeds
+from ipdsr.reduction.kmeans_seeds import kmeans_plus_plus
 from ipdsr.reduction.methods import gaussian_mixture, hierarchical, kmeans
 from ipdsr.reduction.methods.kmeans_dtw import method as kmeans_dtw
-from ipdsr.reduction.methods.kmeans_dtw.warping import warped_distances, warped_mean
+from ipdsr.reduction.methods.kmeans_dtw.dtw import warped_distances, warped_mean
 from ipdsr.scenarios.synthesis import synthesise
 
 with warnings.catch_warnings():
@@ -32,7 +32,7 @@ def by_index(selection):
     return dict(zip(selection.indices.tolist(), selection.weights.round(12).tolist(), strict=True))
 
 
-def test_warping_by_hand():
+def test_dtw_by_hand():
     """The peak comes a step late, and 1 too high."""
     series, centre = np.array([[0.0, 0, 4, 0]])[..., None], np.array([[0.0, 3, 0, 0]])[..., None]
     assert [warped_distances(series, centre, radius).item() for radius in (0, 1)] == [25, 1]
@@ -71,8 +71,8 @@ def test_km_e_finds_scikit_learns_clusters(seed):
 
 def test_an_empty_cluster_takes_the_farthest_point():
     points, start = np.array([[0.0], [1], [2], [9]]), np.array([[1.0], [-50]])
-    fit = kmeans._settled(points, np.full(4, 0.25), start, 0)
-    assert (fit.centres.ravel().tolist(), fit.spread) == ([1, 9], 0.5)
+    fit = kmeans._lloyd(points, np.full(4, 0.25), start, 0)
+    assert (fit.centres.ravel().tolist(), fit.inertia) == ([1, 9], 0.5)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -100,5 +100,5 @@ def test_rounding_does_not_choose_between_seeds_that_gain_alike():
     distances = np.subtract.outer(*[np.array([0.0, 9, 9.5])] * 2) ** 2
     for seed in range(10):
         tipped = [distances * (1 + sign * 4e-16 * np.array([[0], [1], [-1]])) for sign in (1, -1)]
-        first, second = (spread_seeds(costs.__getitem__, 0, 2, np.random.RandomState(seed)) for costs in tipped)
+        first, second = (kmeans_plus_plus(costs.__getitem__, 0, 2, np.random.RandomState(seed)) for costs in tipped)
         assert first.tolist() == second.tolist()

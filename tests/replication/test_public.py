@@ -1,7 +1,9 @@
-"""The public benchmark's plan, and its tables from records whose answers are plain."""
+"""These tests cover the public benchmark's plan, and its tables from records whose answers are plain."""
 
 import hashlib
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -15,19 +17,19 @@ from ipdsr.replication.jobs.plan import Plan
 from ipdsr.replication.jobs.public_plan import PublicPlan
 from ipdsr.replication.tables.public_tables import public_tables
 from ipdsr.replication.tables.table_files import write_rows
-from ipdsr.replication.tables.verifying import verify
+from ipdsr.replication.tables.verification import verify
 
 
-def solve(objective=100.0, **own):
+def solve(objective=100.0, **changes):
     usual = {"instance": "a", "checksum": "0123", "n": 50, "seed": 0, "is_whole": True, "maximises": False}
     usual |= {"status": "optimal", "objective": objective, "lower_bound": objective, "seconds": 2.0, "notes": []}
-    return usual | own
+    return usual | changes
 
 
-def reduction(method, objective, seed=1, **own):
+def reduction(method, objective, seed=1, **changes):
     usual = {"instance": "a", "k": 5, "status": "optimal", "passes": 3, "seconds": 1.0, "bound_seconds": 0.5}
     usual |= {"representatives": 5, "lower_bound": 99.0, "notes": []}
-    return usual | {"method": method, "objective": objective, "seed": seed} | own
+    return usual | {"method": method, "objective": objective, "seed": seed} | changes
 
 
 def gaps_of(runs):
@@ -111,8 +113,12 @@ def test_instances_are_found_in_folders_or_as_files_and_one_line_adds_another():
     public = {"folder": "all", "only": ["gbd", "dcap233_200", "mine"], "instances": mine}
     plan = PublicPlan(Plan({"public": public}))
     content = b"".join(Path(f"all/gbd/farmer.{ending}").read_bytes() for ending in ("cor", "tim", "sto"))
-    assert {own.checksum for own in plan.instances.values()} == {hashlib.sha256(content).hexdigest()[:16]}
-    assert [(own.n, own.k) for own in plan.instances.values()] == [(500, (10, 20)), (None, (10,)), (9, (3,))]
+    assert {instance.checksum for instance in plan.instances.values()} == {hashlib.sha256(content).hexdigest()[:16]}
+    assert [(instance.n, instance.k) for instance in plan.instances.values()] == [
+        (500, (10, 20)),
+        (None, (10,)),
+        (9, (3,)),
+    ]
     assert (len(plan.solves()), len(plan.reductions())) == (5 + 1 + 5, 3 * 5 * 9)
 
 
@@ -131,3 +137,20 @@ def test_instances_are_found_in_folders_or_as_files_and_one_line_adds_another():
 def test_a_bad_config_gets_one_message(public, message):
     with pytest.raises((InputError, SystemExit), match=message):
         PublicPlan(Plan({"public": public})).solves()
+
+
+@pytest.mark.parametrize("method", ["ipdsr", "hc-e"])
+def test_a_public_job_loads_what_it_times_and_none_of_the_plants_kernels(method):
+    code = f"""
+import sys
+from ipdsr.replication.jobs.job_context import job_settings
+from ipdsr.replication.jobs.warm_up import load_method
+load_method({method!r}, job_settings('{{"config": {{}}}}'))
+for name, module in list(sys.modules.items()):
+    if name.startswith("ipdsr.") and any(
+        type(value).__name__ == "CPUDispatcher" and value.signatures for value in vars(module).values()
+    ):
+        print(name.rpartition(".")[2])
+"""
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert set(loaded) == ({"certificates", "line_clustering"} if method == "ipdsr" else {"certificates"})

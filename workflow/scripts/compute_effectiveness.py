@@ -1,9 +1,9 @@
-"""SE of each of IPDSR's representatives."""
+"""This script computes the scenario effectiveness of each of IPDSR's representatives."""
 
 from typing import Any
 
 from ipdsr.files.output import read_json
-from ipdsr.replication.evaluation.resolving import effectiveness
+from ipdsr.replication.evaluation.effectiveness import effectiveness
 from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.records import problem_on
 from ipdsr.replication.tables.table_files import write_rows

@@ -1,10 +1,10 @@
-"""Compare this run's tables with the reference."""
+"""This script compares the run's tables with the reference."""
 
 from pathlib import Path
 from typing import Any
 
 from ipdsr.replication.jobs.job_context import run_job
-from ipdsr.replication.tables.verifying import verify
+from ipdsr.replication.tables.verification import verify
 
 
 def main(job: Any) -> None:
