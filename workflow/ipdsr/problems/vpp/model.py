@@ -1,4 +1,7 @@
-"""One day of the paper's problem (10) in Pyomo: the extensive form's block, and the oracle for the recursions."""
+"""This module writes one day of the paper's problem (10) in Pyomo, with the equations' numbers beside them.
+
+The extensive form has one such block for each day, and the tests check the recursions against it.
+"""
 
 from typing import Any
 
@@ -13,7 +16,13 @@ from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel
 
 
 def build_day(plant: Plant, price: Floats, wind: Floats, load: Floats, all_binaries: bool = False) -> ScenarioModel:
-    steps, power, limit = range(len(price)), plant.storage_power, plant.grid_limit
+    """Return one day's model, with its cost (10b) and with the offer as its first stage.
+
+    `price`, `wind` and `load` have a value for each of the T steps. Binaries and limits on the exchange are left out
+    where they cannot matter, unless `all_binaries` is set.
+    """
+    steps = range(len(price))
+    power, limit = plant.storage_power, plant.grid_limit
     m = pyo.ConcreteModel()
     m.offer = pyo.Var(steps, bounds=(-limit, limit))
     m.shortfall = pyo.Var(steps, bounds=(0, plant.shortfall_limit))
@@ -37,23 +46,31 @@ def build_day(plant: Plant, price: Floats, wind: Floats, load: Floats, all_binar
     m.storage = pyo.Constraint(steps, rule=storage)
     m.balance = pyo.Constraint(steps, rule=balance)
     reaches_limit = all_binaries | (load + power > limit) | (load - wind - power < -limit)
-    m.grid = pyo.Constraint(_where(reaches_limit), rule=lambda _, t: (-limit, exchange(t), limit))  # (10g)
+    m.grid = pyo.Constraint(_true_steps(reaches_limit), rule=lambda _, t: (-limit, exchange(t), limit))  # (10g)
 
-    storing, balancing = (_where(needed | all_binaries) for needed in needed_binaries(plant, price, load))
-    m.discharging = pyo.Var(storing, within=pyo.Binary)  # (10e)
-    m.charge_mode = pyo.Constraint(storing, rule=lambda _, t: m.charge[t] <= power * (1 - m.discharging[t]))
-    m.discharge_mode = pyo.Constraint(storing, rule=lambda _, t: m.discharge[t] <= power * m.discharging[t])
-    m.short = pyo.Var(balancing, within=pyo.Binary)  # (10j)
-    m.shortfall_mode = pyo.Constraint(balancing, rule=lambda _, t: m.shortfall[t] <= plant.shortfall_limit * m.short[t])
-    m.surplus_mode = pyo.Constraint(balancing, rule=lambda _, t: m.surplus[t] <= plant.surplus_limit * (1 - m.short[t]))
+    needs_storage_binary, needs_balancing_binary = needed_binaries(plant, price, load)
+    storage_steps = _true_steps(needs_storage_binary | all_binaries)
+    balancing_steps = _true_steps(needs_balancing_binary | all_binaries)
+    m.discharging = pyo.Var(storage_steps, within=pyo.Binary)  # (10e)
+    m.charge_mode = pyo.Constraint(storage_steps, rule=lambda _, t: m.charge[t] <= power * (1 - m.discharging[t]))
+    m.discharge_mode = pyo.Constraint(storage_steps, rule=lambda _, t: m.discharge[t] <= power * m.discharging[t])
+    m.short = pyo.Var(balancing_steps, within=pyo.Binary)  # (10j)
+    m.shortfall_mode = pyo.Constraint(
+        balancing_steps, rule=lambda _, t: m.shortfall[t] <= plant.shortfall_limit * m.short[t]
+    )
+    m.surplus_mode = pyo.Constraint(
+        balancing_steps, rule=lambda _, t: m.surplus[t] <= plant.surplus_limit * (1 - m.short[t])
+    )
 
-    scale = plant.step_hours / KW_PER_MW
-    day_ahead, buying, selling = ((scale * values).tolist() for values in (price, *settlement_prices(plant, price)))
-    cost = sum(
-        day_ahead[t] * m.offer[t] + buying[t] * m.shortfall[t] - selling[t] * m.surplus[t] for t in steps
-    )  # (10b)
+    to_money = plant.step_hours / KW_PER_MW
+    day_ahead_price = (to_money * price).tolist()
+    shortfall_price, surplus_price = ((to_money * prices).tolist() for prices in settlement_prices(plant, price))
+    cost = sum(  # (10b)
+        day_ahead_price[t] * m.offer[t] + shortfall_price[t] * m.shortfall[t] - surplus_price[t] * m.surplus[t]
+        for t in steps
+    )
     return ScenarioModel(m, cost, list(m.offer.values()))
 
 
-def _where(mask: NDArray[np.bool_]) -> list[int]:
+def _true_steps(mask: NDArray[np.bool_]) -> list[int]:
     return np.flatnonzero(mask).tolist()

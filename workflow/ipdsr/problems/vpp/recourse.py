@@ -1,4 +1,4 @@
-"""Costing a fixed offer on many days, with the two recursions and all the cores given."""
+"""This module costs a fixed offer on many days. It chooses the recursion for each, and runs them in parallel."""
 
 import functools
 import os
@@ -15,114 +15,137 @@ from ipdsr.problems.vpp.general_recursion import general_costs
 from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
 from ipdsr.threads import Distribute, Runner
 
-# Less work than this is done sooner than it is handed to a thread.
-MIN_STEPS_A_THREAD = 10_000
-PARTS_A_WORKER = 2  # of a cluster
-KERNELS: dict[str, tuple[Any, int]] = {"convex": (convex_costs, 1), "general": (general_costs, 10)}  # with their effort
-NO_MODES, UNWANTED = np.empty((0, 0), np.uint8), np.empty((0, 0))
+MIN_STEPS_PER_THREAD = 10_000  # less work than this is done sooner than it is handed to a thread
+PARTS_PER_WORKER = 2  # on a cluster
+# A job names its recursion, since a name is all that a cluster's worker needs to be sent.
+RECURSIONS = {"convex": convex_costs, "general": general_costs}
+RELATIVE_EFFORT = {"convex": 1, "general": 10}  # for one step
+NO_MODES = np.empty((0, 0), np.uint8)  # fixes no binary
+NO_OUTPUT = np.empty((0, 0))  # tells a recursion to skip that result
 
 
 class Recourse:
-    """The second stage of problem (10) on a fixed set of days."""
+    """The recourse is the second stage of problem (10) on N given days: the best dispatch once the offer is fixed.
+
+    `count` is N, and `steps` is T. An offer has T values, and each result has a row for each day.
+    """
 
     def __init__(self, plant: Plant, days: Days, cores: int = 1) -> None:
         self.plant, self.days, self.cores = plant, days, cores
         self.count, self.steps = days.price.shape
-        self.negative_days = np.flatnonzero(days.price.min(axis=1) < 0)
-        self.full_range = np.outer([-plant.grid_limit, plant.grid_limit], np.ones(self.steps))
+        self.negative_days = np.flatnonzero(days.price.min(axis=1) < 0)  # those with a negative price in any step
+        self.full_range = np.outer([-plant.grid_limit, plant.grid_limit], np.ones(self.steps))  # 2 × T: all offers
         self._cluster: Runner | None = None
-        self._rows = np.arange(self.count)  # of these days, among those that the cluster holds
+        self._cluster_indices = np.arange(self.count)  # of these days, among those that the cluster holds
 
     def distribute(self, share: Distribute) -> None:
+        """Send the days to a cluster, on which all later costings run."""
         self._cluster = share((self.plant, self.days))
 
     def costs(self, offer: Floats) -> Floats:
-        """The exact cost of each day; infinite where balancing limits rule the offer out."""
+        """Return each day's exact cost. It is infinite where the limits on shortfall and surplus rule the offer out."""
         if len(self.negative_days) == self.count:
-            return self._general(offer, traced=False)[0]
-        costs = self._convex(offer, False, NO_MODES, self.full_range)
+            return self._run_general(offer, with_dispatch=False)[0]
+        costs = self._run_convex(offer, False, NO_MODES, self.full_range)
         if len(self.negative_days):
-            costs[self.negative_days] = self.negative.costs(offer)
+            costs[self.negative_days] = self._on_negative_days.costs(offer)
         return costs
 
     def relaxed_costs(
         self, offer: Floats, offer_range: Floats, modes: NDArray[np.uint8] = NO_MODES
     ) -> tuple[Floats, Floats]:
-        """Costs and subgradients with every binary relaxed that `modes` does not hold (see `convex_costs`)."""
+        """Return each day's cost and its subgradient in the offer, with the binaries fixed at `modes` or else relaxed.
+
+        These costs are convex over the 2 × T `offer_range`, so they give cuts. `convex_costs` has the details.
+        """
         subgradients = np.empty((self.count, self.steps))
-        return self._convex(offer, True, modes, offer_range, subgradients), subgradients
+        return self._run_convex(offer, True, modes, offer_range, subgradients), subgradients
 
     def marginal_prices(self, offer: Floats) -> tuple[Floats, Floats, Floats]:
-        """The relaxed costs, and the N × T prices of one more MWh: as an imbalance, and in the storage."""
+        """Return the relaxed costs, and two N × T dual values per MWh: of the balance (10i), and of stored energy."""
         subgradients, energy_values = np.zeros((2, self.count, self.steps))
-        costs = self._convex(offer, True, NO_MODES, self.full_range, subgradients, energy_values)
+        costs = self._run_convex(offer, True, NO_MODES, self.full_range, subgradients, energy_values)
         return costs, self.days.price - subgradients * KW_PER_MW / self.plant.step_hours, energy_values
 
     def dispatch(self, offer: Floats) -> tuple[Floats, Floats, Floats]:
-        """The exact costs, and the N × T stored energy and exchange that attain them."""
-        costs, dispatch = self._general(offer, traced=True)
+        """Return the exact costs, and the N × T gains of stored energy and exchanges with the grid that attain them."""
+        costs, dispatch = self._run_general(offer, with_dispatch=True)
         return costs, dispatch[:, :, 0], dispatch[:, :, 1]
 
     @functools.cached_property
-    def negative(self) -> "Recourse":
-        """The days with a negative price."""
-        own = Recourse(self.plant, self.days.take(self.negative_days), self.cores)
-        own._cluster, own._rows = self._cluster, self._rows[self.negative_days]
-        return own
+    def _on_negative_days(self) -> "Recourse":
+        subset = Recourse(self.plant, self.days.take(self.negative_days), self.cores)
+        subset._cluster = self._cluster
+        subset._cluster_indices = self._cluster_indices[self.negative_days]
+        return subset
 
-    def _convex(
+    def _run_convex(
         self,
         offer: Floats,
         relaxed: bool,
         modes: NDArray[np.uint8],
         offer_range: Floats,
-        subgradients: Floats = UNWANTED,
-        energy_values: Floats = UNWANTED,
+        subgradients: Floats = NO_OUTPUT,
+        energy_values: Floats = NO_OUTPUT,
     ) -> Floats:
-        costs, offer = np.empty(self.count), np.array(offer, dtype=float)
+        offer = np.array(offer, dtype=float)
+        costs = np.empty(self.count)
         outputs = costs, subgradients, energy_values
-        self._in_parts("convex", lambda part: (offer, relaxed, modes[part], offer_range), outputs)
+        self._run_in_parts("convex", lambda part: (offer, relaxed, modes[part], offer_range), outputs)
         return costs
 
-    def _general(self, offer: Floats, traced: bool) -> tuple[Floats, Floats]:
-        costs, offer = np.empty(self.count), np.array(offer, dtype=float)
-        dispatch = np.zeros((self.count if traced else 0, self.steps, 2))
-        self._in_parts("general", lambda part: (offer,), (costs, dispatch))
+    def _run_general(self, offer: Floats, with_dispatch: bool) -> tuple[Floats, Floats]:
+        offer = np.array(offer, dtype=float)
+        costs = np.empty(self.count)
+        dispatch = np.zeros((self.count if with_dispatch else 0, self.steps, 2))
+        self._run_in_parts("general", lambda part: (offer,), (costs, dispatch))
         return costs, dispatch
 
-    def _in_parts(self, kernel: str, inputs: Callable[[slice], tuple[Any, ...]], outputs: tuple[Floats, ...]) -> None:
-        """The kernel fills in the `outputs`. Days do not interact, so the split leaves no trace in the result."""
-        run, effort = KERNELS[kernel]
-        most = self.cores if self._cluster is None else PARTS_A_WORKER * self._cluster.width
-        parts = max(1, min(most, effort * self.count * self.steps // MIN_STEPS_A_THREAD))
-        slices = [slice(self.count * part // parts, self.count * (part + 1) // parts) for part in range(parts)]
+    def _run_in_parts(
+        self, recursion: str, inputs: Callable[[slice], tuple[Any, ...]], outputs: tuple[Floats, ...]
+    ) -> None:
+        """Split the days into parts, and let the recursion fill in the `outputs` on threads or on the cluster.
+
+        `inputs` gives the recursion's other arguments for one part. Days do not interact, so the results do not depend
+        on the split.
+        """
+        max_parts = self.cores if self._cluster is None else PARTS_PER_WORKER * self._cluster.width
+        effort = RELATIVE_EFFORT[recursion] * self.count * self.steps
+        part_count = max(1, min(max_parts, effort // MIN_STEPS_PER_THREAD))
+        parts = [slice(self.count * i // part_count, self.count * (i + 1) // part_count) for i in range(part_count)]
         if self._cluster is not None:
-            jobs = [(kernel, self._rows[part], inputs(part), [own[part].shape for own in outputs]) for part in slices]
-            for part, found in zip(slices, self._cluster.map(_on_a_worker, jobs, "costing"), strict=True):
-                for whole, own in zip(outputs, found, strict=True):
-                    whole[part] = own
+            jobs = [
+                (recursion, self._cluster_indices[part], inputs(part), [output[part].shape for output in outputs])
+                for part in parts
+            ]
+            for part, results in zip(parts, self._cluster.map(_run_on_worker, jobs, "costing"), strict=True):
+                for output, result in zip(outputs, results, strict=True):
+                    output[part] = result
             return
 
-        def work(part: slice) -> None:
-            run(self.plant, self.days.take(part), *inputs(part), *(own[part] for own in outputs))
+        def run(part: slice) -> None:
+            RECURSIONS[recursion](self.plant, self.days.take(part), *inputs(part), *(array[part] for array in outputs))
 
-        others = [_pool(self.cores).submit(work, part) for part in slices[1:]]
-        work(slices[0])
-        for other in others:
-            other.result()
+        futures = [_thread_pool(self.cores).submit(run, part) for part in parts[1:]]
+        run(parts[0])
+        for future in futures:
+            future.result()
 
 
-def _on_a_worker(model: tuple[Plant, Days], job: tuple[str, Indices, tuple[Any, ...], list[Any]]) -> list[Floats]:
-    (plant, days), (kernel, rows, inputs, shapes) = model, job
-    outputs = [np.zeros(shape) for shape in shapes]
-    KERNELS[kernel][0](plant, days.take(rows), *inputs, *outputs)
+def _run_on_worker(model: tuple[Plant, Days], job: tuple[str, Indices, tuple[Any, ...], list[Any]]) -> list[Floats]:
+    """Run a recursion on some of the days that a cluster's worker holds, and return its outputs."""
+    plant, days = model
+    recursion, indices, inputs, output_shapes = job
+    outputs = [np.zeros(shape) for shape in output_shapes]
+    RECURSIONS[recursion](plant, days.take(indices), *inputs, *outputs)
     return outputs
 
 
 @functools.cache
-def _pool(cores: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(cores - 1)
+def _thread_pool(cores: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(cores - 1)  # the calling thread takes a part too
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked process would wait for threads that it lacks
+    # A forked process would wait for threads that it lacks.
+    os.register_at_fork(after_in_child=_thread_pool.cache_clear)
