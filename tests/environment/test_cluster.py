@@ -1,4 +1,4 @@
-"""A Dask cluster on loopback gives the results of one core."""
+"""These tests check that a Dask cluster on loopback gives the results of one core."""
 
 import importlib.util
 import os
@@ -45,23 +45,24 @@ def test_results_are_those_of_one_core(client, kind):
     arguments = {
         "plant": {"scenarios": synthesise(60, 0, 8, negative_prices=True)},
         "smps": FARMER,
-        "integers": {"scenarios": TABLE, "model": shop("m.sold.domain = pyo.Integers", name="whole.py")},
+        "integers": {"scenarios": TABLE, "model": shop("m.sold.domain = pyo.Integers", name="integer_shop.py")},
         "other solver": {"scenarios": TABLE, "model": shop()},
     }[kind]
     config = {"reduction": {"iterations": 1}, "solver": {"name": "appsi_highs" if "solver" in kind else "highs"}}
     arguments |= {"k": 3, "method": "ipdsr-plus", "recourse": True, "config": config}
-    expected, before = ipdsr.reduce(**arguments, cores=1), tasks_done(client)  # first, or each worker compiles too
+    expected = ipdsr.reduce(**arguments, cores=1)  # this comes first, or each worker would compile too
+    before = tasks_done(client)
     assert_same(ipdsr.reduce(**arguments, scheduler=client.scheduler.address), expected)
     assert tasks_done(client) > before
-    left = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "ipdsr" in name])
-    assert not any(left.values())
+    leftover_plugins = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "ipdsr" in name])
+    assert not any(leftover_plugins.values())
 
 
 def test_a_worker_that_is_killed_half_way_changes_nothing(client):
     from distributed import SchedulerPlugin
 
     class Killer(SchedulerPlugin):
-        """It strikes as a worker is handed a task."""
+        """This plugin kills the worker that is handed the task with the number `tasks`."""
 
         def __init__(self, tasks, processes):
             self.tasks, self.processes = tasks, processes
@@ -74,9 +75,10 @@ def test_a_worker_that_is_killed_half_way_changes_nothing(client):
             if finish == "processing" and self.tasks == 0:
                 os.kill(self.processes[self.scheduler.tasks[key].processing_on.address], signal.SIGKILL)
 
-    arguments, before = {"model": EXAMPLES / "smps/farmer.cor", "n": 2000, "k": 4}, tasks_done(client)
-    arguments["config"] = {"reduction": {"iterations": 3}}
-    expected, processes = ipdsr.reduce(**arguments, cores=1), client.run(os.getpid)
+    arguments = {"model": EXAMPLES / "smps/farmer.cor", "n": 2000, "k": 4, "config": {"reduction": {"iterations": 3}}}
+    before = tasks_done(client)
+    expected = ipdsr.reduce(**arguments, cores=1)
+    processes = client.run(os.getpid)
     assert_same(ipdsr.reduce(**arguments, scheduler=client), expected)
     client.register_plugin(Killer((tasks_done(client) - before) // 2, processes), name="killer")
     assert_same(ipdsr.reduce(**arguments, scheduler=client), expected)
@@ -94,7 +96,7 @@ def test_a_scenarios_error_is_the_one_of_one_core(client):
 
 
 def test_a_scheduler_that_cannot_be_reached_gives_one_message(monkeypatch):
-    monkeypatch.setattr("ipdsr.cluster.CONNECTING_SECONDS", 0.3)
+    monkeypatch.setattr("ipdsr.cluster.MAX_SILENT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -1,4 +1,4 @@
-"""The workflow, wherever and however Snakemake is started."""
+"""These tests check that the workflow runs wherever and however Snakemake is started."""
 
 import errno
 import os
@@ -24,7 +24,7 @@ def run(*words, python=sys.executable, fails=False):
     return done.stdout + done.stderr
 
 
-def recorded(name="paper"):
+def recorded_config(name="paper"):
     return yaml.safe_load(Path("results", name, "config.yaml").read_text())
 
 
@@ -32,7 +32,7 @@ def recorded(name="paper"):
 def test_python_under_a_path_that_a_shell_would_split(tmp_path, folder):
     (tmp_path / folder).symlink_to(sys.prefix)
     run(*RUN, "provenance", "--seed", "7", python=tmp_path / folder / Path(sys.executable).relative_to(sys.prefix))
-    assert recorded()["seed"] == 7
+    assert recorded_config()["seed"] == 7
 
 
 def test_the_linter_finds_nothing():
@@ -45,31 +45,31 @@ def test_the_lock_stops_whatever_writes_and_nothing_else():
             assert "another run is writing there" in run(*SNAKEMAKE, "provenance", option, fails=True)
         assert "table1" in run(*SNAKEMAKE, "--dry-run")
     run(*SNAKEMAKE, "provenance", "--no-hooks")
-    assert recorded()["name"] == "paper"
+    assert recorded_config()["name"] == "paper"
 
 
 def test_the_lock_on_windows(monkeypatch):
-    """With a mock of its module, which refuses a second lock as it is documented to."""
-    held = []
+    """A mock stands in for `msvcrt`, and refuses a second lock as that module is documented to."""
+    locks = []
 
     def locking(descriptor, mode, size):
-        if held:
+        if locks:
             raise PermissionError(errno.EACCES, "Permission denied")
-        held.append((mode, size))
+        locks.append((mode, size))
 
     monkeypatch.setitem(sys.modules, "fcntl", None)
     monkeypatch.setitem(sys.modules, "msvcrt", types.SimpleNamespace(LK_NBLCK=2, locking=locking))
     monkeypatch.setattr(sys, "platform", "win32")
     with lock_folder(Path("run")), pytest.raises(SystemExit, match="another run"):
         lock_folder(Path("run"))
-    assert held == [(2, 1)]
+    assert locks == [(2, 1)]
 
 
 def test_a_system_without_locks_still_runs(monkeypatch, tmp_path):
     written("sitecustomize.py", "import sys\nsys.modules['fcntl'] = None\n")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     run(*RUN, "provenance")
-    assert recorded()["name"] == "paper"
+    assert recorded_config()["name"] == "paper"
 
 
 def test_a_folder_that_cannot_be_made_gets_one_message():
@@ -83,10 +83,10 @@ def test_a_name_in_a_config_stays_as_it_is_spelt(text):
     assert (config["name"], config["scenarios"]["sheet"], config["scenarios"]["file"]) == (text, text, None)
 
 
-def test_so_it_does_through_snakemake():
+def test_a_name_stays_as_it_is_spelt_through_snakemake():
     written("mine.yaml", "name: off\nreference: 010\nscenarios: {sheet: 1.10}")
     run(*SNAKEMAKE, "provenance", "--configfile", "mine.yaml", "--config", "name=2024_01")
-    config = recorded("2024_01")
+    config = recorded_config("2024_01")
     assert (config["reference"], config["scenarios"]["sheet"]) == ("010", "1.10")
 
 
@@ -94,7 +94,7 @@ def test_settings_on_the_command_line():
     first = ["name=a: b #1", "risk:weight=2", "risk.confidence=.9", "sweep.k=[3, 4]", "scenarios.sheet=1, [x]"]
     second = ["scenarios.negative_prices=yes", "vpp={storage: {power_kw: 1e2}}", "solver.node_limit=null"]
     run(*RUN, "provenance", "--config", *first, "-C", *second)
-    config = recorded("a: b #1")
+    config = recorded_config("a: b #1")
     assert (config["risk"], config["sweep"]["k"]) == ({"weight": 2, "confidence": 0.9}, [3, 4])
     assert (config["scenarios"]["sheet"], config["scenarios"]["negative_prices"]) == ("1, [x]", True)
     assert (config["vpp"]["storage"]["power_kw"], config["solver"]["node_limit"]) == (100, None)

@@ -1,4 +1,4 @@
-"""The library in other people's processes: beside their HiGHS, in their pools, without a cache or a compiler."""
+"""These tests run the library in a user's process: beside their HiGHS, in a pool, or without a cache or compiler."""
 
 import copy
 import json
@@ -25,11 +25,12 @@ from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.solvers.highs import HighsSolver
 
 FARMER = {"scenarios": EXAMPLES / "farmer.csv", "model": EXAMPLES / "farmer.py"}
-FARMERS_BEST = pytest.approx(-135_500)
+FARMERS_OPTIMUM = pytest.approx(-135_500)
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
 
 
 def printed_by(script, **environment):
+    """Run a script in a new Python with these environment variables, and return the JSON that it prints."""
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, env=os.environ | environment, timeout=200
     )
@@ -37,7 +38,7 @@ def printed_by(script, **environment):
     return json.loads(done.stdout)
 
 
-def users_own_solve(threads):
+def users_highs_solves(threads):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", threads)
@@ -49,17 +50,23 @@ def users_own_solve(threads):
 def test_highs_runs_on_other_threads_before_and_after_ours():
     scenarios = synthesise(5, 0, 4)
     alone = ipdsr.solve(scenarios).objective
-    assert users_own_solve(2)
-    assert ipdsr.solve(**FARMER).objective == FARMERS_BEST
-    assert users_own_solve(3)
+    assert users_highs_solves(2)
+    assert ipdsr.solve(**FARMER).objective == FARMERS_OPTIMUM
+    assert users_highs_solves(3)
     assert ipdsr.solve(scenarios).objective == alone
     assert ipdsr.solve(scenarios, config={"solver": {"options": {"threads": 2}}}).objective == pytest.approx(alone)
 
 
 @pytest.mark.parametrize("model", [FARMER, {"scenarios": synthesise(40, 0, 2), "model": EXAMPLES / "plant.py"}])
 def test_a_time_limit_starts_afresh_with_each_solve(model, monkeypatch):
-    spent, run = [], highspy.Highs.run
-    monkeypatch.setattr(highspy.Highs, "run", lambda highs: (spent.append(highs.getRunTime()), run(highs))[1])
+    spent = []
+    run = highspy.Highs.run
+
+    def recording_run(highs):
+        spent.append(highs.getRunTime())
+        return run(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", recording_run)
     monkeypatch.setattr("ipdsr.problems.program.matrix_recourse.BATCHES", 1)
     ipdsr.reduce(k=2, method="km-e", **model, config={"solver": {"options": {"time_limit": 100}}}, cores=1)
     assert (len(spent) > 3, max(spent)) == (True, 0)
@@ -106,10 +113,10 @@ def test_it_works_in_a_pool_that_was_forked_after_its_first_use(monkeypatch):
     results = context.Queue()
     work = (costed_on_two_cores, solved_on_two_cores)
     context.Process(target=lambda: results.put([task() for task in work]), daemon=True).start()
-    assert [result.objective for result in results.get(timeout=100)] == [here.objective, FARMERS_BEST]
+    assert [result.objective for result in results.get(timeout=100)] == [here.objective, FARMERS_OPTIMUM]
 
 
-@pytest.mark.parametrize("model", [types.ModuleType("shop"), users_own_solve, pyo.ConcreteModel()], ids=type)
+@pytest.mark.parametrize("model", [types.ModuleType("shop"), users_highs_solves, pyo.ConcreteModel()], ids=type)
 def test_a_model_that_is_no_path_gets_one_message(model):
     for arguments in ({"model": model}, {"config": {"model": model}}):
         with pytest.raises(ipdsr.IpdsrError, match="model: give the path of the model's file"):
@@ -123,26 +130,28 @@ def test_a_model_that_is_no_path_gets_one_message(model):
         (os, "a YAML file or a dict"),
     ],
 )
-def test_so_does_a_config_that_is_no_data(config, message):
+def test_a_config_that_is_no_data_gets_one_message(config, message):
     with pytest.raises(ipdsr.IpdsrError, match=message):
         ipdsr.solve(**FARMER, config=config)
 
 
 @pytest.mark.parametrize("has_home", [True, False])
 def test_a_package_that_cannot_be_written_to_caches_elsewhere_or_not_at_all(tmp_path, has_home):
-    """A file in a folder's place stops even root."""
+    """Each cache folder is blocked by a file of its name, which stops even root."""
     shutil.copytree(ROOT / "workflow/ipdsr", "site/ipdsr", ignore=shutil.ignore_patterns("__pycache__"))
     for package in list(Path("site").rglob("__init__.py")):
         package.with_name("__pycache__").touch()
-    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(written("blocked", "").resolve()))
+    cache_variables = dict.fromkeys(
+        ["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(written("blocked", "").resolve())
+    )
     if has_home:
-        places |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": ""}
+        cache_variables |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": ""}
     script = """
 import numpy as np
 from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
 print(cluster_line(np.array([1.0, 2, 8, 9]), np.ones(4), 2).tolist())
 """
-    assert printed_by(script, PYTHONPATH=str(tmp_path / "site"), **places) == [0, 2]
+    assert printed_by(script, PYTHONPATH=str(tmp_path / "site"), **cache_variables) == [0, 2]
     assert bool(list(tmp_path.glob(".cache/ipdsr/numba-*/*/*.nbi"))) == has_home
 
 
@@ -160,7 +169,7 @@ print(json.dumps([result.objective for result in results]))
 
 
 def test_a_reducing_job_loads_no_library_that_it_does_not_use():
-    """Each takes from a third of a second to two, in every such job."""
+    """Each of these libraries would add from a third of a second to two seconds to every such job."""
     script = ROOT / "workflow/scripts/reduce_scenarios.py"
     code = f"""import runpy, sys
 from ipdsr.settings.settings import Settings

@@ -1,4 +1,4 @@
-"""`python -m ipdsr` is the `ipdsr` command."""
+"""This module makes `python -m ipdsr` run the `ipdsr` command."""
 
 import sys
 

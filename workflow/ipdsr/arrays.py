@@ -1,4 +1,4 @@
-"""Names for the array types used throughout, and comparisons that overlook the last bits."""
+"""This module names the array types used throughout, and has comparisons that rounding errors cannot sway."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -6,30 +6,32 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
-TIE = 1e-10  # relative: far above rounding, and far below any gap that we report
-NO_LIMIT = 1e20  # from here on, solvers read a bound or a right-hand side as none
+# Values this near, relative to their size, count as equal. It is far above rounding, and far below any reported gap.
+TIE = 1e-10
+NO_LIMIT = 1e20  # solvers read a bound or a right-hand side of this size or more as infinite
 
 
 def unit_scale(values: Floats, digits: int) -> tuple[Floats, float]:
-    """`values` over their mean size, rounded, and that size.
+    """Return `values` divided by their mean absolute value and rounded to `digits`, and that divisor.
 
     The rounding hides the last bits, so that ties break the same way whatever the currency.
     """
     scale = float(np.mean(np.abs(values))) or 1.0
-    return np.round(values / scale, digits) + 0.0, scale
+    return np.round(values / scale, digits) + 0.0, scale  # adding 0 turns −0.0 into 0.0
 
 
 def first_least(values: ArrayLike) -> int:
-    """The place of the first value that is the least but for rounding, which so cannot choose among equal ones."""
+    """Return the index of the least value. Of values that differ only by rounding, return the first."""
     values = np.asarray(values, dtype=float)
     return int(np.argmax(values <= values.min() + TIE * abs(values.min())))
 
 
 def first_true(flags: ArrayLike) -> int | None:
-    places = np.flatnonzero(flags)
-    return int(places[0]) if len(places) else None
+    """Return the index of the first true flag, or None if there is none."""
+    indices = np.flatnonzero(flags)
+    return int(indices[0]) if len(indices) else None
 
 
 def open_ended(limits: Floats) -> Floats:
-    """With infinity for those that solvers read as no limit."""
+    """Return the limits, with ±infinity in place of those so large that solvers read them as no limit."""
     return np.where(np.abs(limits) >= NO_LIMIT, np.copysign(np.inf, limits), limits)

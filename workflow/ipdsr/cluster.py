@@ -1,4 +1,8 @@
-"""Work on a Dask cluster. A model goes to each worker once, as a plugin, and each job is an ordinary task."""
+"""This module runs jobs on a Dask cluster. `ipdsr.threads` defines the terms: runner, model, job and work.
+
+`open_cluster` connects to a scheduler, and `Cluster.share` sends a model there and returns its runner. The model goes
+to each worker once, as a Dask plugin. Each job is then an ordinary task, which Dask runs again if its worker is lost.
+"""
 
 import contextlib
 import functools
@@ -18,59 +22,68 @@ from ipdsr import __version__
 from ipdsr.deadline import give_up_if_late
 from ipdsr.errors import InputError, IpdsrError, SolverError, muted, note
 from ipdsr.progress import progress
-from ipdsr.threads import Done, Item
+from ipdsr.threads import Job, Outcome
 
-CONNECTING_SECONDS = 10  # for any answer of the scheduler
-WAKING_SECONDS, CLOSING_SECONDS = 0.5, 2
-SENDING_ATTEMPTS = 3
+MAX_SILENT_SECONDS = 10  # a scheduler that does not answer for this long is taken to be lost
+POLLING_SECONDS = 0.5
+CLOSING_SECONDS = 2
+MAX_SENDING_ATTEMPTS = 3
 CLIENT_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "tornado.application")
-LARGE_JOBS = {"distributed.admin.large-graph-warning-threshold": "1TB"}  # they carry bases, which cannot be sent less
+# Dask warns of large jobs. Ours carry their scenarios' bases, and cannot be smaller.
+NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
 
 class Cluster:
-    """A connection to a scheduler. Dask's calls wait for ever on a silent one, so each runs in a thread of its own."""
+    """A cluster is our connection to a Dask scheduler, with the models that we have sent to its workers.
+
+    Dask's calls wait for ever if the scheduler falls silent. So each is made in a separate thread, while the caller
+    checks that the scheduler still answers. `name` stands for the scheduler in messages.
+    """
 
     def __init__(self, client: distributed.Client, name: str) -> None:
         self.client, self.name = client, name
-        self._plugins: list[str] = []
-        self._is_silent, self._has_workers = False, True
+        self._plugin_names: list[str] = []
+        self._is_silent = False
+        self._has_workers = True  # when last asked; a note is given each time that this turns false
 
-    def share(self, model: Any) -> "_Remote":
-        plugin = f"ipdsr-{uuid.uuid4().hex}"
-        self._plugins.append(plugin)
-        with self.watching():
+    def share(self, model: Any) -> "_ClusterRunner":
+        """Send the model to all workers, present and future, and return the runner for it."""
+        plugin_name = f"ipdsr-{uuid.uuid4().hex}"
+        self._plugin_names.append(plugin_name)
+        with self.translating_errors():
             try:
-                self.call(self.client.register_plugin, _Janitor(self.client.id, plugin), name=plugin)
-                self._send(_Holder(pickle.dumps(model)), plugin)
+                self.call(self.client.register_plugin, _CleanupPlugin(self.client.id, plugin_name), name=plugin_name)
+                self._send(_ModelPlugin(pickle.dumps(model)), plugin_name)
             except (ImportError, AttributeError, pickle.UnpicklingError) as error:
                 raise InputError(f"{self.name}: it and its workers need ipdsr {__version__}: {error}") from error
-            return _Remote(self, plugin, self.threads())
+            return _ClusterRunner(self, plugin_name, self.count_threads())
 
-    def _send(self, holder: "_Holder", plugin: str) -> None:
-        """Give the model to every worker. Dask stops waiting for the others as soon as it loses one."""
-        for _ in range(SENDING_ATTEMPTS):
+    def _send(self, model_plugin: "_ModelPlugin", plugin_name: str) -> None:
+        """Give the model to every worker. It may take several attempts, as Dask stops waiting once it loses one."""
+        for _ in range(MAX_SENDING_ATTEMPTS):
             with contextlib.suppress(OSError):
-                self.call(self.client.register_plugin, holder, name=plugin)
+                self.call(self.client.register_plugin, model_plugin, name=plugin_name)
                 return
-            if all(self.call(self.client.run, _holds, plugin, on_error="ignore").values()):
+            if all(self.call(self.client.run, _has_plugin, plugin_name, on_error="ignore").values()):
                 return
         raise SolverError(f"{self.name}: worker after worker was lost while it got the model; is memory short?")
 
-    def call(self, function: Callable[..., Done], *arguments: Any, **keywords: Any) -> Done:
-        """Call a function of Dask. It may take any time, as long as the scheduler answers meanwhile."""
-        answer = _started(functools.partial(function, *arguments, **keywords))
-        while not wait([answer], WAKING_SECONDS).done:
+    def call(self, function: Callable[..., Outcome], *arguments: Any, **keywords: Any) -> Outcome:
+        """Call a function of Dask and return its result. It may take any time, as long as the scheduler answers."""
+        answer = _start_in_thread(functools.partial(function, *arguments, **keywords))
+        while not wait([answer], POLLING_SECONDS).done:
             give_up_if_late()
-            self.threads()
+            self.count_threads()  # raises if the scheduler is silent
         return answer.result()
 
-    def threads(self) -> int:
-        """Ask the scheduler how many threads its workers have. This also shows that it still answers."""
-        answer = _started(self.client.nthreads)
-        # In short waits, so that a time for which this process was suspended counts as only one of them.
-        if not any(wait([answer], WAKING_SECONDS).done for _ in range(math.ceil(CONNECTING_SECONDS / WAKING_SECONDS))):
+    def count_threads(self) -> int:
+        """Return how many threads the workers have in all. Raise `SolverError` if the scheduler does not answer."""
+        answer = _start_in_thread(self.client.nthreads)
+        # Many short waits are used, so that a time for which this process was suspended counts as only one of them.
+        waits = math.ceil(MAX_SILENT_SECONDS / POLLING_SECONDS)
+        if not any(wait([answer], POLLING_SECONDS).done for _ in range(waits)):
             self._is_silent = True
-            raise SolverError(f"{self.name}: the connection was lost: no answer within {CONNECTING_SECONDS} s")
+            raise SolverError(f"{self.name}: the connection was lost: no answer within {MAX_SILENT_SECONDS} s")
         count = sum(answer.result().values())
         if self._has_workers and not count:
             note(f"{self.name}: has no worker at present; waiting for one.")
@@ -78,16 +91,17 @@ class Cluster:
         return count
 
     def release(self) -> None:
-        """Take the models off the workers. If the scheduler is silent, its janitor does that once the client closes."""
+        """Take the models off the workers. If the scheduler is silent, `_CleanupPlugin` does so later."""
         self._has_workers = False  # nobody waits for one any more
-        for plugin in self._plugins:
+        for plugin_name in self._plugin_names:
             for unregister in (self.client.unregister_worker_plugin, self.client.unregister_scheduler_plugin):
                 with contextlib.suppress(Exception):  # a cluster that is gone holds nothing
                     if self.client.status == "running" and not self._is_silent:
-                        self.call(unregister, plugin)
+                        self.call(unregister, plugin_name)
 
     @contextlib.contextmanager
-    def watching(self) -> Iterator[None]:
+    def translating_errors(self) -> Iterator[None]:
+        """Turn Dask's errors for a lost worker or connection into a `SolverError` that a user can read."""
         try:
             yield
         except distributed.KilledWorker as error:
@@ -104,7 +118,7 @@ class Cluster:
 
 @contextlib.contextmanager
 def open_cluster(scheduler: Any) -> Iterator[Cluster]:
-    """From an address, or from a `Client`, which is left open."""
+    """Connect to a scheduler, given by its address or as a `Client`. A given client is left open afterwards."""
     with contextlib.ExitStack() as stack:
         if isinstance(scheduler, distributed.Client):
             client = scheduler
@@ -121,12 +135,12 @@ def open_cluster(scheduler: Any) -> Iterator[Cluster]:
 
 @contextlib.contextmanager
 def _connected(address: str) -> Iterator[distributed.Client]:
-    """A client of our own. Its log is muted, as each failure reaches the user as an error."""
+    """Open a client for the address. Its log is muted, since each failure reaches the user as an error."""
     with muted(*CLIENT_LOGGERS):
         try:
-            client = distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+            client = distributed.Client(address, timeout=MAX_SILENT_SECONDS, set_as_default=False)
         except Exception as error:  # an address may fail in the parser, the resolver, the socket or the handshake
-            cause = f"no answer within {CONNECTING_SECONDS} s" if isinstance(error, OSError) else error
+            cause = f"no answer within {MAX_SILENT_SECONDS} s" if isinstance(error, OSError) else error
             raise InputError(f"scheduler {address}: cannot be reached: {cause}") from error
         try:
             yield client
@@ -135,9 +149,9 @@ def _connected(address: str) -> Iterator[distributed.Client]:
                 client.close(timeout=CLOSING_SECONDS)
 
 
-def _started(call: Callable[[], Done]) -> Future[Done]:
-    """Run it in a daemon thread. The process would wait at its exit for a thread of a pool."""
-    answer: Future[Done] = Future()
+def _start_in_thread(call: Callable[[], Outcome]) -> Future[Outcome]:
+    """Start the call in a daemon thread. A pool's thread would keep the process from exiting if the call hangs."""
+    answer: Future[Outcome] = Future()
 
     def run() -> None:
         try:
@@ -149,16 +163,20 @@ def _started(call: Callable[[], Done]) -> Future[Done]:
     return answer
 
 
-class _Remote:
-    def __init__(self, cluster: Cluster, plugin: str, threads: int) -> None:
-        self.cluster, self.plugin, self.width = cluster, plugin, max(threads, 1)
+class _ClusterRunner:
+    """This is the `Runner` for one model on a cluster. Its width follows the number of the workers' threads."""
 
-    def map(self, work: Callable[[Any, Item], Done], jobs: Sequence[Item], description: str) -> list[Done]:
-        # As bytes, so that Dask neither searches the jobs for tasks nor hands out arrays that are read-only.
+    def __init__(self, cluster: Cluster, plugin_name: str, threads: int) -> None:
+        self.cluster, self.plugin_name = cluster, plugin_name
+        self.width = max(threads, 1)
+
+    def map(self, work: Callable[[Any, Job], Outcome], jobs: Sequence[Job], description: str) -> list[Outcome]:
+        # Jobs are sent as bytes, so that Dask neither searches them for tasks nor hands out read-only arrays.
         payloads = [pickle.dumps((work, job)) for job in jobs]
-        with self.cluster.watching(), dask.config.set(LARGE_JOBS):
-            client, keys = self.cluster.client, [f"ipdsr-{uuid.uuid4().hex}" for _ in jobs]
-            futures = client.map(functools.partial(_run, self.plugin), payloads, key=keys) if jobs else []
+        with self.cluster.translating_errors(), dask.config.set(NO_SIZE_WARNING):
+            client = self.cluster.client
+            keys = [f"ipdsr-{uuid.uuid4().hex}" for _ in jobs]
+            futures = client.map(functools.partial(_run_job, self.plugin_name), payloads, key=keys) if jobs else []
             try:
                 for future in progress(futures, description):
                     self._wait_for(future)
@@ -168,22 +186,23 @@ class _Remote:
                     future.release()
 
     def _wait_for(self, future: distributed.Future) -> None:
-        """The first job that fails raises its error, as on one core."""
+        """Wait until the job has ended, and raise its error if it failed, as on one core."""
         while not future.done():
             give_up_if_late()
             try:
-                future.exception(timeout=WAKING_SECONDS)
+                future.exception(timeout=POLLING_SECONDS)
             except TimeoutError:
-                self.width = self.cluster.threads() or self.width
+                self.width = self.cluster.count_threads() or self.width
         if future.status != "finished":
             self.cluster.call(future.result)
 
 
-class _Holder(WorkerPlugin):
-    """Dask also gives it to each worker that joins later."""
+class _ModelPlugin(WorkerPlugin):
+    """This plugin holds the model on a worker. Dask also gives it to each worker that joins later."""
 
     def __init__(self, pickled: bytes) -> None:
-        self.pickled, self.version = pickled, __version__
+        self.pickled = pickled
+        self.version = __version__  # the client's, since the plugin is made there
 
     @functools.cached_property
     def model(self) -> Any:
@@ -192,25 +211,26 @@ class _Holder(WorkerPlugin):
         return pickle.loads(self.pickled)
 
 
-class _Janitor(SchedulerPlugin):
-    """It takes the model off the workers if the client is killed."""
+class _CleanupPlugin(SchedulerPlugin):
+    """This plugin runs on the scheduler, and takes the model off the workers if our client is killed."""
 
-    def __init__(self, client: str, plugin: str) -> None:
-        self.client, self.plugin = client, plugin
+    def __init__(self, client: str, plugin_name: str) -> None:
+        self.client, self.plugin_name = client, plugin_name
 
     def remove_client(self, scheduler: Any, client: str) -> None:
         if client == self.client:
-            scheduler.remove_plugin(self.plugin)
-            if self.plugin in scheduler.worker_plugins:
-                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.plugin)
+            scheduler.remove_plugin(self.plugin_name)
+            if self.plugin_name in scheduler.worker_plugins:
+                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, self.plugin_name)
 
 
-def _holds(plugin: str, dask_worker: distributed.Worker) -> bool:
-    return plugin in dask_worker.plugins
+def _has_plugin(plugin_name: str, dask_worker: distributed.Worker) -> bool:
+    return plugin_name in dask_worker.plugins
 
 
-def _run(plugin: str, payload: bytes) -> bytes:
-    holder: Any = distributed.get_worker().plugins[plugin]
-    model = holder.model
+def _run_job(plugin_name: str, payload: bytes) -> bytes:
+    """Run one pickled job on a worker, and return its pickled outcome."""
+    model_plugin: Any = distributed.get_worker().plugins[plugin_name]
+    model = model_plugin.model
     work, job = pickle.loads(payload)
     return pickle.dumps(work(model, job))

@@ -1,4 +1,9 @@
-"""What reaches a user: errors, as one message without a traceback, and notes."""
+"""This module defines what reaches a user besides results: errors and notes.
+
+A command prints an `IpdsrError` as one message, without a traceback. Code tells errors apart by their class, never by
+their text. A *note* says what was assumed or left out, and does not stop the work. It is a warning of the logger
+`ipdsr`.
+"""
 
 import difflib
 import importlib.util
@@ -6,15 +11,16 @@ import logging
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-MOST_LISTED = 40
+MAX_LISTED_NAMES = 40
+MAX_NAME_LENGTH = 100
 
 
 class IpdsrError(Exception):
-    """Base of every error that ipdsr raises on purpose."""
+    """This is the base class of every error that ipdsr raises on purpose."""
 
 
 class InputError(IpdsrError, ValueError):
-    """A file, setting, model or request is wrong. The message names the place and the cause."""
+    """A file, setting, model or request is wrong. The message says where, and why."""
 
 
 class UnsuitableError(InputError):
@@ -22,10 +28,11 @@ class UnsuitableError(InputError):
 
 
 class InfeasibleError(InputError):
-    """No first-stage decision serves all the scenarios of a set."""
+    """No first-stage decision is feasible in all the scenarios of a set."""
 
     @classmethod
     def of(cls, count: int) -> "InfeasibleError":
+        """Return the error for a set of `count` scenarios."""
         return cls(f"no first-stage decision is feasible in all of these {count} scenarios")
 
 
@@ -42,26 +49,29 @@ class SolverLimitError(SolverError):
 
 
 def require_extra(extra: str, module: str, purpose: str) -> None:
+    """Raise `InputError` unless `module` is installed. It comes with the package's optional `extra`."""
     if importlib.util.find_spec(module) is None:
         raise InputError(needs_extra(extra, purpose))
 
 
 def needs_extra(extra: str, purpose: str) -> str:
+    """Return the message that `purpose` needs an optional extra, with the command that installs it."""
     return f"{purpose} needs the optional extra '{extra}'. In ipdsr's checkout, run: pip install '.[{extra}]'"
 
 
 def note(text: str, in_summary: bool = False) -> None:
-    """Say what was assumed or left out. A command prints those that are `in_summary` with its result instead."""
+    """Give the user a note. If it is `in_summary`, a command prints it with the result instead of at once."""
     logging.getLogger("ipdsr").warning(text, extra={"in_summary": in_summary})
 
 
 def muted_notes() -> AbstractContextManager[None]:
+    """Return a context in which notes are dropped."""
     return muted("ipdsr")
 
 
 @contextmanager
 def muted(*loggers: str) -> Iterator[None]:
-    """Drop all that is logged under exactly these names."""
+    """Drop all that is logged under exactly these names, while the context lasts."""
     silence = logging.Filter("no logger has this name")
     for name in loggers:
         logging.getLogger(name).addFilter(silence)
@@ -74,14 +84,15 @@ def muted(*loggers: str) -> Iterator[None]:
 
 @contextmanager
 def printed_notes() -> Iterator[None]:
-    """Print each note once, on the standard error."""
-    handler, seen = logging.StreamHandler(), set()
+    """Print each distinct note once, on the standard error, while the context lasts."""
+    seen = set()
 
     def is_new(record: logging.LogRecord) -> bool:
-        known = record.msg in seen
+        is_repeat = record.msg in seen
         seen.add(record.msg)
-        return not known and not getattr(record, "in_summary", False)
+        return not is_repeat and not getattr(record, "in_summary", False)
 
+    handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))
     handler.addFilter(is_new)
     logging.getLogger("ipdsr").addHandler(handler)
@@ -92,13 +103,16 @@ def printed_notes() -> Iterator[None]:
 
 
 def listed(names: Iterable[str]) -> str:
-    """Users' text, quoted and cut short."""
-    shown = [repr(name if len(name) <= 100 else name[:99] + "…") for name in names]
-    return ", ".join(shown[:MOST_LISTED]) + f" and {len(shown) - MOST_LISTED:,} more" * (len(shown) > MOST_LISTED)
+    """Return a user's names as a quoted list for a message. Long names and long lists are cut short."""
+    quoted = [repr(name if len(name) <= MAX_NAME_LENGTH else name[: MAX_NAME_LENGTH - 1] + "…") for name in names]
+    text = ", ".join(quoted[:MAX_LISTED_NAMES])
+    if len(quoted) > MAX_LISTED_NAMES:
+        text += f" and {len(quoted) - MAX_LISTED_NAMES:,} more"
+    return text
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choice nearest to a mistyped word, or lists them all."""
+    """Return a sentence that offers the choice nearest to a mistyped word, or else lists all choices."""
     known = sorted(choices)
     nearest = difflib.get_close_matches(word.lower(), known, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."

@@ -1,4 +1,4 @@
-"""The `ipdsr` command."""
+"""This module is the entry point of the `ipdsr` command."""
 
 import argparse
 import io
@@ -19,6 +19,10 @@ EXAMPLES = """examples:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or with those of the process, and return its exit code.
+
+    The code is 0 on success, 2 after an error, and 130 after Ctrl-C.
+    """
     parser = argparse.ArgumentParser(
         prog="ipdsr",
         description="Scenario reduction for stochastic optimisation with CVaR.",
@@ -29,12 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in (decision_commands, import_command, run_command):
         module.add_parsers(commands)
-    options, others = parser.parse_known_args(arguments)
+    options, others = parser.parse_known_args(arguments)  # `run` hands the others on to Snakemake
     if others and options.command != "run":
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     options.others = others
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal's encoding may lack λ, or a user's labels
     try:
         with unwinding_on_termination(), printed_notes():
             return options.run(options) or 0

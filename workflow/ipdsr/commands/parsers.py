@@ -1,4 +1,4 @@
-"""What the commands' parsers share."""
+"""This module holds what the parsers of several commands share."""
 
 import argparse
 from collections.abc import Callable
@@ -8,21 +8,26 @@ from ipdsr.errors import InputError
 
 
 def add_command(
-    commands: Any, name: str, purpose: str, epilog: str, run: Callable[[argparse.Namespace], None], **more: Any
+    commands: Any, name: str, purpose: str, epilog: str, run: Callable[[argparse.Namespace], None], **keywords: Any
 ) -> argparse.ArgumentParser:
+    """Add a command to argparse's subparsers `commands`, and return its parser.
+
+    `purpose` is its line in the help, `epilog` ends its help page, and `run` is called with the parsed options.
+    """
     parser = commands.add_parser(
         name,
         help=purpose,
         description=f"{purpose[0].upper()}{purpose[1:]}.",
         epilog=epilog,
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        **more,
+        **keywords,
     )
     parser.set_defaults(run=run)
     return parser
 
 
 def add_model_and_seed(parser: argparse.ArgumentParser) -> None:
+    """Add the options `--seed`, `--model` and `--model-option`."""
     parser.add_argument("--seed", type=int, help="in place of the config's seed")
     parser.add_argument(
         "--model",
@@ -35,7 +40,7 @@ def add_model_and_seed(parser: argparse.ArgumentParser) -> None:
 
 
 def model_options(options: argparse.Namespace) -> dict[str, str]:
-    """As text, since only the model knows their types."""
+    """Return the values of `--model-option` by name. They stay text, since only the model knows their types."""
     values: dict[str, str] = {}
     for pair in options.model_option:
         name, equals, value = pair.partition("=")

@@ -1,4 +1,4 @@
-"""`ipdsr run`: the workflow, from any folder."""
+"""This module is the command `ipdsr run`, which starts the Snakemake workflow from any folder."""
 
 import argparse
 import json
@@ -24,6 +24,7 @@ examples:
 
 
 def add_parsers(commands: Any) -> None:
+    """Add the command `run`."""
     parser = add_command(
         commands, "run", "run the Snakemake workflow in the current folder", EXAMPLES, run, allow_abbrev=False
     )
@@ -49,42 +50,56 @@ def add_parsers(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ipdsr.files.yaml_file import read_yaml
-    from ipdsr.replication.jobs.config_overrides import for_snakemake
-    from ipdsr.settings.config import load_config
-
+    """Start Snakemake on our Snakefile, with the options translated for it. This function does not return."""
     root = workflow_root()
     files = [
-        _own_or_shipped(name, root / "config", ".yaml")
+        _local_or_shipped(name, root / "config", ".yaml")
         for name in [*options.configfile, *options.config]
         if "=" not in name or Path(name).exists()
     ]
-    configs = [read_yaml(Path(file)) for file in files]  # within our limits, before Snakemake parses them
-    if len(files) == 1:
+    _check_configs(files, options)
+    overrides = _overrides(files, options)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options.others]
+    if options.profile:
+        command += ["--profile", _local_or_shipped(options.profile, root / "profiles", "")]
+    if files:
+        command += ["--configfile", *files]
+    if overrides:
+        command += ["--config", *overrides]
+    if sys.platform == "win32":  # there, execv returns to the prompt at once, and splits arguments at their spaces
+        sys.exit(subprocess.call(command))
+    # Snakemake replaces this process, so that signals reach it.
+    os.execv(sys.executable, command)
+
+
+def _check_configs(files: list[str], options: argparse.Namespace) -> None:
+    """Refuse a faulty config file before Snakemake parses it, and give a note if `--seed` would have no effect."""
+    from ipdsr.files.yaml_file import read_yaml
+    from ipdsr.settings.config import load_config
+
+    configs = [read_yaml(Path(file)) for file in files]
+    if len(files) == 1:  # one of several may be valid only together with the others
         load_config(files[0])
     targets = [*options.others, *(config.get("default_target") for config in configs)]
     for target in TARGETS_WITH_SEEDS:
         if options.seed is not None and target in targets:
             note(f"--seed changes nothing in the target '{target}', whose seeds are {target}.seeds in the config.")
+
+
+def _overrides(files: list[str], options: argparse.Namespace) -> list[str]:
+    """Return the single settings of the command line, as the KEY=VALUE words of Snakemake's `--config`."""
+    from ipdsr.replication.jobs.config_overrides import for_snakemake
+
     pairs = [word for word in options.config if "=" in word and word not in files]
     pairs += [f"{name}={getattr(options, name)}" for name in ("seed", "model") if getattr(options, name) is not None]
-    settings = list(map(for_snakemake, pairs))
-    if own := model_options(options):
-        settings.append(f"model_options={json.dumps(own, ensure_ascii=False)}")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options.others]
-    command += ["--profile", _own_or_shipped(options.profile, root / "profiles", "")] if options.profile else []
-    command += ["--configfile", *files] if files else []
-    command += ["--config", *settings] if settings else []
-    if sys.platform == "win32":  # there, execv returns to the prompt at once, and splits arguments at their spaces
-        sys.exit(subprocess.call(command))
-    # Snakemake takes this process's place, so that signals reach it.
-    os.execv(sys.executable, command)
+    overrides = list(map(for_snakemake, pairs))
+    if values := model_options(options):
+        overrides.append(f"model_options={json.dumps(values, ensure_ascii=False)}")
+    return overrides
 
 
-def _own_or_shipped(name: str, folder: Path, suffix: str) -> str:
+def _local_or_shipped(name: str, folder: Path, suffix: str) -> str:
+    """Return `name` if the user has such a config file or profile, and else the path of ours in `folder`, if any."""
+    is_local = Path(name).is_file() or (Path(name) / "config.yaml").exists()
     shipped = folder / (name.removeprefix("config/").removesuffix(suffix) + suffix)
-    return (
-        str(shipped)
-        if not Path(name).is_file() and not (Path(name) / "config.yaml").exists() and shipped.exists()
-        else name
-    )
+    return str(shipped) if not is_local and shipped.exists() else name

@@ -1,4 +1,4 @@
-"""A user's partial config, merged over the defaults and checked against the schema."""
+"""This module lays a user's partial config over the defaults, and checks the result against the schema."""
 
 import functools
 import math
@@ -17,63 +17,74 @@ ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
 def load_config(given: ConfigSource = None, arguments: Mapping[str, Any] | None = None) -> Config:
-    """The whole config from a YAML file or a mapping, with a call's `arguments` in the place of its keys."""
-    source, arguments = "config", arguments or {}
+    """Return the full config, or raise `InputError` for its first fault.
+
+    `given` is a partial config, as the path of a YAML file or as a mapping. `arguments` are the keys that a call sets
+    directly, such as `seed`. They override `given`, which overrides `config/default.yaml`.
+    """
+    arguments = arguments or {}
+    source = "config"
     if isinstance(given, str | os.PathLike):
-        source, given = str(given), read_yaml(Path(given))
+        source = str(given)
+        given = read_yaml(Path(given))
     if not isinstance(given, Mapping | None):
         raise InputError(f"{source}: give the path of a YAML file or a dict, not a {type(given).__name__}")
     config = merged(with_defaults(given or {}), arguments)
     if fault := next(_faults(config), None):
-        place, cause = fault
-        raise InputError(f"{'arguments' if place.partition('.')[0] in arguments else source}: {place}: {cause}")
+        key_path, cause = fault
+        if key_path.partition(".")[0] in arguments:
+            source = "arguments"
+        raise InputError(f"{source}: {key_path}: {cause}")
     return config
 
 
 def states_risk(given: ConfigSource) -> bool:
-    """Whether a config that has been checked says anything of the risk itself."""
+    """Tell whether a user's partial config, which must have been checked, sets any key of the section `risk`."""
     content = read_yaml(Path(given)) if isinstance(given, str | os.PathLike) else given
     return bool((content or {}).get("risk"))
 
 
 def with_defaults(given: Mapping[str, Any]) -> Config:
-    """The whole config, unchecked."""
-    return merged(_shipped("config/default.yaml"), given)
+    """Return the full config for a partial one, without checking it."""
+    return merged(_read_shipped("config/default.yaml"), given)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
-    """A copy of `base` with `changes` laid over it, section by section."""
-    result = _plain(base)
+    """Return a copy of `base` with `changes` laid over it. A section keeps the keys that `changes` leaves out."""
+    result = _plain_copy(base)
     for key, value in changes.items():
         if isinstance(result.get(key), dict) and (value is None or isinstance(value, Mapping)):
             result[key] = merged(result[key], value or {})
         else:
-            result[key] = _plain(value)
+            result[key] = _plain_copy(value)
     return result
 
 
-def _plain(value: Any) -> Any:
-    """A copy, with paths and NumPy values, as notebooks pass them, in the types that YAML has."""
+def _plain_copy(value: Any) -> Any:
+    """Return a deep copy in the types that YAML has. A notebook may pass paths and NumPy values."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _plain_copy(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [_plain_copy(item) for item in value]
     return value.tolist() if hasattr(value, "tolist") and not isinstance(value, type) else value
 
 
 @functools.cache
-def _shipped(name: str) -> Config:
+def _read_shipped(name: str) -> Config:
     return read_yaml(workflow_root() / name)
 
 
 def _faults(config: Config) -> Iterator[tuple[str, str]]:
-    """(place, cause) pairs. Only the first is used, so later checks may rely on earlier ones."""
+    """Yield each fault as its key's path and its cause, such as ("vpp.storage", "needs …").
+
+    Only the first fault is asked for, so a later check may rely on the earlier ones.
+    """
     if not isinstance(config["model"], str | None):
         yield "model", f"give the path of the model's file, or a PyPSA Network, not a {type(config['model']).__name__}"
     yield from _schema_faults(config)
-    yield from _infinite_numbers(config, "")
+    yield from _non_finite_faults(config, "")
     storage = config["vpp"]["storage"]
     if not storage["min_soc"] <= storage["initial_soc"] <= storage["max_soc"]:
         levels = ", ".join(str(storage[key]) for key in ("min_soc", "initial_soc", "max_soc"))
@@ -88,21 +99,26 @@ def _faults(config: Config) -> Iterator[tuple[str, str]]:
 
 
 def _size_faults(config: Config) -> Iterator[tuple[str, str]]:
-    sections = {place: config[place] for place in ("example", "comparison", "sweep", "study", "regimes")}
-    sections |= {f"public.instances.{name}": own for name, own in config["public"]["instances"].items()}
-    for place, section in sections.items():
-        sizes, kept = ([value] if not isinstance(value, list) else value for value in map(section.get, "nk"))
-        if any(size != "all" and size < max(kept) for size in sizes):
-            yield f"{place}.k", f"K = {max(kept)} is above N = {min(size for size in sizes if size != 'all')}"
+    """Yield a fault for each part of the workflow that would keep more scenarios, K, than it has, N."""
+    sections = {key_path: config[key_path] for key_path in ("example", "comparison", "sweep", "study", "regimes")}
+    sections |= {f"public.instances.{name}": instance for name, instance in config["public"]["instances"].items()}
+    for key_path, section in sections.items():
+        sizes = [n for n in _as_list(section["n"]) if n != "all"]
+        if sizes and min(sizes) < (max_k := max(_as_list(section["k"]))):
+            yield f"{key_path}.k", f"K = {max_k} is above N = {min(sizes)}"
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
     from jsonschema import Draft202012Validator, validators
 
-    # The standard takes 10.0 for an integer; range() does not.
+    # JSON Schema takes 10.0 for an integer; range() does not.
     types = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, value: type(value) is int)
     validator = validators.extend(Draft202012Validator, type_checker=types)
-    for error in validator(_shipped("workflow/schemas/config.schema.yaml")).iter_errors(config):
+    for error in validator(_read_shipped("workflow/schemas/config.schema.yaml")).iter_errors(config):
         path = [str(part) for part in error.absolute_path]
         if error.validator == "additionalProperties":
             known = error.schema["properties"]
@@ -115,10 +131,11 @@ def _schema_faults(config: Config) -> Iterator[tuple[str, str]]:
             yield ".".join(path), error.message
 
 
-def _infinite_numbers(value: Any, place: str) -> Iterator[tuple[str, str]]:
-    """NaN passes every comparison of the schema."""
+def _non_finite_faults(value: Any, key_path: str) -> Iterator[tuple[str, str]]:
+    """Yield a fault for each NaN or infinity. The schema cannot, since NaN passes each of its comparisons."""
     if isinstance(value, float) and not math.isfinite(value):
-        yield place.lstrip("."), f"{value} is not a finite number"
+        yield key_path.lstrip("."), f"{value} is not a finite number"
     elif isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _infinite_numbers(item, f"{place}.{key}")
+        entries = value.items() if isinstance(value, dict) else enumerate(value)
+        for key, item in entries:
+            yield from _non_finite_faults(item, f"{key_path}.{key}")

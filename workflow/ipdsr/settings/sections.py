@@ -1,4 +1,7 @@
-"""The config's sections as types. `config/README.md` explains each key."""
+"""This module has a frozen dataclass for each section of the config. `config/README.md` explains each key.
+
+The section `risk` is the exception: its class is `ipdsr.risk.Risk`.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -8,7 +11,7 @@ Section = TypeVar("Section")
 
 
 class Options(Mapping[str, Any]):
-    """Values by name, for a solver or a model. They cannot be changed, and unlike a mapping proxy can be pickled."""
+    """Options are a read-only mapping of a solver's or a model's values. Unlike a mapping proxy, it can be pickled."""
 
     def __init__(self, values: Mapping[str, Any] | None = None) -> None:
         self._values = {name: frozen(value) for name, value in (values or {}).items()}
@@ -24,26 +27,31 @@ class Options(Mapping[str, Any]):
 
 
 def frozen(value: Any) -> Any:
+    """Return a read-only copy of a config's value, with tuples for its lists and `Options` for its dicts."""
     if isinstance(value, list):
         return tuple(map(frozen, value))
     return Options(value) if isinstance(value, dict) else value
 
 
 def typed(section: type[Section], values: Mapping[str, Any]) -> Section:
-    """The dataclass `section`, each of whose fields takes the key of its name."""
+    """Build the dataclass `section` from the config's `values`, with nested sections as nested dataclasses.
+
+    Each field takes the key of its name, where `ipdsr_plus` stands for `ipdsr-plus`. Other keys are ignored.
+    """
     values = {key.replace("-", "_"): value for key, value in values.items()}
-    kinds: dict[str, Any] = {entry.name: entry.type for entry in fields(section)}  # type: ignore[arg-type]
-    return section(
-        **{
-            name: typed(kind, values[name]) if is_dataclass(kind) else frozen(values[name])  # type: ignore[arg-type]
-            for name, kind in kinds.items()
-            if name in values
-        }
-    )
+    types: dict[str, Any] = {entry.name: entry.type for entry in fields(section)}  # type: ignore[arg-type]
+    arguments = {}
+    for name, field_type in types.items():
+        if name in values:
+            is_section = isinstance(field_type, type) and is_dataclass(field_type)
+            arguments[name] = typed(field_type, values[name]) if is_section else frozen(values[name])
+    return section(**arguments)
 
 
 @dataclass(frozen=True)
 class ScenarioSettings:
+    """This is the section `scenarios`: which table to read and how, or else how to make synthetic days."""
+
     file: str | None
     sheet: str | None
     encoding: str | None
@@ -62,6 +70,8 @@ class ScenarioSettings:
 
 @dataclass(frozen=True)
 class StorageSettings:
+    """This is the section `vpp.storage`: the plant's battery. A state of charge (soc) is a share of `energy_kwh`."""
+
     power_kw: float
     energy_kwh: float
     charge_efficiency: float
@@ -73,6 +83,8 @@ class StorageSettings:
 
 @dataclass(frozen=True)
 class SettlementSettings:
+    """This is the section `vpp.settlement`: the rule and the factors that give the prices of imbalances."""
+
     rule: str
     shortfall: float
     surplus: float
@@ -80,6 +92,8 @@ class SettlementSettings:
 
 @dataclass(frozen=True)
 class PlantSettings:
+    """This is the section `vpp`: the virtual power plant of the paper's problem (10)."""
+
     grid_limit_kw: float
     shortfall_limit_kw: float | None
     surplus_limit_kw: float | None
@@ -98,7 +112,7 @@ class Hints(TypedDict, total=False):
     primal_simplex: bool
     primal_tolerance: float  # by how much a solution may break a row
     dual_tolerance: float  # by how much a reduced cost may have the wrong sign
-    integer_tolerance: float  # how far an integer variable may be from a whole number
+    integer_tolerance: float  # how far an integer variable may be from an integer
     smallest_entry: float  # a smaller coefficient may be taken for 0
     absolute_gap: float  # for a program of our own, whose optimum may be 0; no option of the user's overrides it
 
@@ -122,6 +136,8 @@ class SolverSettings:
 
 @dataclass(frozen=True)
 class IpdsrSettings:
+    """This is the section `reduction.ipdsr`, for the paper's iterative method."""
+
     starts: int
     aggregation: int | None
     selection: str
@@ -131,6 +147,8 @@ class IpdsrSettings:
 
 @dataclass(frozen=True)
 class IpdsrPlusSettings:
+    """This is the section `reduction.ipdsr-plus`, for our extension of the paper's method."""
+
     probes: int
     spread: float
     patience: int
@@ -138,12 +156,14 @@ class IpdsrPlusSettings:
 
 @dataclass(frozen=True)
 class PdsrSettings:
+    """This is the section `reduction.pdsr`, for the paper's method that does not iterate."""
+
     exact_limit: int
 
 
 @dataclass(frozen=True)
 class MethodSettings:
-    """What our methods get: the section `reduction`, with the seed and the solver."""
+    """This is the section `reduction`, with the config's `seed` and `solver` added. Each built-in method gets it."""
 
     seed: int
     solver: SolverSettings
@@ -153,4 +173,4 @@ class MethodSettings:
     ipdsr: IpdsrSettings
     ipdsr_plus: IpdsrPlusSettings
     pdsr: PdsrSettings
-    leads: tuple[Any, ...] = ()  # good decisions to start from, which only `reduce --gap` hands over
+    leads: tuple[Any, ...] = ()  # not in the config: good decisions to start from, which `reduce --gap` hands over

@@ -1,4 +1,4 @@
-"""All the settings of one call."""
+"""This module joins the config's sections into the settings of one call."""
 
 import json
 from collections.abc import Mapping
@@ -12,7 +12,10 @@ from ipdsr.settings.sections import MethodSettings, PlantSettings, ScenarioSetti
 
 @dataclass(frozen=True)
 class Settings:
-    """Only what opens a problem or runs a method takes this whole. All below takes a section."""
+    """The settings are the config's top level, with a field for each key or section that the library reads.
+
+    Only code that opens a problem or runs a method takes all of them. Code below that takes the section that it needs.
+    """
 
     seed: int
     model: str | None
@@ -23,22 +26,23 @@ class Settings:
     solver: SolverSettings
     reduction: MethodSettings
     own_methods: Mapping[str, str]
-    as_json: str = field(repr=False)
+    as_json: str = field(repr=False)  # the full config, with the keys that only the workflow reads
 
     @classmethod
     def of(cls, config: Config) -> "Settings":
-        """From a whole config that has been checked."""
+        """Return the settings of a full config, which must have been checked."""
         reduction = {**config["reduction"], "seed": config["seed"], "solver": config["solver"]}
         return typed(cls, {**config, "reduction": reduction, "as_json": json.dumps(config)})
 
     def as_config(self) -> Config:
-        """A copy in plain values: what a user's own method gets, and what results store."""
+        """Return a copy of the full config as plain dicts. A user's method gets this, and results store it."""
         return json.loads(self.as_json)
 
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
-        """With changes of our own, which need no check."""
+        """Return the settings with a partial config laid over them. It is not checked, so it must not be a user's."""
         return Settings.of(merged(self.as_config(), changes))
 
 
 def load_settings(given: ConfigSource = None, arguments: Mapping[str, Any] | None = None) -> Settings:
+    """Check a partial config and return its settings. The arguments are those of `load_config`."""
     return Settings.of(load_config(given, arguments))
