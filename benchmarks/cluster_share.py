@@ -1,4 +1,4 @@
-"""How much of a run a Dask cluster can share out."""
+"""This module measures how much of a run the workers of a Dask cluster can take over."""
 
 import collections
 import time
@@ -7,12 +7,16 @@ from typing import Any
 import pandas as pd
 
 import ipdsr
-from benchmarks.measuring import Row
+from benchmarks.measurement import Row
 from ipdsr.scenarios.synthesis import synthesise
 
 
-def shares(function: str, arguments: dict[str, Any]) -> Row:
-    """On one worker, so that the master has the other core. What is not a task is the master's time, or Dask's."""
+def time_split(function: str, arguments: dict[str, Any]) -> Row:
+    """Run `ipdsr.<function>` on a cluster, and return its time in the workers' tasks and its time outside them.
+
+    There is one worker, so that the *master*, the calling process, has the other core. Dask's own time counts as the
+    master's. `width` is the most tasks that were sent at once.
+    """
     from distributed import Client, LocalCluster, get_task_stream
 
     is_plant = "model" not in arguments
@@ -23,7 +27,8 @@ def shares(function: str, arguments: dict[str, Any]) -> Row:
         Client(cluster) as client,
     ):
         ipdsr.reduce(synthesise(200, 0), 5, scheduler=client)  # both sides load their code
-        widths, client_map = collections.Counter[int](), client.map
+        widths = collections.Counter[int]()  # how often each number of jobs was sent at once
+        client_map = client.map
 
         def counting_map(work: Any, jobs: list[Any], **options: Any) -> Any:
             widths[len(jobs)] += 1
@@ -36,12 +41,15 @@ def shares(function: str, arguments: dict[str, Any]) -> Row:
             seconds = time.perf_counter() - start
     assert len(stream.data) == sum(width * count for width, count in widths.items())
     spans = (span for task in stream.data for span in task["startstops"] if span["action"] == "compute")
-    tasks = sum(span["stop"] - span["start"] for span in spans)
-    return {"tasks": tasks, "master": seconds - tasks, "width": None if is_plant else max(widths)}
+    task_seconds = sum(span["stop"] - span["start"] for span in spans)
+    return {"tasks": task_seconds, "master": seconds - task_seconds, "width": None if is_plant else max(widths)}
 
 
 def table(rows: pd.DataFrame) -> str:
-    """At the useful number of workers, their share of the time has come down to the master's, or each has one task."""
+    """Return the rows as a Markdown table, with the number of workers that are useful.
+
+    More workers gain little once their time has come down to the master's, and nothing once each has only one task.
+    """
     useful = (rows["tasks"] / rows["master"]).clip(1, rows["width"]).round()
     columns = {
         "work": rows["work"],

@@ -1,4 +1,4 @@
-"""`solve` on large public instances, against the extensive form and two other decompositions."""
+"""This module times `solve` on large public instances, against the extensive form and two other decompositions."""
 
 import functools
 import multiprocessing
@@ -8,10 +8,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import highspy
 import numpy as np
 
 import ipdsr
-from benchmarks.measuring import Row, timed
+from benchmarks.measurement import STOPPED, Row, stopped_row, timed
 from ipdsr.models.opening import open_problem
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.settings import load_settings
@@ -20,24 +21,31 @@ from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.highs import HighsSolver
 from ipdsr.solving.solvers.pyomo_solvers import to_pyomo
 
-STOPPED = "stopped at its limit"
-
 
 class Case(NamedTuple):
+    """A case is an SMPS instance, the number of scenarios to draw (None for all), and the weight λ of the CVaR."""
+
     instance: Path
     n: int | None
     weight: float = 0.5
 
     @property
     def work(self) -> str:
-        return f"solve {self.instance.name}" + f", N = {self.n or 0:,}" * bool(self.n) + ", λ = 0" * (not self.weight)
+        """Return the label of the case's rows."""
+        label = f"solve {self.instance.name}"
+        if self.n:
+            label += f", N = {self.n:,}"
+        if not self.weight:
+            label += ", λ = 0"
+        return label
 
     def opened(self) -> Any:
+        """Return a context that opens the case's problem."""
         return open_problem(None, load_settings({"model": self.instance, "risk": {"weight": self.weight}}), self.n)
 
 
 def ours(case: Case, repeats: int = 3) -> Row:
-    """Everything counts: reading, drawing, solving, and costing the decision."""
+    """Time ipdsr. Everything counts: reading, drawing, solving, and costing the decision."""
     config = {"risk": {"weight": case.weight}}
     row, result = timed(lambda: ipdsr.solve(model=case.instance, n=case.n, config=config), repeats)
     summary = result.summary
@@ -46,29 +54,34 @@ def ours(case: Case, repeats: int = 3) -> Row:
 
 
 def highs(case: Case, seconds: float) -> Row:
-    """Solving alone. For a linear program, simplex and interior point get this long each, and the better counts."""
+    """Time HiGHS on the extensive form, without the time to build it.
+
+    For a linear program, simplex and interior point get `seconds` each, and the faster counts.
+    """
     with case.opened() as problem:
         count = len(problem.scenarios)
         weights = count * problem.scenarios.probabilities
         program = ExtensiveForm.of(_programs(problem), len(problem.variables), weights, problem.risk).program()
-    rows, is_integer = [], program.integer.any()
-    for solver in ("choose",) if is_integer else ("simplex", "ipm"):
-        instance = HighsSolver(SolverSettings(options={"solver": solver, "time_limit": seconds}))
-        instance.load(program)
-        own = instance.highs
-        row, info = timed(own.run, 1)[0], own.getInfo()
-        value = info.objective_function_value / count
-        if own.modelStatusToString(own.getModelStatus()) == "Optimal":
-            rows.append({**row, "result": f"{value:,.3f}, optimal" + f"; {solver}" * (not is_integer)})
-        elif is_integer:
-            stopped = f"{STOPPED}; best {value:,.1f}, bound {info.mip_dual_bound / count:,.1f}"
-        else:
-            stopped = f"{STOPPED}, by simplex and by interior point"
-    return min(rows, key=lambda row: row["seconds"]) if rows else {"seconds": seconds, "runs": 1, "result": stopped}
+    is_integer = program.integer.any()
+    rows = []
+    for algorithm in ("choose",) if is_integer else ("simplex", "ipm"):
+        solver = HighsSolver(SolverSettings(options={"solver": algorithm, "time_limit": seconds}))
+        solver.load(program)
+        row, _ = timed(solver.highs.run, 1)
+        info = solver.highs.getInfo()
+        objective = info.objective_function_value / count
+        if solver.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            ending = "optimal" if is_integer else f"optimal; {algorithm}"
+            rows.append({**row, "result": f"{objective:,.3f}, {ending}"})
+    if rows:
+        return min(rows, key=lambda row: row["seconds"])
+    if is_integer:
+        return stopped_row(seconds, f"{STOPPED}; best {objective:,.1f}, bound {info.mip_dual_bound / count:,.1f}")
+    return stopped_row(seconds, f"{STOPPED}, by simplex and by interior point")
 
 
 def scip(case: Case, seconds: float) -> Row:
-    """Solving alone, from the same scenarios written as SMPS."""
+    """Time SCIP's Benders decomposition on the same scenarios, without the time to write and read them as SMPS."""
     import pyscipopt
 
     model = pyscipopt.Model()
@@ -82,32 +95,35 @@ def scip(case: Case, seconds: float) -> Row:
     if model.getStatus() in ("optimal", "gaplimit"):
         return {**row, "result": f"{model.getPrimalbound():,.3f}, optimal"}
     best, bound = (
-        f"{own:,.1f}" if abs(own) < 1e19 else "none" for own in (model.getPrimalbound(), model.getDualbound())
+        f"{value:,.1f}" if abs(value) < 1e19 else "none" for value in (model.getPrimalbound(), model.getDualbound())
     )
-    return {**row, "result": f"{STOPPED}; best {best}, bound {bound}"}
+    return {**row, "result": f"{STOPPED}; best {best}, bound {bound}", "is_stopped": True}
 
 
 def l_shaped(case: Case, seconds: float) -> Row:
-    """On HiGHS, without the time to build the scenarios. It has no time limit, so its process is ended from outside."""
-    ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.get_context("spawn").Process(target=_l_shaped, args=(case, theirs.send))
+    """Time mpi-sppy's L-shaped method on HiGHS, without the time to build the scenarios.
+
+    It has no time limit, so it runs in another process, which is ended after `seconds`.
+    """
+    receiver, sender = multiprocessing.Pipe()
+    process = multiprocessing.get_context("spawn").Process(target=_run_l_shaped, args=(case, sender.send))
     process.start()
-    while not ours.poll(1):
+    while not receiver.poll(1):
         assert process.is_alive()
-    ours.recv()
-    row = ours.recv() if ours.poll(seconds) else {"seconds": seconds, "runs": 1, "result": STOPPED}
+    receiver.recv()  # the scenarios are built, and the clock starts
+    row = receiver.recv() if receiver.poll(seconds) else stopped_row(seconds)
     assert process.exitcode in (None, 0)
     process.kill()
     process.join()
     return row
 
 
-def _l_shaped(case: Case, send: Callable[[Any], None]) -> None:
+def _run_l_shaped(case: Case, send: Callable[[Any], None]) -> None:
     from mpisppy.opt.lshaped import LShapedMethod
 
     with case.opened() as problem:
         creator = functools.partial(
-            _scenario, _programs(problem), len(problem.variables), problem.scenarios.probabilities
+            _mpisppy_scenario, _programs(problem), len(problem.variables), problem.scenarios.probabilities
         )
     options = {"root_solver": "highs", "sp_solver": "highs", "max_iter": 10_000, "tol": 1e-6, "verbose": False}
     method = LShapedMethod(options, [f"s{index}" for index in range(len(problem.scenarios))], creator)
@@ -117,15 +133,17 @@ def _l_shaped(case: Case, send: Callable[[Any], None]) -> None:
     send({"seconds": time.perf_counter() - start, "runs": 1, "result": f"bound {method.root.obj():,.3f}"})
 
 
-def _scenario(programs: list[LinearProgram], size: int, probabilities: np.ndarray, name: str) -> Any:
+def _mpisppy_scenario(
+    programs: list[LinearProgram], first_stage_size: int, probabilities: np.ndarray, name: str
+) -> Any:
     import pyomo.environ as pyo
     from mpisppy.utils import sputils
 
     index = int(name[1:])
-    scenario = to_pyomo(programs[index], size)
+    scenario = to_pyomo(programs[index], first_stage_size)
     scenario.model.objective = pyo.Objective(expr=scenario.cost)
     first_cost = pyo.quicksum(
-        cost * own for cost, own in zip(programs[index].costs, scenario.first_stage, strict=False)
+        cost * variable for cost, variable in zip(programs[index].costs, scenario.first_stage, strict=False)
     )
     sputils.attach_root_node(scenario.model, first_cost, list(scenario.first_stage))
     scenario.model._mpisppy_probability = probabilities[index]

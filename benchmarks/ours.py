@@ -1,4 +1,4 @@
-"""Measurements of ipdsr."""
+"""This module times ipdsr on the plant."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import ipdsr
-from benchmarks.measuring import Row, timed
+from benchmarks.measurement import Row, timed
 from ipdsr.problems.vpp.plant import Plant
 from ipdsr.problems.vpp.problem import VppProblem
 from ipdsr.reduction.methods.ipdsr.method import select_representatives
@@ -26,11 +26,13 @@ NO_BOUND = {"reduction": {"bound": False}}
 
 
 def plant_on(days: ScenarioSet) -> VppProblem:
+    """Return the default plant's problem on these days."""
     settings = load_settings()
     return VppProblem(days, Plant.of(settings.vpp, days.step_length()), settings.risk, settings.solver)
 
 
 def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
+    """Return 1,000 synthetic days, or else the days with a negative price from a real or synthetic year."""
     if not negative:
         return synthesise(1000, 0)
     days = ipdsr.read(real) if real else synthesise(364, 0, negative_prices=True)
@@ -38,6 +40,7 @@ def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
 
 
 def costing(negative: bool, real: str | None) -> Row:
+    """Time the costing of a flat offer, for one day."""
     problem = plant_on(days_to_cost(negative, real))
     problem.costs(FLAT_OFFER)
     row, costs = timed(lambda: problem.costs(FLAT_OFFER), 401, per=len(problem.scenarios))
@@ -45,6 +48,7 @@ def costing(negative: bool, real: str | None) -> Row:
 
 
 def solving(n: int, gap: float) -> Row:
+    """Time `solve` on `n` synthetic days, to this relative gap."""
     warm_up(load_settings(), ["benchmark"])
     scenarios = synthesise(n, 0)
     row, result = timed(lambda: ipdsr.solve(scenarios, config={"solver": {"gap": gap}}), _repeats(n))
@@ -57,31 +61,34 @@ def solving(n: int, gap: float) -> Row:
 
 
 def reducing(n: int, method: str, optimum: float) -> Row:
-    """With the bound, and what the method itself took of that time."""
+    """Time `reduce` with its bound. The result gives the optimality gap (OG), and the time of the method alone."""
     warm_up(load_settings(), [method, "benchmark"])
     scenarios = synthesise(n, 0)
     row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method), _repeats(n))
-    gap, proven, own = result.objective / optimum - 1, result.summary["gap"], result.summary["seconds"]
+    gap = result.objective / optimum - 1
+    proven, method_seconds = result.summary["gap"], result.summary["seconds"]
     return {
         **row,
         "n": n,
-        "result": f"OG {100 * gap:.2g} %, proven {100 * proven:.2g} %; {own:.2f} s without the bound",
+        "result": f"OG {100 * gap:.2g} %, proven {100 * proven:.2g} %; {method_seconds:.2f} s without the bound",
     }
 
 
 def selecting(selection: str) -> Row:
-    scenarios, config = synthesise(400, 0), load_settings({"reduction": {"ipdsr": {"selection": selection}}})
-    costs, risk = ipdsr.reduce(scenarios, 20, "km-e").costs.to_numpy(), config.risk
-    warm_up(config, ["ipdsr"])
+    """Time one selection of 20 representatives from 400 costs, by the `constructive` way or by the `mip`."""
+    settings = load_settings({"reduction": {"ipdsr": {"selection": selection}}})
+    scenarios = synthesise(400, 0)
+    costs = ipdsr.reduce(scenarios, 20, "km-e").costs.to_numpy()
+    warm_up(settings, ["ipdsr"])
     row, step = timed(
-        lambda: select_representatives(costs, scenarios.probabilities, 20, risk, config.reduction),
+        lambda: select_representatives(costs, scenarios.probabilities, 20, settings.risk, settings.reduction),
         3 if selection == "mip" else 51,
     )
     return {**row, "result": f"relative loss {step.relative_loss:.0e}, {step.status}"}
 
 
 def solve_command(real: str | None) -> Row:
-    """From the shell, imports and reading included."""
+    """Time `ipdsr solve` on a year of days from the shell, with its imports and its reading."""
     warm_up(load_settings(), ["benchmark"], negative_prices=True)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(real or f"{folder}/days.csv")
@@ -94,6 +101,7 @@ def solve_command(real: str | None) -> Row:
 
 
 def write_large_table(file: str) -> Row:
+    """Write a table of 100,000 synthetic days, as the input of `reduce_command`."""
     import pyarrow as pa
     import pyarrow.csv
 
@@ -106,11 +114,12 @@ def write_large_table(file: str) -> Row:
 
 
 def reduce_command(file: str) -> Row:
+    """Time `ipdsr reduce` from the shell."""
     return timed(lambda: _command("reduce", file, "-k", 20, "--out", Path(file).parent), 1)[0]
 
 
 def paper(folder: Path) -> Row:
-    """In an empty folder, with nothing compiled yet."""
+    """Time the workflow of the paper in an empty folder, with nothing compiled yet."""
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     os.chdir(folder)

@@ -1,4 +1,4 @@
-"""Measurements of HiGHS, mpi-sppy, ScenarioReducer and tsam."""
+"""This module times the peers on the plant: HiGHS, mpi-sppy, ScenarioReducer and tsam."""
 
 import functools
 from typing import Any
@@ -8,7 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 import ipdsr
-from benchmarks.measuring import Row, timed
+from benchmarks.measurement import Row, stopped_row, timed
 from benchmarks.ours import FLAT_OFFER, NO_BOUND, days_to_cost, plant_on
 from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
@@ -23,7 +23,7 @@ from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.solvers.highs import HighsSolver
 from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel, to_matrices
 
-MOST_SECONDS = 70.0  # for each setting
+MAX_SECONDS = 70.0  # for each setting
 LP_SETTINGS = [
     {"solver": "ipm"},
     {"solver": "simplex"},
@@ -37,7 +37,7 @@ def _day_models(scenarios: ScenarioSet) -> list[ScenarioModel]:
 
 
 def highs_costing(negative: bool, real: str | None, options: dict[str, str]) -> Row:
-    """Solving alone, on models built beforehand."""
+    """Time HiGHS as it costs a flat offer, for one day. Building the models does not count."""
     days = days_to_cost(negative, real)
     models = _day_models(days.take(np.arange(min(88, len(days)))))
     programs = [to_matrices(day)[0] for day in models]
@@ -55,20 +55,21 @@ def highs_costing(negative: bool, real: str | None, options: dict[str, str]) -> 
 
 
 def highs_extensive(n: int) -> Row:
-    """Solving alone, at its fastest setting."""
+    """Time HiGHS on our extensive form of `n` days, at its fastest setting. Building the program does not count."""
     scenarios = synthesise(n, 0)
     days = [to_matrices(day)[0] for day in _day_models(scenarios)]
     # Weights of 1, as in `solve_extensive_form`: with 1/N, the simplex stops short of the optimum.
     form = ExtensiveForm.of(days, scenarios.step_count, np.ones(n), plant_on(scenarios).risk)
-    return _fastest(form.program(), n, weight=n)
+    return _fastest(form.program(), n, total_weight=n)
 
 
 def mpisppy_extensive(n: int) -> Row:
+    """Time HiGHS on mpi-sppy's extensive form of `n` days, in the same way."""
     return _fastest(mpisppy_form(_day_models(synthesise(n, 0)), np.full(n, 1 / n)), n)
 
 
 def mpisppy_form(scenarios: list[ScenarioModel], probabilities: Floats) -> LinearProgram:
-    """The extensive form that mpi-sppy builds, with its own CVaR."""
+    """Return the extensive form that mpi-sppy builds, with its own formulation of the CVaR."""
     from mpisppy.utils import cvar, sputils
 
     def scenario_creator(name: str) -> Any:
@@ -85,19 +86,21 @@ def mpisppy_form(scenarios: list[ScenarioModel], probabilities: Floats) -> Linea
     return to_matrices(ScenarioModel(model, objective.expr, []))[0]
 
 
-def _fastest(program: LinearProgram, n: int, weight: int = 1) -> Row:
-    """Each setting gets as long as the best so far took."""
-    rows: list[Row] = []
+def _fastest(program: LinearProgram, n: int, total_weight: int = 1) -> Row:
+    """Return the row of the setting of HiGHS that solves the program fastest. Each gets as long as the best so far."""
+    solved: list[Row] = []
+    time_limit = MAX_SECONDS
     for options in LP_SETTINGS:
-        limit = {"time_limit": min((row["seconds"] for row in rows), default=MOST_SECONDS)}
+        settings = SolverSettings(options={**options, "time_limit": time_limit})
         try:
-            row, outcome = timed(functools.partial(solve_program, program, SolverSettings(options=options | limit)), 1)
+            row, outcome = timed(functools.partial(solve_program, program, settings), 1)
         except SolverError:
             continue
-        setting = ", ".join(f"{name} {value}" for name, value in options.items())
-        rows.append({**row, "n": n, "result": f"{outcome.objective / weight:.3f}, {outcome.status}; {setting}"})
-    solved = [row for row in rows if "optimal" in row["result"]]
-    stopped = {"seconds": MOST_SECONDS, "runs": 1, "n": n, "result": "unsolved at each setting's limit"}
+        time_limit = min(time_limit, row["seconds"])
+        if outcome.status == "optimal":
+            label = ", ".join(f"{name} {value}" for name, value in options.items())
+            solved.append({**row, "n": n, "result": f"{outcome.objective / total_weight:.3f}, optimal; {label}"})
+    stopped = {**stopped_row(MAX_SECONDS, "unsolved at each setting's limit"), "n": n}
     return min(solved, key=lambda row: row["seconds"], default=stopped)
 
 
@@ -120,8 +123,9 @@ def _tsam(problem: Any, k: int, _: Any) -> ipdsr.Selection:
 
 
 def reducing(n: int, tool: str, optimum: float) -> Row:
-    """The peer selects, and ipdsr solves and validates, as for its own methods."""
-    scenarios, method = synthesise(n, 0), {"ScenarioReducer": _scenario_reducer, "tsam": _tsam}[tool]
-    ipdsr.reduce(synthesise(30, 0), 3, method)
+    """Time a reduction in which the peer selects, and ipdsr solves and validates as it does for its own methods."""
+    scenarios = synthesise(n, 0)
+    method = {"ScenarioReducer": _scenario_reducer, "tsam": _tsam}[tool]
+    ipdsr.reduce(synthesise(30, 0), 3, method)  # loads and compiles the code
     row, result = timed(lambda: ipdsr.reduce(scenarios, 20, method, config=NO_BOUND), 3)
     return {**row, "n": n, "result": f"OG {100 * (result.objective / optimum - 1):.2g} %"}
