@@ -1,3 +1,5 @@
+"""This module makes Hypothesis repeatable, and runs each test in an empty folder."""
+
 import gc
 
 import pytest
@@ -10,11 +12,11 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """With so many libraries loaded, collecting garbage would take a tenth of the time."""
+    """Collect garbage less often. With so many libraries loaded, it would take a tenth of the tests' time."""
     gc.freeze()
     gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)
-def in_own_folder(tmp_path, monkeypatch):
+def in_temporary_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

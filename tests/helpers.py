@@ -1,4 +1,4 @@
-"""What several test files share."""
+"""This module holds what several test files share."""
 
 import contextlib
 import io
@@ -18,6 +18,7 @@ NO_STORAGE = {"vpp": {"storage": {"power_kw": 0}}}
 
 
 def days(price, load, wind=0.0, probabilities=None):
+    """Return the plant's scenario set. The series are broadcast to N × T, and days are equally likely by default."""
     price, load, wind = (np.array(values, dtype=float) for values in np.broadcast_arrays(price, load, wind))
     count, steps = price.shape
     probabilities = np.full(count, 1 / count) if probabilities is None else np.array(probabilities, dtype=float)
@@ -27,24 +28,26 @@ def days(price, load, wind=0.0, probabilities=None):
 
 
 def plant(scenarios, config=None, cores=1):
+    """Return the plant's problem on these scenarios, under a partial config."""
     settings = load_settings(config)
     limits = Plant.of(settings.vpp, scenarios.step_length(settings.scenarios.step_hours))
     return VppProblem(scenarios, limits, settings.risk, settings.solver, cores)
 
 
 def method_settings(config=None):
+    """Return the settings that a built-in method gets under a partial config."""
     return load_settings(config).reduction
 
 
 def by_definition(costs, probabilities, weight=0.5, confidence=0.95):
-    """Mean plus λ·CVaR as Rockafellar and Uryasev's minimum, with no use of the library."""
+    """Return the mean plus λ·CVaR, as Rockafellar and Uryasev's minimum and with no use of the library."""
     costs, probabilities = np.asarray(costs), np.asarray(probabilities)
     excess = np.maximum(costs - costs[:, None], 0) @ probabilities
     return costs @ probabilities + weight * np.min(costs + excess / (1 - confidence))
 
 
 def command(*arguments):
-    """The exit code, output and errors of `ipdsr`."""
+    """Run `ipdsr` in this process, and return its exit code, its output and its errors."""
     output, errors = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):
         code = main([str(argument) for argument in arguments])
@@ -52,7 +55,7 @@ def command(*arguments):
 
 
 def refused(*arguments):
-    """The one message of a command that must fail."""
+    """Run a command that must fail with one message and no traceback, and return that message."""
     code, _, errors = command(*arguments)
     assert code == 2, errors
     assert errors.count("ipdsr: error: ") == 1
@@ -61,5 +64,6 @@ def refused(*arguments):
 
 
 def written(name, text, encoding="utf-8"):
+    """Write a file with exactly this text, line ends included, and return its path."""
     Path(name).write_bytes(text.encode(encoding))
     return Path(name)

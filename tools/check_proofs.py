@@ -1,4 +1,4 @@
-"""Solve random programs with hard numbers, and hold each result against the exact optimum.
+"""This script solves random programs with hard numbers, and compares each result with the exact optimum.
 
 It fails on any false bound, objective, "infeasible" or "unbounded", and if too few programs end proven.
 """
@@ -18,26 +18,31 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from solving.hard_programs import hard_program
 from solving.verdicts import WAYS, verdict
 
-MODERATE_SPREAD, LEAST_PROVEN = 1e9, 0.99
+# Of the programs whose largest cost is at most this many times their least, the share below must end proven.
+MAX_MODERATE_COST_RATIO = 1e9
+MIN_PROVEN_SHARE = 0.99
 # Cuts on a single scenario with many large integers can take minutes. A bound must hold under a time limit too.
 SECONDS_TO_REDUCE = 3
 
 
-def checked(seed: int, way: str) -> dict[str, object]:
+def check_program(seed: int, way: str) -> dict[str, object]:
+    """Solve one program in one way, and return its row for the totals. Print it if it is false, unproven or slow."""
     logging.getLogger("ipdsr").setLevel(logging.ERROR)
-    start, spread = time.perf_counter(), hard_program(seed).spread
+    start = time.perf_counter()
+    cost_ratio = hard_program(seed).spread
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        found = verdict(seed, way, SECONDS_TO_REDUCE if way == "reduce" else None)
+        outcome = verdict(seed, way, SECONDS_TO_REDUCE if way == "reduce" else None)
     seconds = time.perf_counter() - start
-    if found.startswith("FALSE") or (not found.startswith("proven") and way != "reduce") or seconds > 20:
-        print(f"seed {seed}, {way}, spread {spread:.0e}, {seconds:.1f} s: {found}", flush=True)
+    is_false, is_proven = outcome.startswith("FALSE"), outcome.startswith("proven")
+    if is_false or (not is_proven and way != "reduce") or seconds > 20:
+        print(f"seed {seed}, {way}, spread {cost_ratio:.0e}, {seconds:.1f} s: {outcome}", flush=True)
     return {
         "way": way,
-        "spread": "up to 1e9" if spread <= MODERATE_SPREAD else "above 1e9",
+        "spread": "up to 1e9" if cost_ratio <= MAX_MODERATE_COST_RATIO else "above 1e9",
         "runs": 1,
-        "proven": found.startswith("proven"),
-        "after a fallback": found.endswith("fallback"),
-        "false": found.startswith("FALSE"),
+        "proven": is_proven,
+        "after a fallback": outcome.endswith("fallback"),
+        "false": is_false,
         "seconds": seconds,
     }
 
@@ -51,11 +56,11 @@ def main() -> None:
     options = parser.parse_args()
     runs = [(seed, way) for seed in range(options.first, options.first + options.programs) for way in options.ways]
     with ProcessPoolExecutor(options.cores) as pool:
-        totals = pd.DataFrame(pool.map(checked, *zip(*runs, strict=True))).groupby(["way", "spread"]).sum()
+        totals = pd.DataFrame(pool.map(check_program, *zip(*runs, strict=True))).groupby(["way", "spread"]).sum()
     print(totals.round().to_string())
     # A reduction to one scenario seldom finds the optimum, so only its bound is judged.
     solves = totals.query("way != 'reduce' and spread == 'up to 1e9'")
-    sys.exit(bool(totals["false"].any() or (solves["proven"] < LEAST_PROVEN * solves["runs"]).any()))
+    sys.exit(bool(totals["false"].any() or (solves["proven"] < MIN_PROVEN_SHARE * solves["runs"]).any()))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Print the table of docs/scenarios.md: real days beside synthetic ones."""
+"""This script prints the table of docs/scenarios.md, which sets statistics of real days beside synthetic ones."""
 
 import argparse
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ SYNTHETIC_DAYS = 20_000
 
 
 def statistics(series: Mapping[str, Floats]) -> dict[str, float]:
+    """Return one column of the table, by the rows' labels, for days with these N × T series."""
     load, price, wind = series["load"], series["price"], series["wind"]
     rows = {}
     for name, values in (("load (kW)", load), ("wind (kW)", wind), ("price (per MWh)", price)):

@@ -1,15 +1,15 @@
-"""Copy the tables and figures of the four shipped runs, where they exist, into results/reference."""
+"""This script copies the tables and figures of the four shipped runs, where they exist, into results/reference."""
 
 import shutil
 from pathlib import Path
 
 RESULTS = Path(__file__).parents[1] / "results"
-PLACES = {"paper": "", "study": "study", "regimes": "regimes", "public": "public"}
+SUBFOLDERS = {"paper": "", "study": "study", "regimes": "regimes", "public": "public"}  # of results/reference
 
 
 def main() -> None:
-    for name, place in PLACES.items():
-        run, reference = RESULTS / name, RESULTS / "reference" / place
+    for name, subfolder in SUBFOLDERS.items():
+        run, reference = RESULTS / name, RESULTS / "reference" / subfolder
         if run.is_dir():
             for part in ("tables", "figures"):
                 shutil.rmtree(reference / part, ignore_errors=True)

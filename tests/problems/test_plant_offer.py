@@ -1,3 +1,5 @@
+"""These tests check the plant's best offer and its bound, by hand and against the extensive form."""
+
 import numpy as np
 import pytest
 
@@ -26,12 +28,10 @@ def test_newsvendor_by_hand(algorithm):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_all_three_ways_find_one_optimum(seed):
+def test_all_three_algorithms_find_one_optimum(seed):
     random = np.random.default_rng(seed)
-    scenarios, config = (
-        synthesise(25, seed, 12).take(np.arange(25), random.dirichlet(np.ones(25))),
-        random_config(random),
-    )
+    scenarios = synthesise(25, seed, 12).take(np.arange(25), random.dirichlet(np.ones(25)))
+    config = random_config(random)
     optimum = solved(scenarios, config, algorithm="extensive").objective
     for algorithm in ("auto", "cuts"):
         solution = solved(scenarios, config, algorithm=algorithm)
@@ -46,10 +46,8 @@ def test_all_three_ways_find_one_optimum(seed):
 def test_negative_prices_give_a_valid_bound(seed, algorithm, rule, monkeypatch):
     monkeypatch.setattr("ipdsr.problems.vpp.offer_problem.MAX_BINARIES", 0)
     series = synthesise(6, seed, 6).series
-    scenarios, config = (
-        days(series["price"] - 60, series["load"], series["wind"]),
-        {"vpp": {"settlement": {"rule": rule}}},
-    )
+    scenarios = days(series["price"] - 60, series["load"], series["wind"])
+    config = {"vpp": {"settlement": {"rule": rule}}}
     exact, solution = solved(scenarios, config, algorithm="extensive"), solved(scenarios, config, algorithm=algorithm)
     assert exact.status == "optimal"
     assert solution.lower_bound <= exact.objective + 1e-6

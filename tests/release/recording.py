@@ -1,6 +1,7 @@
-"""What a release offers and writes. Run by a release's own Python, it stores that: `python recording.py FOLDER`.
+"""This module records what a release offers and writes.
 
-It uses public names alone, and grows with what each release adds.
+To store a release, run `python recording.py FOLDER` with that release's Python. So that every release can run it, it
+uses only public names. It grows with what each release adds.
 """
 
 import inspect
@@ -18,7 +19,7 @@ import ipdsr
 INPUTS = Path(__file__).parent / "inputs"
 IPDSR = [sys.executable, "-m", "ipdsr"]
 COMMANDS = ("reduce", "solve", "evaluate", "import", "run")
-# Each writes a folder of that name.
+# Each call writes a folder that is named by its key.
 CALLS = {
     "imported": "import --price export.csv Price --wind export.csv Wind --load export.csv Load --steps 6 "
     "--peak wind=1000 --peak load=900 --timezone Europe/Berlin --out imported/days.csv",
@@ -44,12 +45,14 @@ CALLS = {
 
 
 def printed(*arguments, folder=None):
+    """Run `ipdsr` in a new process, which must succeed, and return all that it prints."""
     done = subprocess.run([*IPDSR, *arguments], cwd=folder, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr[-3000:]
     return done.stdout + done.stderr
 
 
 def parameters(function):
+    """Return the name, kind and default of each public parameter of a function."""
     return [
         {
             "name": name,
@@ -62,12 +65,14 @@ def parameters(function):
 
 
 def signatures():
+    """Return the parameters of each public function and of the methods of `Result`."""
     functions = {name: getattr(ipdsr, name) for name in ipdsr.__all__ if name != "IpdsrError"}
     functions |= {f"Result.{name}": getattr(ipdsr.Result, name) for name in ("save", "plot", "plot_dispatch")}
     return {name: parameters(function) for name, function in functions.items()}
 
 
 def flags(command):
+    """Return the options that a command's help lists."""
     options = printed(command, "--help").partition("examples:")[0]
     return sorted(set(re.findall(r"(?:^  |, )(--?[a-z][\w-]*)", options, re.MULTILINE)))
 
@@ -77,7 +82,7 @@ def attributes(thing):
 
 
 def seen_by_a_method():
-    """The config that a user's method gets, and the attributes of what else users hold."""
+    """Return the config that a user's method gets, and the attributes of the objects that users are handed."""
     seen = {}
 
     def method(problem, k, config):
@@ -96,11 +101,13 @@ def seen_by_a_method():
 
 
 def targets():
+    """Return the names of the workflow's targets."""
     with tempfile.TemporaryDirectory() as scratch:
         return sorted(re.findall(r"^(\w+)(?: \(.*\))?$", printed("run", "--list-target-rules", folder=scratch), re.M))
 
 
 def store(folder):
+    """Write the release's interface, the output of each call, and a run of the workflow into a new folder."""
     folder.mkdir()
     interface = {"names": ipdsr.__all__, "signatures": signatures(), **seen_by_a_method(), "targets": targets()}
     interface["flags"] = {command: flags(command) for command in COMMANDS}

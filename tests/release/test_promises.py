@@ -1,4 +1,7 @@
-"""The two promises, held against what each release stored in its folder here. Never edit those folders."""
+"""These tests check two promises: programs written for a release keep working, and its stored files still open.
+
+They compare with what each release stored in its folder here. Never edit those folders.
+"""
 
 import json
 import shlex
@@ -36,24 +39,25 @@ def interface(release):
     return json.loads((release / "interface.json").read_text())
 
 
-def assert_holds(ours, stored, place=""):
-    """Each stored value is still there. Keys may have been added."""
+def assert_still_has(current, stored, key_path=""):
+    """Assert that `current` has each value of `stored`, at any depth. It may have further keys."""
     if isinstance(stored, dict):
         for key, value in stored.items():
-            assert key in ours, f"{place}.{key}"
+            assert key in current, f"{key_path}.{key}"
             if key == "notes":  # more may be said
-                assert set(value) <= set(ours[key]), f"{place}.notes"
+                assert set(value) <= set(current[key]), f"{key_path}.notes"
             elif not key.endswith(MAY_DIFFER):
-                assert_holds(ours[key], value, f"{place}.{key}")
+                assert_still_has(current[key], value, f"{key_path}.{key}")
     elif isinstance(stored, list):
-        assert len(ours) == len(stored), place
-        for number, pair in enumerate(zip(ours, stored, strict=True)):
-            assert_holds(*pair, f"{place}.{number}")
+        assert len(current) == len(stored), key_path
+        for number, pair in enumerate(zip(current, stored, strict=True)):
+            assert_still_has(*pair, f"{key_path}.{number}")
     else:
-        assert ours == (pytest.approx(stored, 1e-6, 1e-6, True) if isinstance(stored, float) else stored), place
+        assert current == (pytest.approx(stored, 1e-6, 1e-6, True) if isinstance(stored, float) else stored), key_path
 
 
 def content(path):
+    """Return what a stored file holds, as plain lists and dicts."""
     if path.suffix == ".json":
         return json.loads(path.read_text())
     if path.suffix == ".nc":
@@ -75,12 +79,12 @@ def test_public_names_take_the_same_calls(interface):
         if parameter.get("default") == "None":
             parameter.update(WITHOUT_A_GAP.get(parameter["name"], {}))
     for name, stored in interface["signatures"].items():
-        ours = {parameter["name"]: parameter for parameter in signatures[name]}
+        current = {parameter["name"]: parameter for parameter in signatures[name]}
         positional = [parameter for parameter in stored if parameter["kind"] != "KEYWORD_ONLY"]
         assert signatures[name][: len(positional)] == positional, name
         for parameter in stored:
-            assert ours.pop(parameter["name"]) == parameter, name
-        assert all("default" in added for added in ours.values()), name
+            assert current.pop(parameter["name"]) == parameter, name
+        assert all("default" in added for added in current.values()), name
 
 
 def test_reduce_keeps_its_defaults_without_a_gap():
@@ -98,7 +102,7 @@ def test_a_users_method_sees_the_same_config_and_attributes(interface):
     seen = recording.seen_by_a_method()
     if 1000 not in interface["config"]["study"]["n"]:  # the second release added this size to the default grid
         seen["config"]["study"]["n"].remove(1000)
-    assert_holds(seen["config"], interface["config"])
+    assert_still_has(seen["config"], interface["config"])
     for name, attributes in interface["attributes"].items():
         assert set(attributes) <= set(seen["attributes"][name]), name
 
@@ -108,10 +112,10 @@ def test_a_command_writes_what_it_wrote(release, call):
     code, _, errors = command(*shlex.split(recording.CALLS[call]))
     assert code == 0, errors
     for stored in (release / call).iterdir():
-        ours = Path(call, stored.name)
-        assert ours.stat().st_size
+        current = Path(call, stored.name)
+        assert current.stat().st_size
         if stored.suffix != ".png":
-            assert_holds(content(ours), content(stored), stored.name)
+            assert_still_has(content(current), content(stored), stored.name)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +129,7 @@ def test_a_stored_decision_and_config_give_the_stored_costs(release, call, table
 
 
 @pytest.mark.parametrize("name", ["reduced/reduced.csv", "imported/days.csv", "imported_parquet/days.parquet"])
-def test_a_stored_table_opens_whole(release, name):
+def test_a_stored_table_opens_with_all_its_values(release, name):
     scenarios, stored = ipdsr.read(release / name), content(release / name)
     for column in set(stored) - {"scenario", "step", "probability"}:
         assert scenarios.series[column].ravel().tolist() == pytest.approx(stored[column], rel=1e-14)
@@ -141,10 +145,10 @@ def test_a_stored_reduced_model_leads_to_the_stored_decision(model):
     )
 
 
-def test_a_stored_run_opens_whole(release):
+def test_a_stored_run_opens_with_all_its_results(release):
     run = release / "run"
     sample, table = run / "work/synthetic/seed0/n40", pd.read_csv(run / "tables/table2.csv", index_col="method")
-    assert_holds(load_config(run / "config.yaml"), yaml.safe_load((run / "config.yaml").read_text()))
+    assert_still_has(load_config(run / "config.yaml"), yaml.safe_load((run / "config.yaml").read_text()))
     scenarios, benchmark = load_archive(sample / "scenarios.npz"), read_json(sample / "benchmark.json")
     for method in table.index.drop("benchmark"):
         reduction = read_json(sample / f"k4/{method}.json")

@@ -1,3 +1,5 @@
+"""These tests check that the settings are frozen, and that a config is checked only once."""
+
 import dataclasses
 import pickle
 from unittest import mock
