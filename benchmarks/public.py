@@ -24,7 +24,8 @@ def extensive(instance: Path) -> Row:
     """Time `solve` by the extensive form. Everything counts: reading, solving, and costing the decision."""
     configs = ({"solver": {"algorithm": "extensive", "options": {"random_seed": seed}}} for seed in itertools.count())
     row, result = timed(lambda: ipdsr.solve(model=instance, config=next(configs), cores=1), SEEDS)
-    return {**row, "result": f"{result.objective:.3f}, {result.status}", "is_stopped": result.status == "limit"}
+    status = result.summary["status"]
+    return {**row, "result": f"{result.objective:.3f}, {status}", "is_stopped": status == "limit"}
 
 
 def mpisppy_extensive(path: Path) -> Row:
