@@ -119,7 +119,7 @@ def test_a_failure_while_writing_leaves_the_folder_as_it_was(fault, code, monkey
     def fail(*_):
         raise fault
 
-    monkeypatch.setattr("ipdsr.results.write_json", fail)
+    monkeypatch.setattr("ipdsr.results.output_files.write_json", fail)
     assert command("reduce", DAYS, "-k", 2, "--method", "random", "--out", "out")[0] == code
     assert contents(".") == before
 

@@ -10,12 +10,12 @@ if TYPE_CHECKING:
     from ipdsr.api import evaluate, read, reduce, solve
     from ipdsr.errors import IpdsrError
     from ipdsr.reduction.selection import Selection
-    from ipdsr.results import Result
+    from ipdsr.results.result import Result
 
 __all__ = ["IpdsrError", "Result", "Selection", "evaluate", "read", "reduce", "solve"]
 __version__ = "0.1.0"
 
-_HOMES = {"IpdsrError": "errors", "Result": "results", "Selection": "reduction.selection"}
+_HOMES = {"IpdsrError": "errors", "Result": "results.result", "Selection": "reduction.selection"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,51 +1,59 @@
-"""The Python interface: read, reduce, solve and evaluate."""
+"""This module is the Python interface: `read`, `reduce`, `solve` and `evaluate`."""
 
 import numbers
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ipdsr.arrays import Floats
 from ipdsr.deadline import time_limit_of
-from ipdsr.errors import InfeasibleError, InputError, listed
-from ipdsr.inputs import FilePath, Inputs, Scenarios, read_table
+from ipdsr.errors import InputError
+from ipdsr.inputs import FilePath, Inputs, Scenarios, full_decision, read_table
 from ipdsr.problems.problem import FullProblem, finite_objective, solve_all
 from ipdsr.reduction.bound_search import reduce_and_bound
 from ipdsr.reduction.gap_reduction import ReductionToGap, settings_for_gap
 from ipdsr.reduction.kept_scenarios import kept_indices
 from ipdsr.reduction.methods.registry import WITHOUT_DRAWS, method_file
 from ipdsr.reduction.selection import Method
-from ipdsr.results import (
-    Result,
+from ipdsr.results.builders import (
+    Reduction,
     evaluation_result,
-    offer_notes,
     reduction_result,
     solution_result,
     with_notes,
     with_recourse,
 )
-from ipdsr.scenarios.decisions import read_decision, values_in_order
+from ipdsr.results.result import Result
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.config import ConfigSource
-from ipdsr.settings.settings import load_settings
+from ipdsr.settings.settings import Settings, load_settings
 from ipdsr.solving.solve_log import printed_iterations
 
-USUAL_K = 20
+DEFAULT_K = 20
 SEE_FAILURES = "To get each scenario's cost all the same, give --allow-infeasible (in Python, allow_infeasible=True)"
 
 
 def read(scenarios: Scenarios, *, config: ConfigSource = None, period: str | None = None) -> ScenarioSet:
-    """Check a scenario table once, for use in several calls.
+    """Read and check a scenario table once, for use in several calls.
 
-    It is a CSV, xlsx, Parquet or zip file, a DataFrame, a dict of N × T arrays or frames by column, or an N × T × 3
-    array of price, wind and load (N × T × 2: price and net load). A DataFrame with a time index is cut into
-    scenarios of one `period`: "day", which is the default, or "week".
+    Args:
+        scenarios: N scenarios of T steps. Give the path of a CSV, xlsx, Parquet or zip file; a DataFrame; a dict with
+            an N × T array or frame for each column; or an N × T × 3 array of price, wind and load. An N × T × 2 array
+            has price and net load.
+        config: A partial config, as a dict or the path of a YAML file. Its section `scenarios` says how a file is read.
+        period: "day", which is the default, or "week". A DataFrame with a time index is cut into scenarios this long.
+
+    Returns:
+        The scenarios, with their `labels`, `probabilities` and `series`.
+
+    Example:
+        >>> import ipdsr
+        >>> ipdsr.read({"price": [[40, 60, 50], [90, 120, 80]], "net_load": [[100, 150, 90], [300, 320, 280]]})
+        <ScenarioSet: 2 scenarios, 3 steps, columns ['net_load', 'price']>
     """
     return read_table(scenarios, load_settings(config).scenarios, period)
 
@@ -57,6 +65,7 @@ def reduce(
     *,
     config: ConfigSource = None,
     model: FilePath | Any = None,
+    first_stage: str | Sequence[str] | None = None,
     n: int | None = None,
     seed: int | None = None,
     cores: int | None = None,
@@ -69,39 +78,62 @@ def reduce(
     scheduler: Any = None,
     verbose: bool = False,
 ) -> Result:
-    """Keep `k` weighted scenarios, solve the problem on them, cost its decision on all, and bound how good it is.
+    """Keep `k` weighted scenarios, decide on them, cost that decision on all scenarios, and bound how good it is.
 
-    `method` is a name or a function. `config` is a partial config, as a file or a dict. `model` takes the plant's
-    place: a Python file with its `model_options`, an SMPS file, or a PyPSA network or its file. `n` stands for
-    `scenarios` if that model makes its own.
+    Args:
+        scenarios: A scenario table, in any form that `read` takes. Leave it out if the model makes its own scenarios.
+        k: How many scenarios to keep. By default it is 20, or with `gap` as many as the proof needs.
+        method: A method's name, "FILE.py:FUNCTION", or a function that returns a `Selection`. By default it is
+            "ipdsr", or with `gap` "ipdsr-plus".
+        config: A partial config, as a dict or the path of a YAML file.
+        model: The model, in any of the forms that `solve` describes. By default it is the built-in plant.
+        first_stage: The names of the first-stage variables, if the model is a function.
+        n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
+        seed: The seed of all random draws, in the place of the config's.
+        cores: How many cores to use. By default all are used.
+        model_options: The options of a Python model, by name.
+        gap: A relative gap, such as 0.01 for 1 %. The work goes on until the decision is proven this near the best.
+        time_limit: The seconds after which the best result so far is returned, with its bound.
+        keep: The labels of scenarios that must be among the `k`.
+        recourse: Whether the result is to hold each scenario's second stage.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
+        verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
 
-    By default `k` is 20 and `method` is "ipdsr". With a relative `gap` it goes on until that is proven; then by default
-    it chooses `k`, and `method` is "ipdsr-plus". After `time_limit` seconds it returns its best so far.
+    Returns:
+        The representatives and their weights, with the decision, its costs in all scenarios, and its gap.
 
-    The labels in `keep` are among the `k`. With `recourse` the result has each scenario's second stage. `period` is as
-    for `read`. `scheduler` is a Dask cluster's address or `Client`, on which the scenarios are costed. With
-    `verbose`, each iteration's objective, bound, gap and time are printed on the standard error.
+    Example:
+        >>> import numpy as np, ipdsr
+        >>> random = np.random.default_rng(0)
+        >>> days = {"price": random.uniform(20, 120, (50, 4)), "net_load": random.normal(200, 80, (50, 4))}
+        >>> result = ipdsr.reduce(days, k=8, gap=0.01)
+        >>> len(result.representatives) <= 8, result.status, result.gap <= 0.01
+        (True, 'optimal', True)
     """
-    method = method if method is not None else "ipdsr" if gap is None else "ipdsr-plus"
+    if method is None:
+        method = "ipdsr" if gap is None else "ipdsr-plus"
     if isinstance(method, str):
-        method_file(method)
+        method_file(method)  # to refuse an unknown name before the model is read
     _check_amount("gap", gap, "a fraction, such as 0.01 for 1 %", may_be_zero=True)
     with _timed(time_limit):
-        inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
-        settings = inputs.settings if gap is None else settings_for_gap(inputs.settings, gap)
-        with replace(inputs, settings=settings).problem(n, cores, scheduler) as problem, _logging(problem, verbose):
-            kept = kept_indices(problem.scenarios, keep)
-            chooses_k = k is None and gap is not None
-            if gap is None:
-                k = USUAL_K if k is None else k
-                reduced, verdict = reduce_and_bound(problem, method, k, settings, kept)
-            else:
-                k, reduced, verdict = ReductionToGap(problem, method, float(gap), settings, kept).close(k)
-            name = method if isinstance(method, str) else getattr(method, "__name__", "own")
-            result = reduction_result(problem, settings, name, k, reduced, verdict, gap, kept)
-            has_choice = chooses_k or len(kept) < k < len(problem.scenarios)
-            method_draws = has_choice and method not in WITHOUT_DRAWS
-            return _finished(result, problem, inputs.seed_notes(n, method_draws), recourse, verdict.reasons)
+        inputs = Inputs.of(
+            scenarios,
+            config,
+            model,
+            first_stage=first_stage,
+            n=n,
+            period=period,
+            model_options=model_options,
+            seed=seed,
+        )
+        if gap is not None:
+            inputs = replace(inputs, settings=settings_for_gap(inputs.settings, gap))
+        with inputs.problem(cores, scheduler) as problem, _logging(problem, verbose):
+            reduction = _reduction(problem, inputs.settings, method, k, gap, keep)
+            result = reduction_result(problem, inputs.settings, reduction)
+            has_choice = (k is None and gap is not None) or len(reduction.kept) < reduction.k < len(problem.scenarios)
+            return _finished(result, problem, inputs, recourse, method_draws=has_choice and method not in WITHOUT_DRAWS)
 
 
 def solve(
@@ -109,6 +141,7 @@ def solve(
     *,
     config: ConfigSource = None,
     model: FilePath | Any = None,
+    first_stage: str | Sequence[str] | None = None,
     n: int | None = None,
     seed: int | None = None,
     cores: int | None = None,
@@ -119,24 +152,71 @@ def solve(
     scheduler: Any = None,
     verbose: bool = False,
 ) -> Result:
-    """Solve the problem on all scenarios. The summary's `status` says whether the bound proves it optimal.
+    """Find the decision with the least mean cost plus λ·CVaR on all scenarios, and prove it with a bound.
 
-    After `time_limit` seconds it returns its best so far. The other arguments are as for `reduce`.
+    Args:
+        scenarios: A scenario table, in any form that `read` takes. Leave it out if the model makes its own scenarios.
+        config: A partial config, as a dict or the path of a YAML file.
+        model: By default, the built-in virtual power plant. A model of your own is one of these:
+
+            - a function that takes one scenario's table, as a DataFrame with a row a step, and returns a Pyomo model;
+            - a module or the path of a Python file, which defines such a function as `build_scenario` and the names of
+              the first-stage variables as `FIRST_STAGE`, or which is written for mpi-sppy;
+            - the path of an SMPS instance;
+            - a PyPSA network with scenarios, or the path of its netCDF file.
+        first_stage: The names of the first-stage variables, if the model is a function.
+        n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
+        seed: The seed of all random draws, in the place of the config's.
+        cores: How many cores to use. By default all are used.
+        model_options: The options of a Python model, by name. A function gets them as keyword arguments.
+        time_limit: The seconds after which the best result so far is returned, with its bound.
+        recourse: Whether the result is to hold each scenario's second stage.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
+        verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
+
+    Returns:
+        The decision and its costs. Its `status` is "optimal" if the bound proves that, and "limit" if not.
+
+    Example:
+        A shop stocks at 3 before it knows the demand, and sells at 7.
+
+        >>> import ipdsr, pyomo.environ as pyo
+        >>> def shop(table):
+        ...     m = pyo.ConcreteModel()
+        ...     m.stock = pyo.Var(bounds=(0, 100))
+        ...     m.sold = pyo.Var(bounds=(0, table["demand"][0]))
+        ...     m.limit = pyo.Constraint(expr=m.sold <= m.stock)
+        ...     m.cost = pyo.Objective(expr=3 * m.stock - 7 * m.sold)
+        ...     return m
+        >>> demands = {"demand": [[15], [40], [70], [95]]}
+        >>> result = ipdsr.solve(demands, model=shop, first_stage=["stock"], config={"risk": {"weight": 0}})
+        >>> result.status, round(result.objective, 2), result.decision.round().to_dict()
+        ('optimal', -131.25, {'stock': 70.0})
     """
     with _timed(time_limit):
-        inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
-        with inputs.problem(n, cores, scheduler) as problem, _logging(problem, verbose):
+        inputs = Inputs.of(
+            scenarios,
+            config,
+            model,
+            first_stage=first_stage,
+            n=n,
+            period=period,
+            model_options=model_options,
+            seed=seed,
+        )
+        with inputs.problem(cores, scheduler) as problem, _logging(problem, verbose):
             solution, costs = solve_all(problem)
-            result = solution_result(problem, inputs.settings, solution, costs)
-            return _finished(result, problem, inputs.seed_notes(n), recourse, [solution.reason])
+            return _finished(solution_result(problem, inputs.settings, solution, costs), problem, inputs, recourse)
 
 
 def evaluate(
     scenarios: Scenarios | None = None,
-    decision: FilePath | Mapping[str, float] | pd.Series | Any = None,
+    decision: Result | FilePath | Mapping[str, float] | pd.Series | Any = None,
     *,
     config: ConfigSource = None,
     model: FilePath | Any = None,
+    first_stage: str | Sequence[str] | None = None,
     n: int | None = None,
     seed: int | None = None,
     cores: int | None = None,
@@ -146,25 +226,70 @@ def evaluate(
     scheduler: Any = None,
     allow_infeasible: bool = False,
 ) -> Result:
-    """Cost a decision on every scenario. It is a file, values by variable, or a list in the variables' order.
+    """Cost a given decision on every scenario.
 
-    A scenario in which the decision is infeasible is an error. With `allow_infeasible` it gets an infinite cost.
+    Args:
+        scenarios: A scenario table, in any form that `read` takes. Leave it out if the model makes its own scenarios.
+        decision: A `Result`; the path of a table of `variable,value`; a dict or Series of values by variable; or a list
+            of values in the variables' order. A result gives only its decision, and not its model or config.
+        config: A partial config, as a dict or the path of a YAML file.
+        model: The model, in any of the forms that `solve` describes. By default it is the built-in plant.
+        first_stage: The names of the first-stage variables, if the model is a function.
+        n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
+        seed: The seed of all random draws, in the place of the config's.
+        cores: How many cores to use. By default all are used.
+        model_options: The options of a Python model, by name.
+        recourse: Whether the result is to hold each scenario's second stage.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
+        allow_infeasible: Whether a scenario in which the decision is infeasible gets an infinite cost. Otherwise such
+            a scenario is an error.
+
+    Returns:
+        The decision and its costs. Its `gap` and `status` are None, as no bound is computed.
+
+    Example:
+        An offer is made for two days, and tried on two others.
+
+        >>> import ipdsr
+        >>> planned = ipdsr.solve({"price": [[40], [90]], "net_load": [[100], [300]]})
+        >>> tried = ipdsr.evaluate({"price": [[50], [100]], "net_load": [[300], [400]]}, planned)
+        >>> tried.costs.round().tolist()
+        [360.0, 1032.0]
     """
-    inputs = Inputs.of(scenarios, config, period, model, model_options=model_options, seed=seed)
+    inputs = Inputs.of(
+        scenarios, config, model, first_stage=first_stage, n=n, period=period, model_options=model_options, seed=seed
+    )
+    if isinstance(decision, Result):
+        decision = decision.decision
     source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
-    with inputs.problem(n, cores, scheduler) as problem:
-        values = _whole_decision(decision, problem, inputs.settings.scenarios.decimal, source)
+    with inputs.problem(cores, scheduler) as problem:
+        values = full_decision(decision, problem, inputs.settings.scenarios.decimal, source)
         costs = problem.costs(values)
         if not allow_infeasible:
             finite_objective(problem, costs, source, SEE_FAILURES)
-        result = evaluation_result(problem, inputs.settings, values, costs)
-        return _finished(result, problem, inputs.seed_notes(n), recourse)
+        return _finished(evaluation_result(problem, inputs.settings, values, costs), problem, inputs, recourse)
+
+
+def _reduction(
+    problem: FullProblem, settings: Settings, method: str | Method, k: int | None, gap: float | None, keep: Any
+) -> Reduction:
+    """Run the method and bound its decision. With a `gap`, go on until that is proven."""
+    kept = kept_indices(problem.scenarios, keep)
+    if gap is None:
+        k = DEFAULT_K if k is None else k
+        reduced, proof = reduce_and_bound(problem, method, k, settings, kept)
+    else:
+        k, reduced, proof = ReductionToGap(problem, method, float(gap), settings, kept).close(k)
+    name = method if isinstance(method, str) else getattr(method, "__name__", "own")
+    return Reduction(name, k, kept, gap, reduced, proof)
 
 
 def _finished(
-    result: Result, problem: FullProblem, seed_notes: list[str], recourse: bool, reasons: Sequence[str] = ()
+    result: Result, problem: FullProblem, inputs: Inputs, recourse: bool, method_draws: bool = False
 ) -> Result:
-    result = with_notes(result, [*offer_notes(result, problem.scenarios.probabilities, reasons), *seed_notes])
+    """Return the result with any note on the seed, and with the second stage if `recourse` asks for it."""
+    result = with_notes(result, inputs.seed_notes(problem, method_draws))
     return with_recourse(result, problem) if recourse else result
 
 
@@ -181,48 +306,3 @@ def _check_amount(name: str, value: Any, meaning: str, may_be_zero: bool) -> Non
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if value is not None and not (is_number and (0 < value < np.inf or (may_be_zero and value == 0))):
         raise InputError(f"{name}: must be {meaning}, not {value!r}")
-
-
-def _whole_decision(decision: Any, problem: FullProblem, decimal: str | None, source: str) -> Floats:
-    try:
-        values = _decision_values(decision, problem.variables, decimal)
-    except InputError as error:
-        if not problem.implied:
-            raise
-        try:
-            values = _decision_values(decision, problem.variables[: -problem.implied], decimal)
-        except InputError:
-            raise error from None
-        problem.notes.append(f"The decision leaves out {listed(problem.variables[len(values) :])}; the best are taken.")
-    problem.check(values, source)
-    try:
-        return problem.completed(values)
-    except InfeasibleError as error:
-        raise InputError(
-            f"{source}: leaves out {listed(problem.variables[len(values) :])}, and no values for them make it feasible "
-            "in all scenarios. To see where it fails, give those too, and --allow-infeasible"
-        ) from error
-
-
-def _decision_values(decision: Any, variables: tuple[str, ...], decimal: str | None) -> Floats:
-    if isinstance(decision, str | os.PathLike):
-        return read_decision(Path(decision), variables, decimal)
-    try:
-        if isinstance(decision, Mapping) or (
-            isinstance(decision, pd.Series) and decision.index.inferred_type == "string"
-        ):
-            values = values_in_order(
-                [("decision", str(name), value) for name, value in decision.items()], variables, "decision"
-            )
-        else:
-            is_labelled = isinstance(decision, pd.Series) and decision.index.is_unique
-            values = np.ma.array(decision.sort_index() if is_labelled else decision, float, copy=True).filled(np.nan)
-    except InputError:
-        raise
-    except (TypeError, ValueError) as error:
-        raise InputError(f"decision: its values must be numbers: {error}") from error
-    if values.shape != (len(variables),) or not np.isfinite(values).all():
-        raise InputError(
-            f"decision: needs {len(variables)} finite numbers, one for each of {variables[0]} to {variables[-1]}"
-        )
-    return values

@@ -1,4 +1,4 @@
-"""From the arguments of a call to its settings and its open problem."""
+"""This module turns the arguments of a call into its settings, scenario table, open problem and decision."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -10,11 +10,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ipdsr.errors import InputError, note, require_extra, suggest
-from ipdsr.models.network.recognising import called, is_network, is_network_file, own_risk
-from ipdsr.models.opening import open_problem, plant_notes
-from ipdsr.models.smps.locating import has_smps_ending
+from ipdsr.arrays import Floats
+from ipdsr.errors import InfeasibleError, InputError, listed, note, require_extra, suggest
+from ipdsr.models.model_format import ModelFormat, is_path
+from ipdsr.models.opening import open_model
+from ipdsr.models.registry import evident_format, format_of
 from ipdsr.problems.problem import FullProblem
+from ipdsr.scenarios.decisions import read_decision, values_in_order
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import from_frame, is_time_series, read_scenarios
@@ -30,49 +32,55 @@ Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`network` is a PyPSA Network that was given as the model. `has_seed` tells whether the user chose a seed."""
+    """The inputs are the checked arguments that say which problem a call is about.
 
+    Attributes:
+        model: The model, which is not read yet.
+        table: The scenario table, if there is one.
+        count: The number of scenarios that the model is to make, if one is given.
+        settings: The config, with the call's arguments in the place of its keys.
+        has_seed: Whether the user chose a seed.
+    """
+
+    model: ModelFormat
     table: ScenarioSet | None
+    count: int | None
     settings: Settings
-    network: Any
     has_seed: bool
 
     @classmethod
     def of(
-        cls, scenarios: Scenarios | None, config: ConfigSource, period: str | None, model: Any, **arguments: Any
+        cls,
+        scenarios: Scenarios | None,
+        config: ConfigSource,
+        model: Any,
+        *,
+        first_stage: Any,
+        n: int | None,
+        period: str | None,
+        **config_keys: Any,
     ) -> "Inputs":
-        """The other `arguments` take the place of the config's keys, unless they are None."""
-        network = model if is_network(model) else None
-        arguments["model"] = model if network is None else called(network)
-        settings = load_settings(config, {name: value for name, value in arguments.items() if value is not None})
-        if network is not None and network.has_risk_preference:
-            if states_risk(config):
-                note("The config's risk takes the place of the network's own risk preference.")
-            else:
-                settings = settings.changed({"risk": asdict(own_risk(network))})
-        own = settings.scenarios
-        if own.shapes_synthetic_days:
+        """Return the inputs from the arguments of `ipdsr.solve`. Those `config_keys` that are None are not given."""
+        config_keys["model"] = format_of(model).name
+        settings = load_settings(config, {key: value for key, value in config_keys.items() if value is not None})
+        model_format = format_of(settings.model if model is None else model)
+        if first_stage is not None:
+            model_format = model_format.with_first_stage(first_stage)
+        if (risk := model_format.preferred_risk(lambda: states_risk(config))) is not None:
+            settings = settings.changed({"risk": asdict(risk)})
+        if settings.scenarios.shapes_synthetic_days:
             note(
                 "scenarios.error_correlation and .load_scale shape the workflow's synthetic days, "
                 "and change nothing here"
             )
-        scenarios = own.file if scenarios is None else scenarios
-        is_absent = scenarios is None and period is None
-        has_seed = arguments.get("seed") is not None or settings.seed != with_defaults({})["seed"]
-        return cls(None if is_absent else read_table(scenarios, own, period), settings, network, has_seed)
-
-    def seed_notes(self, n: int | None, method_draws: bool = False) -> list[str]:
-        """A note if the user's seed changes nothing, or leaves alone the `n` scenarios that it seems to draw."""
-        if not self.has_seed or (method_draws and n is None):
-            return []
-        from ipdsr.models.seeds import why_no_draw
-
-        cause = why_no_draw(self.settings.model if self.table is None and self.network is None else None, n)
-        effect = "changes only the method's choices, not the scenarios" if method_draws else "changes nothing here"
-        return [f"The seed {effect}: {cause}."] if cause else []
+        scenarios = settings.scenarios.file if scenarios is None else scenarios
+        table = None if scenarios is None and period is None else read_table(scenarios, settings.scenarios, period)
+        has_seed = config_keys.get("seed") is not None or settings.seed != with_defaults({})["seed"]
+        return cls(model_format, table, n, settings, has_seed)
 
     @contextmanager
-    def problem(self, n: int | None, cores: int | None, scheduler: Any) -> Iterator[FullProblem]:
+    def problem(self, cores: int | None, scheduler: Any) -> Iterator[FullProblem]:
+        """Yield the open problem, which costs its scenarios on the `cores` or on a Dask `scheduler`'s cluster."""
         with ExitStack() as stack:
             cluster = None
             if scheduler is not None:  # first, as a model may take long to build
@@ -80,16 +88,24 @@ class Inputs:
                 from ipdsr.cluster import open_cluster
 
                 cluster = stack.enter_context(open_cluster(scheduler))
-            problem = stack.enter_context(open_problem(self.table, self.settings, n, cores, self.network))
+            problem = stack.enter_context(open_model(self.model, self.table, self.settings, self.count, cores))
             if cluster is not None:
                 problem.distribute(cluster.share)
-            for text in plant_notes(problem.scenarios, self.settings):
+            for text in self.model.table_notes(problem.scenarios, self.settings):
                 problem.notes.append(text)
                 note(text, in_summary=True)
             yield problem
 
+    def seed_notes(self, problem: FullProblem, method_draws: bool) -> list[str]:
+        """Return a note if the user's seed changes nothing, or leaves alone the scenarios that it seems to draw."""
+        if not self.has_seed or problem.why_not_drawn is None or (method_draws and self.count is None):
+            return []
+        effect = "changes only the method's choices, not the scenarios" if method_draws else "changes nothing here"
+        return [f"The seed {effect}: {problem.why_not_drawn}."]
+
 
 def read_table(scenarios: Scenarios | None, settings: ScenarioSettings, period: str | None) -> ScenarioSet:
+    """Return the scenario set from any of the forms that `ipdsr.read` describes."""
     if period not in (None, *PERIODS):
         raise InputError(f"period: unknown value {period!r}. {suggest(str(period), PERIODS)}")
     if isinstance(scenarios, pd.DataFrame) and is_time_series(scenarios):
@@ -100,16 +116,15 @@ def read_table(scenarios: Scenarios | None, settings: ScenarioSettings, period: 
         raise InputError(
             "period: is for a DataFrame with a time index and no column 'scenario'. Files are cut by ipdsr import"
         )
-    if is_network(scenarios):
-        raise InputError("scenarios: a PyPSA network is a model; give it as model=network")
+    if not is_path(scenarios) and (model := evident_format(scenarios)) is not None:
+        raise InputError(f"scenarios: a {model.noun} is a model; give it as model={model.noun.split()[-1]}")
     if isinstance(scenarios, ScenarioSet):
         return scenarios
     if isinstance(scenarios, str | os.PathLike):
         try:
             return read_scenarios(scenarios, settings)
         except InputError as error:
-            path = Path(scenarios)
-            if has_smps_ending(path) or is_network_file(path) or path.suffix == ".py":
+            if evident_format(scenarios) is not None:
                 raise InputError(f"{scenarios}: is not a scenario table. Give a model with --model") from error
             raise
     if isinstance(scenarios, pd.DataFrame):
@@ -122,3 +137,53 @@ def read_table(scenarios: Scenarios | None, settings: ScenarioSettings, period: 
         )
     names = ("price", "net_load") if scenarios.shape[2] == 2 else ("price", "wind", "load")
     return from_arrays(dict(zip(names, np.moveaxis(scenarios, 2, 0), strict=True)))
+
+
+def full_decision(decision: Any, problem: FullProblem, decimal: str | None, source: str) -> Floats:
+    """Return a user's decision as the checked values of all the problem's variables, in their order.
+
+    Implied variables that it leaves out get their best values. `source` names the decision in messages, and `decimal`
+    is the decimal mark of a file.
+    """
+    try:
+        values = _decision_values(decision, problem.variables, decimal)
+    except InputError as error:
+        if not problem.implied:
+            raise
+        try:
+            values = _decision_values(decision, problem.variables[: -problem.implied], decimal)
+        except InputError:
+            raise error from None
+        problem.notes.append(f"The decision leaves out {listed(problem.variables[len(values) :])}; the best are taken.")
+    problem.check(values, source)
+    try:
+        return problem.completed(values)
+    except InfeasibleError as error:
+        raise InputError(
+            f"{source}: leaves out {listed(problem.variables[len(values) :])}, and no values for them make it feasible "
+            "in all scenarios. To see where it fails, give those too, and --allow-infeasible"
+        ) from error
+
+
+def _decision_values(decision: Any, variables: tuple[str, ...], decimal: str | None) -> Floats:
+    if isinstance(decision, str | os.PathLike):
+        return read_decision(Path(decision), variables, decimal)
+    try:
+        if isinstance(decision, Mapping) or (
+            isinstance(decision, pd.Series) and decision.index.inferred_type == "string"
+        ):
+            values = values_in_order(
+                [("decision", str(name), value) for name, value in decision.items()], variables, "decision"
+            )
+        else:
+            is_labelled = isinstance(decision, pd.Series) and decision.index.is_unique
+            values = np.ma.array(decision.sort_index() if is_labelled else decision, float, copy=True).filled(np.nan)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"decision: its values must be numbers: {error}") from error
+    if values.shape != (len(variables),) or not np.isfinite(values).all():
+        raise InputError(
+            f"decision: needs {len(variables)} finite numbers, one for each of {variables[0]} to {variables[-1]}"
+        )
+    return values

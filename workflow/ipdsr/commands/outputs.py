@@ -7,14 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.files.output import check_writable
-from ipdsr.models.network.recognising import is_network_file
-from ipdsr.models.smps.locating import is_smps
-from ipdsr.models.sources import model_files
-from ipdsr.results import OPTIONAL_FILES
+from ipdsr.models.registry import format_of
+from ipdsr.results.output_files import output_files
 from ipdsr.settings.config import load_config
-
-REDUCTION_FILES = ("representatives.csv", "reduced.csv", "assignments.csv", "reduction.png")
-SMPS_FILES = ("reduced.cor", "reduced.tim", "reduced.sto", "reduced.smps")
 
 
 def check_output(options: argparse.Namespace) -> None:
@@ -30,19 +25,16 @@ def check_output(options: argparse.Namespace) -> None:
 def input_files(options: argparse.Namespace, config: Mapping[str, Any]) -> tuple[Path, ...]:
     """The files that the command reads, or that its `config` names."""
     decision = getattr(options, "decision", None)
-    names = options.file, options.config, decision, *model_files(config["model"]), config["scenarios"]["file"]
+    model_files = format_of(config["model"]).files()
+    names = options.file, options.config, decision, *model_files, config["scenarios"]["file"]
     return tuple(Path(name) for name in names if name)
 
 
 def output_names(command: str, recourse: bool, model: str | None) -> list[str]:
     """The names of the files that the command writes into its folder."""
-    names = ["costs.csv", "summary.json", *OPTIONAL_FILES * recourse]
-    if command != "evaluate":
-        names.append("decision.csv")
+    names = [file.name for file in output_files(command, recourse)]
     if command == "reduce":
-        names += REDUCTION_FILES
-        if model is not None:
-            names += ["reduced.nc"] if is_network_file(Path(model)) else SMPS_FILES * is_smps(Path(model))
+        names += format_of(model).reduced_files
     return names
 
 

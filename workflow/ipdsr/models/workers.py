@@ -54,7 +54,7 @@ class Workers:
                 return [result for batch in batches for result in batch]
             note(
                 f"{self.source}: the cluster's workers do not build the same scenarios, so they are costed here. "
-                "Each worker needs this file under the same path, and what it imports and reads."
+                "Each worker needs what the model imports and reads, and a model's file under the same path."
             )
             self.cluster = None
         results = {}

@@ -1,50 +1,19 @@
 """What happens in one scenario."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ipdsr.arrays import Floats
-from ipdsr.plots.series import PLANT_LABELS, block_means, block_size, means_of, time_axis
-from ipdsr.plots.style import LOOKS, PAGE, new_figure, styled
+from ipdsr.plots.series import block_means, block_size, means_of
+from ipdsr.plots.style import PAGE, SHADES, legend_beside, new_figure, styled
 
 MOST_PANELS, MOST_LINES, MOST_BARS = 6, 8, 30
-SHADES = [LOOKS[name][0] for name in ("ipdsr", "hc-e", "km-d", "hc-w", "pdsr", "km-e", "forward", "itsr")]
 INDEXED = re.compile(r"([^\[]+)\[(?:(.*),)?([^,]*)\]", re.DOTALL)
 LEAST_STEPS = 4  # fewer values are bars
 POINTS = 365  # of a year, each a day
-
-
-@styled
-def plot_plant_dispatch(day: Mapping[str, Floats], offer: Floats, step_hours: float, title: str) -> Figure:
-    """`day` has the price, the net load and the second stage, by name."""
-    figure, edges = new_figure(PAGE, 5.6), step_hours * np.arange(len(offer) + 1)
-    price, grid, uses, stored = panels = figure.subplots(4, sharex=True, height_ratios=(2, 3, 3, 2))
-    price.stairs(day["price"], edges, baseline=None, color="black")
-    exchange = offer + day["shortfall"] - day["surplus"]
-    grid.stairs(day["net_load"], edges, baseline=None, color="#888888", linestyle=":", zorder=3, label="net load")
-    grid.stairs(offer, edges, baseline=None, color="black", label="offer")
-    for name, pick, shade in (("shortfall", np.maximum, SHADES[1]), ("surplus", np.minimum, SHADES[6])):
-        grid.stairs(pick(exchange, offer), edges, baseline=offer, fill=True, color=shade, label=name)
-    uses.stairs(day["charge"], edges, fill=True, color=SHADES[2], label="charge")
-    uses.stairs(-day["discharge"], edges, fill=True, color=SHADES[0], label="discharge")
-    uses.stairs(
-        day["charge"] + day["curtailed"], edges, baseline=day["charge"], fill=True, color=SHADES[3], label="curtailed"
-    )
-    stored.plot(edges, np.append(day["energy"][-1], day["energy"]), color=SHADES[0])  # it ends as it began
-    time_axis(stored, "price", len(offer), step_hours)
-    labels = PLANT_LABELS["price"], "from the grid (kW)", "taken up (kW)", "stored (kWh)"
-    for axes, label in zip(panels, labels, strict=True):
-        axes.set_ylabel(label)
-        axes.axhline(0, color="#888888", linewidth=0.5)
-    for axes in (grid, uses):
-        _legend_beside(axes)
-    price.set_title(title)
-    return figure
 
 
 @styled
@@ -69,7 +38,7 @@ def plot_second_stage(values: pd.Series, title: str) -> Figure:
             axes.plot(steps, means, drawstyle="steps-mid", color=shade, linewidth=width, label=key[:30])
         axes.set_ylabel(name[:40].replace("-", "\n"))
         if lines[0][0]:
-            _legend_beside(axes, title=_part(MOST_LINES, len(lines), "largest"))
+            legend_beside(axes, title=_part(MOST_LINES, len(lines), "largest"))
     panels[0].set_title(f"{title} {_part(MOST_PANELS, len(families), 'first variables')}")
     panels[-1].set_xlabel("step, by the variable's last index" + means_of(size))
     return figure
@@ -96,7 +65,3 @@ def _families(values: pd.Series) -> dict[str, dict[str, Floats]]:
 
 def _part(most: int, count: int, which: str) -> str:
     return f"(the {most} {which} of {count:,})" * (count > most)
-
-
-def _legend_beside(axes: Any, **look: Any) -> None:
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), **look)

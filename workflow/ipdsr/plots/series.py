@@ -6,14 +6,15 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 
-PLANT_LABELS = {"net_load": "net load (kW)", "price": "price (per MWh)"}
+SERIES_LABELS = {"net_load": "net load (kW)", "price": "price (per MWh)"}
 COST_LABEL = "cost (currency units)"
+PROFIT_LABEL = "profit (currency units)"
 MOST_STEPS = 700  # that can be told apart
 
 
 def time_axis(axes: Any, name: str, steps: int, step_hours: float | None) -> Floats:
     """Label the axes, and return each step's position. Without `step_hours` the series are not the plant's."""
-    axes.set(xlabel="time (h)" if step_hours else "step", ylabel=PLANT_LABELS[name] if step_hours else name)
+    axes.set(xlabel="time (h)" if step_hours else "step", ylabel=SERIES_LABELS.get(name, name) if step_hours else name)
     if step_hours and abs(steps * step_hours - 24) < 1e-9:
         axes.set(xticks=range(0, 25, 6), xlim=(0, 24))
     elif step_hours:

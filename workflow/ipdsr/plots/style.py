@@ -31,6 +31,8 @@ LOOKS = {
     "random": ("#888888", "<"),
 }
 PAPERS = tuple(LOOKS)[:8]
+# For lines that stand for no method.
+SHADES = [LOOKS[name][0] for name in ("ipdsr", "hc-e", "km-d", "hc-w", "pdsr", "km-e", "forward", "itsr")]
 SETTINGS = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -106,6 +108,11 @@ def legend_below(figure: Figure, columns: int) -> None:
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, columnspacing=1.2)
+
+
+def legend_beside(axes: Any, **options: Any) -> None:
+    """Put the legend to the right of the axes."""
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), **options)
 
 
 def save_figure(figure: Figure, paths: Sequence[str]) -> None:

@@ -9,12 +9,15 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError, listed
+from ipdsr.problems.figures import ProblemFigures
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.search import Effort, Search, Steps
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solve_log import SolveLog
 from ipdsr.threads import Distribute
+
+ALL_GIVEN = "all the given scenarios are used"
 
 
 class Problem(Protocol):
@@ -68,6 +71,7 @@ class FullProblem(Problem, Protocol):
     implied: int
     log: SolveLog
     cost_unit: float  # a typical cost, beside which an objective may count as 0
+    why_not_drawn: str | None  # why the seed has no part in the scenarios, or None if it drew them
 
     def with_risk(self, risk: Risk) -> "FullProblem":
         """Return the problem under another risk measure. Both share the model's matrices, bases, cuts and workers."""
@@ -86,6 +90,14 @@ class FullProblem(Problem, Protocol):
 
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
         """Yield each scenario's second-stage names and best values. Both are empty where the decision is infeasible."""
+
+    def decision_notes(
+        self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
+    ) -> list[str]:
+        """Return what the user should know of a final decision, and of the `reasons` why its gap is not narrower."""
+
+    def figures(self) -> ProblemFigures:
+        """Return the object that draws the problem's decision and dispatch."""
 
     def distribute(self, share: Distribute) -> None:
         """Cost the scenarios on a cluster. Call this before any is costed."""

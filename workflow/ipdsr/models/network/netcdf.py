@@ -14,7 +14,7 @@ import pypsa
 import xarray as xr
 
 from ipdsr.errors import InputError, listed
-from ipdsr.models.network.calling import calling_pypsa
+from ipdsr.models.network.pypsa_calls import calling_pypsa
 
 MOST_VALUES, MOST_ARRAYS = 1_000_000_000, 10_000
 

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
-from ipdsr.models.network.calling import calling_pypsa
-from ipdsr.models.network.preparing import PreparedNetwork
+from ipdsr.models.network.prepared_network import PreparedNetwork
+from ipdsr.models.network.pypsa_calls import calling_pypsa
 from ipdsr.progress import progress
 from ipdsr.solving.linear_program import LinearProgram
 

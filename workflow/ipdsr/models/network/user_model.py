@@ -8,8 +8,8 @@ from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, listed
-from ipdsr.models.network.calling import calling_pypsa
 from ipdsr.models.network.copies import whole_copy
+from ipdsr.models.network.pypsa_calls import calling_pypsa
 
 RISK_AND_CONSTANT = re.compile(r"CVaR(-a|-theta|-def|-excess-.*)?|objective_constant", re.DOTALL)
 OPTIONS = {"_committable_big_m": "committable_big_m", "_linearized_uc": "linearized_unit_commitment"}

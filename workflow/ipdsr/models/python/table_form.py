@@ -7,17 +7,20 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ipdsr.errors import InputError, suggest
+from ipdsr.models.python.code import ModelCode
 from ipdsr.models.python.options import keyword_options
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
 
 class TableForm:
-    def __init__(self, module: Any, source: str, scenarios: ScenarioSet, options: Mapping[str, Any]) -> None:
+    def __init__(self, code: ModelCode, scenarios: ScenarioSet, options: Mapping[str, Any]) -> None:
+        module, source = code.module, code.source
         if not hasattr(module, "FIRST_STAGE"):
             raise InputError(f"{source}: does not define FIRST_STAGE")
         if not scenarios.series:
             raise InputError(f"{scenarios.source}: no column holds numbers for the build_scenario of {source}")
         self.module, self.scenarios = module, scenarios
+        self.first_stage_label = code.first_stage_label
         self.keywords = keyword_options(module.build_scenario, options, source)
 
     def create(self, index: int) -> Any:
@@ -30,7 +33,8 @@ class TableForm:
             component = model.find_component(str(name))
             if getattr(component, "ctype", None) is not pyo.Var:
                 known = (variable.name for variable in model.component_objects(pyo.Var))
-                raise InputError(f"FIRST_STAGE: the model has no variable '{name}'. {suggest(str(name), known)}")
+                hint = suggest(str(name), known)
+                raise InputError(f"{self.first_stage_label}: the model has no variable '{name}'. {hint}")
             variables += component.values() if component.is_indexed() else [component]
         return variables, []
 

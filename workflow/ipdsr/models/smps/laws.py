@@ -69,21 +69,28 @@ def all_scenarios(laws: list[Law], source: str) -> Sample:
     return names or _numbered(count), probabilities / probabilities.sum(), np.hstack(blocks)
 
 
-def drawn_scenarios(laws: list[Law], count: int, seed: int, source: str) -> Sample:
-    """Equally likely and independent. From a list of equally likely scenarios, none is drawn twice while it lasts."""
+def drawn_scenarios(laws: list[Law], count: int, seed: int, source: str) -> tuple[Sample, str | None]:
+    """Return `count` independent, equally likely scenarios, and why the seed had no part in them, if so.
+
+    From a list of equally likely scenarios, none is drawn twice unless `count` exceeds the list.
+    """
     if not 1 <= count <= MOST_DRAWN:
         raise InputError(f"{source}: -n must be from 1 to {MOST_DRAWN:,}, not {count:,}")
     _check_size(count, laws, source)
     random, probabilities = np.random.default_rng(seed), np.full(count, 1 / count)
+    why_not_drawn = None
     if len(laws) == 1 and isinstance(law := laws[0], Discrete) and law.names:
         if count <= len(law.names) and np.ptp(law.probabilities) < 1e-12:
+            if count == len(law.names):
+                why_not_drawn = f"-n {count} takes all of the instance's scenarios"
             outcomes = np.sort(random.permutation(len(law.names))[:count])
         else:
             outcomes = law.outcomes(random.random(count))
-        return distinct_names([law.names[outcome] for outcome in outcomes]), probabilities, law.values[outcomes]
+        labels = distinct_names([law.names[outcome] for outcome in outcomes])
+        return (labels, probabilities, law.values[outcomes]), why_not_drawn
     levels = random.random((count, len(laws)))
     blocks = [own.quantiles(column) for own, column in zip(laws, levels.T, strict=True)]
-    return _numbered(count), probabilities, np.hstack([np.empty((count, 0)), *blocks])
+    return (_numbered(count), probabilities, np.hstack([np.empty((count, 0)), *blocks])), why_not_drawn
 
 
 def _numbered(count: int) -> list[str]:

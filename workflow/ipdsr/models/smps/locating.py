@@ -19,11 +19,6 @@ class Files(NamedTuple):
     stoch: Path
 
 
-def is_smps(path: Path) -> bool:
-    """For a path that is given as a model."""
-    return path.is_dir() or path.suffix.lower() in PACKED or has_smps_ending(path)
-
-
 def has_smps_ending(path: Path) -> bool:
     return _ending(path) == INDEX or _kind(path) is not None
 

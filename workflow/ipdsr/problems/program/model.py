@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.program.evaluation_cache import EvaluationCache
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.recourse import RecourseSolver
@@ -26,6 +27,7 @@ class TwoStageModel:
         as_files: Given a weighted set, it returns the model on that set in the model's own format, by file name.
         notes: What the user should know of how the model was read.
         risk_notes: Given a risk measure, it returns what the user should know of the objective.
+        why_not_drawn: Why the seed has no part in the scenarios, or None if it drew them.
     """
 
     source: str
@@ -37,6 +39,7 @@ class TwoStageModel:
     as_files: Callable[[Indices, Floats], Mapping[str, str | bytes]] = lambda indices, weights: {}
     notes: list[str] = field(default_factory=list)
     risk_notes: Callable[[Risk], list[str]] = lambda risk: []
+    why_not_drawn: str | None = ALL_GIVEN
 
     def __post_init__(self) -> None:
         self.cache = EvaluationCache(self.recourse, len(self.scenarios), self.first_stage.integer)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
+from ipdsr.problems.figures import ProblemFigures
 from ipdsr.problems.program.first_stage import TOLERANCE, outside
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import ScenarioCosts
@@ -32,6 +33,7 @@ class TwoStageProblem:
         self.model, self.risk, self.settings = model, risk, settings
         self.scenarios, self.maximises, self.cost_unit = model.scenarios, model.maximises, model.recourse.cost_unit
         self.variables, self.implied = model.first_stage.names, model.first_stage.implied
+        self.why_not_drawn = model.why_not_drawn
         self.notes = [*model.notes, *model.risk_notes(risk)]
         self.log = SolveLog(self.notes)
 
@@ -86,6 +88,14 @@ class TwoStageProblem:
         solutions = self.model.recourse.values(np.arange(len(self.scenarios)), self.model.cache.rounded(decision))
         for index, values in enumerate(solutions):
             yield ((), np.empty(0)) if values is None else self.model.name_second_stage(index, values)
+
+    def decision_notes(
+        self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
+    ) -> list[str]:
+        return []
+
+    def figures(self) -> ProblemFigures:
+        return ProblemFigures()
 
     def distribute(self, share: Distribute) -> None:
         self.model.recourse.distribute(share)

@@ -9,11 +9,14 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
+from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.vpp.dispatch import dispatch_of
+from ipdsr.problems.vpp.figures import PlantFigures
 from ipdsr.problems.vpp.offer_problem import COST_UNIT, OfferProblem
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.problems.vpp.search import plant_steps
+from ipdsr.problems.vpp.settlement_notes import gap_notes, undeliverable_notes
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
@@ -24,7 +27,13 @@ from ipdsr.threads import Distribute
 
 
 class VppProblem:
-    maximises, implied, knows_probes, cost_unit = False, 0, True, COST_UNIT
+    """This is the `FullProblem` for the plant; that protocol describes the methods."""
+
+    maximises = False
+    implied = 0
+    knows_probes = True
+    cost_unit = COST_UNIT
+    why_not_drawn: str | None = ALL_GIVEN
 
     def __init__(
         self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
@@ -84,6 +93,20 @@ class VppProblem:
         names = [f"{name}[{step}]" for name in values for step in range(len(decision))]
         for cost, own in zip(costs, np.hstack(list(values.values())), strict=True):
             yield (names, own) if cost < np.inf else ((), np.empty(0))
+
+    def decision_notes(
+        self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
+    ) -> list[str]:
+        """Return notes on what the settlement has done to the offer, or to its gap."""
+        indices, probabilities = self.scenarios.possible()
+        days = self.recourse.days if len(indices) == len(self.scenarios) else self.recourse.days.take(indices)
+        return [
+            *undeliverable_notes(self.plant, days, probabilities, decision),
+            *gap_notes(self.plant, days, gap, wanted_gap, reasons),
+        ]
+
+    def figures(self) -> PlantFigures:
+        return PlantFigures(self.plant, self.recourse.days)
 
     def distribute(self, share: Distribute) -> None:
         self.recourse.distribute(share)

@@ -8,14 +8,13 @@ from typing import Any
 
 from ipdsr.errors import InputError
 from ipdsr.files.user_code import source_files
-from ipdsr.models.network.recognising import is_network_file
-from ipdsr.models.sources import model_files
+from ipdsr.models.registry import format_of
 
 PACKAGE = Path(__file__).resolve().parents[2]
 EVALUATION = "replication/evaluation"
 INDICES = f"{EVALUATION}/indices.py"
-PRESENTATION = ("plots", "replication/figures", "replication/tables")
-NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "cluster.py", "inputs.py", "results.py")
+PRESENTATION = ("plots", "problems/vpp/plots.py", "replication/figures", "replication/tables")
+NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "cluster.py", "inputs.py", "results")
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn")
 OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
 
@@ -59,7 +58,9 @@ def _is_among(file: Path, parts: Iterable[str]) -> bool:
 
 def model_digest(model: str) -> str:
     """A network's equations are PyPSA's, so its version counts too."""
-    return digest(model_files(model)) + (str(versions(["pypsa", "linopy"])) if is_network_file(Path(model)) else "")
+    model_format = format_of(model)
+    libraries = model_format.libraries
+    return digest(model_format.files()) + (str(versions(libraries)) if libraries else "")
 
 
 def user_code_digest(path: str | Path | None) -> str | None:

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ipdsr.errors import InputError, listed, suggest
-from ipdsr.models.smps.locating import is_smps, locate
-from ipdsr.models.sources import model_files
+from ipdsr.models.registry import format_of
 from ipdsr.replication.jobs.fingerprints import checksum
 from ipdsr.replication.jobs.plan import Plan
 
@@ -72,7 +71,7 @@ class PublicPlan:
         return {
             name: Instance(
                 str(models[name]),
-                _checksum(str(models[name])),
+                checksum(format_of(models[name]).content_files()),
                 None if own["n"] == "all" else own["n"],
                 own["k"] if isinstance(own["k"], tuple) else (own["k"],),
             )
@@ -82,8 +81,3 @@ class PublicPlan:
     def _in_folder(self, name: str) -> str | None:
         places = [Path(self.section.folder, name + ending) for ending in ("", ".cor")] if self.section.folder else []
         return next((str(place) for place in places if place.exists()), None)
-
-
-def _checksum(model: str) -> str:
-    """For SMPS, of the core, time and stoch files, by whichever way they are named."""
-    return checksum(locate(Path(model)) if is_smps(Path(model)) else model_files(model))

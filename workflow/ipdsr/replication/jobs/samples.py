@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ipdsr.errors import InputError
-from ipdsr.models.opening import makes_scenarios, open_problem
+from ipdsr.models.opening import open_problem
+from ipdsr.models.registry import format_of
 from ipdsr.scenarios.forecast_errors import sample_forecast_errors
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
@@ -20,7 +21,7 @@ def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
         from ipdsr.scenarios.table_reader import read_scenarios
 
         return draw(read_scenarios(source.file, source), n, settings.seed)
-    if settings.model and makes_scenarios(settings.model):
+    if format_of(settings.model).makes_scenarios():
         with open_problem(None, settings, None if n == "all" else int(n), cores=1) as problem:
             return problem.scenarios
     if n == "all":

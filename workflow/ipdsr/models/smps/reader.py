@@ -12,7 +12,8 @@ from ipdsr.models.recourse import recourse_solver_for
 from ipdsr.models.smps.instance import Instance
 from ipdsr.models.smps.laws import all_scenarios, drawn_scenarios
 from ipdsr.models.smps.locating import locate
-from ipdsr.models.smps.writing import smps_files
+from ipdsr.models.smps.writer import smps_files
+from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import scenario_place
@@ -26,7 +27,7 @@ def read_smps_model(
     path: Path, table: ScenarioSet | None, count: int | None, seed: int, solver: SolverSettings, cores: int
 ) -> TwoStageModel:
     instance, source = Instance(locate(path)), str(path)
-    scenarios = _own_scenarios(instance, count, seed) if table is None else table
+    scenarios, why_not_drawn = _instance_scenarios(instance, count, seed) if table is None else (table, ALL_GIVEN)
     values, size = _values(instance, scenarios), instance.first_columns
     instance.check(values)
 
@@ -46,16 +47,23 @@ def read_smps_model(
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
     maximises = instance.core.maximises
-    return TwoStageModel(source, scenarios, first_stage, maximises, recourse, labelled, as_files)
+    return TwoStageModel(
+        source, scenarios, first_stage, maximises, recourse, labelled, as_files, why_not_drawn=why_not_drawn
+    )
 
 
-def _own_scenarios(instance: Instance, count: int | None, seed: int) -> ScenarioSet:
+def _instance_scenarios(instance: Instance, count: int | None, seed: int) -> tuple[ScenarioSet, str | None]:
+    """Return all of the instance's scenarios, or `count` drawn ones; and why the seed had no part in them, if so."""
     laws, source = instance.stoch.laws, str(instance.files.stoch)
-    sample = all_scenarios(laws, source) if count is None else drawn_scenarios(laws, count, seed, source)
+    why_not_drawn: str | None = "without -n, all of the instance's scenarios are used"
+    if count is None:
+        sample = all_scenarios(laws, source)
+    else:
+        sample, why_not_drawn = drawn_scenarios(laws, count, seed, source)
     labels, probabilities, values = sample
     columns = np.ascontiguousarray(np.clip(values, -NO_LIMIT, NO_LIMIT).T)[:, :, None]
     series = dict(zip(_column_names(instance), columns, strict=True))
-    return ScenarioSet(np.array(labels, dtype=object), probabilities, series, source=source)
+    return ScenarioSet(np.array(labels, dtype=object), probabilities, series, source=source), why_not_drawn
 
 
 def _column_names(instance: Instance) -> list[str]:

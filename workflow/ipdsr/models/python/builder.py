@@ -5,17 +5,15 @@ import functools
 import hashlib
 import io
 import logging
-import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 
 from ipdsr.errors import InputError, IpdsrError, listed, muted_notes
-from ipdsr.files.user_code import UserCode
+from ipdsr.models.python.code import ModelCode
 from ipdsr.models.python.mpisppy_form import MpisppyForm
 from ipdsr.models.python.table_form import TableForm
 from ipdsr.problems.program.recourse import scenario_place
@@ -36,51 +34,64 @@ class BuiltScenario(ScenarioModel):
 
 
 @dataclass
-class ModelFile:
-    """A copy in a worker runs the file again, from its `absolute_path` if the worker is in another folder."""
+class ScenarioBuilder:
+    """A scenario builder calls the user's code for a scenario's Pyomo model, and checks what it returns.
 
-    path: Path
+    Attributes:
+        code: The user's code, in the table form or the mpi-sppy form.
+        table: The scenario table, for the table form.
+        count: The number of scenarios, for the mpi-sppy form.
+        options: The model's options, by name.
+        digests: Those of the first scenarios, by which a worker tells whether it builds the same ones.
+        reuses_models: Whether the code returns one and the same Pyomo model each time, changed in place.
+    """
+
+    code: ModelCode
     table: ScenarioSet | None
     count: int | None
     options: Mapping[str, Any]
     digests: tuple[str, ...] = ()
     reuses_models: bool = False
-    absolute_path: Path | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = self.table, self.count, self.options, self.digests, self.reuses_models
-        return ModelFile, (self.path, *state, self.absolute_path or self.path.absolute())
+        # Without the cached properties, which a worker builds for itself.
+        return ScenarioBuilder, (self.code, self.table, self.count, self.options, self.digests, self.reuses_models)
 
     @functools.cached_property
-    def code(self) -> UserCode:
-        path = self.absolute_path
-        if path is None or path == self.path.absolute() or not os.path.isfile(path):  # noqa: PTH113
-            path = self.path  # which messages then spell as the user did
+    def module(self) -> Any:
+        """Return the definitions of the user's code, which is run now if it is a file."""
         with _quiet():
-            return UserCode(path)
+            return self.code.module
+
+    @property
+    def has_table_form(self) -> bool:
+        """Return whether the code builds its scenarios from a table."""
+        return hasattr(self.module, "build_scenario")
 
     @functools.cached_property
     def form(self) -> TableForm | MpisppyForm:
-        path, module = self.path, self.code.module
-        is_ours = hasattr(module, "build_scenario")
-        is_mpisppy = hasattr(module, "scenario_creator") or hasattr(module, "get_mpisppy_helper_object")
-        if not (is_ours or is_mpisppy):
-            raise InputError(f"{path}: defines neither build_scenario(table) nor mpi-sppy's scenario_creator(name)")
-        if not (is_mpisppy if self.table is None else is_ours):
-            raise InputError(
-                f"{path}: {'needs a scenario table' if is_ours else 'makes its own scenarios: give -n N, not a table'}"
-            )
+        """Return the form in which the code is called: the table form if there is a table, or else mpi-sppy's."""
+        source, module = self.code.source, self.module
+        has_mpisppy_form = hasattr(module, "scenario_creator") or hasattr(module, "get_mpisppy_helper_object")
+        if not (self.has_table_form or has_mpisppy_form):
+            raise InputError(f"{source}: defines neither build_scenario(table) nor mpi-sppy's scenario_creator(name)")
+        if self.table is None and not has_mpisppy_form:
+            raise InputError(f"{source}: needs a scenario table")
+        if self.table is not None and not self.has_table_form:
+            raise InputError(f"{source}: makes its own scenarios: give -n N, not a table")
         with self.code.running("reading its options; --model-option NAME=VALUE sets one"), _quiet():
             if self.table is None:
-                return MpisppyForm(module, str(path), self.count, self.options)
-            return TableForm(module, str(path), self.table, self.options)
+                return MpisppyForm(module, source, self.count, self.options)
+            return TableForm(self.code, self.table, self.options)
 
     @functools.cached_property
     def first(self) -> BuiltScenario:
+        """Return the first scenario, which sets the sense and the order of the first stage for all."""
         return self._understood(0, self._create(0), None)
 
     def place(self, index: int) -> str:
-        return scenario_place(str(self.path), self.form.scenarios, index)
+        """Return the words with which a message points to the scenario."""
+        return scenario_place(self.code.source, self.form.scenarios, index)
 
     @contextlib.contextmanager
     def blaming(self, index: int) -> Iterator[None]:

@@ -7,11 +7,11 @@ from typing import Any
 from ipdsr.arrays import Floats
 from ipdsr.errors import listed
 from ipdsr.models.network.big_m import BigM
-from ipdsr.models.network.calling import calling_pypsa
-from ipdsr.models.network.checking import check_components, check_shape, stray_series_notes
+from ipdsr.models.network.checks import check_components, check_shape, stray_series_notes
 from ipdsr.models.network.copies import spell_series_out, whole_copy, with_scenarios
 from ipdsr.models.network.differences import scenarios_of
-from ipdsr.models.network.levelling import (
+from ipdsr.models.network.pypsa_calls import calling_pypsa
+from ipdsr.models.network.shared_inputs import (
     existing_capital_cost,
     level_capital_costs,
     level_impedances,

@@ -1,4 +1,4 @@
-"""From a model file to its problem."""
+"""From a model builder to its problem."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -13,8 +13,9 @@ from pyomo.common.gc_manager import PauseGC
 from ipdsr.arrays import Floats, first_true
 from ipdsr.errors import InputError
 from ipdsr.models.pyomo_recourse import PyomoRecourse
-from ipdsr.models.python.model_file import ModelFile
+from ipdsr.models.python.builder import ScenarioBuilder
 from ipdsr.models.workers import Workers
+from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.matrices import ScenarioMatrices
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
@@ -27,13 +28,14 @@ from ipdsr.solving.solvers.pyomo_solvers import solved_value
 from ipdsr.solving.solvers.registry import is_persistent
 
 AT_ONCE = 1000  # scenarios that are held whole before they share their matrices
+MADE_BY_THE_MODEL = "an mpi-sppy model makes its own scenarios, which only -n and its --model-option change"
 
 
-def read_python_model(file: ModelFile, solver: SolverSettings, cores: int) -> TwoStageModel:
-    first, scenarios, source = file.first, file.form.scenarios, str(file.path)
-    with file.blaming(0):
+def read_python_model(builder: ScenarioBuilder, solver: SolverSettings, cores: int) -> TwoStageModel:
+    first, scenarios, source = builder.first, builder.form.scenarios, builder.code.source
+    with builder.blaming(0):
         lower, upper, integer = np.array([read_variable(variable) for variable in first.first_stage], dtype=float).T
-    file.check_repeatable()
+    builder.check_repeatable()
     probabilities: list[float | None] = []
 
     def programs(workers: Workers) -> Iterator[LinearProgram]:
@@ -43,30 +45,34 @@ def read_python_model(file: ModelFile, solver: SolverSettings, cores: int) -> Tw
                 yield program
 
     def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
-        _, variables, rows = to_matrices(file.build(index))
-        return file.place(index), [row.name for row in rows], [variable.name for variable in variables]
+        _, variables, rows = to_matrices(builder.build(index))
+        return builder.place(index), [row.name for row in rows], [variable.name for variable in variables]
 
     recourse: RecourseSolver
-    with closing(Workers(_Reader(file, is_persistent(solver)), len(scenarios), cores, source)) as workers:
+    with closing(Workers(_Reader(builder, is_persistent(solver)), len(scenarios), cores, source)) as workers:
         if is_persistent(solver):
             program = ScenarioMatrices(programs(workers), len(first.names), naming)
-            recourse, integer = MatrixRecourse(program, solver, cores, file.place), program.integer
+            recourse = MatrixRecourse(program, solver, cores, builder.place)
+            integer = program.integer
         else:
-            recourse = PyomoRecourse(file, len(scenarios), solver, cores, source)
-            if file.table is None:
+            recourse = PyomoRecourse(builder, len(scenarios), solver, cores, source)
+            if builder.table is None:
                 list(programs(workers))
     if any(probability is not None for probability in probabilities):
-        scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), file))
+        scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), builder))
     first_stage = FirstStage(first.names, np.array([lower, upper]), integer > 0, first.implied)
-    labelled = functools.partial(_labelled, file, is_persistent(solver))
-    return TwoStageModel(source, scenarios, first_stage, first.maximises, recourse, labelled)
+    labelled = functools.partial(_labelled, builder, is_persistent(solver))
+    why_not_drawn = MADE_BY_THE_MODEL if builder.table is None else ALL_GIVEN
+    return TwoStageModel(
+        source, scenarios, first_stage, first.maximises, recourse, labelled, why_not_drawn=why_not_drawn
+    )
 
 
-def _labelled(file: ModelFile, as_matrices: bool, index: int, values: Floats) -> tuple[Sequence[str], Floats]:
+def _labelled(builder: ScenarioBuilder, as_matrices: bool, index: int, values: Floats) -> tuple[Sequence[str], Floats]:
     """Every variable outside the first stage. The matrices hold none that is fixed, or that nothing uses."""
-    scenario = file.build(index)
+    scenario = builder.build(index)
     variables = list(scenario.model.component_data_objects(pyo.Var))
-    with file.blaming(index):
+    with builder.blaming(index):
         columns = to_matrices(scenario)[1] if as_matrices else variables
         used = used_variables(list(read_rows(scenario)))
         solved = {id(own): value for own, value in zip(columns, values, strict=False) if id(own) in used}
@@ -78,7 +84,7 @@ def _labelled(file: ModelFile, as_matrices: bool, index: int, values: Floats) ->
 
 @dataclass
 class _Reader:
-    file: ModelFile
+    builder: ScenarioBuilder
     as_matrices: bool
 
     def __call__(self, index: int, *_: Any) -> tuple[LinearProgram | None, float | None]:
@@ -87,20 +93,20 @@ class _Reader:
             return self._read(index)
 
     def is_faithful(self) -> bool:
-        return self.file.is_faithful()
+        return self.builder.is_faithful()
 
     def _read(self, index: int) -> tuple[LinearProgram | None, float | None]:
-        scenario = self.file.build(index)
-        with self.file.blaming(index):
+        scenario = self.builder.build(index)
+        with self.builder.blaming(index):
             return to_matrices(scenario)[0] if self.as_matrices else None, scenario.probability
 
 
-def _checked(probabilities: Floats, file: ModelFile) -> Floats:
+def _checked(probabilities: Floats, builder: ScenarioBuilder) -> Floats:
     if (index := first_true(~(probabilities >= 0))) is not None:
-        raise InputError(f"{file.place(index)}: its probability is negative or unset")
+        raise InputError(f"{builder.place(index)}: its probability is negative or unset")
     if abs(probabilities.sum() - 1) > 1e-5:
         raise InputError(
-            f"{file.path}: the probabilities of its {len(probabilities)} scenarios "
+            f"{builder.code.source}: the probabilities of its {len(probabilities)} scenarios "
             f"sum to {probabilities.sum():.9g}, not to 1"
         )
     return probabilities / probabilities.sum()

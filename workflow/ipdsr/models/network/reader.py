@@ -11,16 +11,17 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
-from ipdsr.models.network.calling import calling_pypsa
+from ipdsr.models.network.format import REDUCED_FILE
 from ipdsr.models.network.netcdf import as_netcdf, read_network
-from ipdsr.models.network.preparing import PreparedNetwork
+from ipdsr.models.network.prepared_network import PreparedNetwork
 from ipdsr.models.network.programs import MODULES, Naming, scenario_programs
-from ipdsr.models.network.recognising import objective_notes
+from ipdsr.models.network.pypsa_calls import calling_pypsa
 from ipdsr.models.network.user_model import left_out_notes
 from ipdsr.models.recourse import recourse_solver_for
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import scenario_place
+from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import column_key
 from ipdsr.settings.sections import SolverSettings
@@ -58,13 +59,13 @@ def read_network_model(
     def as_files(indices: Indices, weights: Floats) -> dict[str, str | bytes]:
         with calling_pypsa(source):
             reduced = prepared.part(list(scenarios.labels[indices]), weights)
-        return {"reduced.nc": as_netcdf(reduced, source)}
+        return {REDUCED_FILE: as_netcdf(reduced, source)}
 
     recourse = recourse_solver_for(programs(), size, naming, place, solver, cores, source)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
     notes += prepared.notes + left_out_notes(given)
-    risk_notes = functools.partial(objective_notes, constant=prepared.objective_constant)
+    risk_notes = functools.partial(_objective_notes, constant=prepared.objective_constant)
     return TwoStageModel(source, scenarios, first_stage, False, recourse, labelled, as_files, notes, risk_notes)
 
 
@@ -86,3 +87,21 @@ def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:
                 "among a network's scenarios and weighs them; change the data in the network"
             )
     return replace(chosen, source=table.source)
+
+
+def _objective_notes(risk: Risk, constant: float) -> list[str]:
+    """Return notes on how our objective relates to PyPSA's, whose `constant` is the cost of existing capacity."""
+    notes = []
+    if risk.weight:
+        condition = " with include_objective_constant=False" if constant else ""
+        notes.append(
+            f"The risk is weight {risk.weight:.6g} and confidence {risk.confidence:g}: PyPSA's "
+            f"omega = {risk.weight / (1 + risk.weight):.6g} and alpha = {risk.confidence:g}. The objective is "
+            f"{1 + risk.weight:.6g} times PyPSA's{condition}."
+        )
+    if constant:
+        notes.append(
+            f"Each scenario's cost includes {constant:.9g} for the existing part of extendable capacities. "
+            "PyPSA subtracts that constant, unless it is given include_objective_constant=False."
+        )
+    return notes

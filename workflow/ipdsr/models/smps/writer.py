@@ -12,9 +12,11 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.files.labels import distinct_names
+from ipdsr.models.smps.format import REDUCED_FILES
 from ipdsr.models.smps.instance import Instance
 
-STEM, OBJECTIVE, STAGES = "reduced", "OBJ", ("STAGE1", "STAGE2")
+OBJECTIVE = "OBJ"
+STAGES = ("STAGE1", "STAGE2")
 WRITTEN_INFINITY = 1e30
 
 
@@ -107,13 +109,14 @@ def smps_files(instance: Instance, labels: Sequence[str], weights: Floats, value
         "PERIODS       IMPLICIT",
         *(_record("", own[0].name, rows[0].name, "", stage) for own, rows, stage in starts),
     ]
+    core_file, time_file, stoch_file, index_file = REDUCED_FILES
     parts = {
-        "cor": [f"NAME          {name}", *_core(plain, instance.core.maximises)],
-        "tim": [f"TIME          {name}", *time],
-        "sto": [f"STOCH         {name}", "SCENARIOS     DISCRETE", *_scenarios(plain, labels, weights)],
+        core_file: [f"NAME          {name}", *_core(plain, instance.core.maximises)],
+        time_file: [f"TIME          {name}", *time],
+        stoch_file: [f"STOCH         {name}", "SCENARIOS     DISCRETE", *_scenarios(plain, labels, weights)],
     }
-    files = {f"{STEM}.{ending}": "\n".join([*lines, "ENDATA\n"]) for ending, lines in parts.items()}
-    return {**files, f"{STEM}.smps": "\n".join([*files, ""])}
+    files = {file: "\n".join([*lines, "ENDATA\n"]) for file, lines in parts.items()}
+    return {**files, index_file: "\n".join([*files, ""])}
 
 
 def _core(plain: _Plain, maximises: bool) -> Iterator[str]:

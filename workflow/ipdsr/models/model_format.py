@@ -1,0 +1,107 @@
+"""This module says what the library needs to know of a model's format."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ipdsr.errors import InputError
+from ipdsr.problems.problem import FullProblem
+from ipdsr.risk import Risk
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.settings.settings import Settings
+
+if TYPE_CHECKING:
+    from ipdsr.problems.program.model import TwoStageModel
+
+
+class ModelFormat(ABC):
+    """A model format is one way to give a model. An instance stands for one such model, which is not read yet.
+
+    Every job of the workflow imports all formats, so a format imports its reader only when it opens a model.
+
+    Attributes:
+        model: The model as the user gave it: a path, an object in memory, or None for the plant.
+        noun: What a message calls such a model, such as "PyPSA network".
+        reduced_files: The names of the files in which `reduce` writes the reduced model in this format.
+        libraries: The packages that write the model's equations. The workflow runs again if their versions change.
+    """
+
+    noun: str
+    reduced_files: tuple[str, ...] = ()
+    libraries: tuple[str, ...] = ()
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+
+    @classmethod
+    @abstractmethod
+    def recognises(cls, model: Any) -> bool:
+        """Return whether something that was given as a model is to be read in this format."""
+
+    @abstractmethod
+    def open(self, table: ScenarioSet | None, count: int | None, settings: Settings, cores: int) -> FullProblem:
+        """Read the model, and return its problem on the scenario `table`, or on `count` scenarios that it makes."""
+
+    @abstractmethod
+    def makes_scenarios(self) -> bool:
+        """Return whether the model brings its scenarios with it, and so needs no table."""
+
+    @property
+    def name(self) -> str | None:
+        """Return what stands for the model in messages and in the stored config. For a file, that is its path."""
+        return os.fspath(self.model)
+
+    def is_evident(self) -> bool:
+        """Return whether this is plainly a model, even if it was given in the place of a scenario table."""
+        return True
+
+    def files(self) -> list[Path]:
+        """Return the files that the model is made of, as far as they can be told without running it."""
+        return [Path(self.model)] if is_path(self.model) else []
+
+    def content_files(self) -> list[Path]:
+        """Return those of the files that hold the model itself. They are the same by whichever path it is named."""
+        return self.files()
+
+    def preferred_risk(self, config_states_risk: Callable[[], bool]) -> Risk | None:
+        """Return the risk measure that the model asks for, or None if the config's is to be used.
+
+        A risk that the config states comes first. `config_states_risk` tells that, and may read the config's file
+        again.
+        """
+        return None
+
+    def table_notes(self, scenarios: ScenarioSet, settings: Settings) -> list[str]:
+        """Return what the user should know of how the model reads this scenario table."""
+        return []
+
+    def with_first_stage(self, names: Any) -> "ModelFormat":
+        """Return the model with these names as its first-stage variables. Most formats state their own."""
+        raise InputError(
+            f"first_stage: is only for a model that is given as a function; the {self.noun} has its own first stage"
+        )
+
+
+class ProgramFormat(ModelFormat):
+    """A program format is one whose reader gives a program for each scenario. All but the plant are such formats."""
+
+    @abstractmethod
+    def read(self, table: ScenarioSet | None, count: int | None, settings: Settings, cores: int) -> "TwoStageModel":
+        """Return the model as its reader gives it, without a risk measure."""
+
+    def open(self, table: ScenarioSet | None, count: int | None, settings: Settings, cores: int) -> FullProblem:
+        from ipdsr.problems.program.problem import TwoStageProblem
+
+        return TwoStageProblem(self.read(table, count, settings, cores), settings.risk, settings.solver)
+
+    def check_not_both(self, table: ScenarioSet | None, count: int | None) -> None:
+        """Raise an InputError if the scenarios are given both as a table and as a number."""
+        if table is not None and count is not None:
+            raise InputError(f"{self.name}: give a scenario table or a number of scenarios, not both")
+
+
+def is_path(model: Any) -> bool:
+    """Return whether the model is given by the name of a file or folder, and not as an object in memory."""
+    return isinstance(model, str | os.PathLike)

@@ -1,0 +1,40 @@
+"""This module lists the model formats, and finds the one that a model is in."""
+
+from typing import Any
+
+from ipdsr.errors import InputError
+from ipdsr.models.model_format import ModelFormat
+from ipdsr.models.network.format import NetworkFormat
+from ipdsr.models.plant_format import PlantFormat
+from ipdsr.models.python.format import PythonFileFormat, PythonFunctionFormat, PythonModuleFormat
+from ipdsr.models.smps.format import SmpsFormat
+
+# The first that recognises a model reads it. SMPS takes any folder that is left, and Python any file.
+FORMATS: tuple[type[ModelFormat], ...] = (
+    PlantFormat,
+    NetworkFormat,
+    SmpsFormat,
+    PythonFileFormat,
+    PythonModuleFormat,
+    PythonFunctionFormat,
+)
+
+
+def format_of(model: Any) -> ModelFormat:
+    """Return the model in its format. `model` is a path, an object in memory, or None for the plant."""
+    if (model_format := _recognised(model)) is None:
+        raise InputError(
+            "model: give the path of the model's file, a module, a function that builds one scenario, "
+            f"or a PyPSA Network, not a {type(model).__name__}"
+        )
+    return model_format
+
+
+def evident_format(given: Any) -> ModelFormat | None:
+    """Return the format of something that was given as a scenario table, if it is plainly a model."""
+    model_format = _recognised(given)
+    return model_format if model_format is not None and model_format.is_evident() else None
+
+
+def _recognised(model: Any) -> ModelFormat | None:
+    return next((candidate(model) for candidate in FORMATS if candidate.recognises(model)), None)
