@@ -1,3 +1,5 @@
+"""The commands `reduce`, `solve` and `evaluate` agree, refuse bad requests, and protect files."""
+
 import errno
 import json
 import signal

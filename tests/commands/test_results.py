@@ -23,7 +23,7 @@ def marks(figure):
 def test_gap_and_status_are_the_summarys():
     stopped = ipdsr.solve(DAYS, config={"solver": {"iteration_limit": 2, "gap": 1e-7}})
     assert stopped.gap == pytest.approx(1 - stopped.summary["lower_bound"] / stopped.objective)
-    assert f"gap {100 * stopped.gap:.3g} %, status limit, 120 scenarios" in repr(stopped)
+    assert f"gap {100 * stopped.gap:.4f} %, status limit, 120 scenarios" in repr(stopped)
     proven = ipdsr.reduce(TABLE, model=shop(), gap=0.01)
     assert (proven.status, proven.gap) == ("optimal", proven.summary["gap"])
     assert "status optimal" in repr(proven)

@@ -54,8 +54,8 @@ def test_the_plants_dispatch_is_feasible_and_gives_the_cost(steps, rule, limit):
         assert ((values >= low - NEAR) & (values <= high + NEAR)).all()
     assert not (charge * discharge).any()
     assert not (shortfall * surplus).any()
-    spread = 0.3 * (price if rule == "paper" else np.abs(price))
-    bill = price * offer + (price + spread) * shortfall - (price - spread) * surplus
+    margin = 0.3 * (price if rule == "paper" else np.abs(price))
+    bill = price * offer + (price + margin) * shortfall - (price - margin) * surplus
     assert result.costs.to_numpy() == pytest.approx(hours * bill.sum(axis=1) / 1000, abs=NEAR)
 
 
@@ -77,7 +77,9 @@ def test_solar_counts_as_wind_and_its_draw_at_night_as_load():
 @pytest.mark.parametrize("lines", [(), ("m.sold.domain = pyo.Integers",)])
 def test_a_pyomo_models_second_stage(lines, solver):
     result = ipdsr.evaluate(TABLE, [50], model=shop(*lines), config={"solver": {"name": solver}}, recourse=True)
-    assert result.recourse.to_numpy().tolist() == [[label, "sold", min(own, 50)] for label, own in DEMANDS.items()]
+    assert result.recourse.to_numpy().tolist() == [
+        [label, "sold", min(demand, 50)] for label, demand in DEMANDS.items()
+    ]
 
 
 @pytest.mark.parametrize("solver", ["highs", "appsi_highs"])

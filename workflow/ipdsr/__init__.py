@@ -1,6 +1,10 @@
-"""Problem-driven scenario reduction for stochastic optimisation with CVaR.
+"""ipdsr reduces the scenarios of a two-stage stochastic program with CVaR, and solves such programs.
 
-The names in `__all__` are the public ones. They are imported on first use, so that a command starts quickly.
+`solve` decides on all scenarios, `reduce` decides on a few weighted ones, and `evaluate` costs a given decision. Each
+returns a `Result`. `read` checks a scenario table once for several calls, a reduction method of your own returns a
+`Selection`, and every error that is raised on purpose is an `IpdsrError`.
+
+Only these names are public. They are imported on first use, so that a command starts quickly.
 """
 
 import importlib
@@ -15,13 +19,13 @@ if TYPE_CHECKING:
 __all__ = ["IpdsrError", "Result", "Selection", "evaluate", "read", "reduce", "solve"]
 __version__ = "0.1.0"
 
-_HOMES = {"IpdsrError": "errors", "Result": "results.result", "Selection": "reduction.selection"}
+_MODULES = {"IpdsrError": "errors", "Result": "results.result", "Selection": "reduction.selection"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'ipdsr' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"ipdsr.{_HOMES.get(name, 'api')}"), name)
+    return getattr(importlib.import_module(f"ipdsr.{_MODULES.get(name, 'api')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""Fig. 1: the problem space and the distribution space."""
+"""Plot the paper's Fig. 1, which shows the problem space and the distribution space."""
 
 from typing import Any
 
@@ -11,7 +11,8 @@ from ipdsr.scenarios.archive import load_archive
 
 
 def main(job: Any) -> None:
-    scenarios, step_hours = load_archive(job.input.scenarios), job.params.step_hours
+    scenarios = load_archive(job.input.scenarios)
+    step_hours = job.params.step_hours
     series = plant_features(scenarios.series) if step_hours else scenarios.series
     step_hours = scenarios.step_length() if step_hours == "table" else step_hours
     reductions = [read_json(path) for path in job.input.reductions]

@@ -144,8 +144,8 @@ def test_files_that_hold_no_network_with_scenarios(grids):
 
     plain = grids.pypsa.Network()
     plain.add("Bus", "town")
-    whole = Path(grids.saved(plain, "plain.nc")).read_bytes()
-    Path("cut.nc").write_bytes(whole[: len(whole) // 2])
+    full = Path(grids.saved(plain, "plain.nc")).read_bytes()
+    Path("cut.nc").write_bytes(full[: len(full) // 2])
     xarray.Dataset({"wind": ("time", [1.0])}).to_netcdf("weather.nc")
     causes = {"plain.nc": "set_scenarios", "cut.nc": "cannot be read", "weather.nc": "no buses", "none.nc": "no such"}
     for name, words in {**causes, written("old.h5", "").name: "export_to_netcdf"}.items():

@@ -91,8 +91,8 @@ def test_a_helper_object_gives_the_creators():
     top = f"""{DECLARED}
 import types
 def get_mpisppy_helper_object(cfg):
-    own = {{name: globals().pop(name) for name in ('scenario_creator', 'scenario_names_creator', 'kw_creator')}}
-    return types.SimpleNamespace(**own)"""
+    creators = {{name: globals().pop(name) for name in ('scenario_creator', 'scenario_names_creator', 'kw_creator')}}
+    return types.SimpleNamespace(**creators)"""
     result = ipdsr.solve(model=module(PRICED, top=top, options="price"), n=4, model_options={"unit_price": 9})
     assert result.objective == pytest.approx(at_price(9))
 
@@ -101,11 +101,11 @@ def get_mpisppy_helper_object(cfg):
 def test_supplementary_variables_are_first_stage(solver):
     """The stock is tied, though only a sign is listed as non-anticipative."""
     root = "m, 0, [m.sign] if setattr(m, 'sign', pyo.Var(bounds=(1, 2))) is None else [], [m.stock]"
-    own = {"model": module("m.cost.expr += m.sign", root=root), "n": 4, "config": {"solver": {"name": solver}}}
+    arguments = {"model": module("m.cost.expr += m.sign", root=root), "n": 4, "config": {"solver": {"name": solver}}}
     expected = best(lambda stock, demand: plain(stock, demand) + 1)
-    result = ipdsr.solve(**own)
+    result = ipdsr.solve(**arguments)
     assert (result.objective, result.decision.to_dict()) == (pytest.approx(expected), {"sign": 1, "stock": 40})
-    partial = ipdsr.evaluate(decision={"sign": 1}, **own)
+    partial = ipdsr.evaluate(decision={"sign": 1}, **arguments)
     assert partial.objective == pytest.approx(expected)
     assert "leaves out 'stock'" in partial.summary["notes"][0]
 

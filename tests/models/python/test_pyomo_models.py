@@ -52,14 +52,14 @@ def test_farmer(form, weight, confidence, expected):
 @pytest.mark.parametrize("negative_prices", [False, True])
 def test_the_plant_as_a_model_has_the_built_in_optimum(negative_prices):
     scenarios = synthesise(8, 1, 8, negative_prices)
-    own = ipdsr.solve(scenarios, model=EXAMPLES / "plant.py").objective
-    assert own == pytest.approx(ipdsr.solve(scenarios).objective, rel=2e-6)
+    in_pyomo = ipdsr.solve(scenarios, model=EXAMPLES / "plant.py").objective
+    assert in_pyomo == pytest.approx(ipdsr.solve(scenarios).objective, rel=2e-6)
 
 
 @pytest.mark.parametrize("method", ANY_MODEL)
 def test_methods_without_a_table(method):
-    own = {"model": EXAMPLES / "farmer_mpisppy.py", "n": 15, "config": {"reduction": {"iterations": 3}}}
-    result, optimum = ipdsr.reduce(k=4, method=method, **own), ipdsr.solve(**own).objective
+    arguments = {"model": EXAMPLES / "farmer_mpisppy.py", "n": 15, "config": {"reduction": {"iterations": 3}}}
+    result, optimum = ipdsr.reduce(k=4, method=method, **arguments), ipdsr.solve(**arguments).objective
     assert optimum - 1e-6 <= result.objective < 0.9 * optimum
     assert result.reduced["probability"].sum() == pytest.approx(1)
 

@@ -94,10 +94,10 @@ class Drawn:
         core += [*(f" {kind} R{row}" for row, kind in enumerate(self.kinds)), "COLUMNS"]
         first = self._records(0)
         for column, is_integer in enumerate(self.integer):
-            own = [
+            lines = [
                 line for line in first if line.startswith(f" X{column} ") and (line[-4:] != " 0.0" or "GOAL" in line)
             ]
-            core += [" M 'MARKER' 'INTORG'", *own, " M 'MARKER' 'INTEND'"] if is_integer else own
+            core += [" M 'MARKER' 'INTORG'", *lines, " M 'MARKER' 'INTEND'"] if is_integer else lines
         for section, starts in (("RHS", " RHS"), ("RANGES", " RNG"), ("BOUNDS", (" LO", " UP"))):
             core += [section, *(line for line in first if line.startswith(starts))]
         stoch = ["SCENARIOS DISCRETE"]
@@ -116,17 +116,17 @@ class Drawn:
         bounds[0, -count - 1], objective[-count - 1] = -np.inf, weight
         objective[-count:] = weight / (1 - confidence) * self.probabilities
         for scenario, probability in enumerate(self.probabilities):
-            own, block = np.r_[0, 1, 2 + 4 * scenario + np.arange(4)], np.zeros((5, width))
-            objective[own] += sign * probability * self.costs[scenario]
-            bounds[:, own], integer[own] = self.bounds[scenario], self.integer
-            block[:, own] = np.vstack([self.matrix[scenario], -sign * self.costs[scenario]])
+            columns, block = np.r_[0, 1, 2 + 4 * scenario + np.arange(4)], np.zeros((5, width))
+            objective[columns] += sign * probability * self.costs[scenario]
+            bounds[:, columns], integer[columns] = self.bounds[scenario], self.integer
+            block[:, columns] = np.vstack([self.matrix[scenario], -sign * self.costs[scenario]])
             block[4, [-count - 1, scenario - count]] = 1
             sides = [*map(_sides, self.kinds, self.rhs[scenario], self.ranges[scenario])]
             rows.append(LinearConstraint(block, *np.array([*sides, (sign * self.constant[scenario], np.inf)]).T))
-        found = milp(
+        solution = milp(
             objective, integrality=integer, bounds=Bounds(*bounds), constraints=rows, options={"mip_rel_gap": 0}
         )
-        return sign * found.fun + self.probabilities @ self.constant
+        return sign * solution.fun + self.probabilities @ self.constant
 
     def _records(self, scenario):
         lines = [f" X{j} GOAL {value}" for j, value in enumerate(self.costs[scenario])]

@@ -174,6 +174,6 @@ def test_what_is_not_used_is_named(caplog):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_takes_an_instance(method):
-    own = {"model": FARMER, "n": 30, "config": {"reduction": {"iterations": 2}}}
-    result, optimum = ipdsr.reduce(k=5, method=method, **own), ipdsr.solve(**own).objective
+    arguments = {"model": FARMER, "n": 30, "config": {"reduction": {"iterations": 2}}}
+    result, optimum = ipdsr.reduce(k=5, method=method, **arguments), ipdsr.solve(**arguments).objective
     assert optimum - 1e-6 <= result.objective < 0.9 * optimum

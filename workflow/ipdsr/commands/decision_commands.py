@@ -1,4 +1,4 @@
-"""`ipdsr reduce`, `solve` and `evaluate`."""
+"""This module defines the commands `ipdsr reduce`, `solve` and `evaluate`, which call the Python interface."""
 
 import argparse
 from pathlib import Path
@@ -24,6 +24,7 @@ COMMANDS = {
 
 
 def add_parsers(commands: Any) -> None:
+    """Add the three commands and their options to the parser's subcommands."""
     for name, (purpose, examples) in COMMANDS.items():
         parser = add_command(commands, name, purpose, f"examples:\n  {examples}", run)
         parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario table: CSV, xlsx or Parquet")
@@ -72,6 +73,7 @@ def add_parsers(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Run one of the three commands, write its files, and print its summary."""
     from ipdsr import api
     from ipdsr.commands.outputs import check_output, input_files
 
@@ -84,8 +86,8 @@ def run(options: argparse.Namespace) -> None:
     shared["model_options"] = model_options(options) or None
     with default_stop_signals():  # nothing has been written yet
         if options.command == "reduce":
-            own = {name: getattr(options, name) for name in ("gap", "time_limit", "keep", "verbose")}
-            result = api.reduce(options.file, options.k, options.method, **own, **shared)
+            reducing = {name: getattr(options, name) for name in ("gap", "time_limit", "keep", "verbose")}
+            result = api.reduce(options.file, options.k, options.method, **reducing, **shared)
         elif options.command == "solve":
             result = api.solve(options.file, time_limit=options.time_limit, verbose=options.verbose, **shared)
         else:

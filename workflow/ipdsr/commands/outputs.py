@@ -1,4 +1,4 @@
-"""The files that `reduce`, `solve` and `evaluate` write, and the inputs that those must not replace."""
+"""This module checks that `reduce`, `solve` and `evaluate` can write their files without replacing an input."""
 
 import argparse
 import os
@@ -23,7 +23,7 @@ def check_output(options: argparse.Namespace) -> None:
 
 
 def input_files(options: argparse.Namespace, config: Mapping[str, Any]) -> tuple[Path, ...]:
-    """The files that the command reads, or that its `config` names."""
+    """Return the files that the command reads, or that its `config` names."""
     decision = getattr(options, "decision", None)
     model_files = format_of(config["model"]).files()
     names = options.file, options.config, decision, *model_files, config["scenarios"]["file"]
@@ -31,7 +31,7 @@ def input_files(options: argparse.Namespace, config: Mapping[str, Any]) -> tuple
 
 
 def output_names(command: str, recourse: bool, model: str | None) -> list[str]:
-    """The names of the files that the command writes into its folder."""
+    """Return the names of the files that the command writes into its folder."""
     names = [file.name for file in output_files(command, recourse)]
     if command == "reduce":
         names += format_of(model).reduced_files

@@ -1,4 +1,4 @@
-"""What a command prints of its summary."""
+"""This module words a result's summary for a command to print."""
 
 from decimal import ROUND_CEILING, Context
 from typing import Any
@@ -7,6 +7,7 @@ PROFITS = "The model maximises, so all values are profits, and VaR and CVaR are 
 
 
 def summary_lines(summary: dict[str, Any]) -> list[str]:
+    """Return the lines that tell the objective, how far it is proven, and the notes."""
     lines = []
     if "method" in summary:
         lines.append(
@@ -35,7 +36,8 @@ def _objective_line(summary: dict[str, Any]) -> str:
 
 def _proof_lines(summary: dict[str, Any]) -> list[str]:
     side = "upper" if summary["sense"] == "maximise" else "lower"
-    bound, gap, reason = summary[f"{side}_bound"], summary["gap"], summary["reason"]
+    bound = summary[f"{side}_bound"]
+    gap, reason = summary["gap"], summary["reason"]
     claim = f"within {100 * summary['wanted_gap']:g} %" if "wanted_gap" in summary else "optimal"
     if bound is None:
         return [f"Not proven {claim}, and no bound was found: {reason}."]
@@ -47,5 +49,5 @@ def _proof_lines(summary: dict[str, Any]) -> list[str]:
 
 
 def _rounded_up(value: float) -> str:
-    """To two digits, so that "at most" stays true."""
+    """Return the value rounded up to two digits, so that "at most" stays true."""
     return f"{Context(2, ROUND_CEILING).create_decimal(repr(value)).normalize():f}"

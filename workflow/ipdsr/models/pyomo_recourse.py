@@ -1,4 +1,4 @@
-"""Solving and costing a model with a solver other than HiGHS, which needs it in Pyomo."""
+"""This module solves and costs a model's scenarios in Pyomo, for solvers that do not take matrices from us."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,42 +28,46 @@ from ipdsr.solving.solvers.pyomo_solvers import run_solver, solve_pyomo_extensiv
 from ipdsr.threads import Distribute
 
 
-class Builder(Protocol):
-    """It can be pickled."""
+class ModelBuilder(Protocol):
+    """A model builder gives each scenario as a Pyomo model. It can be pickled for a worker."""
 
-    def own_copy(self, index: int) -> ScenarioModel:
-        """A scenario's model that we may change."""
+    def private_model(self, index: int) -> ScenarioModel:
+        """Return a model of the scenario that the caller may change."""
 
     def place(self, index: int, /) -> str:
-        """The scenario, for a message."""
+        """Return the words with which a message points to the scenario."""
 
-    def is_faithful(self) -> bool:
-        """As for a task."""
+    def matches_parent(self) -> bool:
+        """Return whether this copy, in a worker, builds the same scenarios as the original."""
 
 
 @dataclass(frozen=True)
 class MatrixBuilder:
-    """For scenarios that come as matrices, whose first `size` columns are the first stage."""
+    """This builder turns matrices into Pyomo models. Their first `size` columns are the first stage."""
 
     changes: list[ScenarioChanges]
     size: int
     place: Callable[[int], str]
 
-    def own_copy(self, index: int) -> ScenarioModel:
+    def private_model(self, index: int) -> ScenarioModel:
         return to_pyomo(self.changes[index].program(), self.size)
 
-    def is_faithful(self) -> bool:
+    def matches_parent(self) -> bool:
         return True
 
 
 class PyomoRecourse:
-    """The solver takes its gap and tolerances from `solver.options`, so `strict` changes nothing."""
+    """This is the `RecourseSolver` that works through Pyomo; that protocol describes the methods.
 
-    cost_unit, threads = 1.0, 1
+    The solver takes its gap and tolerances from `solver.options`, so `strict` changes nothing.
+    """
 
-    def __init__(self, builder: Builder, count: int, settings: SolverSettings, cores: int, source: str) -> None:
+    cost_unit = 1.0
+    threads = 1
+
+    def __init__(self, builder: ModelBuilder, count: int, settings: SolverSettings, cores: int, source: str) -> None:
         self.builder = builder
-        self.workers = Workers(_Coster(builder, settings), count, cores, source)
+        self.workers = Workers(_CostingTask(builder, settings), count, cores, source)
         self._last: dict[bytes, Solution] = {}
 
     def solve_extensive_form(
@@ -71,7 +75,7 @@ class PyomoRecourse:
     ) -> Solution:
         key = indices.tobytes() + weights.tobytes() + fixed.tobytes() + repr(risk).encode()
         if key not in self._last:
-            scenarios = [_ready(self.builder, index) for index in progress(indices.tolist(), "building")]
+            scenarios = [_checked_model(self.builder, index) for index in progress(indices.tolist(), "building")]
             for variable, value in zip(scenarios[0].first_stage, fixed.tolist(), strict=False):
                 variable.fix(value, skip_validation=True)
             self._last = {key: solve_pyomo_extensive_form(scenarios, weights, risk, settings)}
@@ -83,8 +87,8 @@ class PyomoRecourse:
         return costs
 
     def values(self, indices: Indices, decision: Floats) -> list[Floats | None]:
-        """In the order in which Pyomo lists a model's variables."""
-        return [costed.values for costed in self.workers.map("solving scenarios", indices.tolist(), decision, True)]
+        """Return each scenario's best values, in the order in which Pyomo lists its variables."""
+        return [cost.values for cost in self.workers.map("solving scenarios", indices.tolist(), decision, True)]
 
     def distribute(self, share: Distribute) -> None:
         self.workers.distribute(share)
@@ -93,30 +97,31 @@ class PyomoRecourse:
         self.workers.close()
 
 
-class _Coster:
-    """The scenarios of one process, each built once."""
+class _CostingTask:
+    """This task costs a scenario at a decision. A process builds each of its scenarios only once."""
 
-    def __init__(self, builder: Builder, settings: SolverSettings) -> None:
+    def __init__(self, builder: ModelBuilder, settings: SolverSettings) -> None:
         self.builder, self.settings = builder, settings
         self.built: dict[int, tuple[ScenarioModel, Floats, list[tuple[Any, Any]]]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Coster, (self.builder, self.settings)
+        return _CostingTask, (self.builder, self.settings)
 
-    def is_faithful(self) -> bool:
-        return self.builder.is_faithful()
+    def matches_parent(self) -> bool:
+        return self.builder.matches_parent()
 
     def __call__(self, index: int, *arguments: Any) -> ScenarioCost:
         if index not in self.built:
-            scenario = _ready(self.builder, index)
+            scenario = _checked_model(self.builder, index)
             scenario.model.add_component("_ipdsr_cost", pyo.Objective(expr=scenario.cost))
             limits = np.array([read_variable(variable) for variable in scenario.first_stage], dtype=float).T
-            free = [own for own in scenario.model.component_data_objects(pyo.Var) if not own.fixed]
+            free = [variable for variable in scenario.model.component_data_objects(pyo.Var) if not variable.fixed]
             self.built[index] = scenario, limits, [(variable, variable.value) for variable in free]
-        (scenario, limits, starts), (decision, wants_values) = self.built[index], arguments
+        scenario, limits, starts = self.built[index]
+        decision, wants_values = arguments
         if outside(decision, limits[:2]).any():
             return ScenarioCost(np.inf)
-        # Bounds hold the decision: with fixed variables, some interfaces pass over a constraint that has no other.
+        # Bounds fix the decision. With fixed variables, some interfaces pass over a constraint that has no other.
         for box in (np.array([decision, decision]), within_last_digits(decision, limits[2] > 0)):
             for variable, start in starts:  # a local solver must not begin where it last ended
                 variable.set_value(start, skip_validation=True)
@@ -130,15 +135,15 @@ class _Coster:
                 break
         values = None
         if wants_values and outcome.status != "infeasible":
-            values = np.array([solved_value(own) for own in scenario.model.component_data_objects(pyo.Var)])
+            values = np.array([solved_value(variable) for variable in scenario.model.component_data_objects(pyo.Var)])
         return ScenarioCost(
             outcome.objective, None, outcome.status == "limit", outcome.objective - outcome.bound, values
         )
 
 
-def _ready(builder: Builder, index: int) -> ScenarioModel:
-    """Checked, and without its objective and the constraints that have no variable."""
-    scenario = builder.own_copy(index)
+def _checked_model(builder: ModelBuilder, index: int) -> ScenarioModel:
+    """Return the scenario's checked model, with its objective and any constraint without a variable switched off."""
+    scenario = builder.private_model(index)
     try:
         check_components(scenario.model, as_matrices=False)
         rows = list(read_rows(scenario))

@@ -1,4 +1,4 @@
-"""The way to solve and cost scenarios that come as matrices, with HiGHS or with another solver."""
+"""This module chooses how scenarios that come as matrices are solved: by a persistent solver, or through Pyomo."""
 
 from collections.abc import Callable, Iterable
 
@@ -20,7 +20,11 @@ def recourse_solver_for(
     cores: int,
     source: str,
 ) -> RecourseSolver:
-    """The first `size` columns of each program are the first stage."""
+    """Return the solver for the scenarios' `programs`, whose first `size` columns are the first stage.
+
+    For messages, `naming` gives a scenario's row and column names, `place` points to a scenario, and `source` names the
+    model.
+    """
     if is_persistent(solver):
         return MatrixRecourse(ScenarioMatrices(programs, size, naming), solver, cores, place)
     from ipdsr.models.pyomo_recourse import MatrixBuilder, PyomoRecourse

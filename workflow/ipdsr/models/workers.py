@@ -1,4 +1,4 @@
-"""Work on Pyomo models in as many processes as pay, since it holds the GIL."""
+"""This module shares work on Pyomo models among processes. Threads would not help, as Pyomo holds the GIL."""
 
 import multiprocessing
 import os
@@ -18,21 +18,26 @@ from ipdsr.threads import Distribute, Runner
 SECONDS_WORTH_A_WORKER = 2.0  # about what it takes to start one
 IDLE_SECONDS = 600  # then a worker ends; on Windows, it has no other sign that its parent is gone
 WATCHING_SECONDS = 0.2
-BATCH, BATCHES_A_WORKER = 20, 4
+SCENARIOS_PER_BATCH = 20  # at most
+BATCHES_PER_WORKER = 4  # on a cluster
 
 
 class Task(Protocol):
-    """It is pickled for each worker."""
+    """A task is work that is done on one scenario at a time. It is pickled for each worker."""
 
     def __call__(self, index: int, *arguments: Any) -> Any:
-        """The work on one scenario."""
+        """Do the work on the scenario at `index`."""
 
-    def is_faithful(self) -> bool:
-        """In a worker: whether it builds the scenarios that its parent builds."""
+    def matches_parent(self) -> bool:
+        """Return whether this copy, in a worker, builds the same scenarios as the parent process."""
 
 
 class Workers:
-    """This process and its workers. Each scenario stays with one of them."""
+    """The workers are the processes that run a task on `count` scenarios, among them this one.
+
+    Further processes are started only if the first scenarios show that it pays. A scenario always goes to the same
+    process, which can so keep its model.
+    """
 
     def __init__(self, task: Task, count: int, cores: int, source: str) -> None:
         # A daemon, such as a worker of the user's own pool, may start none.
@@ -42,14 +47,15 @@ class Workers:
         self.cluster: Runner | None = None
 
     def distribute(self, share: Distribute) -> None:
-        """From here on, a cluster does the work."""
-        self.cluster = share(_Guest(self.task))
+        """Let a cluster do the work from now on."""
+        self.cluster = share(_WorkerTask(self.task))
 
     def map(self, doing: str, indices: Sequence[int], *arguments: Any) -> list[Any]:
+        """Return the task's result for each of the `indices`. `doing` describes the work to the user."""
         if self.cluster is not None:
-            size = min(len(indices) // (BATCHES_A_WORKER * self.cluster.width) + 1, BATCH)
+            size = min(len(indices) // (BATCHES_PER_WORKER * self.cluster.width) + 1, SCENARIOS_PER_BATCH)
             jobs = [(indices[start : start + size], arguments) for start in range(0, len(indices), size)]
-            batches = self.cluster.map(_Guest.work, jobs, doing)
+            batches = self.cluster.map(_WorkerTask.work, jobs, doing)
             if all(batches):
                 return [result for batch in batches for result in batch]
             note(
@@ -62,13 +68,15 @@ class Workers:
             for index in indices[:2]:  # the first pays for the imports
                 start = time.perf_counter()
                 results[index] = self.task(index, *arguments)
-            pays = (time.perf_counter() - start) * self.count >= SECONDS_WORTH_A_WORKER
+            is_worth_workers = (time.perf_counter() - start) * self.count >= SECONDS_WORTH_A_WORKER
             self.pools = [
-                ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=_remember, initargs=(self.task, os.getpid()))
-                for _ in range((self.cores - 1) * pays)
+                ProcessPoolExecutor(
+                    1, timeout=IDLE_SECONDS, initializer=_start_worker, initargs=(self.task, os.getpid())
+                )
+                for _ in range(self.cores - 1 if is_worth_workers else 0)
             ]
         pools = self.pools or []
-        own, *shares = (
+        parent_share, *shares = (
             [index for index in indices if index % (len(pools) + 1) == share and index not in results]
             for share in range(len(pools) + 1)
         )
@@ -76,9 +84,11 @@ class Workers:
             pending = [
                 (batch, pool.submit(_work, batch, *arguments))
                 for pool, share in zip(pools, shares, strict=True)
-                for batch in (share[start : start + BATCH] for start in range(0, len(share), BATCH))
+                for batch in (
+                    share[start : start + SCENARIOS_PER_BATCH] for start in range(0, len(share), SCENARIOS_PER_BATCH)
+                )
             ]
-            results |= {index: self.task(index, *arguments) for index in progress(own, doing)}
+            results |= {index: self.task(index, *arguments) for index in progress(parent_share, doing)}
             for batch, future in pending:
                 results.update(zip(batch, future.result() or [self.task(i, *arguments) for i in batch], strict=True))
         except BrokenExecutor as error:
@@ -86,36 +96,40 @@ class Workers:
         return [results[index] for index in indices]
 
     def close(self) -> None:
+        """End the other processes."""
         for pool in self.pools or []:
             pool.shutdown(kill_workers=True)
         self.pools = None
 
 
-class _Guest:
-    """A task in another process."""
+class _WorkerTask:
+    """This is a task in another process, where it is used only if it matches its parent."""
 
     _one_at_a_time = threading.Lock()  # Pyomo is not made for threads
 
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.is_faithful: bool | None = None
+        self.task_matches: bool | None = None
 
     def work(self, job: tuple[Sequence[int], tuple[Any, ...]]) -> list[Any]:
-        """Nothing if the parent must do it, as where the user's program has changed a module that the model imports."""
+        """Return the results for a batch of indices and the task's arguments, or none if the parent must do the work.
+
+        That happens if, say, the user's program has changed a module that the model imports.
+        """
         with self._one_at_a_time:
-            if self.is_faithful is None:
-                self.is_faithful = self.task.is_faithful()
-            return [self.task(index, *job[1]) for index in job[0] if self.is_faithful]
+            if self.task_matches is None:
+                self.task_matches = self.task.matches_parent()
+            return [self.task(index, *job[1]) for index in job[0] if self.task_matches]
 
 
-_worker: dict[str, _Guest] = {}
+_worker: dict[str, _WorkerTask] = {}
 
 
-def _remember(task: Task, parent: int) -> None:
+def _start_worker(task: Task, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # end with the parent on Ctrl-C, without a traceback
     if os.name == "posix":
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    _worker["guest"] = _Guest(task)
+    _worker["task"] = _WorkerTask(task)
 
 
 def _end_with(parent: int) -> None:
@@ -126,4 +140,4 @@ def _end_with(parent: int) -> None:
 
 
 def _work(indices: list[int], *arguments: Any) -> list[Any]:
-    return _worker["guest"].work((indices, arguments))
+    return _worker["task"].work((indices, arguments))

@@ -1,1 +1,5 @@
-"""The picture of a result, and the style of all figures. Nothing here solves."""
+"""This package draws figures from arrays. It knows no particular problem, and solves nothing.
+
+`decision`, `reduction` and `dispatch` draw a result's figures. `series` has the axes that they share, and `style` gives
+them and the replication's figures one look. A problem with figures of its own, such as the plant, builds on those two.
+"""

@@ -1,4 +1,4 @@
-"""What happens in one scenario."""
+"""This module draws the second stage of any model in one scenario, from its variables' names and values."""
 
 import re
 
@@ -7,61 +7,66 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ipdsr.arrays import Floats
-from ipdsr.plots.series import block_means, block_size, means_of
+from ipdsr.plots.series import block_means, block_size, means_remark
 from ipdsr.plots.style import PAGE, SHADES, legend_beside, new_figure, styled
 
-MOST_PANELS, MOST_LINES, MOST_BARS = 6, 8, 30
+MAX_PANELS = 6
+MAX_LINES = 8  # in a panel
+MAX_BARS = 30
 INDEXED = re.compile(r"([^\[]+)\[(?:(.*),)?([^,]*)\]", re.DOTALL)
-LEAST_STEPS = 4  # fewer values are bars
-POINTS = 365  # of a year, each a day
+MIN_STEPS = 4  # fewer values are drawn as bars
+POINTS = 365  # a long series is shown as about this many means: for a year, one a day
 
 
 @styled
 def plot_second_stage(values: pd.Series, title: str) -> Figure:
-    """A panel for each of the first variables that are not all 0, along their last index. If none has one, bars."""
+    """Return a figure with a panel for each of the first indexed variables that are not all 0.
+
+    A variable's last index is taken as the step. If no variable has enough steps, the values are drawn as bars.
+    """
     families = {
         name: used
         for name, lines in _families(values).items()
-        if (used := {key: own for key, own in lines.items() if len(own) >= LEAST_STEPS and own.any()})
+        if (used := {key: line for key, line in lines.items() if len(line) >= MIN_STEPS and line.any()})
     }
     if not families:
         return _bars(values, title)
-    shown = list(families)[:MOST_PANELS]
+    shown = list(families)[:MAX_PANELS]
     figure = new_figure(PAGE, 0.8 + 1.4 * len(shown))
     panels = figure.subplots(len(shown), squeeze=False)[:, 0]
-    size = block_size(max(len(own) for name in shown for own in families[name].values()), POINTS)
+    size = block_size(max(len(line) for name in shown for line in families[name].values()), POINTS)
     for axes, name in zip(panels, shown, strict=True):
-        lines = sorted(families[name].items(), key=lambda line: -np.abs(line[1]).sum())
-        for (key, own), shade in zip(lines, SHADES[:MOST_LINES], strict=False):
-            steps, means = block_means(np.array([np.arange(len(own)), own]), size)
+        lines = sorted(families[name].items(), key=lambda item: -np.abs(item[1]).sum())
+        for (key, line), shade in zip(lines, SHADES[:MAX_LINES], strict=False):
+            steps, means = block_means(np.array([np.arange(len(line)), line]), size)
             width = 1.1 if len(steps) < 200 else 0.6
             axes.plot(steps, means, drawstyle="steps-mid", color=shade, linewidth=width, label=key[:30])
         axes.set_ylabel(name[:40].replace("-", "\n"))
         if lines[0][0]:
-            legend_beside(axes, title=_part(MOST_LINES, len(lines), "largest"))
-    panels[0].set_title(f"{title} {_part(MOST_PANELS, len(families), 'first variables')}")
-    panels[-1].set_xlabel("step, by the variable's last index" + means_of(size))
+            legend_beside(axes, title=_share_shown(MAX_LINES, len(lines), "largest"))
+    panels[0].set_title(f"{title} {_share_shown(MAX_PANELS, len(families), 'first variables')}")
+    panels[-1].set_xlabel("step, by the variable's last index" + means_remark(size))
     return figure
 
 
 def _bars(values: pd.Series, title: str) -> Figure:
-    shown = values.iloc[np.sort(np.argsort(-values.abs().to_numpy(), kind="stable")[:MOST_BARS])]
+    shown = values.iloc[np.sort(np.argsort(-values.abs().to_numpy(), kind="stable")[:MAX_BARS])]
     figure = new_figure(PAGE, 1 + 0.18 * len(shown))
     axes = figure.subplots()
     axes.barh(range(len(shown)), shown, tick_label=[name[:50] for name in shown.index] or None, color=SHADES[0])
-    axes.set(title=f"{title} {_part(MOST_BARS, len(values), 'largest')}", xlabel="value")
+    axes.set(title=f"{title} {_share_shown(MAX_BARS, len(values), 'largest')}", xlabel="value")
     axes.invert_yaxis()
     return figure
 
 
 def _families(values: pd.Series) -> dict[str, dict[str, Floats]]:
-    """For name[key,step] and name[step]: by name and key, the values in their order."""
+    """Return the values of the variables name[key,step] and name[step], in their order, by name and key."""
     families: dict[str, dict[str, list[float]]] = {}
     for name, value in values.items():
         if parts := INDEXED.fullmatch(name):
             families.setdefault(parts[1], {}).setdefault(parts[2] or "", []).append(value)
-    return {name: {key: np.array(own) for key, own in lines.items()} for name, lines in families.items()}
+    return {name: {key: np.array(line) for key, line in lines.items()} for name, lines in families.items()}
 
 
-def _part(most: int, count: int, which: str) -> str:
-    return f"(the {most} {which} of {count:,})" * (count > most)
+def _share_shown(most: int, count: int, which: str) -> str:
+    return f"(the {most} {which} of {count:,})" if count > most else ""

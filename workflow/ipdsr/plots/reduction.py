@@ -1,4 +1,4 @@
-"""The picture that `ipdsr reduce` saves."""
+"""This module draws the figure of a reduction, which `ipdsr reduce` saves."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,12 +7,22 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ipdsr.arrays import Floats
-from ipdsr.plots.series import COST_LABEL, block_means, block_size, draw_cdf, mark_value_at_risk, means_of, time_axis
+from ipdsr.plots.series import (
+    COST_LABEL,
+    PROFIT_LABEL,
+    block_means,
+    block_size,
+    draw_cdf,
+    mark_value_at_risk,
+    means_remark,
+    time_axis,
+)
 from ipdsr.plots.style import GREY, colour, new_figure, styled
 from ipdsr.risk import Risk
 
-MOST_SERIES, MOST_LINES = 3, 400
-POINTS = 73  # of a year, each five days
+MAX_SERIES = 3
+MAX_LINES = 400  # of the scenarios in the background
+POINTS = 73  # a long series is shown as about this many means: for a year, one every five days
 
 
 @styled
@@ -24,40 +34,47 @@ def plot_reduction(
     step_hours: float | None,
     maximises: bool,
 ) -> Figure:
-    """The chosen scenarios among all, thicker with their weight; and the decision's costs on both sets."""
-    shown, shade, count = dict(list(series.items())[:MOST_SERIES]), colour("ipdsr"), len(probabilities)
+    """Return a figure of the representatives among all scenarios, and of the decision's costs on both sets.
+
+    Each of the first `series` gets a panel, in which a representative is the thicker the more it weighs. `reduced` has
+    the representatives' `indices` and `weights`, and the `costs` to minimise in all scenarios.
+    """
+    shown = dict(list(series.items())[:MAX_SERIES])
+    shade = colour("ipdsr")
+    count = len(probabilities)
+    sign = -1 if maximises else 1
     figure = new_figure(3.1 * (len(shown) + 1) + 0.5, 3)
-    *panels, last = figure.subplots(1, len(shown) + 1, squeeze=False)[0]
-    background = np.unique(np.linspace(0, count - 1, MOST_LINES).astype(int))
-    outcome = "profit (currency units)" if maximises else COST_LABEL
+    *panels, cost_axes = figure.subplots(1, len(shown) + 1, squeeze=False)[0]
+    background = np.unique(np.linspace(0, count - 1, MAX_LINES).astype(int))
+    outcome = PROFIT_LABEL if maximises else COST_LABEL
     for axes, (name, values) in zip(panels, shown.items(), strict=True):
         if values.shape[1] == 1:
-            axes.scatter(values[background, 0], reduced.costs[background] * (-1 if maximises else 1), 6, GREY)
+            axes.scatter(values[background, 0], reduced.costs[background] * sign, 6, GREY)
             axes.scatter(
                 values[reduced.indices, 0],
-                reduced.costs[reduced.indices] * (-1 if maximises else 1),
+                reduced.costs[reduced.indices] * sign,
                 8 + 150 * reduced.weights,
                 shade,
             )
             axes.set(xlabel=name, ylabel=outcome)
             continue
         size = block_size(values.shape[1], POINTS)
-        times, values = (block_means(own, size) for own in (time_axis(axes, name, values.shape[1], step_hours), values))
-        axes.set_xlabel(axes.get_xlabel() + means_of(size))
-        axes.plot(times, values[background].T, color=GREY, linewidth=0.4, alpha=0.6)
+        times = block_means(time_axis(axes, name, values.shape[1], step_hours), size)
+        means = block_means(values, size)
+        axes.set_xlabel(axes.get_xlabel() + means_remark(size))
+        axes.plot(times, means[background].T, color=GREY, linewidth=0.4, alpha=0.6)
         for index, weight in zip(reduced.indices, reduced.weights, strict=True):
-            axes.plot(times, values[index], color=shade, linewidth=0.4 + 1.2 * weight / reduced.weights.max())
-    sign = -1 if maximises else 1
-    draw_cdf(last, sign * reduced.costs, probabilities, color="#888888", label=f"all {count:,}")
+            axes.plot(times, means[index], color=shade, linewidth=0.4 + 1.2 * weight / reduced.weights.max())
+    draw_cdf(cost_axes, sign * reduced.costs, probabilities, color="#888888", label=f"all {count:,}")
     draw_cdf(
-        last,
+        cost_axes,
         sign * reduced.costs[reduced.indices],
         reduced.weights,
         color=shade,
         label=f"the {len(reduced.indices)} chosen",
     )
-    mark_value_at_risk(last, sign * risk.value_at_risk(reduced.costs, probabilities))
-    last.set_xlabel(outcome)
-    last.locator_params(axis="x", nbins=5)
-    last.legend(loc="best")
+    mark_value_at_risk(cost_axes, sign * risk.value_at_risk(reduced.costs, probabilities))
+    cost_axes.set_xlabel(outcome)
+    cost_axes.locator_params(axis="x", nbins=5)
+    cost_axes.legend(loc="best")
     return figure

@@ -1,4 +1,4 @@
-"""One look for every figure, and one colour and marker a method."""
+"""This module gives every figure one look, and every reduction method one colour and marker."""
 
 import functools
 import io
@@ -15,7 +15,7 @@ from ipdsr.files.output import staged_file
 
 COLUMN, PAGE = 3.5, 7.16  # inches, as in an IEEE journal
 GREY = "#BBBBBB"
-LEAST_GAP = 1e-4  # per cent: the benchmark's own precision, and the floor of a logarithmic axis
+MIN_GAP = 1e-4  # per cent: the benchmark's own precision, and the floor of a logarithmic axis
 # Paul Tol's colour-blind-safe "muted" scheme, with black and grey.
 LOOKS = {
     "ipdsr": ("#332288", "o"),
@@ -30,7 +30,7 @@ LOOKS = {
     "forward": ("#88CCEE", ">"),
     "random": ("#888888", "<"),
 }
-PAPERS = tuple(LOOKS)[:8]
+PAPERS_METHODS = tuple(LOOKS)[:8]
 # For lines that stand for no method.
 SHADES = [LOOKS[name][0] for name in ("ipdsr", "hc-e", "km-d", "hc-w", "pdsr", "km-e", "forward", "itsr")]
 SETTINGS = {
@@ -53,7 +53,7 @@ Arguments = ParamSpec("Arguments")
 
 
 class ShownFigure(Figure):
-    """It shows in a notebook without pyplot."""
+    """This figure shows itself in a notebook, without pyplot."""
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
@@ -62,10 +62,13 @@ class ShownFigure(Figure):
 
 
 def new_figure(width: float, height: float) -> Figure:
+    """Return an empty figure of this size in inches."""
     return ShownFigure(figsize=(width, height), layout="constrained")
 
 
 def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Make a function draw its figure with our Matplotlib settings."""
+
     @functools.wraps(plot)
     def with_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
         with mpl.rc_context(SETTINGS):  # type: ignore[arg-type]
@@ -75,24 +78,26 @@ def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
 
 
 def colour(method: str) -> str:
+    """Return the method's colour."""
     return look(method)["color"]
 
 
 def look(method: str) -> dict[str, Any]:
-    """Keywords for a method's line. Methods that the paper lacks are dashed and say so."""
+    """Return Matplotlib's keywords for a method's line. A method that the paper lacks is dashed, and labelled so."""
     if method == "benchmark":
         return {"color": "#EE7733", "marker": "H", "label": "direct solve", "linestyle": "-"}
     shade, marker = LOOKS.get(method, ("#EE7733", "dh8"[zlib.crc32(method.encode()) % 3]))
-    label = method.upper() if method in PAPERS else f"{method} (added)"
-    return {"color": shade, "marker": marker, "label": label, "linestyle": "-" if method in PAPERS else "--"}
+    label = method.upper() if method in PAPERS_METHODS else f"{method} (added)"
+    return {"color": shade, "marker": marker, "label": label, "linestyle": "-" if method in PAPERS_METHODS else "--"}
 
 
 def floored(gaps: Any) -> Any:
-    return np.maximum(gaps, LEAST_GAP)
+    """Return the gaps, in per cent, raised to the lowest that a logarithmic axis shows."""
+    return np.maximum(gaps, MIN_GAP)
 
 
 def log_axis(axes: Any, which: str, label: str) -> None:
-    """With plain numbers for ticks. Call it after plotting."""
+    """Make the axis `which`, "x" or "y", logarithmic, with plain numbers as ticks. Call this after plotting."""
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
     low, high = sorted(axis.get_view_interval())
@@ -104,6 +109,7 @@ def log_axis(axes: Any, which: str, label: str) -> None:
 
 
 def legend_below(figure: Figure, columns: int) -> None:
+    """Put one legend for all panels below the figure."""
     entries = {
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
@@ -116,7 +122,7 @@ def legend_beside(axes: Any, **options: Any) -> None:
 
 
 def save_figure(figure: Figure, paths: Sequence[str]) -> None:
-    """Without a date, so that the same figure gives the same bytes."""
+    """Write the figure to each path. No date is stored, so the same figure gives the same bytes."""
     with mpl.rc_context(SETTINGS):  # type: ignore[arg-type]
         for path in paths:
             with staged_file(path) as scratch:

@@ -49,7 +49,7 @@ class Result:
         >>> days = {"scenario": ["mild", "cold"], "price": [[40], [90]], "net_load": [[100], [300]]}
         >>> result = ipdsr.solve(days)
         >>> result
-        <Result: objective 696.400000, gap 0 %, status optimal, 2 scenarios>
+        <Result: objective 724.800000, gap 0.0000 %, status optimal, 2 scenarios>
         >>> result.decision.round().to_dict()
         {'offer[0]': 300.0}
         >>> result.costs.round(1).to_dict()
@@ -73,11 +73,12 @@ class Result:
     def __repr__(self) -> str:
         parts = [f"objective {self.objective:,.6f}"]
         if self.gap is not None:
-            parts.append(f"gap {100 * self.gap:.3g} %")
+            parts.append(f"gap {100 * self.gap:.4f} %")
         if self.status is not None:
             parts.append(f"status {self.status}")
         kept = f"{len(self.weights)} of " if len(self.weights) else ""
-        return f"<Result: {', '.join(parts)}, {kept}{len(self.costs)} scenarios>"
+        parts.append(f"{kept}{len(self.costs)} {'scenario' if len(self.costs) == 1 else 'scenarios'}")
+        return f"<Result: {', '.join(parts)}>"
 
     @property
     def gap(self) -> float | None:

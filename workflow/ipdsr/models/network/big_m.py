@@ -1,4 +1,4 @@
-"""The big-M of a plant that is both committable and extendable, kept as it is in the whole network.
+"""This module keeps the big-M of a committable, extendable plant the same in any part of a network's scenarios.
 
 For a plant without a p_nom_max, PyPSA takes ten times the largest of: the peak of all loads, summed over all scenarios,
 and any p_nom or p_nom_max of that kind of component. Inactive components count there and nowhere else, so a copy with
@@ -18,7 +18,10 @@ PLACEHOLDER = "ipdsr big-M"
 
 @dataclass(frozen=True, eq=False)
 class BigM:
-    """What the big-M of these `plants` comes from: the total `load`, and the largest of `capacities` by kind."""
+    """This holds what PyPSA derives the big-M of these `plants` from.
+
+    That is the total `load`, and for each kind of component the largest of its `capacities`.
+    """
 
     plants: list[str]
     load: pd.Series | None
@@ -26,7 +29,9 @@ class BigM:
 
     @classmethod
     def of(cls, network: Any, source: str) -> "BigM":
-        plants, capacities = [], {}
+        """Return those numbers for the network with all its scenarios."""
+        plants = []
+        capacities = {}
         for component in network.components.values():
             if "committable" not in (static := component.static):
                 continue
@@ -40,10 +45,13 @@ class BigM:
         return cls(plants, _total_load(network) if plants else None, capacities)
 
     def notes(self) -> list[str]:
+        """Return a note on the plants that have such a big-M, if there are any."""
+        if not self.plants:
+            return []
         return [
             f"With no p_nom_max, {listed(self.plants)} gets PyPSA's big-M for committable plants, which comes from all "
             f"scenarios. A reduced.nc keeps it in inactive components named '{PLACEHOLDER}'."
-        ] * bool(self.plants)
+        ]
 
     def restore(self, part: Any) -> None:
         """Add what is missing to a copy of the network that has only some of its scenarios."""
@@ -59,7 +67,10 @@ class BigM:
 
 
 def _check_directions(network: Any, component: Any, has_big_m: pd.Series, source: str) -> None:
-    """PyPSA lets such a plant run backwards while it is off, in all scenarios, if p_min_pu is negative in any one."""
+    """Refuse such a plant if its p_min_pu is negative in only some scenarios.
+
+    PyPSA would let it run backwards while it is off, in all of them.
+    """
     is_reversible = (network.get_switchable_as_dense(component.name, "p_min_pu") < 0).any()
     kinds = is_reversible[has_big_m.index[has_big_m]].groupby(level="name").nunique()
     if len(names := kinds.index[kinds > 1]):
@@ -83,7 +94,7 @@ def _largest_capacity(static: pd.DataFrame) -> float:
 
 
 def _free_name(component: Any) -> str:
-    """A network that was reduced before has a placeholder already."""
+    """Return a name for a placeholder that is not taken. A network that was reduced before has one already."""
     name = PLACEHOLDER
     while name in component.names:
         name += "+"

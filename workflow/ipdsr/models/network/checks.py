@@ -1,4 +1,4 @@
-"""What a network must be for us to take it."""
+"""This module refuses networks that we cannot take, and notes data that have no effect."""
 
 from typing import Any
 
@@ -7,10 +7,11 @@ import pandas as pd
 
 from ipdsr.errors import InputError, listed
 
-MOST_ROUNDING = 1e-5  # of the weights' sum, as in PyPSA
+MAX_ROUNDING = 1e-5  # of the weights' sum, as in PyPSA
 
 
 def check_shape(network: Any, source: str) -> None:
+    """Raise an InputError unless the network has one period, and weighted scenarios with the same components."""
     if network.has_investment_periods:
         raise InputError(
             f"{source}: has the investment periods {listed(map(str, network.investment_periods))}. "
@@ -21,14 +22,14 @@ def check_shape(network: Any, source: str) -> None:
     weights = network.scenario_weightings["weight"]
     for label in weights.index[~(weights >= 0) | weights.index.duplicated()]:
         raise InputError(f"{source}: scenario {listed([label])}: stands twice, or its weight is negative or unset")
-    if abs(weights.sum() - 1) > MOST_ROUNDING:
+    if abs(weights.sum() - 1) > MAX_ROUNDING:
         raise InputError(f"{source}: the weights of its scenarios sum to {weights.sum():.9g}, not to 1")
     for component in network.components.values():
         _check_rows(component, weights.index, source)
 
 
 def stray_series_notes(network: Any) -> list[str]:
-    """A note for each input with series that belong to no component of any scenario, and so have no effect."""
+    """Return a note for each input with series that belong to no component of any scenario."""
     notes = []
     for component in network.components.values():
         inputs = component.defaults.index[component.defaults["status"].str.startswith("Input")]
@@ -45,7 +46,10 @@ def stray_series_notes(network: Any) -> list[str]:
 
 
 def check_components(network: Any, source: str) -> None:
-    """Of a copy whose series are spelled out."""
+    """Raise an InputError if nothing is extendable, a cost is quadratic, or a value is missing.
+
+    The network must be a copy that has been through `spell_series_out`.
+    """
     network.consistency_check(strict=["unknown_buses", "maintenance", "phase_shift_bounds"])
     components = [component for component in network.components.values() if not component.static.empty]
     if not any(_has_extendables(component.static) for component in components):
@@ -64,7 +68,7 @@ def check_components(network: Any, source: str) -> None:
 
 
 def _check_rows(component: Any, labels: Any, source: str) -> None:
-    """No row may lie outside the scenarios, and each scenario must have every bus and asset."""
+    """Refuse a row outside the scenarios, and a scenario that lacks a bus or an asset."""
     static = component.static
     if static.empty or "scenario" not in static.index.names:
         return
@@ -86,11 +90,11 @@ def _has_extendables(static: Any) -> bool:
     return any((static[name] & static["active"]).any() for name in static if str(name).endswith("_nom_extendable"))
 
 
-def _names(component: Any, attribute: str, among: Any, is_odd: Any) -> list[str]:
-    """Of the components with an odd value, static or in a series."""
+def _names(component: Any, attribute: str, among: Any, is_faulty: Any) -> list[str]:
+    """Return the names of those components `among` the given ones that have a faulty value, static or in a series."""
     if attribute not in component.static:
         return []
-    odd = component.static.index[is_odd(component.static[attribute].to_numpy(float))]
+    faulty = component.static.index[is_faulty(component.static[attribute].to_numpy(float))]
     if not (frame := component.dynamic[attribute]).empty:
-        odd = odd.append(frame.columns[is_odd(frame.to_numpy(float)).any(axis=0)])
-    return list(dict.fromkeys(name for _, name in odd[odd.isin(among)]))
+        faulty = faulty.append(frame.columns[is_faulty(frame.to_numpy(float)).any(axis=0)])
+    return list(dict.fromkeys(name for _, name in faulty[faulty.isin(among)]))

@@ -1,4 +1,4 @@
-"""Our own copies of a network, for some of its scenarios. The user's is never changed."""
+"""This module copies a network, or some of its scenarios, so that the user's network is never changed."""
 
 import copy
 from collections.abc import Sequence
@@ -13,42 +13,51 @@ NOT_COPIED = ("_model", "_risk_preference", "_optimize_window")
 
 
 def with_scenarios(network: Any, labels: Sequence[str], weights: Floats) -> Any:
-    """Without a solution or a risk preference. PyPSA's own ways copy all scenarios, and fail on a solved network."""
+    """Return a copy with only these scenarios and weights, and without a solution or a risk preference.
+
+    PyPSA's own ways to copy take all scenarios, and fail on a solved network.
+    """
     # What `deepcopy` finds here, it takes as already copied.
-    ready: dict[int, Any] = {id(held): None for name in NOT_COPIED if (held := vars(network).get(name)) is not None}
-    ready[id(network.scenario_weightings)] = pd.DataFrame({"weight": weights}, pd.Index(labels, name="scenario"))
+    copied: dict[int, Any] = {id(value): None for name in NOT_COPIED if (value := vars(network).get(name)) is not None}
+    copied[id(network.scenario_weightings)] = pd.DataFrame({"weight": weights}, pd.Index(labels, name="scenario"))
     for component in network.components.values():
         outputs, static = _outputs(component), _of_scenarios(component.static, labels, axis=0)
         for name in outputs.intersection(static.columns):
             static[name] = component.defaults.at[name, "default"]
-        ready[id(component.static)] = static.iloc[:0] if component.name == "SubNetwork" else static
+        copied[id(component.static)] = static.iloc[:0] if component.name == "SubNetwork" else static
         for name, frame in component.dynamic.items():
             is_flat = "scenario" not in frame.columns.names and not frame.empty  # so no scenario's series
             series = pd.DataFrame(index=frame.index, columns=static.index[:0], dtype=float) if is_flat else frame
-            ready[id(frame)] = series.iloc[:, :0].copy() if name in outputs else _of_scenarios(series, labels, axis=1)
-    part = copy.deepcopy(network, ready)
+            copied[id(frame)] = series.iloc[:, :0].copy() if name in outputs else _of_scenarios(series, labels, axis=1)
+    part = copy.deepcopy(network, copied)
     part._objective = part._objective_constant = None
     return part
 
 
-def whole_copy(network: Any) -> Any:
+def full_copy(network: Any) -> Any:
+    """Return such a copy with all scenarios."""
     weights = network.scenario_weightings["weight"]
     return with_scenarios(network, list(weights.index), weights.to_numpy(float))
 
 
 def spell_series_out(network: Any) -> None:
-    """A series that one scenario has is given to all, from their static values, which then go back to the default."""
+    """Give all scenarios each series that one of them has, filled from their static values.
+
+    Those static values then go back to the default.
+    """
     for component in network.components.values():
         for name, frame in list(component.dynamic.items()):
             if frame.empty or name not in component.defaults.index:
                 continue
             columns = pd.MultiIndex.from_product([network.scenarios, frame.columns.unique("name")])
-            columns, default = columns[columns.isin(component.static.index)], component.defaults.at[name, "default"]
-            whole, missing = frame.reindex(columns=columns, fill_value=default), ~columns.isin(frame.columns)
+            columns = columns[columns.isin(component.static.index)]
+            default = component.defaults.at[name, "default"]
+            filled = frame.reindex(columns=columns, fill_value=default)
+            missing = ~columns.isin(frame.columns)
             if name in component.static:
-                whole.iloc[:, missing] = np.tile(component.static.loc[columns[missing], name], (len(whole), 1))
+                filled.iloc[:, missing] = np.tile(component.static.loc[columns[missing], name], (len(filled), 1))
                 component.static.loc[columns, name] = default
-            component.dynamic[name] = whole
+            component.dynamic[name] = filled
 
 
 def _outputs(component: Any) -> pd.Index:
@@ -56,11 +65,11 @@ def _outputs(component: Any) -> pd.Index:
 
 
 def _of_scenarios(frame: pd.DataFrame, labels: Sequence[str], axis: int) -> pd.DataFrame:
-    """In the order of the `labels`."""
+    """Return the frame's rows or columns that belong to these scenarios, in the order of the `labels`."""
     index = frame.axes[axis]
     if "scenario" not in index.names:
         return frame.copy()
     ranks = pd.Index(labels).get_indexer(index.get_level_values("scenario"))
-    places = np.flatnonzero(ranks >= 0)
-    own = frame.take(places[np.argsort(ranks[places], kind="stable")], axis=axis)
-    return own.set_axis(own.axes[axis].remove_unused_levels(), axis=axis)
+    positions = np.flatnonzero(ranks >= 0)
+    part = frame.take(positions[np.argsort(ranks[positions], kind="stable")], axis=axis)
+    return part.set_axis(part.axes[axis].remove_unused_levels(), axis=axis)

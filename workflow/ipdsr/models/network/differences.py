@@ -1,4 +1,7 @@
-"""A network's scenario table: every input in which its scenarios differ. Equal rows must mean equal scenarios."""
+"""This module derives a network's scenario table, which has every input in which the scenarios differ.
+
+No such input may be missing, since scenarios with equal rows are taken to be the same.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -14,8 +17,11 @@ NO_PART_IN_THE_MODEL = ("Shape", "SubNetwork")
 
 
 def scenarios_of(network: Any, source: str) -> ScenarioSet:
-    """From a copy whose series are spelled out. If only static inputs differ, the table has no steps."""
-    found = [
+    """Return the scenarios of a copy that has been through `spell_series_out`.
+
+    If only static inputs differ, the table has no steps.
+    """
+    columns = [
         column
         for component in network.components.values()
         if component.name not in NO_PART_IN_THE_MODEL and "scenario" in component.static.index.names
@@ -23,22 +29,29 @@ def scenarios_of(network: Any, source: str) -> ScenarioSet:
         for column in _finite(name, values)
         if (column[1] != column[1][0]).any()
     ]
-    count = max((values.shape[1] for _, values in found), default=1)
-    names = distinct_columns([name for name, _ in found])
-    series = {name: np.repeat(own, count // own.shape[1], axis=1) for name, (_, own) in zip(names, found, strict=True)}
-    weights, steps = network.scenario_weightings["weight"].to_numpy(float), tuple(map(str, range(count)))
+    step_count = max((values.shape[1] for _, values in columns), default=1)
+    names = distinct_columns([name for name, _ in columns])
+    series = {
+        name: np.repeat(values, step_count // values.shape[1], axis=1)
+        for name, (_, values) in zip(names, columns, strict=True)
+    }
+    weights = network.scenario_weightings["weight"].to_numpy(float)
+    steps = tuple(map(str, range(step_count)))
     labels = np.array(list(network.scenarios), dtype=object)
-    return ScenarioSet(labels, weights / weights.sum(), series, steps if count > 1 else (), source)
+    return ScenarioSet(labels, weights / weights.sum(), series, steps if step_count > 1 else (), source)
 
 
 def _inputs(component: Any, labels: pd.Index) -> Iterator[tuple[str, Floats]]:
-    """Each with a row a scenario: series, and then those static values that may differ. Texts become numbers."""
+    """Yield the names and values of the component's series, and then of its static inputs that may differ.
+
+    The values have a row for each scenario. Texts are replaced by numbers.
+    """
     for attribute, frame in component.dynamic.items():
         if not frame.empty and attribute in component.defaults.index:
             names = frame.columns.unique("name")
             values = frame.reindex(columns=pd.MultiIndex.from_product([labels, names])).to_numpy(float)
-            for name, own in zip(names, values.reshape(-1, len(labels), len(names)).T, strict=True):
-                yield f"{component.name}-{attribute}[{name}]", own
+            for name, series in zip(names, values.reshape(-1, len(labels), len(names)).T, strict=True):
+                yield f"{component.name}-{attribute}[{name}]", series
     for attribute, column in component.static.items():
         if column.nunique(dropna=False) > 1 or len(column) < len(labels) * len(component.names):
             numbers = column if pd.api.types.is_numeric_dtype(column) else pd.factorize(column.astype(str))[0]
@@ -48,7 +61,7 @@ def _inputs(component: Any, labels: pd.Index) -> Iterator[tuple[str, Floats]]:
 
 
 def _finite(name: str, values: Floats) -> list[tuple[str, Floats]]:
-    """A value that is unset or infinite becomes 0, and is marked in a column of its own."""
+    """Return the column with 0 for any value that is unset or infinite, and then a column that marks those."""
     if np.isfinite(values).all():
         return [(name, values)]
     marks = np.select([np.isnan(values), values == np.inf, values == -np.inf], [1.0, 2.0, 3.0])

@@ -1,4 +1,4 @@
-"""A network from and to its file.
+"""This module reads and writes a network's netCDF file.
 
 PyPSA leaves a gap where a scenario has no series while others do, and also where its series holds nothing but the
 default value. It reads either gap as NaN. We write no gaps, and fill those that we read with the static value.
@@ -16,11 +16,12 @@ import xarray as xr
 from ipdsr.errors import InputError, listed
 from ipdsr.models.network.pypsa_calls import calling_pypsa
 
-MOST_VALUES, MOST_ARRAYS = 1_000_000_000, 10_000
+MAX_VALUES = 1_000_000_000
+MAX_ARRAYS = 10_000
 
 
 def read_network(path: Path) -> tuple[Any, list[str]]:
-    """The network, and notes on the gaps whose meaning the file leaves open."""
+    """Return the file's network, and notes on the gaps whose meaning the file leaves open."""
     if not path.exists():
         raise InputError(f"{path}: no such file")
     if path.suffix.lower() != ".nc" or path.is_dir():
@@ -40,7 +41,7 @@ def read_network(path: Path) -> tuple[Any, list[str]]:
 
 
 def as_netcdf(network: Any, source: str) -> bytes:
-    """The `network` is a copy of our own, in which a series that one scenario has is there in all."""
+    """Return the content of the network's file. It must be our copy, in which all scenarios have the same series."""
     with calling_pypsa(f"{source}: cannot be written as reduced.nc"), tempfile.TemporaryDirectory() as folder:
         _pad_global_constraints(network)
         data = network.export_to_netcdf()
@@ -66,7 +67,10 @@ def _pad_global_constraints(network: Any) -> None:
 
 
 def _fill_gaps(component: Any) -> list[str]:
-    """Where the static value is the default, both causes of a gap mean the same. Return notes on the others."""
+    """Fill each gap with the static value, and return notes where that is not the default.
+
+    Only there do the two causes of a gap mean different things.
+    """
     notes = []
     for name, frame in component.dynamic.items():
         if name not in component.defaults.index or frame.empty or not (gaps := frame.isna().all()).any():
@@ -86,8 +90,8 @@ def _fill_gaps(component: Any) -> list[str]:
 
 
 def _check_contents(data: Any, path: Path) -> None:
-    """Before anything is unpacked."""
+    """Refuse a file that is no network, or is too large, before any of its arrays is unpacked."""
     if "buses_i" not in data.variables:
         raise InputError(f"{path}: is a netCDF file, but no PyPSA network, as it has no buses")
-    if len(data.variables) > MOST_ARRAYS or sum(array.size for array in data.variables.values()) > MOST_VALUES:
-        raise InputError(f"{path}: is above the limits of {MOST_VALUES:,} values and {MOST_ARRAYS:,} arrays")
+    if len(data.variables) > MAX_ARRAYS or sum(array.size for array in data.variables.values()) > MAX_VALUES:
+        raise InputError(f"{path}: is above the limits of {MAX_VALUES:,} values and {MAX_ARRAYS:,} arrays")

@@ -1,4 +1,4 @@
-"""Each scenario's program, cut out of the model that PyPSA builds for several scenarios at once."""
+"""This module cuts each scenario's program out of the model that PyPSA builds for a batch of scenarios."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,37 +14,49 @@ from ipdsr.models.network.pypsa_calls import calling_pypsa
 from ipdsr.progress import progress
 from ipdsr.solving.linear_program import LinearProgram
 
-# PyPSA's time goes by the call, and its memory by the size: in components times snapshots, and in scenarios.
-MOST_CELLS_AT_ONCE, MOST_AT_ONCE = 500_000, 50
-SHARED = -1  # in the place of a scenario's number
+# Each call to PyPSA takes seconds, so scenarios are built in batches, as large as memory allows.
+MAX_CELLS_PER_BATCH = 500_000  # a cell is one component in one snapshot of one scenario
+MAX_SCENARIOS_PER_BATCH = 50
+SHARED = -1  # the owner of a row or column that belongs to no single scenario
 MODULES = "-n_mod"
 
 
 class Layout:
-    """For each of a model's columns or rows: its family, such as Generator-p, its scenario, and its place."""
+    """A layout tells what each column, or each row, of a linopy model stands for.
+
+    A *family* is one of linopy's named arrays, such as Generator-p. For each column or row, `families` has its family's
+    index among `names`, `owners` its scenario's position in the batch, and `positions` its position among that
+    scenario's members of the family.
+    """
 
     def __init__(self, families: Any, labels: Indices, scenarios: Sequence[str]) -> None:
-        self.names, self._axes = list(families), []
+        self.names = list(families)
+        self._axes = []
         self._member_names: dict[int, list[str]] = {}  # by family
-        known = np.zeros((3, labels.max(initial=0) + 1), dtype=np.int32)
+        by_label = np.zeros((3, labels.max(initial=0) + 1), dtype=np.int32)
         for number, name in enumerate(self.names):
-            own, owners = families[name].labels, np.array([SHARED])
+            members = families[name].labels
+            owners = np.array([SHARED])
             # A component's name before the snapshot, as in Generator-p[wind,2019-01-01 03:00:00].
-            dimensions = sorted(set(own.dims) - {"scenario"}, key=lambda name: (name == "snapshot", name))
-            self._axes.append([own.get_index(dimension) for dimension in dimensions])
-            if "scenario" in own.dims:
-                owners = np.array([scenarios.index(label) for label in own.get_index("scenario")])
-            grid = own.transpose(..., *dimensions).to_numpy().reshape(len(owners), own.size // max(len(owners), 1))
-            rows, places = np.nonzero((grid >= 0) & (grid < known.shape[1]))
-            known[:, grid[rows, places]] = np.broadcast_arrays(number, owners[rows], places)
-        self.families, self.owners, self.places = known[:, labels]
+            dimensions = sorted(set(members.dims) - {"scenario"}, key=lambda name: (name == "snapshot", name))
+            self._axes.append([members.get_index(dimension) for dimension in dimensions])
+            if "scenario" in members.dims:
+                owners = np.array([scenarios.index(label) for label in members.get_index("scenario")])
+            grid = (
+                members.transpose(..., *dimensions).to_numpy().reshape(len(owners), members.size // max(len(owners), 1))
+            )
+            rows, positions = np.nonzero((grid >= 0) & (grid < by_label.shape[1]))
+            by_label[:, grid[rows, positions]] = np.broadcast_arrays(number, owners[rows], positions)
+        self.families, self.owners, self.positions = by_label[:, labels]
 
     def names_of(self, members: Indices) -> list[str]:
-        pairs = zip(self.families[members].tolist(), self.places[members].tolist(), strict=True)
-        return [self._all_names(family)[place] for family, place in pairs]
+        """Return the names of these columns or rows."""
+        pairs = zip(self.families[members].tolist(), self.positions[members].tolist(), strict=True)
+        return [self._all_names(family)[position] for family, position in pairs]
 
-    def values_in_order(self, members: Indices) -> Indices:
-        return members[np.lexsort([self.places[members], self.families[members]])]
+    def in_order(self, members: Indices) -> Indices:
+        """Return these columns or rows sorted by family and position, which is the same order in every scenario."""
+        return members[np.lexsort([self.positions[members], self.families[members]])]
 
     def _all_names(self, family: int) -> list[str]:
         if family not in self._member_names:
@@ -58,8 +70,8 @@ class Layout:
 
 
 @dataclass(frozen=True, eq=False)
-class Naming:
-    """Where one scenario's rows and columns lie in their model. Names are made only when they are asked for."""
+class ScenarioNames:
+    """This names one scenario's rows and columns on request, from where they lie in their batch's model."""
 
     row_layout: Layout
     rows: Indices
@@ -75,17 +87,23 @@ class Naming:
 
 def scenario_programs(
     prepared: PreparedNetwork, labels: list[str], source: str
-) -> Iterator[tuple[LinearProgram, int, Naming]]:
-    """Each with the number of its first columns that are the first stage: capacities, then numbers of modules."""
-    network, warned = prepared.network, set[str]()
+) -> Iterator[tuple[LinearProgram, int, ScenarioNames]]:
+    """Yield each scenario's program, the number of its first-stage columns, and its names.
+
+    The first stage comes first: the capacities, and then the numbers of modules.
+    """
+    network = prepared.network
+    warned: set[str] = set()
     assets = sum(len(component.static) for component in network.components.values() if "active" in component.static)
     cells = max(assets * len(network.snapshots) // len(network.scenarios), 1)
-    size = int(np.clip(MOST_CELLS_AT_ONCE // cells, 1, MOST_AT_ONCE))
+    size = int(np.clip(MAX_CELLS_PER_BATCH // cells, 1, MAX_SCENARIOS_PER_BATCH))
     for start in progress(range(0, len(labels), size), "building the network's model"):
-        yield from _Model(prepared, labels[start : start + size], source, warned).programs()
+        yield from _BatchModel(prepared, labels[start : start + size], source, warned).programs()
 
 
-class _Model:
+class _BatchModel:
+    """This is PyPSA's model of a batch of scenarios, as matrices."""
+
     def __init__(self, prepared: PreparedNetwork, labels: list[str], source: str, warned: set[str]) -> None:
         self.labels, self.source = labels, source
         # With weights of 1, each scenario's operation has its own costs, and a capacity the sum of all.
@@ -108,48 +126,46 @@ class _Model:
         self._check_numbers()
         self._find_owners_of_rows()
 
-    def programs(self) -> Iterator[tuple[LinearProgram, int, Naming]]:
+    def programs(self) -> Iterator[tuple[LinearProgram, int, ScenarioNames]]:
         layout, lengths = self.columns, np.diff(self.matrix.indptr)
-        first = layout.values_in_order(np.flatnonzero(layout.owners == SHARED))
-        first = first[
-            np.argsort([layout.names[own].endswith(MODULES) for own in layout.families[first]], kind="stable")
-        ]
+        first = layout.in_order(np.flatnonzero(layout.owners == SHARED))
+        counts_modules = [layout.names[family].endswith(MODULES) for family in layout.families[first]]
+        first = first[np.argsort(counts_modules, kind="stable")]
         # PyPSA writes limits as rows. Only whole families become bounds, so that all scenarios keep one shape.
         is_limit = np.bincount(self.rows.families, lengths != 1)[self.rows.families] == 0
         for number in range(len(self.labels)):
-            columns = np.append(first, layout.values_in_order(np.flatnonzero(layout.owners == number)))
-            is_own = np.isin(self.rows.owners, (number, SHARED))
-            rows, limits = (
-                self.rows.values_in_order(np.flatnonzero(is_own & ~is_limit)),
-                np.flatnonzero(is_own & is_limit),
-            )
+            columns = np.append(first, layout.in_order(np.flatnonzero(layout.owners == number)))
+            applies = np.isin(self.rows.owners, (number, SHARED))
+            rows = self.rows.in_order(np.flatnonzero(applies & ~is_limit))
+            limits = np.flatnonzero(applies & is_limit)
             bounds = _narrowed(self.bounds[:, columns], self.matrix[limits][:, columns], self.sides[:, limits])
             program = LinearProgram.of(
                 self.costs[columns], bounds, self.matrix[rows][:, columns], self.sides[:, rows], self.integer[columns]
             )
-            yield program, len(first), Naming(self.rows, rows, layout, columns)
+            yield program, len(first), ScenarioNames(self.rows, rows, layout, columns)
 
     def _find_owners_of_rows(self) -> None:
-        """A row belongs to the scenario whose operation it limits, whatever PyPSA files it under."""
+        """Give each row to the scenario whose operation it limits, whatever PyPSA files it under."""
         entries = self.matrix.tocoo()
         owners = self.columns.owners[entries.col]
         rows, owners = entries.row[owners != SHARED], owners[owners != SHARED]
         self.rows.owners[rows] = owners
-        if (place := first_true(self.rows.owners[rows] != owners)) is not None:
-            name = listed(self.rows.names_of(rows[[place]]))
+        if (index := first_true(self.rows.owners[rows] != owners)) is not None:
+            name = listed(self.rows.names_of(rows[[index]]))
             raise InputError(f"{self.source}: the constraint {name} ties the operation of several scenarios together")
 
     def _check_numbers(self) -> None:
         has_nan = np.isnan(self.matrix @ np.zeros(len(self.costs))) | np.isnan(self.sides).any(axis=0)
         for layout, faults in ((self.rows, has_nan), (self.columns, ~np.isfinite(self.costs))):
-            if (place := first_true(faults)) is not None:
-                scenario = f"scenario '{self.labels[layout.owners[place]]}': " * int(layout.owners[place] != SHARED)
-                name = listed(layout.names_of(np.array([place])))
+            if (index := first_true(faults)) is not None:
+                owner = layout.owners[index]
+                scenario = "" if owner == SHARED else f"scenario '{self.labels[owner]}': "
+                name = listed(layout.names_of(np.array([index])))
                 raise InputError(f"{self.source}: {scenario}{name} has a number that is missing or infinite")
 
 
 def _narrowed(bounds: Floats, rows: Any, sides: Floats) -> Floats:
-    """By these rows, of one entry each."""
+    """Return the bounds, tightened by these rows, which have one entry each."""
     limits = np.where(rows.data > 0, sides, sides[::-1]) / rows.data + 0.0
     np.maximum.at(bounds[0], rows.indices, limits[0])
     np.minimum.at(bounds[1], rows.indices, limits[1])

@@ -1,4 +1,4 @@
-"""The setting in which PyPSA is called."""
+"""This module wraps calls to PyPSA, so that its errors and warnings reach the user as ours do."""
 
 import logging
 import warnings
@@ -9,31 +9,35 @@ import pypsa
 
 from ipdsr.errors import InputError, IpdsrError, note
 
-LONGEST_MESSAGE = 400
+MAX_MESSAGE_LENGTH = 400
 HARMLESS = ("Importing network from PyPSA version", "carriers which are not defined", "might lead to inefficiencies")
 
 
-class _Listener(logging.Handler):
+class _WarningCollector(logging.Handler):
+    """This log handler keeps the text of each warning."""
+
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self.heard: list[str] = []
+        self.messages: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.heard.append(_one_line(record.getMessage()))
+        self.messages.append(_one_line(record.getMessage()))
 
 
 @contextmanager
 def calling_pypsa(failure: str, warned: set[str] | None = None) -> Iterator[None]:
-    """Any error of its own becomes one message, which starts with `failure`.
+    """Turn any error of PyPSA's in the block into one message, which starts with `failure`.
 
-    With `warned`, its warnings become notes, unless they are in that set, to which they are added.
-    Left alone, it would ask the internet for updates, and set up the root logger, which prints each note again.
+    If the set `warned` is given, each warning that is not yet in it becomes a note, and is added. PyPSA is also kept
+    from asking the internet for updates, and from setting up the root logger, which would print each note again.
     """
-    listener, placeholder, root = _Listener(), logging.NullHandler(), logging.getLogger()
+    collector = _WarningCollector()
+    placeholder = logging.NullHandler()
+    root = logging.getLogger()
     loggers = {logger: logger.propagate for logger in map(logging.getLogger, ("pypsa", "linopy"))}
     root.addHandler(placeholder)
     for logger in loggers:
-        logger.addHandler(listener)
+        logger.addHandler(collector)
         logger.propagate = False
     try:
         with pypsa.option_context("general.allow_network_requests", False), warnings.catch_warnings(action="ignore"):
@@ -45,15 +49,16 @@ def calling_pypsa(failure: str, warned: set[str] | None = None) -> Iterator[None
     finally:
         root.removeHandler(placeholder)
         for logger, propagates in loggers.items():
-            logger.removeHandler(listener)
+            logger.removeHandler(collector)
             logger.propagate = propagates
-    for text in listener.heard:
+    for text in collector.messages:
         if warned is not None and text not in warned and not any(words in text for words in HARMLESS):
             warned.add(text)
             note(f"PyPSA warns: {text}")
 
 
 def _one_line(text: str) -> str:
-    """A long one loses its middle, as PyPSA gives its reason either before or after a list of names."""
-    text, half = " ".join(text.split()), LONGEST_MESSAGE // 2
-    return text if len(text) <= LONGEST_MESSAGE else f"{text[:half]} … {text[-half:]}"
+    """Return the text on one line. A long one loses its middle, as PyPSA's reason stands before or after a list."""
+    text = " ".join(text.split())
+    half = MAX_MESSAGE_LENGTH // 2
+    return text if len(text) <= MAX_MESSAGE_LENGTH else f"{text[:half]} … {text[-half:]}"

@@ -1,4 +1,4 @@
-"""From a PyPSA network to its problem."""
+"""This module reads a PyPSA network into a `TwoStageModel`."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from ipdsr.errors import InputError, listed
 from ipdsr.models.network.format import REDUCED_FILE
 from ipdsr.models.network.netcdf import as_netcdf, read_network
 from ipdsr.models.network.prepared_network import PreparedNetwork
-from ipdsr.models.network.programs import MODULES, Naming, scenario_programs
+from ipdsr.models.network.programs import MODULES, ScenarioNames, scenario_programs
 from ipdsr.models.network.pypsa_calls import calling_pypsa
 from ipdsr.models.network.user_model import left_out_notes
 from ipdsr.models.recourse import recourse_solver_for
@@ -31,30 +31,33 @@ from ipdsr.solving.linear_program import LinearProgram
 def read_network_model(
     given: Any, source: str, table: ScenarioSet | None, solver: SolverSettings, cores: int
 ) -> TwoStageModel:
-    """`given` is a network, or None if it is to be read from the file `source`."""
+    """Return the model of the `given` network, or if that is None, of the one in the file `source`."""
     given, notes = read_network(Path(source)) if given is None else (given, [])
     prepared = PreparedNetwork.of(given, source)
     scenarios = prepared.scenarios if table is None else _chosen(prepared.scenarios, table)
-    place, namings = functools.partial(scenario_place, source, scenarios), list[Naming]()
+    place = functools.partial(scenario_place, source, scenarios)
+    scenario_names: list[ScenarioNames] = []
     built = scenario_programs(prepared, list(scenarios.labels), source)
-    first, size, first_naming = next(built)
-    names = tuple(first_naming.column_names(slice(size)))
+    first, size, first_names = next(built)
+    names = tuple(first_names.column_names(slice(size)))
 
     def programs() -> Iterator[LinearProgram]:
-        namings.append(first_naming)
+        scenario_names.append(first_names)
         yield first
-        for program, own_size, own in built:
-            if tuple(own.column_names(slice(own_size))) != names:
-                raise InputError(f"{place(len(namings))}: its extendable capacities differ from the first scenario's")
-            namings.append(own)
+        for program, program_size, program_names in built:
+            if tuple(program_names.column_names(slice(program_size))) != names:
+                raise InputError(
+                    f"{place(len(scenario_names))}: its extendable capacities differ from the first scenario's"
+                )
+            scenario_names.append(program_names)
             yield program
 
     def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
-        rows = [f"constraint '{name}'" for name in namings[index].row_names()]
-        return place(index), rows, namings[index].column_names()
+        rows = [f"constraint '{name}'" for name in scenario_names[index].row_names()]
+        return place(index), rows, scenario_names[index].column_names()
 
-    def labelled(index: int, values: Floats) -> tuple[Sequence[str], Floats]:
-        return namings[index].column_names(slice(size, None)), values[size:]
+    def name_second_stage(index: int, values: Floats) -> tuple[Sequence[str], Floats]:
+        return scenario_names[index].column_names(slice(size, None)), values[size:]
 
     def as_files(indices: Indices, weights: Floats) -> dict[str, str | bytes]:
         with calling_pypsa(source):
@@ -66,21 +69,23 @@ def read_network_model(
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
     notes += prepared.notes + left_out_notes(given)
     risk_notes = functools.partial(_objective_notes, constant=prepared.objective_constant)
-    return TwoStageModel(source, scenarios, first_stage, False, recourse, labelled, as_files, notes, risk_notes)
+    return TwoStageModel(
+        source, scenarios, first_stage, False, recourse, name_second_stage, as_files, notes, risk_notes
+    )
 
 
 def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:
-    """A table, such as a reduction's, may choose among the network's scenarios and weigh them."""
-    places = pd.Index(scenarios.labels).get_indexer(table.labels)
-    if (unknown := first_true(places < 0)) is not None:
+    """Return those of the network's scenarios that a table names, such as a reduction's, with the table's weights."""
+    indices = pd.Index(scenarios.labels).get_indexer(table.labels)
+    if (unknown := first_true(indices < 0)) is not None:
         raise InputError(
             f"{table.source}: scenario '{table.labels[unknown]}': is not among those of {scenarios.source}"
         )
-    order = np.argsort(places)
-    chosen = scenarios.take(places[order], table.probabilities[order])
-    own = {column_key(name): values for name, values in chosen.series.items()}
+    order = np.argsort(indices)
+    chosen = scenarios.take(indices[order], table.probabilities[order])
+    series = {column_key(name): values for name, values in chosen.series.items()}
     for name, values in table.series.items():
-        known = own.get(column_key(name), np.empty(0))
+        known = series.get(column_key(name), np.empty(0))
         if known.shape != values.shape or not np.allclose(values[order], known, 1e-9, 1e-12):
             raise InputError(
                 f"{table.source}: column {listed([name])}: is not as in {scenarios.source}. A table only chooses "

@@ -1,6 +1,6 @@
-"""Inputs that PyPSA reads across a network's scenarios, written into each scenario.
+"""This module writes into each scenario those inputs that PyPSA reads across all of a network's scenarios.
 
-After that, a scenario means the same in a batch or in reduced.nc as in the whole network. `big_m` has the one such
+After that, a scenario means the same in a batch or in reduced.nc as in the full network. `big_m` handles the one such
 number that no input can hold. PyPSA itself refuses differences in buses, carriers, types and the like.
 """
 
@@ -15,7 +15,7 @@ BUDGET = "transmission_expansion_cost_limit"
 IMPEDANCES = {"Line": ["x", "r"], "Transformer": ["x", "r", "s_nom", "tap_ratio"]}
 
 
-def level_maintenance(network: Any) -> list[str]:
+def share_maintenance(network: Any) -> list[str]:
     """Make a plant maintainable in all scenarios if it is so in one, as PyPSA reads it. Return the notes."""
     names = []
     for component in network.components.values():
@@ -24,11 +24,13 @@ def level_maintenance(network: Any) -> list[str]:
             is_added = is_maintained & ~static["maintainable"] & (static["maintenance_events"] > 0)
             static.loc[is_added, "maintainable"] = True
             names += _names(is_added)
-    return [f"As in PyPSA, {listed(names)} is maintainable in all scenarios, since it is so in one."] * bool(names)
+    if not names:
+        return []
+    return [f"As in PyPSA, {listed(names)} is maintainable in all scenarios, since it is so in one."]
 
 
 def existing_capital_cost(network: Any) -> float:
-    """PyPSA's objective constant: the expected capital cost of what already exists of the extendable capacities."""
+    """Return PyPSA's objective constant: the expected capital cost of the existing part of extendable capacities."""
     total = 0.0
     for component, costs in _capital_costs(network):
         existing = component.static[component._operational_attrs["nom"]].unstack("name")
@@ -36,12 +38,13 @@ def existing_capital_cost(network: Any) -> float:
     return float(total)
 
 
-def level_capital_costs(network: Any) -> list[str]:
+def share_capital_costs(network: Any) -> list[str]:
     """Replace capital costs that differ between scenarios by their mean, as PyPSA's objective does. Return the notes.
 
-    A transmission budget counts each scenario's own capital cost, but no fom_cost, which so takes up the difference.
+    A transmission budget counts each scenario's own capital cost, but no fom_cost, so fom_cost takes the difference.
     """
-    names, has_budget = [], (network.c.global_constraints.static["type"] == BUDGET).any()
+    names = []
+    has_budget = (network.c.global_constraints.static["type"] == BUDGET).any()
     for component, costs in _capital_costs(network):
         static, means = component.static, _expectation(network, costs.loc[:, costs.nunique() > 1])
         if means.empty:
@@ -53,15 +56,18 @@ def level_capital_costs(network: Any) -> list[str]:
         static.loc[rows, "capital_cost"], static.loc[rows, "fom_cost"] = counted, paid - counted
         static.loc[rows, "overnight_cost"] = np.nan
         names += list(means.index)
-    return [f"The capital costs of {listed(names)} differ by scenario; as in PyPSA, their mean is paid."] * bool(names)
+    if not names:
+        return []
+    return [f"The capital costs of {listed(names)} differ by scenario; as in PyPSA, their mean is paid."]
 
 
-def level_impedances(network: Any, source: str) -> list[str]:
+def share_impedances(network: Any, source: str) -> list[str]:
     """Give each branch the first scenario's impedance, as PyPSA's voltage law does. Return the notes.
 
     PyPSA's dependent values must have been calculated.
     """
-    buses, names = network.c.buses.static, []
+    buses = network.c.buses.static
+    names = []
     if network.c.lines.empty and network.c.transformers.empty:
         return []
     for kind, attributes in IMPEDANCES.items():
@@ -79,10 +85,12 @@ def level_impedances(network: Any, source: str) -> list[str]:
     voltages = _as_in_first(network, buses[["v_nom"]])
     names += _names(_differs(buses[["v_nom"]], voltages))
     buses["v_nom"] = voltages["v_nom"]
+    if not names:
+        return []
     return [
         f"The impedances or nominal voltages of {listed(names)} differ by scenario; as in PyPSA, those of the first, "
         f"{listed(network.scenarios[:1])}, divide the flows in all."
-    ] * bool(names)
+    ]
 
 
 def _keep_limits(component: Any, first: pd.DataFrame, differs: pd.Series, source: str) -> None:
@@ -113,7 +121,7 @@ def _keep_limits(component: Any, first: pd.DataFrame, differs: pd.Series, source
 
 
 def _unstorable_types(network: Any, types: Any) -> list[str]:
-    """The types that differ by scenario, and the standard ones that were changed, which PyPSA leaves out of a file."""
+    """Return the types that differ by scenario, and changed standard types, which PyPSA leaves out of a file."""
     static, standard = types.static, types.standard_types
     numbers = static.select_dtypes("number")
     columns, names = numbers.columns.intersection(standard.columns), static.index.get_level_values("name")
@@ -123,13 +131,13 @@ def _unstorable_types(network: Any, types: Any) -> list[str]:
 
 
 def _capital_costs(network: Any) -> list[tuple[Any, pd.DataFrame]]:
-    """For each kind of extendable component, its costs by scenario and name. PyPSA counts a missing one as 0."""
-    found = []
+    """Return each kind of extendable component with its costs by scenario and name. As in PyPSA, NaN counts as 0."""
+    tables = []
     for component in network.components.values():
         if "overnight_cost" in component.static and not component.static.empty:
             names = component.extendables.intersection(component.active_assets)
-            found.append((component, component.periodized_cost.transpose("scenario", "name").to_pandas()[names]))
-    return [(component, costs.fillna(0.0)) for component, costs in found]
+            tables.append((component, component.periodized_cost.transpose("scenario", "name").to_pandas()[names]))
+    return [(component, costs.fillna(0.0)) for component, costs in tables]
 
 
 def _expectation(network: Any, values: pd.DataFrame) -> pd.Series:

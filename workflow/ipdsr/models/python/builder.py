@@ -1,4 +1,4 @@
-"""A model file in either of its two forms, and the scenario models that it builds."""
+"""This module builds the scenarios of a Python model, and checks that they fit together."""
 
 import contextlib
 import functools
@@ -20,12 +20,16 @@ from ipdsr.problems.program.recourse import scenario_place
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel, read_rows, read_variable, used_variables
 
-REBUILT = 3  # scenarios that are built twice, to see that they come out the same
+REBUILT_SCENARIOS = 3  # scenarios that are built twice, to see that they come out the same
 
 
 @dataclass(frozen=True)
 class BuiltScenario(ScenarioModel):
-    """`cost` is the objective, negated if the model maximises. `probability` is None unless the model sets it."""
+    """A built scenario is a Pyomo model with what was learnt from it.
+
+    `cost` is the objective, negated if the model `maximises`. `names` are those of the first stage, whose last
+    `implied` variables follow from the others. `probability` is None unless the model sets it.
+    """
 
     names: tuple[str, ...]
     implied: int
@@ -87,14 +91,15 @@ class ScenarioBuilder:
     @functools.cached_property
     def first(self) -> BuiltScenario:
         """Return the first scenario, which sets the sense and the order of the first stage for all."""
-        return self._understood(0, self._create(0), None)
+        return self._inspected(0, self._create(0), None)
 
     def place(self, index: int) -> str:
         """Return the words with which a message points to the scenario."""
         return scenario_place(self.code.source, self.form.scenarios, index)
 
     @contextlib.contextmanager
-    def blaming(self, index: int) -> Iterator[None]:
+    def naming_scenario(self, index: int) -> Iterator[None]:
+        """Put the scenario's name before any InputError from the block, and keep Pyomo quiet in it."""
         try:
             with _quiet():
                 yield
@@ -102,17 +107,24 @@ class ScenarioBuilder:
             raise InputError(f"{self.place(index)}: {error}") from error
 
     def build(self, index: int) -> BuiltScenario:
-        """With its first stage in the first scenario's order. It holds only until the next one is built."""
-        first = self.first
-        return self._understood(index, self._create(index), first)
+        """Return the scenario, with its first stage in the first scenario's order.
 
-    def own_copy(self, index: int) -> BuiltScenario:
+        It is valid only until the next one is built, as the user's code may reuse its model.
+        """
+        first = self.first
+        return self._inspected(index, self._create(index), first)
+
+    def private_model(self, index: int) -> BuiltScenario:
+        """Return the scenario with a model that the caller may keep and change."""
         first, model = self.first, self._create(index)
-        return self._understood(index, model.clone() if self.reuses_models else model, first)
+        return self._inspected(index, model.clone() if self.reuses_models else model, first)
 
     def check_repeatable(self) -> None:
-        """Workers, the workflow's jobs and `evaluate` all build the scenarios again, and not in one order."""
-        indices = range(min(REBUILT, len(self.form.scenarios)))
+        """Raise an InputError if one of the first scenarios differs when it is built again, and store their digests.
+
+        Workers, the workflow's jobs and `evaluate` all build the scenarios again, and not in the same order.
+        """
+        indices = range(min(REBUILT_SCENARIOS, len(self.form.scenarios)))
         self.digests = tuple(self._digest(index, self.build(index) if index else self.first) for index in indices)
         for index in reversed(indices):
             again = self.build(index)
@@ -123,7 +135,8 @@ class ScenarioBuilder:
                     "name or data, and keep nothing from one scenario to the next"
                 )
 
-    def is_faithful(self) -> bool:
+    def matches_parent(self) -> bool:
+        """Return whether this copy, in a worker, builds the scenarios whose digests the original stored."""
         try:
             with muted_notes():
                 return all(self._digest(i, self.build(i)) == digest for i, digest in enumerate(self.digests))
@@ -138,12 +151,14 @@ class ScenarioBuilder:
             raise InputError(f"{self.place(index)}: expected a Pyomo ConcreteModel, got {type(model).__name__}")
         return model
 
-    def _understood(self, index: int, model: Any, first: BuiltScenario | None) -> BuiltScenario:
-        with self.blaming(index):
+    def _inspected(self, index: int, model: Any, first: BuiltScenario | None) -> BuiltScenario:
+        """Return the model with its objective and first stage, which must agree with those of the `first` scenario."""
+        with self.naming_scenario(index):
             objectives = list(model.component_data_objects(pyo.Objective, active=True))
             if len(objectives) != 1:
                 raise InputError(f"needs one active objective, and has {len(objectives)}")
-            maximises, (chosen, implied) = objectives[0].sense == pyo.maximize, self.form.first_stage(model)
+            maximises = objectives[0].sense == pyo.maximize
+            chosen, implied = self.form.first_stage(model)
             variables = {variable.name: variable for variable in (*chosen, *implied)}
             if not variables:
                 raise InputError("has no first-stage variable")
@@ -152,8 +167,8 @@ class ScenarioBuilder:
                 raise InputError(
                     f"it {senses[maximises]}, but the first scenario {senses[first.maximises]}; all need one sense"
                 )
-            if first and (odd := sorted(variables.keys() ^ set(first.names))):
-                raise InputError(f"its first-stage variables differ from the first scenario's in {listed(odd)}")
+            if first and (differing := sorted(variables.keys() ^ set(first.names))):
+                raise InputError(f"its first-stage variables differ from the first scenario's in {listed(differing)}")
             names = first.names if first else tuple(variables)
             return BuiltScenario(
                 model=model,
@@ -166,12 +181,16 @@ class ScenarioBuilder:
             )
 
     def _digest(self, index: int, scenario: BuiltScenario) -> str:
-        """Of its numbers by name, in any order and without their last digits, which an order of sums can change."""
-        with self.blaming(index):
-            rows, lines = list(read_rows(scenario)), [f"{scenario.probability}"]
+        """Return a hash of the scenario's numbers by name.
+
+        It ignores their order, and their last digits, which the order of a sum can change.
+        """
+        with self.naming_scenario(index):
+            rows = list(read_rows(scenario))
+            lines = [f"{scenario.probability}"]
             used = used_variables(rows)
             names = {key: variable.name for key, variable in used.items()}
-            lines += ["{} {:.9g} {:.9g} {}".format(names[key], *read_variable(own)) for key, own in used.items()]
+            lines += ["{} {:.9g} {:.9g} {}".format(names[key], *read_variable(used[key])) for key in used]
             for _, terms, lower, upper in rows:
                 pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
                 parts = [f"{names[id(variable)]} {value:.9g}" for variable, value in pairs]
@@ -182,7 +201,7 @@ class ScenarioBuilder:
 
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
-    """Pyomo logs each error that it raises, and mpi-sppy prints a banner."""
+    """Silence Pyomo, which logs each error that it raises, and drop the banner that mpi-sppy prints."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)

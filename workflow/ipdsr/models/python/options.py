@@ -1,4 +1,4 @@
-"""A model's own options, which come as text from the command line, in the types that it declares."""
+"""This module converts a model's options from the command line's text to the types that the model declares."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -12,8 +12,12 @@ PLAIN_TYPES = {"bool": bool, "int": int, "float": float, "str": str}
 
 
 def declared_name(given: str, known: Iterable[str], source: str, offered: Iterable[str] | None = None) -> str:
-    """mpi-sppy's command line spells an option with hyphens. A mistyped one is compared with those `offered`."""
-    known, name = list(known), given.lstrip("-").replace("-", "_")
+    """Return the `known` option that is meant, also if it is spelt with hyphens, as on mpi-sppy's command line.
+
+    For an unknown one, the error suggests the nearest of those `offered`, which by default are all.
+    """
+    known = list(known)
+    name = given.lstrip("-").replace("-", "_")
     if given in known or name in known:
         return given if given in known else name
     offered = known if offered is None else list(offered)
@@ -22,7 +26,7 @@ def declared_name(given: str, known: Iterable[str], source: str, offered: Iterab
 
 
 def converted(value: Any, kind: Callable[[Any], Any] | None, place: str) -> Any:
-    """`kind` is a type or one of Pyomo's domains. Without one, text is read as YAML reads it."""
+    """Return the value as a `kind`, which is a type or one of Pyomo's domains. Without one, text is read as YAML."""
     value = list(value) if isinstance(value, tuple) else value
     if value is None or kind is None:
         return typed_scalar(value) if isinstance(value, str) else value
@@ -31,7 +35,7 @@ def converted(value: Any, kind: Callable[[Any], Any] | None, place: str) -> Any:
             return TRUTHS[str(value).lower()]
         result = kind(value)
         if type(result) is int and result != float(value):
-            raise ValueError("not whole")
+            raise ValueError("not an integer")
     except (KeyError, TypeError, ValueError) as error:
         name = "true or false" if kind is bool else f"of type {getattr(kind, '__name__', type(kind).__name__)}"
         raise InputError(f"{place}: {value!r} is not {name}") from error
@@ -39,30 +43,37 @@ def converted(value: Any, kind: Callable[[Any], Any] | None, place: str) -> Any:
 
 
 def keyword_options(
-    function: Callable[..., Any], options: Mapping[str, Any], source: str, ours: Iterable[str] = ()
+    function: Callable[..., Any], options: Mapping[str, Any], source: str, supplied: Iterable[str] = ()
 ) -> dict[str, Any]:
-    """For the parameters after the function's first, typed by annotation or default. We pass those in `ours`."""
+    """Return the options as keyword arguments for the function's parameters after its first.
+
+    A parameter's annotation or default gives its type. The caller passes those in `supplied`, so they need no option.
+    """
     parameters = list(inspect.signature(function).parameters.values())[1:]
-    named = {own.name: own for own in parameters if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)}
-    takes_any = any(own.kind == own.VAR_KEYWORD for own in parameters)
+    named = {
+        parameter.name: parameter
+        for parameter in parameters
+        if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    }
+    takes_any = any(parameter.kind == parameter.VAR_KEYWORD for parameter in parameters)
     keywords = {}
     for given, value in options.items():
         name = given.replace("-", "_") if takes_any else declared_name(given, named, source)
         kind = _type_of(named[name]) if name in named else None
         keywords[name] = converted(value, kind, f"{source}: model option '{given}'")
-    require(
-        [name for name, own in named.items() if own.default is own.empty and name not in (*keywords, *ours)], source
-    )
+    required = [name for name, parameter in named.items() if parameter.default is parameter.empty]
+    require([name for name in required if name not in (*keywords, *supplied)], source)
     return keywords
 
 
 def require(missing: list[str], source: str) -> None:
+    """Raise an InputError that asks for the `missing` options, if there are any."""
     if missing:
         raise InputError(f"{source}: needs {' '.join(f'--model-option {name}=VALUE' for name in missing)}")
 
 
 def _type_of(parameter: inspect.Parameter) -> type | None:
-    """A whole number as the default does not rule out a fraction."""
+    """Return the parameter's type, if it is plain. An integer as the default does not rule out a fraction."""
     written = str(getattr(parameter.annotation, "__name__", parameter.annotation)).removesuffix(" | None")
     by_default = type(parameter.default) if isinstance(parameter.default, bool | float | str) else None
     return PLAIN_TYPES.get(written, by_default)

@@ -1,4 +1,4 @@
-"""From a model builder to its problem."""
+"""This module reads all scenarios of a Python model into a `TwoStageModel`."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -27,20 +27,22 @@ from ipdsr.solving.solvers.pyomo_matrices import read_rows, read_variable, to_ma
 from ipdsr.solving.solvers.pyomo_solvers import solved_value
 from ipdsr.solving.solvers.registry import is_persistent
 
-AT_ONCE = 1000  # scenarios that are held whole before they share their matrices
+SCENARIOS_PER_READ = 1000  # so many have matrices of their own at a time, before they share them
 MADE_BY_THE_MODEL = "an mpi-sppy model makes its own scenarios, which only -n and its --model-option change"
 
 
 def read_python_model(builder: ScenarioBuilder, solver: SolverSettings, cores: int) -> TwoStageModel:
+    """Return the model. For a persistent solver, each scenario is built now and kept as matrices."""
     first, scenarios, source = builder.first, builder.form.scenarios, builder.code.source
-    with builder.blaming(0):
+    with builder.naming_scenario(0):
         lower, upper, integer = np.array([read_variable(variable) for variable in first.first_stage], dtype=float).T
     builder.check_repeatable()
     probabilities: list[float | None] = []
 
     def programs(workers: Workers) -> Iterator[LinearProgram]:
-        for start in range(0, len(scenarios), AT_ONCE):
-            for program, probability in workers.map("reading scenarios", range(len(scenarios))[start:][:AT_ONCE]):
+        for start in range(0, len(scenarios), SCENARIOS_PER_READ):
+            indices = range(start, min(start + SCENARIOS_PER_READ, len(scenarios)))
+            for program, probability in workers.map("reading scenarios", indices):
                 probabilities.append(probability)
                 yield program
 
@@ -49,41 +51,52 @@ def read_python_model(builder: ScenarioBuilder, solver: SolverSettings, cores: i
         return builder.place(index), [row.name for row in rows], [variable.name for variable in variables]
 
     recourse: RecourseSolver
-    with closing(Workers(_Reader(builder, is_persistent(solver)), len(scenarios), cores, source)) as workers:
+    with closing(Workers(_ReadingTask(builder, is_persistent(solver)), len(scenarios), cores, source)) as workers:
         if is_persistent(solver):
-            program = ScenarioMatrices(programs(workers), len(first.names), naming)
-            recourse = MatrixRecourse(program, solver, cores, builder.place)
-            integer = program.integer
+            matrices = ScenarioMatrices(programs(workers), len(first.names), naming)
+            recourse = MatrixRecourse(matrices, solver, cores, builder.place)
+            integer = matrices.integer
         else:
             recourse = PyomoRecourse(builder, len(scenarios), solver, cores, source)
-            if builder.table is None:
+            if builder.table is None:  # the models may set their probabilities
                 list(programs(workers))
     if any(probability is not None for probability in probabilities):
-        scenarios = replace(scenarios, probabilities=_checked(np.array(probabilities, dtype=float), builder))
+        scenarios = replace(
+            scenarios, probabilities=_checked_probabilities(np.array(probabilities, dtype=float), builder)
+        )
     first_stage = FirstStage(first.names, np.array([lower, upper]), integer > 0, first.implied)
-    labelled = functools.partial(_labelled, builder, is_persistent(solver))
+    name_second_stage = functools.partial(_second_stage, builder, is_persistent(solver))
     why_not_drawn = MADE_BY_THE_MODEL if builder.table is None else ALL_GIVEN
     return TwoStageModel(
-        source, scenarios, first_stage, first.maximises, recourse, labelled, why_not_drawn=why_not_drawn
+        source, scenarios, first_stage, first.maximises, recourse, name_second_stage, why_not_drawn=why_not_drawn
     )
 
 
-def _labelled(builder: ScenarioBuilder, as_matrices: bool, index: int, values: Floats) -> tuple[Sequence[str], Floats]:
-    """Every variable outside the first stage. The matrices hold none that is fixed, or that nothing uses."""
+def _second_stage(
+    builder: ScenarioBuilder, as_matrices: bool, index: int, values: Floats
+) -> tuple[Sequence[str], Floats]:
+    """Return the names and values of all variables outside the first stage.
+
+    The matrices have no column for a variable that is fixed or unused, so its value comes from the Pyomo model.
+    """
     scenario = builder.build(index)
     variables = list(scenario.model.component_data_objects(pyo.Var))
-    with builder.blaming(index):
+    with builder.naming_scenario(index):
         columns = to_matrices(scenario)[1] if as_matrices else variables
         used = used_variables(list(read_rows(scenario)))
-        solved = {id(own): value for own, value in zip(columns, values, strict=False) if id(own) in used}
-        first = set(map(id, scenario.first_stage))
-        later = [own for own in variables if id(own) not in first]
-        found = [solved[id(own)] if id(own) in solved else solved_value(own) for own in later]
-    return [own.name for own in later], np.array(found, dtype=float)
+        solved = {id(variable): value for variable, value in zip(columns, values, strict=False) if id(variable) in used}
+        first_stage_ids = set(map(id, scenario.first_stage))
+        second_stage = [variable for variable in variables if id(variable) not in first_stage_ids]
+        second_values = [
+            solved[id(variable)] if id(variable) in solved else solved_value(variable) for variable in second_stage
+        ]
+    return [variable.name for variable in second_stage], np.array(second_values, dtype=float)
 
 
 @dataclass
-class _Reader:
+class _ReadingTask:
+    """This task builds a scenario, and returns its matrices, if they are wanted, and its probability."""
+
     builder: ScenarioBuilder
     as_matrices: bool
 
@@ -92,16 +105,16 @@ class _Reader:
         with PauseGC():
             return self._read(index)
 
-    def is_faithful(self) -> bool:
-        return self.builder.is_faithful()
+    def matches_parent(self) -> bool:
+        return self.builder.matches_parent()
 
     def _read(self, index: int) -> tuple[LinearProgram | None, float | None]:
         scenario = self.builder.build(index)
-        with self.builder.blaming(index):
+        with self.builder.naming_scenario(index):
             return to_matrices(scenario)[0] if self.as_matrices else None, scenario.probability
 
 
-def _checked(probabilities: Floats, builder: ScenarioBuilder) -> Floats:
+def _checked_probabilities(probabilities: Floats, builder: ScenarioBuilder) -> Floats:
     if (index := first_true(~(probabilities >= 0))) is not None:
         raise InputError(f"{builder.place(index)}: its probability is negative or unset")
     if abs(probabilities.sum() - 1) > 1e-5:

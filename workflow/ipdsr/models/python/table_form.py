@@ -1,4 +1,4 @@
-"""Our own form of a model: `build_scenario(table)` and `FIRST_STAGE`."""
+"""This module calls a model in the table form, which defines `build_scenario(table)` and `FIRST_STAGE`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,6 +13,8 @@ from ipdsr.scenarios.scenario_set import ScenarioSet
 
 
 class TableForm:
+    """The table form builds each scenario from a DataFrame, with a row for each step and a column for each series."""
+
     def __init__(self, code: ModelCode, scenarios: ScenarioSet, options: Mapping[str, Any]) -> None:
         module, source = code.module, code.source
         if not hasattr(module, "FIRST_STAGE"):
@@ -24,11 +26,14 @@ class TableForm:
         self.keywords = keyword_options(module.build_scenario, options, source)
 
     def create(self, index: int) -> Any:
+        """Return what the user's function builds for the scenario at `index`."""
         table = pd.DataFrame({name: values[index] for name, values in self.scenarios.series.items()})
         return self.module.build_scenario(table, **self.keywords)
 
     def first_stage(self, model: Any) -> tuple[list[Any], list[Any]]:
-        names, variables = self.module.FIRST_STAGE, list[Any]()
+        """Return the model's first-stage variables, and its implied ones, of which this form has none."""
+        names = self.module.FIRST_STAGE
+        variables: list[Any] = []
         for name in [names] if isinstance(names, str) else names:
             component = model.find_component(str(name))
             if getattr(component, "ctype", None) is not pyo.Var:
@@ -39,4 +44,4 @@ class TableForm:
         return variables, []
 
     def probability(self, model: Any) -> float | None:
-        """The table has them."""
+        """Return None, as the probabilities come from the table."""

@@ -1,4 +1,4 @@
-"""The core file: one scenario's program in MPS, fixed or free."""
+"""This module parses the core file, which is one scenario's program in fixed or free MPS."""
 
 import math
 from pathlib import Path
@@ -16,7 +16,7 @@ REFUSED = {
     **dict.fromkeys(("ARCS", "NODES"), "the network format"),
 }
 SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False, "MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
-# The bounds that each type sets: to the line's value where it is None.
+# The bounds that each type sets. None stands for the value on the line.
 BOUND_TYPES: dict[str, dict[str, float | None]] = {
     **{kind: {"lower": None} for kind in ("LO", "LI")},
     **{kind: {"upper": None} for kind in ("UP", "UI")},
@@ -30,7 +30,10 @@ DEFAULTS = {"upper": math.inf, "range": math.nan}
 
 
 class Entry(NamedTuple):
-    """Where a number stands: a "coefficient", "rhs", "range", "lower" or "upper"; or "fixed", for both bounds."""
+    """An entry is where one number stands in the program.
+
+    Its `kind` is "coefficient", "rhs", "range", "lower" or "upper", or "fixed" for both bounds at once.
+    """
 
     kind: str
     row: str = ""
@@ -38,16 +41,18 @@ class Entry(NamedTuple):
 
     @property
     def name(self) -> str:
+        """Return the entry's name in messages and in the scenario table, such as RHS:DEMAND."""
         prefixes = {"rhs": "RHS", "range": "RANGE", "lower": "LO", "upper": "UP", "fixed": "FX"}
         return f"{prefixes.get(self.kind, self.column)}:{self.row or self.column}"
 
     @property
     def parts(self) -> list["Entry"]:
+        """Return the single numbers that the entry stands for: both bounds if it is fixed, or else itself."""
         return [self._replace(kind="lower"), self._replace(kind="upper")] if self.kind == "fixed" else [self]
 
 
 class _Record(NamedTuple):
-    """A value from RHS, RANGES or BOUNDS, with the name of its set, and its type if it is a bound."""
+    """A record is a value from RHS, RANGES or BOUNDS, with the name of its set, and its type if it is a bound."""
 
     vector: str
     entry: Entry
@@ -57,21 +62,34 @@ class _Record(NamedTuple):
 
 
 class Core:
-    """`rows` has each row's type, and `columns` whether each is an integer, both in the file's order."""
+    """The core is the content of a core file.
+
+    `rows` has each row's type, and `columns` whether each column is integer, both in the file's order. `numbers` has
+    the entries that the file gives. `vectors` has, by section, the names of the sets of right-hand sides, ranges and
+    bounds that are in use.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name, self.maximises, self.objective = path, path.stem, False, ""
+        self.path = path
+        self.name = path.stem
+        self.maximises = False
+        self.objective = ""
         self.rows: dict[str, str] = {}
         self.columns: dict[str, bool] = {}
         self.numbers: dict[Entry, float] = {}
-        self.vectors: dict[str, list[str]] = {}  # the names of those in use, by section
+        self.vectors: dict[str, list[str]] = {}
         self.bound_types: dict[str, set[str]] = {}
         self._records: dict[str, list[_Record]] = {"RHS": [], "RANGES": [], "BOUNDS": []}
-        self._among_integers, self._unused, self._joined, self._repeated = False, list[str](), list[str](), list[str]()
+        self._among_integers = False
+        # These names end up in notes.
+        self._unused: list[str] = []
+        self._joined: list[str] = []
+        self._repeated: list[str] = []
         readers = {"ROWS": self._read_row, "COLUMNS": self._read_column, "BOUNDS": self._read_bound}
         for section, header, line in records(path, SECTIONS, REFUSED):
             if section in ("NAME", "OBJSENSE", "OBJNAME"):
-                self._read_title(section, line, line.text.split()[line is header :])
+                words = line.text.split()
+                self._read_title(section, line, words[1:] if line is header else words)
             elif line is not header:
                 readers.get(section, self._read_sides)(line, section)
         for section in self._records:
@@ -79,14 +97,17 @@ class Core:
         self._finish()
 
     def number(self, entry: Entry) -> float:
+        """Return the entry's value, or MPS's default if the file gives none."""
         return self.numbers.get(entry.parts[0], DEFAULTS.get(entry.kind, 0.0))
 
     def row(self, name: str, line: Line) -> str:
+        """Return the name if it is a row's, or else raise an error at the line."""
         if name not in self.rows:
             raise line.fault(f"{listed([name])} is not a row of {self.path.name}")
         return name
 
     def column(self, name: str, line: Line) -> str:
+        """Return the name if it is a column's, or else raise an error at the line."""
         if name not in self.columns:
             raise line.fault(f"{listed([name])} is not a column of {self.path.name}")
         return name
@@ -152,8 +173,8 @@ class Core:
 
         kind, vector, column, value = line.parsed(parse, self.columns)
         self._records[section] += [
-            _Record("".join(vector), Entry(side, column=column), value if own is None else own, line, kind)
-            for side, own in BOUND_TYPES[kind].items()
+            _Record("".join(vector), Entry(side, column=column), value if implied is None else implied, line, kind)
+            for side, implied in BOUND_TYPES[kind].items()
         ]
 
     def _pairs(self, words: list[str], line: Line, may_be_infinite: bool) -> list[tuple[str, float]]:
@@ -172,11 +193,13 @@ class Core:
     def _use_vectors(self, section: str) -> None:
         """Take the section's values. Sets that give the same entry are alternatives, and only the first counts."""
         named = [record for record in self._records[section] if record.vector]
-        spellings, owners = dict[str, str](), dict[Entry, set[str]]()
+        spellings: dict[str, str] = {}
+        vectors_of: dict[Entry, set[str]] = {}
         for record in named:
             spellings.setdefault(record.vector.lower(), record.vector)
-            owners.setdefault(record.entry, set()).add(record.vector.lower())
-        names, are_alternatives = list(spellings.values()), any(len(own) > 1 for own in owners.values())
+            vectors_of.setdefault(record.entry, set()).add(record.vector.lower())
+        names = list(spellings.values())
+        are_alternatives = any(len(vectors) > 1 for vectors in vectors_of.values())
         self.vectors[section] = names[:1] if are_alternatives else names
         (self._unused if are_alternatives else self._joined).extend(names[1:])
         for vector, entry, value, line, bound_type in self._records[section]:
@@ -190,6 +213,7 @@ class Core:
                 self._set(entry, value, line)
 
     def _finish(self) -> None:
+        """Choose the objective, set the bounds that MPS implies, and note what was assumed."""
         free = [name for name, kind in self.rows.items() if kind == "N"]
         self.objective = self.objective or next(iter(free), "")
         if self.objective not in free or not self.columns:

@@ -1,4 +1,4 @@
-"""The lines of an SMPS file: its sections, and the words and numbers of their records."""
+"""This module splits an SMPS file into sections and lines, and a line into words and numbers."""
 
 import codecs
 import math
@@ -14,28 +14,33 @@ from ipdsr.files.encodings import evident_encoding
 
 Parsed = TypeVar("Parsed")
 
-MAX_BYTES, MAX_LINE = 500_000_000, 10_000
+MAX_BYTES = 500_000_000
+MAX_LINE = 10_000  # characters
 NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?)", re.IGNORECASE | re.ASCII)
 FIXED_FIELDS = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12})(?: .*)?")
 LINE = re.compile(r"[^\n]*\n")
 
 
 class Line(NamedTuple):
+    """A line is one line of a file, and knows its number for messages."""
+
     file: Path
     number: int
     text: str
 
     def fault(self, cause: str) -> InputError:
+        """Return an error that names the file and the line."""
         return InputError(f"{self.file}: line {self.number}: {cause}")
 
     def parsed(self, parse: Callable[[list[str]], Parsed], names: Container[str] = ()) -> Parsed:
-        """`parse` of its words; or where those make no sense, of its fixed fields, in which names may hold spaces.
+        """Return what `parse` makes of the line's words, or if that fails, of its fixed fields.
 
-        A `$` after the second word starts a comment, unless the word is among the `names`.
+        In fixed fields, names may hold spaces. A `$` after the second word starts a comment, unless the word is among
+        the `names`.
         """
         words = self.text.split()
         if "$" in self.text:
-            comments = (place for place, word in enumerate(words) if place > 1 and word[0] == "$" and word not in names)
+            comments = (index for index, word in enumerate(words) if index > 1 and word[0] == "$" and word not in names)
             words = words[: next(comments, None)]
         try:
             return parse(words)
@@ -49,6 +54,7 @@ class Line(NamedTuple):
                 raise error from None
 
     def value(self, word: str, may_be_infinite: bool = False) -> float:
+        """Return the word as a number. One from `NO_LIMIT` up counts as infinite."""
         if not NUMBER.fullmatch(word):
             raise self.fault(f"{listed([word])} is not a number")
         value = float(word.lower().replace("d", "e"))
@@ -58,7 +64,7 @@ class Line(NamedTuple):
 
 
 class Record(NamedTuple):
-    """`line` is the `header` itself at the start of a section."""
+    """A record is a line with the section that it stands in. At a section's start, `line` is the `header` itself."""
 
     section: str
     header: Line
@@ -66,6 +72,7 @@ class Record(NamedTuple):
 
 
 def read_text(path: Path) -> str:
+    """Return the text of a file, which may be packed with gzip, with Unix line ends."""
     try:
         with path.open("rb") as file:
             raw = b"" if path.stat().st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
@@ -85,14 +92,24 @@ def read_text(path: Path) -> str:
 
 
 def records(path: Path, sections: Mapping[str, int], refused: Mapping[str, str]) -> Iterator[Record]:
-    """`sections` has the most words that each header may have, and `refused` what each of the others stands for."""
-    text, current, last = read_text(path), None, Line(path, 1, "")
-    is_whole = re.search(r"^[^\S\n]*+END?DATA\b", text, re.IGNORECASE | re.MULTILINE) is not None
-    lines, first = _lines(path, text), None
+    """Yield the file's records up to ENDATA.
+
+    `sections` has the most words that each known section's header may have. `refused` has what each section that we do
+    not take stands for.
+    """
+    text = read_text(path)
+    is_complete = re.search(r"^[^\S\n]*+END?DATA\b", text, re.IGNORECASE | re.MULTILINE) is not None
+    lines = _lines(path, text)
+    current = None  # the section and its header
+    first = None
+    last = Line(path, 1, "")
     for line in lines:
-        first, last, words = first or line, line, line.text.split()
-        word, is_at_margin = words[0].upper(), not line.text[0].isspace()
-        if not is_whole:
+        first = first or line
+        last = line
+        words = line.text.split()
+        word = words[0].upper()
+        is_at_margin = not line.text[0].isspace()
+        if not is_complete:
             continue
         if word in ("ENDATA", "ENDDATA") and (is_at_margin or len(words) == 1):
             _check_rest(lines, {*sections, *refused})
@@ -113,9 +130,9 @@ def records(path: Path, sections: Mapping[str, int], refused: Mapping[str, str])
 
 
 def _lines(path: Path, text: str) -> Iterator[Line]:
-    """Without comments and empty lines."""
-    for number, found in enumerate(LINE.finditer(text), start=1):
-        line = Line(path, number, found[0].rstrip())
+    """Yield the lines that are neither empty nor comments."""
+    for number, match in enumerate(LINE.finditer(text), start=1):
+        line = Line(path, number, match[0].rstrip())
         if len(line.text) > MAX_LINE:
             raise line.fault(f"longer than the limit of {MAX_LINE:,} characters")
         if "\0" in line.text:
@@ -125,6 +142,7 @@ def _lines(path: Path, text: str) -> Iterator[Line]:
 
 
 def _check_rest(lines: Iterator[Line], headers: Container[str]) -> None:
+    """Refuse a section after ENDATA, and note any other text there."""
     rest = next(lines, None)
     if rest is not None:
         for line in (rest, *lines):

@@ -1,4 +1,4 @@
-"""The three files of an instance, from any one of them, from an index, or from their folder."""
+"""This module finds the three files of an instance from any one of them, from an index, or from their folder."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -14,16 +14,20 @@ PACKED = (".gz", ".bz2", ".xz", ".zip")
 
 
 class Files(NamedTuple):
+    """These are the paths of an instance's three files."""
+
     core: Path
     time: Path
     stoch: Path
 
 
 def has_smps_ending(path: Path) -> bool:
+    """Return whether the name ends like that of an index or of one of the three files, with or without .gz."""
     return _ending(path) == INDEX or _kind(path) is not None
 
 
 def locate(path: Path) -> Files:
+    """Return the files of the instance that the path names."""
     if not path.exists():
         raise InputError(f"{path}: cannot read it: No such file or directory")
     if path.is_dir():
@@ -48,34 +52,42 @@ def _kind(path: Path) -> str | None:
 
 
 def _files_in(folder: Path, endings: tuple[str, ...]) -> list[Path]:
-    """Without the hidden twins that macOS packs into archives, and without gzip files that lie there unpacked too."""
+    """Return the folder's files with these endings, in the endings' order.
+
+    Left out are the hidden twins that macOS packs into archives, and gzip files that also lie there unpacked.
+    """
     try:
-        found = [file for file in folder.iterdir() if _ending(file) in endings and not file.name.startswith("._")]
+        files = [file for file in folder.iterdir() if _ending(file) in endings and not file.name.startswith("._")]
     except OSError as error:
         raise InputError(f"{folder}: cannot read it: {error.strerror}") from error
-    found = [file for file in found if file.suffix.lower() != ".gz" or not file.with_suffix("").exists()]
-    return sorted(found, key=lambda file: (endings.index(_ending(file)), file.name))
+    files = [file for file in files if file.suffix.lower() != ".gz" or not file.with_suffix("").exists()]
+    return sorted(files, key=lambda file: (endings.index(_ending(file)), file.name))
 
 
 def _only_instance(folder: Path) -> Path:
-    found = _files_in(folder, (INDEX,))
+    candidates = _files_in(folder, (INDEX,))
     stochs = _files_in(folder, ENDINGS["stoch"])
-    found = found if len(found) == 1 == len(stochs) else stochs or found
-    if len(found) != 1:
-        cause = f"several instances; name one of {listed(file.name for file in found)}" if found else "no .sto file"
+    if stochs and not len(candidates) == 1 == len(stochs):
+        candidates = stochs
+    if len(candidates) != 1:
+        cause = (
+            f"several instances; name one of {listed(file.name for file in candidates)}"
+            if candidates
+            else "no .sto file"
+        )
         raise InputError(f"{folder}: this folder holds {cause}")
-    return found[0]
+    return candidates[0]
 
 
 def _partner(path: Path, kind: str) -> Path:
-    """The file of the same name; or else the only one, unless it is plainly another instance's."""
-    found = _files_in(path.parent, ENDINGS[kind])
-    named = [file for file in found if _stem(file) == _stem(path)]
-    if named := named or [file for file in found if _stem(file).lower() == _stem(path).lower()]:
+    """Return the file of this `kind` with the same name; or else the only one, unless it is another instance's."""
+    candidates = _files_in(path.parent, ENDINGS[kind])
+    named = [file for file in candidates if _stem(file) == _stem(path)]
+    if named := named or [file for file in candidates if _stem(file).lower() == _stem(path).lower()]:
         return named[0]
-    kin = set(map(_stem, _files_in(path.parent, ENDINGS.get(str(_kind(path)), (INDEX,)))))
-    if len(found) == 1 and (len(kin) == 1 or _stem(found[0]) not in kin):
-        return found[0]
+    stems_of_its_kind = set(map(_stem, _files_in(path.parent, ENDINGS.get(str(_kind(path)), (INDEX,)))))
+    if len(candidates) == 1 and (len(stems_of_its_kind) == 1 or _stem(candidates[0]) not in stems_of_its_kind):
+        return candidates[0]
     raise InputError(
         f"{path}: no {kind} file {_stem(path)}{ENDINGS[kind][0]} lies beside it. "
         f"For other names, give a {INDEX} file that lists the core, time and stoch files"
@@ -83,7 +95,7 @@ def _partner(path: Path, kind: str) -> Path:
 
 
 def _indexed(index: Path) -> Files | None:
-    """The files that the index lists. An empty one gives None, and stands for the files of its own name."""
+    """Return the files that the index lists, or None if it is empty and so stands for the files of its own name."""
     names = [line.strip() for line in read_text(index).split("\n") if line.strip() and line.strip()[0] not in "*#"]
     if not names:
         return None

@@ -1,4 +1,4 @@
-"""The time file: which rows and columns are the first stage."""
+"""This module parses the time file, which tells the rows and columns of the first stage."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -11,13 +11,14 @@ SECTIONS = {"TIME": 99, "NAME": 99, "PERIODS": 2, "ROWS": 1, "COLUMNS": 1}
 
 
 class Periods(NamedTuple):
-    """The first stage's rows and columns."""
+    """These are the names of the first stage's rows and columns. All others belong to the second."""
 
     rows: frozenset[str]
     columns: frozenset[str]
 
 
 def read_periods(path: Path, core: Core) -> Periods:
+    """Return the first stage from a time file in the implicit or the explicit form."""
     lines: dict[str, list[Line]] = {"PERIODS": [], "ROWS": [], "COLUMNS": []}
     last = Line(path, 1, "")
     for section, header, last in records(path, SECTIONS, {}):
@@ -43,7 +44,7 @@ def read_periods(path: Path, core: Core) -> Periods:
 
 
 def _implicit(first: Line, second: Line, core: Core) -> Periods:
-    """Each line names the column and the row at which a stage begins, in the core's order."""
+    """Return the first stage from two lines, each of which names the column and the row at which a stage begins."""
 
     def start(line: Line) -> tuple[int, int]:
         def parse(words: list[str]) -> tuple[str, str]:
@@ -62,11 +63,12 @@ def _implicit(first: Line, second: Line, core: Core) -> Periods:
 
 
 def _explicit(lines: dict[str, list[Line]], core: Core) -> Periods:
-    """Each row and column is listed with its stage's name."""
+    """Return the first stage from lines that list each row and column with the name of its stage."""
     names = [" ".join(line.text.split()) for line in lines["PERIODS"]]
 
     def in_first_stage(section: str, needed: list[str]) -> frozenset[str]:
-        known, stages = core.row if section == "ROWS" else core.column, dict[str, str]()
+        known = core.row if section == "ROWS" else core.column
+        stages: dict[str, str] = {}
         for line in lines[section]:
 
             def parse(words: list[str], line: Line = line) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""From an SMPS instance to its problem. The scenarios' table has a column for each random entry."""
+"""This module reads an SMPS instance into a `TwoStageModel`, whose scenario table has a column a random entry."""
 
 import functools
 from collections.abc import Sequence
@@ -26,9 +26,12 @@ from ipdsr.settings.sections import SolverSettings
 def read_smps_model(
     path: Path, table: ScenarioSet | None, count: int | None, seed: int, solver: SolverSettings, cores: int
 ) -> TwoStageModel:
+    """Return the instance on the scenarios of a `table`, on `count` drawn ones, or else on all of its own."""
     instance, source = Instance(locate(path)), str(path)
     scenarios, why_not_drawn = _instance_scenarios(instance, count, seed) if table is None else (table, ALL_GIVEN)
-    values, size = _values(instance, scenarios), instance.first_columns
+    values = _entry_values(instance, scenarios)
+    size = instance.first_columns
+    second_stage = instance.columns[size:]
     instance.check(values)
 
     place = functools.partial(scenario_place, source, scenarios)
@@ -39,27 +42,27 @@ def read_smps_model(
     def as_files(indices: Indices, weights: Floats) -> dict[str, str]:
         return smps_files(instance, scenarios.labels[indices].tolist(), weights, values[indices])
 
-    def labelled(index: int, solution: Floats) -> tuple[Sequence[str], Floats]:
+    def name_second_stage(index: int, solution: Floats) -> tuple[Sequence[str], Floats]:
         return second_stage, solution[size:]
 
-    programs, second_stage = map(instance.program, progress(values, "reading scenarios")), instance.columns[size:]
+    programs = map(instance.program, progress(values, "reading scenarios"))
     recourse = recourse_solver_for(programs, size, naming, place, solver, cores, source)
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
     maximises = instance.core.maximises
     return TwoStageModel(
-        source, scenarios, first_stage, maximises, recourse, labelled, as_files, why_not_drawn=why_not_drawn
+        source, scenarios, first_stage, maximises, recourse, name_second_stage, as_files, why_not_drawn=why_not_drawn
     )
 
 
 def _instance_scenarios(instance: Instance, count: int | None, seed: int) -> tuple[ScenarioSet, str | None]:
     """Return all of the instance's scenarios, or `count` drawn ones; and why the seed had no part in them, if so."""
-    laws, source = instance.stoch.laws, str(instance.files.stoch)
+    distributions, source = instance.stoch.laws, str(instance.files.stoch)
     why_not_drawn: str | None = "without -n, all of the instance's scenarios are used"
     if count is None:
-        sample = all_scenarios(laws, source)
+        sample = all_scenarios(distributions, source)
     else:
-        sample, why_not_drawn = drawn_scenarios(laws, count, seed, source)
+        sample, why_not_drawn = drawn_scenarios(distributions, count, seed, source)
     labels, probabilities, values = sample
     columns = np.ascontiguousarray(np.clip(values, -NO_LIMIT, NO_LIMIT).T)[:, :, None]
     series = dict(zip(_column_names(instance), columns, strict=True))
@@ -70,8 +73,8 @@ def _column_names(instance: Instance) -> list[str]:
     return distinct_columns([entry.name for entry in instance.entries])
 
 
-def _values(instance: Instance, scenarios: ScenarioSet) -> Floats:
-    """A row for each scenario."""
+def _entry_values(instance: Instance, scenarios: ScenarioSet) -> Floats:
+    """Return the values of the random entries, with a row for each scenario."""
     series = {column_key(name): values for name, values in scenarios.series.items()}
     names = {column_key(name): name for name in _column_names(instance)}
     if series.keys() != names.keys() or scenarios.step_count > 1:

@@ -1,4 +1,4 @@
-"""The stoch file: which entries are random, and how."""
+"""This module parses the stoch file, which tells which entries are random, and their distributions."""
 
 import math
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import numpy as np
 from ipdsr.arrays import NO_LIMIT
 from ipdsr.errors import listed, note
 from ipdsr.models.smps.core import Core, Entry
-from ipdsr.models.smps.laws import MOST_VALUES, Continuous, Discrete, Law
+from ipdsr.models.smps.laws import MAX_VALUES, Continuous, Discrete, Distribution
 from ipdsr.models.smps.lines import NUMBER, Line, records
 
 SECTIONS = {"STOCH": 99, "NAME": 99, "INDEP": 3, "BLOCKS": 3, "SCENARIOS": 3}
@@ -23,12 +23,14 @@ REFUSED = {
 DISTRIBUTIONS = {"INDEP": ("DISCRETE", "NORMAL", "UNIFORM"), "BLOCKS": ("DISCRETE",), "SCENARIOS": ("DISCRETE",)}
 OPERATIONS = ("REPLACE", "ADD", "MULTIPLY")
 BOUNDS = {"LO": "lower", "LI": "lower", "UP": "upper", "UI": "upper", "FX": "fixed"}
-ROUNDING, MOST_ROUNDING = 1e-6, 0.02  # of the probabilities' sum
+# The probabilities' sum may miss 1 by the first without a note, and by the second without an error.
+ROUNDING = 1e-6
+MAX_ROUNDING = 0.02
 
 
 @dataclass
 class _Outcome:
-    """What it does not list is as in its `parent`, an earlier outcome; or without one, as in the core."""
+    """An outcome sets some entries. The others are as in its `parent`, an earlier outcome, or else as in the core."""
 
     probability: float
     parent: int | None = None
@@ -37,7 +39,7 @@ class _Outcome:
 
 @dataclass
 class _Group:
-    """The outcomes of one entry, one block, or the scenarios, which alone have `names`."""
+    """A group has the outcomes of one entry, of one block, or of the scenarios. Only the last have `names`."""
 
     line: Line
     title: str
@@ -46,10 +48,14 @@ class _Group:
 
 
 class Stoch:
-    """`lines` has the first line of each random entry."""
+    """This is the content of a stoch file.
+
+    `laws` are the independent distributions, and `lines` has the first line that names each random entry.
+    """
 
     def __init__(self, path: Path, core: Core) -> None:
-        self.core, self.lines = core, dict[Entry, Line]()
+        self.core = core
+        self.lines: dict[Entry, Line] = {}
         self._groups: dict[object, _Group | Continuous] = {}
         self._owners: dict[Entry, object] = {}
         self._open: tuple[object, _Outcome] | None = None
@@ -64,10 +70,13 @@ class Stoch:
                 self._read_joint(section, line)
             else:
                 raise line.fault("expected the section INDEP, BLOCKS or SCENARIOS")
-        self.laws: list[Law] = [self._law(own) if isinstance(own, _Group) else own for own in self._groups.values()]
+        self.laws: list[Distribution] = [
+            self._discrete(group) if isinstance(group, _Group) else group for group in self._groups.values()
+        ]
 
     def _start(self, section: str, line: Line) -> None:
-        words, self._open = line.text.upper().split()[1:], None
+        words = line.text.upper().split()[1:]
+        self._open = None
         if section in DISTRIBUTIONS:
             self._operation = words.pop() if words and words[-1] in OPERATIONS else "REPLACE"
             self._distribution = " ".join(words) or "DISCRETE"
@@ -101,7 +110,8 @@ class Stoch:
         )
 
     def _read_joint(self, section: str, line: Line) -> None:
-        words, opening = line.text.split(), "BL" if section == "BLOCKS" else "SC"
+        words = line.text.split()
+        opening = "BL" if section == "BLOCKS" else "SC"
         # A column may have that name too.
         is_entry = words[0] in self.core.columns and len(words) in (3, 5) and words[1] in self.core.rows
         if words[0].upper() == opening and not is_entry:
@@ -165,7 +175,10 @@ class Stoch:
         return group
 
     def _bound_type(self, words: list[str]) -> tuple[str | None, list[str]]:
-        """A random bound reads as in the core: UP BND X 5. The name of the bounds may be left out."""
+        """Return which bound a line sets, if any, and its other words.
+
+        A random bound reads as in the core, such as UP BND X 5. The name of the bounds may be left out.
+        """
         is_coefficient = len(words) > 1 and words[0] in self.core.columns and words[1] in self.core.rows
         if words[0].upper() not in BOUNDS or is_coefficient or len(words) < 3:
             return None, words
@@ -173,8 +186,9 @@ class Stoch:
         return BOUNDS[words[0].upper()], words[1:] if is_named else ["", *words[1:]]
 
     def _entry(self, bound: str | None, first: str, second: str, line: Line) -> Entry:
+        """Return the entry that a line's two names stand for."""
         core, names = self.core, self._vectors
-        is_set = second.upper() == "RHS" or any(second.upper() in own for own in names.values())
+        is_set = second.upper() == "RHS" or any(second.upper() in set_names for set_names in names.values())
         if is_set and second not in core.rows and second not in core.columns:  # the set's name may come second
             first, second = second, first
         if bound:
@@ -196,33 +210,36 @@ class Stoch:
         return line.value(word, may_be_infinite=entry.kind != "coefficient" and entry.row != self.core.objective)
 
     def _applied(self, entry: Entry, value: float, line: Line) -> float:
+        """Return the entry's value after the section's operation: REPLACE, ADD or MULTIPLY."""
         if self._operation == "REPLACE":
             return value
-        own = self.core.number(entry)
-        if not abs(result := own + value if self._operation == "ADD" else own * value) < NO_LIMIT:
+        base = self.core.number(entry)
+        if not abs(result := base + value if self._operation == "ADD" else base * value) < NO_LIMIT:
             raise line.fault(f"{self._operation} gives {listed([entry.name])} no finite value")
         return result
 
     def _claim(self, entry: Entry, key: object, line: Line) -> None:
+        """Record that the distribution `key` sets the entry, and refuse it if another one does."""
         self.lines.setdefault(entry, line)
-        for own in entry.parts:
-            if self._owners.setdefault(own, (key, entry.kind)) != (key, entry.kind):
+        for part in entry.parts:
+            if self._owners.setdefault(part, (key, entry.kind)) != (key, entry.kind):
                 raise line.fault(f"{listed([entry.name])} has a distribution already")
 
-    def _law(self, group: _Group) -> Discrete:
+    def _discrete(self, group: _Group) -> Discrete:
         line, outcomes = group.line, group.outcomes
         entries = list(dict.fromkeys(entry for outcome in outcomes for entry in outcome.values))
-        if len(entries) * len(outcomes) > MOST_VALUES:
-            raise line.fault(f"{group.title}: outcomes times random entries are past the limit of {MOST_VALUES:,}")
-        places, base = {entry: place for place, entry in enumerate(entries)}, list(map(self.core.number, entries))
+        if len(entries) * len(outcomes) > MAX_VALUES:
+            raise line.fault(f"{group.title}: outcomes times random entries are past the limit of {MAX_VALUES:,}")
+        column_of = {entry: column for column, entry in enumerate(entries)}
+        base = list(map(self.core.number, entries))
         values = np.empty((len(outcomes), len(entries)))
         for row, outcome in zip(values, outcomes, strict=True):
             row[:] = base if outcome.parent is None else values[outcome.parent]
-            row[[places[entry] for entry in outcome.values]] = list(outcome.values.values())
+            row[[column_of[entry] for entry in outcome.values]] = list(outcome.values.values())
         if np.isnan(values).any():
             raise line.fault(f"{group.title}: a range that the core lacks must be given in every outcome")
         probabilities = np.array([outcome.probability for outcome in outcomes])
-        if abs((total := probabilities.sum()) - 1) > MOST_ROUNDING:
+        if abs((total := probabilities.sum()) - 1) > MAX_ROUNDING:
             raise line.fault(f"the probabilities of {group.title} sum to {total:.9g}, not to 1")
         if abs(total - 1) > ROUNDING:
             place = f"{line.file}: line {line.number}"

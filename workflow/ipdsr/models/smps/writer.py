@@ -1,7 +1,7 @@
-"""Weighted scenarios as SMPS in its plainest form, which every reader of the format takes.
+"""This module writes weighted scenarios in the plainest form of SMPS, which every reader of the format takes.
 
-Only right-hand sides, the second stage's costs and coefficients are random in it, and no row has a range. What an
-instance has beyond that is restated with further rows and columns.
+In that form only right-hand sides, coefficients and the second stage's costs are random, and no row has a range. What
+an instance has beyond that is restated with further rows and columns.
 """
 
 import re
@@ -22,7 +22,7 @@ WRITTEN_INFINITY = 1e30
 
 @dataclass(eq=False)
 class _Row:
-    """Here and in a column, a number is an array with a value for each scenario."""
+    """A row is a constraint with one side, which `rhs` has for each scenario."""
 
     name: str
     kind: str
@@ -31,6 +31,8 @@ class _Row:
 
 @dataclass(eq=False)
 class _Column:
+    """A column is a variable with fixed bounds. `terms` has its coefficient in each row, for each scenario."""
+
     name: str
     lower: float
     upper: float
@@ -38,16 +40,18 @@ class _Column:
     terms: dict[_Row, Floats] = field(default_factory=dict)
 
 
-class _Plain:
-    """`rows` and `columns` each have a list for each stage."""
+class _PlainInstance:
+    """This is an instance restated in the plain form. `rows` and `columns` have a list for each stage."""
 
     def __init__(self, instance: Instance, values: Floats) -> None:
-        programs, sign = [instance.program(own) for own in values], -1 if instance.core.maximises else 1
+        programs = [instance.program(scenario) for scenario in values]
+        sign = -1 if instance.core.maximises else 1
         costs, offsets, bounds, sides, entries = (
             np.stack([getattr(program, name) for program in programs], axis=-1)
             for name in ("costs", "offset", "bounds", "sides", "entries")
         )
-        first, self.ones = programs[0], np.ones(len(programs))
+        first = programs[0]
+        self.ones = np.ones(len(programs))
         self.objective = _Row(OBJECTIVE, "N", 0 * self.ones)
         self.rows: tuple[list[_Row], list[_Row]] = [], []
         self.columns: tuple[list[_Column], list[_Column]] = [], []
@@ -55,17 +59,19 @@ class _Plain:
             self._add_rows(name, sides[0, i], sides[1, i], i >= instance.first_rows)
             for i, name in enumerate(instance.rows)
         ]
-        for place, name in enumerate(instance.columns):
-            lower, upper = bounds[:, place]
-            column = _Column(name, lower.min(), upper.max(), first.integer[place])
-            self.columns[place >= instance.first_columns].append(column)
-            cost, moves = sign * costs[place], place < instance.first_columns and _varies(costs[place])
+        for index, name in enumerate(instance.columns):
+            lower, upper = bounds[:, index]
+            column = _Column(name, lower.min(), upper.max(), first.integer[index])
+            self.columns[index >= instance.first_columns].append(column)
+            cost = sign * costs[index]
+            # A random cost of the first stage moves to a copy of its column in the second.
+            moves = index < instance.first_columns and _varies(costs[index])
             column.terms[self.objective] = 0 * cost if moves else cost
-            for entry in range(first.starts[place], first.starts[place + 1]):
+            for entry in range(first.starts[index], first.starts[index + 1]):
                 column.terms |= dict.fromkeys(rows[first.rows[entry]], entries[entry])
-            lower, upper = (
-                own if _varies(own) else side * self.ones for own, side in ((lower, -np.inf), (upper, np.inf))
-            )
+            # A random bound becomes a row.
+            lower = lower if _varies(lower) else -np.inf * self.ones
+            upper = upper if _varies(upper) else np.inf * self.ones
             column.terms |= dict.fromkeys(self._add_rows(f"{name}_B", lower, upper, True), self.ones)
             if moves:
                 (tie,) = self._add_rows(f"{name}_TIE", 0 * cost, 0 * cost, True)
@@ -73,12 +79,13 @@ class _Plain:
                 self._add_column(f"{name}_COPY", -np.inf, np.inf, {self.objective: cost, tie: -self.ones})
         if offsets.any() or not self.columns[1]:
             self._add_column("CONSTANT", 1, 1, {self.objective: sign * offsets})
-        for stage, own in enumerate(self.rows):
-            if not own:  # the time file needs a row to name
-                own.append(_Row(f"EMPTY{stage + 1}", "G", 0 * self.ones))
+        for stage, stage_rows in enumerate(self.rows):
+            if not stage_rows:  # the time file needs a row to name
+                stage_rows.append(_Row(f"EMPTY{stage + 1}", "G", 0 * self.ones))
         self._rename()
 
     def _add_rows(self, name: str, lower: Floats, upper: Floats, is_second: bool) -> list[_Row]:
+        """Add and return the rows for these sides: an equation, or an inequality for each finite side."""
         sides = [("E", lower)] if np.array_equal(lower, upper) else [("G", lower), ("L", upper)]
         rows = [_Row(name, kind, side) for kind, side in sides if np.isfinite(side).any()]
         self.rows[is_second].extend(rows)
@@ -88,26 +95,30 @@ class _Plain:
         self.columns[1].append(_Column(name, lower, upper, False, terms))
 
     def _rename(self) -> None:
-        """SCIP takes any row with OBJ or MINI in its name for the objective, and a column RHS… for the sides."""
+        """Make the names valid, and change those that SCIP misreads.
+
+        It takes any row with OBJ or MINI in its name for the objective, and a column RHS… for the right-hand side.
+        """
         rows, columns = [*self.rows[0], *self.rows[1]], [*self.columns[0], *self.columns[1]]
         for row in rows:
-            row.name = re.sub("obj|OBJ|MINI", lambda found: found[0].title(), row.name)
+            row.name = re.sub("obj|OBJ|MINI", lambda match: match[0].title(), row.name)
         for column in self.columns[1]:
-            column.name = re.sub("^(RHS|rhs|RIGHT$)", lambda found: found[0].title(), column.name)
+            column.name = re.sub("^(RHS|rhs|RIGHT$)", lambda match: match[0].title(), column.name)
         self.rhs_name = distinct_names([*(column.name for column in columns), "RHS"])[-1]
         groups: list[Sequence[_Row | _Column]] = [rows, columns]
         for items in groups:
-            for item, name in zip(items, _words([item.name for item in items]), strict=True):
+            for item, name in zip(items, _valid_names([item.name for item in items]), strict=True):
                 item.name = name
 
 
 def smps_files(instance: Instance, labels: Sequence[str], weights: Floats, values: Floats) -> dict[str, str]:
-    """The three files and their index, as texts by name. `values` has a row of random entries for each label."""
-    plain, name = _Plain(instance, values), _words([instance.core.name])[0]
+    """Return the texts of the three files and their index, by name. `values` has each label's random entries."""
+    plain = _PlainInstance(instance, values)
+    name = _valid_names([instance.core.name])[0]
     starts = zip(plain.columns, plain.rows, STAGES, strict=True)
     time = [
         "PERIODS       IMPLICIT",
-        *(_record("", own[0].name, rows[0].name, "", stage) for own, rows, stage in starts),
+        *(_record("", columns[0].name, rows[0].name, "", stage) for columns, rows, stage in starts),
     ]
     core_file, time_file, stoch_file, index_file = REDUCED_FILES
     parts = {
@@ -119,10 +130,11 @@ def smps_files(instance: Instance, labels: Sequence[str], weights: Floats, value
     return {**files, index_file: "\n".join([*files, ""])}
 
 
-def _core(plain: _Plain, maximises: bool) -> Iterator[str]:
-    """With the first scenario's numbers."""
+def _core(plain: _PlainInstance, maximises: bool) -> Iterator[str]:
+    """Yield the lines of the core file, with the first scenario's numbers."""
     rows, columns = [*plain.rows[0], *plain.rows[1]], [*plain.columns[0], *plain.columns[1]]
-    yield from ["OBJSENSE", "    MAX"] * maximises
+    if maximises:
+        yield from ["OBJSENSE", "    MAX"]
     yield "ROWS"
     yield from (_record(row.kind, row.name) for row in (plain.objective, *rows))
     yield "COLUMNS"
@@ -142,16 +154,23 @@ def _core(plain: _Plain, maximises: bool) -> Iterator[str]:
 
 
 def _bounds(column: _Column) -> list[tuple[str, float | str]]:
-    """Readers differ on an integer without bounds, and on a negative upper bound alone."""
+    """Return the type and value of each bound to write.
+
+    Readers differ on an integer without bounds, and on a negative upper bound alone, so those are spelt out.
+    """
     lower, upper = column.lower, column.upper
     if lower == upper or (np.isinf(lower) and np.isinf(upper)):
         return [("FX", lower) if lower == upper else ("FR", "")]
-    below: list[tuple[str, float | str]] = [("MI", "") if np.isinf(lower) else ("LO", lower)]
-    above: list[tuple[str, float | str]] = [("PL", "") if np.isinf(upper) else ("UP", upper)]
-    return below * bool(lower or upper < 0) + above * bool(np.isfinite(upper) or column.is_integer)
+    records: list[tuple[str, float | str]] = []
+    if lower or upper < 0:
+        records.append(("MI", "") if np.isinf(lower) else ("LO", lower))
+    if np.isfinite(upper) or column.is_integer:
+        records.append(("PL", "") if np.isinf(upper) else ("UP", upper))
+    return records
 
 
-def _scenarios(plain: _Plain, labels: Sequence[str], weights: Floats) -> Iterator[str]:
+def _scenarios(plain: _PlainInstance, labels: Sequence[str], weights: Floats) -> Iterator[str]:
+    """Yield the lines of the SCENARIOS section."""
     random = [
         (column.name, row.name, numbers)
         for column in (*plain.columns[0], *plain.columns[1])
@@ -161,22 +180,22 @@ def _scenarios(plain: _Plain, labels: Sequence[str], weights: Floats) -> Iterato
     sides = [(plain.rhs_name, row.name, row.rhs) for row in plain.rows[1]]
     # Some readers fail on a scenario without an entry.
     random = [*random, *(side for side in sides if _varies(side[2]))] or sides[:1]
-    for place, name in enumerate(_words(["ROOT", *labels])[1:]):
-        yield _record("SC", name, "ROOT", weights[place], STAGES[1])
-        yield from (_record("", column, row, numbers[place]) for column, row, numbers in random)
+    for position, name in enumerate(_valid_names(["ROOT", *labels])[1:]):
+        yield _record("SC", name, "ROOT", weights[position], STAGES[1])
+        yield from (_record("", column, row, numbers[position]) for column, row, numbers in random)
 
 
 def _varies(numbers: Floats) -> bool:
     return bool((numbers != numbers[0]).any())
 
 
-def _words(names: list[str]) -> list[str]:
-    """Distinct, without spaces, and not the start of a comment."""
+def _valid_names(names: list[str]) -> list[str]:
+    """Return the names made distinct, without spaces, and with none that starts a comment."""
     return distinct_names([re.sub(r"\s|^[*$]", "_", name) or "_" for name in names])
 
 
 def _record(code: str, first: str, second: str = "", value: float | str = "", third: str = "") -> str:
-    """In the fixed columns, as far as the names and all the digits of the number fit them."""
+    """Return a line in MPS's fixed columns, as far as the names and all the digits of the number fit them."""
     if not isinstance(value, str):
         value = repr(float(np.clip(value, -WRITTEN_INFINITY, WRITTEN_INFINITY)) + 0.0).removesuffix(".0")
     return f" {code:<2} {first:<8}  {second:<8}  {value:<12}   {third}".rstrip()

@@ -1,4 +1,4 @@
-"""What the plant does on each day, given the offer."""
+"""This module gives the plant's dispatch: what it does on each day, once the offer is made."""
 
 import numpy as np
 
@@ -7,8 +7,12 @@ from ipdsr.problems.vpp.recourse import Recourse
 
 
 def dispatch_of(recourse: Recourse, offer: Floats) -> tuple[Floats, dict[str, Floats]]:
-    """The costs, and N × T values by name. All are in kW, but for the kWh of `energy` at the end of each step."""
-    plant, (_, wind, load) = recourse.plant, recourse.days
+    """Return the N days' costs, and the dispatch as N × T values by name.
+
+    All values are in kW, except `energy`, which is the kWh in the battery at the end of each step.
+    """
+    plant = recourse.plant
+    _, wind, load = recourse.days
     costs, stored, exchange = recourse.dispatch(offer)
     charge = np.clip(stored / plant.charge_efficiency, 0, plant.storage_power)
     discharge = np.clip(-stored * plant.discharge_efficiency, 0, plant.storage_power)
@@ -22,4 +26,4 @@ def dispatch_of(recourse: Recourse, offer: Floats) -> tuple[Floats, dict[str, Fl
         "energy": (plant.initial_energy + levels) * plant.step_hours,
     }
     # Without the last bits, an idle battery shows as 0.
-    return costs, {name: np.round(own, 9) + 0.0 for name, own in values.items()}
+    return costs, {name: np.round(series, 9) + 0.0 for name, series in values.items()}

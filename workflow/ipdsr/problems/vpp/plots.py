@@ -13,11 +13,11 @@ from ipdsr.plots.style import PAGE, SHADES, legend_beside, new_figure, styled
 
 def draw_offer(axes: Any, offer: Floats, step_hours: float) -> None:
     """Draw the offer over the day."""
-    axes.stairs(offer, step_hours * np.arange(len(offer) + 1), fill=True, color=SHADES[0])
+    edges = step_hours * np.arange(len(offer) + 1)
+    axes.stairs(offer, edges, fill=True, facecolor=(SHADES[0], 0.2), edgecolor=SHADES[0], linewidth=1.1)
     axes.axhline(0, color="#888888", linewidth=0.5)
     time_axis(axes, "offer", len(offer), step_hours)
     axes.set(title="Offer", ylabel="bought (+) or sold (−) (kW)")
-    axes.use_sticky_edges = False
 
 
 @styled

@@ -1,4 +1,4 @@
-"""The virtual power plant as a Problem."""
+"""This module offers the virtual power plant to the rest of the library as a problem."""
 
 import copy
 import functools
@@ -67,9 +67,9 @@ class VppProblem:
         return self.recourse.relaxed_costs(decision, self.recourse.full_range)[1]
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
-        """A shift that all steps share, spread evenly over the probes, plus noise in each step."""
+        """Move `centre` by a shift that all steps share, evenly spaced over the probes, and by noise in each step."""
         shifts = np.linspace(-1, 1, count)[:, None] * (count > 1)
-        offsets = spread * self._net_load_spread * (shifts + random.standard_normal((count, len(centre))) / 2)
+        offsets = spread * self._net_load_deviation * (shifts + random.standard_normal((count, len(centre))) / 2)
         return np.clip(centre + offsets, *self.recourse.full_range)
 
     def features(self) -> dict[str, Floats]:
@@ -91,8 +91,8 @@ class VppProblem:
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
         costs, values = dispatch_of(self.recourse, decision)
         names = [f"{name}[{step}]" for name in values for step in range(len(decision))]
-        for cost, own in zip(costs, np.hstack(list(values.values())), strict=True):
-            yield (names, own) if cost < np.inf else ((), np.empty(0))
+        for cost, day in zip(costs, np.hstack(list(values.values())), strict=True):
+            yield (names, day) if cost < np.inf else ((), np.empty(0))
 
     def decision_notes(
         self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
@@ -121,5 +121,6 @@ class VppProblem:
         return OfferProblem(recourse, weights, self.risk, settings)
 
     @functools.cached_property
-    def _net_load_spread(self) -> float:
+    def _net_load_deviation(self) -> float:
+        """Return the net load's standard deviation, averaged over the steps, or the battery's power if that is 0."""
         return float(np.std(self.features()["net_load"], axis=0).mean()) or self.plant.storage_power

@@ -1,4 +1,7 @@
-"""What a user should know where the paper's settlement pays for deviating from the offer."""
+"""This module tells the user where the paper's settlement pays for deviating from the offer.
+
+It does so at a negative price, where a shortfall is then cheaper than a surplus.
+"""
 
 from collections.abc import Sequence
 
@@ -16,9 +19,10 @@ REMEDY = "With vpp.settlement.rule: absolute, deviating never pays"
 
 
 def undeliverable_notes(plant: Plant, days: Days, probabilities: Floats, offer: Floats) -> list[str]:
-    """A note if the offer is beyond the plant's reach in steps where deviating pays.
+    """Return a note if the offer is beyond the plant's reach in steps where deviating pays.
 
-    That is, beyond it in every scenario; or in most, where deviating pays at the mean price.
+    A step counts if the offer is out of reach in every scenario, or if it is so with a probability above one half and
+    deviating pays at the mean price.
     """
     steps = np.flatnonzero(_deviating_pays(plant, days.price.min(axis=0)))
     price, wind, load = (values[:, steps] for values in days)
@@ -40,7 +44,7 @@ def undeliverable_notes(plant: Plant, days: Days, probabilities: Floats, offer: 
 def gap_notes(
     plant: Plant, days: Days, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
 ) -> list[str]:
-    """A note if the gap is wide, or wider than wanted, and one of the `reasons` is the settlement's non-convexity."""
+    """Return a note if the gap is wide, or wider than wanted, and the settlement's non-convexity is a reason."""
     is_wide = gap is None or gap > (WIDE_GAP if wanted_gap is None else wanted_gap)
     if not (is_wide and Stop.NOT_CONVEX in reasons and _deviating_pays(plant, days.price.min(axis=0)).any()):
         return []

@@ -1,4 +1,4 @@
-"""What the plant leaves out of a table, what it assumes of its steps, and what looks wrong."""
+"""This module tells the user how the plant reads a scenario table."""
 
 from dataclasses import replace
 
@@ -12,10 +12,13 @@ from ipdsr.scenarios.steps import STEPS_OF_A_DAY
 
 
 def table_notes(scenarios: ScenarioSet, stated: float | None, grid_limit: float) -> list[str]:
-    """`stated` is the config's length of a step."""
+    """Return notes on unused columns, on the assumed length of a step, and on values that look wrong.
+
+    `stated` is the config's length of a step in hours, if it gives one.
+    """
     used = used_columns(scenarios.series)
     unused = [name for name in scenarios.series if name not in used]
-    notes = [f"The plant uses {listed(used)}, and not {listed(unused)}."] * bool(unused)
+    notes = [f"The plant uses {listed(used)}, and not {listed(unused)}."] if unused else []
     count, clock = scenarios.step_count, scenarios.step_hours
     hours = scenarios.step_length(stated)
     if stated and clock and not np.isclose(stated, clock, rtol=1e-3):
@@ -27,5 +30,5 @@ def table_notes(scenarios: ScenarioSet, stated: float | None, grid_limit: float)
         )
     elif not stated and not clock and (24 % count and count not in STEPS_OF_A_DAY):
         notes.append(f"The {count} steps are taken for one day, {hours:.3g} h each; if not, set scenarios.step_hours.")
-    own = {name: scenarios.series[name] for name in used if name in scenarios.series}
-    return notes + plausibility_warnings(replace(scenarios, series=own, step_hours=hours), grid_limit)
+    series = {name: scenarios.series[name] for name in used if name in scenarios.series}
+    return notes + plausibility_warnings(replace(scenarios, series=series, step_hours=hours), grid_limit)

@@ -1,4 +1,7 @@
-"""Digests of what Snakemake does not watch: imported code, installed solvers, and users' files."""
+"""This module makes digests of what Snakemake does not watch: imported code, installed solvers and users' files.
+
+A rule has them among its parameters, so that it runs again when one of them changes.
+"""
 
 import hashlib
 from collections.abc import Iterable
@@ -20,6 +23,7 @@ OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
 
 
 def digest(paths: Iterable[Path]) -> str:
+    """Return a short hash of the files' contents."""
     total = hashlib.sha256()
     for path in paths:
         total.update(_hashed(path, "sha256").digest())
@@ -27,7 +31,7 @@ def digest(paths: Iterable[Path]) -> str:
 
 
 def checksum(paths: Iterable[Path]) -> str:
-    """What `cat FILES | sha256sum` begins with, so that a user can check a download."""
+    """Return what `cat FILES | sha256sum` begins with, so that a user can check a download."""
     total = hashlib.sha256()
     for path in paths:
         _hashed(path, lambda: total)
@@ -43,13 +47,16 @@ def _hashed(path: Path, algorithm: Any) -> Any:
 
 
 def code_digest(*parts: str) -> str:
-    """Of these folders and files of the package. With none, of all that a solve may run, and of its libraries."""
+    """Return the digest of these folders and files of the package.
+
+    Without any, it covers all the code that a solve may run, and the versions of the numerical libraries.
+    """
     files = sorted(PACKAGE.rglob("*.py"))
     if parts:
         return digest(file for file in files if _is_among(file, parts))
     others = (*PRESENTATION, *NOT_IN_A_JOB, EVALUATION)
-    own = digest(file for file in files if not _is_among(file, others))
-    return hashlib.sha256(f"{own}{versions(NUMERICAL_LIBRARIES)}".encode()).hexdigest()[:16]
+    code = digest(file for file in files if not _is_among(file, others))
+    return hashlib.sha256(f"{code}{versions(NUMERICAL_LIBRARIES)}".encode()).hexdigest()[:16]
 
 
 def _is_among(file: Path, parts: Iterable[str]) -> bool:
@@ -57,21 +64,23 @@ def _is_among(file: Path, parts: Iterable[str]) -> bool:
 
 
 def model_digest(model: str) -> str:
-    """A network's equations are PyPSA's, so its version counts too."""
+    """Return the digest of the model's files, with the versions of any libraries that write its equations."""
     model_format = format_of(model)
     libraries = model_format.libraries
     return digest(model_format.files()) + (str(versions(libraries)) if libraries else "")
 
 
 def user_code_digest(path: str | Path | None) -> str | None:
+    """Return the digest of a user's Python file and of the modules beside it that it imports."""
     return None if path is None else digest(source_files(Path(path)))
 
 
 def versions(names: Iterable[str]) -> dict[str, str]:
-    found = {}
+    """Return the installed version of each package."""
+    installed = {}
     for name in names:
         try:
-            found[name] = metadata.version(name)
+            installed[name] = metadata.version(name)
         except metadata.PackageNotFoundError:
-            found[name] = "not installed"
-    return found
+            installed[name] = "not installed"
+    return installed

@@ -1,4 +1,4 @@
-"""The public benchmark's instances and files. The instances are looked for only if that target is asked for."""
+"""This module plans the public benchmark. Its instances are looked for only if that target is asked for."""
 
 import functools
 import sys
@@ -12,7 +12,9 @@ from ipdsr.replication.jobs.plan import Plan
 
 
 class Instance(NamedTuple):
-    """`n` is None for all of its scenarios."""
+    """An instance is one model of the benchmark. `n` scenarios are drawn, or all if it is None, and reduced to each
+    `k`.
+    """
 
     model: str
     checksum: str
@@ -21,18 +23,21 @@ class Instance(NamedTuple):
 
 
 class PublicPlan:
+    """The public plan lists the benchmark's instances, the files that its jobs write, and their settings."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan, self.section = plan, plan.run.public
 
     @functools.cached_property
     def instances(self) -> dict[str, Instance]:
+        """Return the chosen instances by name. If one is missing, end the run with a message."""
         try:
-            return self._found()
+            return self._located_instances()
         except InputError as error:
             sys.exit(f"ipdsr: error: {error}")
 
     def solves(self) -> list[str]:
-        """An instance that is taken whole is the same for every seed, and is solved once."""
+        """Return the files of the full solves. An instance with all its scenarios has one, as no seed changes it."""
         return [
             f"{self.plan.folder}/work/public/{name}/seed{seed}.json"
             for name, instance in self.instances.items()
@@ -40,6 +45,7 @@ class PublicPlan:
         ]
 
     def reductions(self) -> list[str]:
+        """Return the files of the reductions, one for each instance, seed and method."""
         return [
             f"{self.plan.folder}/work/public/{name}/seed{seed}/{method}.json"
             for name in self.instances
@@ -48,19 +54,20 @@ class PublicPlan:
         ]
 
     def settings(self, name: str, seed: str, method: str | None = None) -> str:
+        """Return the settings of the job that solves an instance, or that reduces it with a `method`."""
         instance = self.instances[name]
         about = {"name": name, **instance._asdict(), "k": method and instance.k}
         return self.plan.settings(seed, [method] if method else [], bounded=True, instance=about)
 
-    def _found(self) -> dict[str, Instance]:
+    def _located_instances(self) -> dict[str, Instance]:
         section = self.section
         if self.plan.dataset != "synthetic":
             raise InputError("config: the public benchmark takes no model or file; add yours to public.instances")
         for name in section.only or ():
             if name not in section.instances:
                 raise InputError(f"config: public.only: unknown instance '{name}'. {suggest(name, section.instances)}")
-        chosen = {name: own for name, own in section.instances.items() if name in (section.only or [name])}
-        models = {name: own.get("model") or self._in_folder(name) for name, own in chosen.items()}
+        chosen = {name: entry for name, entry in section.instances.items() if name in (section.only or [name])}
+        models = {name: entry.get("model") or self._in_folder(name) for name, entry in chosen.items()}
         if missing := [name for name, model in models.items() if model is None]:
             folder = section.folder
             fault = f"{folder}: has no folder or .cor file" if folder else "config: no public.folder is set"
@@ -72,12 +79,12 @@ class PublicPlan:
             name: Instance(
                 str(models[name]),
                 checksum(format_of(models[name]).content_files()),
-                None if own["n"] == "all" else own["n"],
-                own["k"] if isinstance(own["k"], tuple) else (own["k"],),
+                None if entry["n"] == "all" else entry["n"],
+                entry["k"] if isinstance(entry["k"], tuple) else (entry["k"],),
             )
-            for name, own in chosen.items()
+            for name, entry in chosen.items()
         }
 
     def _in_folder(self, name: str) -> str | None:
-        places = [Path(self.section.folder, name + ending) for ending in ("", ".cor")] if self.section.folder else []
-        return next((str(place) for place in places if place.exists()), None)
+        paths = [Path(self.section.folder, name + ending) for ending in ("", ".cor")] if self.section.folder else []
+        return next((str(path) for path in paths if path.exists()), None)

@@ -1,4 +1,4 @@
-"""The N scenarios of one seed."""
+"""This module makes the sample of N scenarios that the workflow's jobs share for one seed."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from ipdsr.settings.settings import Settings
 
 
 def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
-    """From the config's file, from a model that makes its own, or else synthetic."""
+    """Return `n` scenarios from the config's file, from a model that makes its own, or else from the generator."""
     source = settings.scenarios
     if source.file:
         from ipdsr.scenarios.table_reader import read_scenarios
@@ -30,7 +30,7 @@ def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
 
 
 def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh: bool = False) -> ScenarioSet:
-    """From the config's generator. A `fresh` one is independent of the samples that methods see."""
+    """Return days from the config's generator. A `fresh` sample is independent of those that the methods see."""
     steps, negative_prices, correlation = settings.steps, settings.negative_prices, settings.error_correlation
     if correlation is None:
         days = synthesise(count, seed, steps, negative_prices, fresh=fresh)
@@ -40,7 +40,7 @@ def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh
 
 
 def draw(scenarios: ScenarioSet, n: int | str, seed: int) -> ScenarioSet:
-    """`n` of the possible scenarios, without replacement, with their probabilities scaled to sum to 1."""
+    """Return `n` of the possible scenarios, drawn without replacement, with their probabilities scaled to sum to 1."""
     if n == "all" or int(n) == len(scenarios):
         return scenarios
     possible = np.flatnonzero(scenarios.probabilities > 0)
