@@ -88,14 +88,14 @@ def test_rounding_noise_and_penalties_set_no_units(noise):
 
 def test_slopes_are_in_the_models_units():
     def slopes(model):
-        optimum = []
+        seen = []
 
         def method(problem, k, config):
-            optimum.append(problem.subgradients(np.array([50e-9])))
+            seen.append(problem.subgradients(np.array([50e-9])))
             return ipdsr.Selection(np.arange(k), np.full(k, 1 / k))
 
         ipdsr.reduce(TABLE, 2, method, model=model)
-        return optimum[0].ravel()
+        return seen[0].ravel()
 
     small = shop(
         "m.stock.setub(100e-9), m.sold.setub(demand * 1e-9)", "m.cost.expr = 1e-3 * (3 * m.stock - 7 * m.sold)"
