@@ -1,4 +1,4 @@
-"""The virtual power plant as a Problem."""
+"""This module offers the virtual power plant to the rest of the library as a problem."""
 
 import copy
 import functools
@@ -9,11 +9,14 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
+from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.vpp.dispatch import dispatch_of
+from ipdsr.problems.vpp.figures import PlantFigures
 from ipdsr.problems.vpp.offer_problem import COST_UNIT, OfferProblem
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.problems.vpp.search import plant_steps
+from ipdsr.problems.vpp.settlement_notes import gap_notes, undeliverable_notes
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.sections import SolverSettings
@@ -24,7 +27,13 @@ from ipdsr.threads import Distribute
 
 
 class VppProblem:
-    maximises, implied, knows_probes, cost_unit = False, 0, True, COST_UNIT
+    """This is the `FullProblem` for the plant; that protocol describes the methods."""
+
+    maximises = False
+    implied = 0
+    knows_probes = True
+    cost_unit = COST_UNIT
+    why_not_drawn: str | None = ALL_GIVEN
 
     def __init__(
         self, scenarios: ScenarioSet, plant: Plant, risk: Risk, settings: SolverSettings, cores: int = 1
@@ -58,9 +67,9 @@ class VppProblem:
         return self.recourse.relaxed_costs(decision, self.recourse.full_range)[1]
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
-        """A shift that all steps share, spread evenly over the probes, plus noise in each step."""
+        """Move `centre` by a shift that all steps share, evenly spaced over the probes, and by noise in each step."""
         shifts = np.linspace(-1, 1, count)[:, None] * (count > 1)
-        offsets = spread * self._net_load_spread * (shifts + random.standard_normal((count, len(centre))) / 2)
+        offsets = spread * self._net_load_deviation * (shifts + random.standard_normal((count, len(centre))) / 2)
         return np.clip(centre + offsets, *self.recourse.full_range)
 
     def features(self) -> dict[str, Floats]:
@@ -82,8 +91,22 @@ class VppProblem:
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
         costs, values = dispatch_of(self.recourse, decision)
         names = [f"{name}[{step}]" for name in values for step in range(len(decision))]
-        for cost, own in zip(costs, np.hstack(list(values.values())), strict=True):
-            yield (names, own) if cost < np.inf else ((), np.empty(0))
+        for cost, day in zip(costs, np.hstack(list(values.values())), strict=True):
+            yield (names, day) if cost < np.inf else ((), np.empty(0))
+
+    def decision_notes(
+        self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]
+    ) -> list[str]:
+        """Return notes on what the settlement has done to the offer, or to its gap."""
+        indices, probabilities = self.scenarios.possible()
+        days = self.recourse.days if len(indices) == len(self.scenarios) else self.recourse.days.take(indices)
+        return [
+            *undeliverable_notes(self.plant, days, probabilities, decision),
+            *gap_notes(self.plant, days, gap, wanted_gap, reasons),
+        ]
+
+    def figures(self) -> PlantFigures:
+        return PlantFigures(self.plant, self.recourse.days)
 
     def distribute(self, share: Distribute) -> None:
         self.recourse.distribute(share)
@@ -98,5 +121,6 @@ class VppProblem:
         return OfferProblem(recourse, weights, self.risk, settings)
 
     @functools.cached_property
-    def _net_load_spread(self) -> float:
+    def _net_load_deviation(self) -> float:
+        """Return the net load's standard deviation, averaged over the steps, or the battery's power if that is 0."""
         return float(np.std(self.features()["net_load"], axis=0).mean()) or self.plant.storage_power

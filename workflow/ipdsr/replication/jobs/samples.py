@@ -1,11 +1,12 @@
-"""The N scenarios of one seed."""
+"""This module makes the sample of N scenarios that the workflow's jobs share for one seed."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ipdsr.errors import InputError
-from ipdsr.models.opening import makes_scenarios, open_problem
+from ipdsr.models.opening import open_problem
+from ipdsr.models.registry import format_of
 from ipdsr.scenarios.forecast_errors import sample_forecast_errors
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.synthesis import synthesise
@@ -14,13 +15,13 @@ from ipdsr.settings.settings import Settings
 
 
 def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
-    """From the config's file, from a model that makes its own, or else synthetic."""
+    """Return `n` scenarios from the config's file, from a model that makes its own, or else from the generator."""
     source = settings.scenarios
     if source.file:
         from ipdsr.scenarios.table_reader import read_scenarios
 
         return draw(read_scenarios(source.file, source), n, settings.seed)
-    if settings.model and makes_scenarios(settings.model):
+    if format_of(settings.model).makes_scenarios():
         with open_problem(None, settings, None if n == "all" else int(n), cores=1) as problem:
             return problem.scenarios
     if n == "all":
@@ -29,7 +30,7 @@ def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
 
 
 def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh: bool = False) -> ScenarioSet:
-    """From the config's generator. A `fresh` one is independent of the samples that methods see."""
+    """Return days from the config's generator. A `fresh` sample is independent of those that the methods see."""
     steps, negative_prices, correlation = settings.steps, settings.negative_prices, settings.error_correlation
     if correlation is None:
         days = synthesise(count, seed, steps, negative_prices, fresh=fresh)
@@ -39,7 +40,7 @@ def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh
 
 
 def draw(scenarios: ScenarioSet, n: int | str, seed: int) -> ScenarioSet:
-    """`n` of the possible scenarios, without replacement, with their probabilities scaled to sum to 1."""
+    """Return `n` of the possible scenarios, drawn without replacement, with their probabilities scaled to sum to 1."""
     if n == "all" or int(n) == len(scenarios):
         return scenarios
     possible = np.flatnonzero(scenarios.probabilities > 0)

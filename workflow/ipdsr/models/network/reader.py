@@ -1,0 +1,112 @@
+"""This module reads a PyPSA network into a `TwoStageModel`."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipdsr.arrays import Floats, Indices, first_true
+from ipdsr.errors import InputError, listed
+from ipdsr.models.network.format import REDUCED_FILE
+from ipdsr.models.network.netcdf import as_netcdf, read_network
+from ipdsr.models.network.prepared_network import PreparedNetwork
+from ipdsr.models.network.programs import MODULES, ScenarioNames, scenario_programs
+from ipdsr.models.network.pypsa_calls import calling_pypsa
+from ipdsr.models.network.user_model import left_out_notes
+from ipdsr.models.recourse import recourse_solver_for
+from ipdsr.problems.program.first_stage import FirstStage
+from ipdsr.problems.program.model import TwoStageModel
+from ipdsr.problems.program.recourse import scenario_place
+from ipdsr.risk import Risk
+from ipdsr.scenarios.scenario_set import ScenarioSet
+from ipdsr.scenarios.table_reader import column_key
+from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.linear_program import LinearProgram
+
+
+def read_network_model(
+    given: Any, source: str, table: ScenarioSet | None, solver: SolverSettings, cores: int
+) -> TwoStageModel:
+    """Return the model of the `given` network, or if that is None, of the one in the file `source`."""
+    given, notes = read_network(Path(source)) if given is None else (given, [])
+    prepared = PreparedNetwork.of(given, source)
+    scenarios = prepared.scenarios if table is None else _chosen(prepared.scenarios, table)
+    place = functools.partial(scenario_place, source, scenarios)
+    scenario_names: list[ScenarioNames] = []
+    built = scenario_programs(prepared, list(scenarios.labels), source)
+    first, size, first_names = next(built)
+    names = tuple(first_names.column_names(slice(size)))
+
+    def programs() -> Iterator[LinearProgram]:
+        scenario_names.append(first_names)
+        yield first
+        for program, program_size, program_names in built:
+            if tuple(program_names.column_names(slice(program_size))) != names:
+                raise InputError(
+                    f"{place(len(scenario_names))}: its extendable capacities differ from the first scenario's"
+                )
+            scenario_names.append(program_names)
+            yield program
+
+    def naming(index: int) -> tuple[str, Sequence[str], Sequence[str]]:
+        rows = [f"constraint '{name}'" for name in scenario_names[index].row_names()]
+        return place(index), rows, scenario_names[index].column_names()
+
+    def name_second_stage(index: int, values: Floats) -> tuple[Sequence[str], Floats]:
+        return scenario_names[index].column_names(slice(size, None)), values[size:]
+
+    def as_files(indices: Indices, weights: Floats) -> dict[str, str | bytes]:
+        with calling_pypsa(source):
+            reduced = prepared.part(list(scenarios.labels[indices]), weights)
+        return {REDUCED_FILE: as_netcdf(reduced, source)}
+
+    recourse = recourse_solver_for(programs(), size, naming, place, solver, cores, source)
+    implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
+    first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
+    notes += prepared.notes + left_out_notes(given)
+    risk_notes = functools.partial(_objective_notes, constant=prepared.objective_constant)
+    return TwoStageModel(
+        source, scenarios, first_stage, False, recourse, name_second_stage, as_files, notes, risk_notes
+    )
+
+
+def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:
+    """Return those of the network's scenarios that a table names, such as a reduction's, with the table's weights."""
+    indices = pd.Index(scenarios.labels).get_indexer(table.labels)
+    if (unknown := first_true(indices < 0)) is not None:
+        raise InputError(
+            f"{table.source}: scenario '{table.labels[unknown]}': is not among those of {scenarios.source}"
+        )
+    order = np.argsort(indices)
+    chosen = scenarios.take(indices[order], table.probabilities[order])
+    series = {column_key(name): values for name, values in chosen.series.items()}
+    for name, values in table.series.items():
+        known = series.get(column_key(name), np.empty(0))
+        if known.shape != values.shape or not np.allclose(values[order], known, 1e-9, 1e-12):
+            raise InputError(
+                f"{table.source}: column {listed([name])}: is not as in {scenarios.source}. A table only chooses "
+                "among a network's scenarios and weighs them; change the data in the network"
+            )
+    return replace(chosen, source=table.source)
+
+
+def _objective_notes(risk: Risk, constant: float) -> list[str]:
+    """Return notes on how our objective relates to PyPSA's, whose `constant` is the cost of existing capacity."""
+    notes = []
+    if risk.weight:
+        condition = " with include_objective_constant=False" if constant else ""
+        notes.append(
+            f"The risk is weight {risk.weight:.6g} and confidence {risk.confidence:g}: PyPSA's "
+            f"omega = {risk.weight / (1 + risk.weight):.6g} and alpha = {risk.confidence:g}. The objective is "
+            f"{1 + risk.weight:.6g} times PyPSA's{condition}."
+        )
+    if constant:
+        notes.append(
+            f"Each scenario's cost includes {constant:.9g} for the existing part of extendable capacities. "
+            "PyPSA subtracts that constant, unless it is given include_objective_constant=False."
+        )
+    return notes
