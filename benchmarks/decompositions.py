@@ -13,7 +13,7 @@ import numpy as np
 
 import ipdsr
 from benchmarks.measurement import STOPPED, Row, stopped_row, timed
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.settings import load_settings
 from ipdsr.solving.extensive_form import ExtensiveForm

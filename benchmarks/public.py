@@ -8,10 +8,10 @@ import numpy as np
 import ipdsr
 from benchmarks.measurement import Row, timed
 from benchmarks.peers import mpisppy_form
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
+from ipdsr.models.smps.distributions import all_scenarios
 from ipdsr.models.smps.instance import Instance
-from ipdsr.models.smps.laws import all_scenarios
-from ipdsr.models.smps.locating import locate
+from ipdsr.models.smps.instance_files import locate
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.settings.settings import load_settings
 from ipdsr.solving.mixed_integer import solve_program
@@ -31,7 +31,7 @@ def extensive(instance: Path) -> Row:
 def mpisppy_extensive(path: Path) -> Row:
     """Time HiGHS on mpi-sppy's extensive form. Building the program does not count."""
     instance = Instance(locate(path))
-    _, probabilities, values = all_scenarios(instance.stoch.laws, str(path))
+    _, probabilities, values = all_scenarios(instance.stoch.distributions, str(path))
     scenarios = [to_pyomo(instance.program(realisation), instance.first_columns) for realisation in values]
     program = mpisppy_form(scenarios, probabilities)
     settings = (SolverSettings(options={"random_seed": seed}) for seed in itertools.count())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import ipdsr
 from benchmarks.measurement import Row, timed
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.replication.jobs.warm_up import warm_up
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings

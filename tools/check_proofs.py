@@ -29,19 +29,21 @@ def check_program(seed: int, way: str) -> dict[str, object]:
     """Solve one program in one way, and return its row for the totals. Print it if it is false, unproven or slow."""
     logging.getLogger("ipdsr").setLevel(logging.ERROR)
     start = time.perf_counter()
-    cost_ratio = hard_program(seed).spread
+    cost_ratio = hard_program(seed).cost_ratio
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         outcome = verdict(seed, way, SECONDS_TO_REDUCE if way == "reduce" else None)
     seconds = time.perf_counter() - start
-    is_false, is_proven = outcome.startswith("FALSE"), outcome.startswith("proven")
+    is_false, is_proven = outcome.kind == "false", outcome.kind == "proven"
     if is_false or (not is_proven and way != "reduce") or seconds > 20:
-        print(f"seed {seed}, {way}, spread {cost_ratio:.0e}, {seconds:.1f} s: {outcome}", flush=True)
+        print(
+            f"seed {seed}, {way}, ratio {cost_ratio:.0e}, {seconds:.1f} s: {outcome.kind}; {outcome.detail}", flush=True
+        )
     return {
         "way": way,
-        "spread": "up to 1e9" if cost_ratio <= MAX_MODERATE_COST_RATIO else "above 1e9",
+        "ratio": "up to 1e9" if cost_ratio <= MAX_MODERATE_COST_RATIO else "above 1e9",
         "runs": 1,
         "proven": is_proven,
-        "after a fallback": outcome.endswith("fallback"),
+        "after a fallback": outcome.has_fallen_back,
         "false": is_false,
         "seconds": seconds,
     }
@@ -56,10 +58,10 @@ def main() -> None:
     options = parser.parse_args()
     runs = [(seed, way) for seed in range(options.first, options.first + options.programs) for way in options.ways]
     with ProcessPoolExecutor(options.cores) as pool:
-        totals = pd.DataFrame(pool.map(check_program, *zip(*runs, strict=True))).groupby(["way", "spread"]).sum()
+        totals = pd.DataFrame(pool.map(check_program, *zip(*runs, strict=True))).groupby(["way", "ratio"]).sum()
     print(totals.round().to_string())
     # A reduction to one scenario seldom finds the optimum, so only its bound is judged.
-    solves = totals.query("way != 'reduce' and spread == 'up to 1e9'")
+    solves = totals.query("way != 'reduce' and ratio == 'up to 1e9'")
     sys.exit(bool(totals["false"].any() or (solves["proven"] < MIN_PROVEN_SHARE * solves["runs"]).any()))
 
 

@@ -1,4 +1,4 @@
-"""This script prints the table of docs/scenarios.md, which sets statistics of real days beside synthetic ones."""
+"""This script prints the table of docs/days.md, which sets statistics of real days beside synthetic ones."""
 
 import argparse
 from collections.abc import Mapping

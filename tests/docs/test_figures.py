@@ -17,7 +17,7 @@ PUBLIC_CLUSTERING = ["g-m", "km-e", "hc-e", "hc-w"]
 PAPERS_SIZE = (400, 20)  # N and K
 REGIME = ["correlation", "load_scale"]
 CASE = ["instance", "k"]
-TIE = 1e-4  # per cent
+TIE_TOLERANCE = 1e-4  # per cent
 
 
 def stored(name):
@@ -241,9 +241,13 @@ def test_clustering_on_public_instances():
     gaps = by_method("public_gaps", CASE, "true_gap_percent")
     clustering = gaps[PUBLIC_CLUSTERING].min(axis=1)
     lead = clustering - gaps["ipdsr"]
-    wins, ties, losses = lead.index[lead > TIE], lead.index[lead.abs() <= TIE], lead.index[lead < -TIE]
+    wins, ties, losses = (
+        lead.index[lead > TIE_TOLERANCE],
+        lead.index[lead.abs() <= TIE_TOLERANCE],
+        lead.index[lead < -TIE_TOLERANCE],
+    )
     assert [instance[:4] for instance, _ in ties] == ["sslp", "sslp"]
-    lost_to_random = gaps.index[gaps["ipdsr"] - gaps["random"] > TIE].difference(losses)
+    lost_to_random = gaps.index[gaps["ipdsr"] - gaps["random"] > TIE_TOLERANCE].difference(losses)
     assert set(lost_to_random.unique("k")) == {losses[0][1]}
     assert_says(README, f"IPDSR beats clustering in {len(wins)} cases, and loses in {len(losses)}.")
     assert_says(
@@ -252,7 +256,7 @@ def test_clustering_on_public_instances():
         f"loses on {losses[0][0]} at K = {losses[0][1]}",
         f"to random picks on {' and '.join(lost_to_random.unique('instance'))}.",
         f"at K = 10 is {clustering['pgp2', 10]:.0f} % on pgp2, and {clustering['ssn', 10]:.0f} % on ssn",
-        f"beats every clustering method in {(clustering - gaps['random'] > TIE).sum()} cases",
+        f"beats every clustering method in {(clustering - gaps['random'] > TIE_TOLERANCE).sum()} cases",
     )
 
 

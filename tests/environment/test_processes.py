@@ -117,10 +117,14 @@ def test_it_works_in_a_pool_that_was_forked_after_its_first_use(monkeypatch):
 
 
 @pytest.mark.parametrize("model", [types.ModuleType("shop"), users_highs_solves, pyo.ConcreteModel()], ids=type)
-def test_a_model_that_is_no_path_gets_one_message(model):
-    for arguments in ({"model": model}, {"config": {"model": model}}):
-        with pytest.raises(ipdsr.IpdsrError, match="model: give the path of the model's file"):
-            ipdsr.solve(FARMER["scenarios"], **arguments)
+def test_a_config_takes_a_model_only_as_a_path(model):
+    with pytest.raises(ipdsr.IpdsrError, match="model: give the path of the model's file"):
+        ipdsr.solve(FARMER["scenarios"], config={"model": model})
+
+
+def test_an_object_that_is_no_model_gets_one_message():
+    with pytest.raises(ipdsr.IpdsrError, match=r"model: give the path of the model's file.*not a ConcreteModel"):
+        ipdsr.solve(FARMER["scenarios"], model=pyo.ConcreteModel())
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ipdsr
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.settings.settings import load_settings
 from ipdsr.solving.search import Effort
 from models.smps.instances import Drawn

@@ -79,8 +79,8 @@ def test_a_day_that_joined_leaves_again_when_a_later_one_covers_it():
 
 
 def test_the_time_limit_does_not_end_the_last_validation(monkeypatch):
-    from ipdsr.deadline import give_up
+    from ipdsr.deadline import give_up_if_possible
 
-    monkeypatch.setattr(distinct, "give_up_if_late", give_up)
+    monkeypatch.setattr(distinct, "give_up_if_late", give_up_if_possible)
     for method in ("hc-e", "random"):
         assert reduced(2, method).objective == pytest.approx(OPTIMUM)

@@ -77,6 +77,9 @@ def flags(command):
     return sorted(set(re.findall(r"(?:^  |, )(--?[a-z][\w-]*)", options, re.MULTILINE)))
 
 
+INTERNAL_ATTRIBUTES = ("original", "original_indices", "original_costs", "merged_into")  # of a method's problem
+
+
 def attributes(thing):
     return sorted(name for name in dir(thing) if not name.startswith("_"))
 
@@ -88,7 +91,7 @@ def seen_by_a_method():
     def method(problem, k, config):
         seen["config"] = json.loads(json.dumps(config))
         seen["attributes"] = {
-            "problem": [name for name in attributes(problem) if name not in ("members", "whole", "whole_costs")],
+            "problem": [name for name in attributes(problem) if name not in INTERNAL_ATTRIBUTES],
             "scenarios": attributes(problem.scenarios),
             "risk": attributes(problem.risk),
             "solution": attributes(problem.solve([0], [1.0])),

@@ -37,7 +37,7 @@ class HardProgram:
     optimum: tuple[Fraction, Fraction] | None = None
 
     @property
-    def spread(self):
+    def cost_ratio(self):
         sizes = np.abs(self.costs[self.costs != 0])
         return sizes.max() / sizes.min() if len(sizes) else 1.0
 

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 import numpy as np
 from scipy import optimize
 
-from ipdsr.arrays import open_ended
+from ipdsr.arrays import with_infinite_limits
 from ipdsr.errors import UnboundedError
 from ipdsr.solving.solvers.interface import Outcome
 
@@ -22,7 +22,7 @@ class ScipySolver:
         self.costs, self.offset, self.integer = program.costs, program.offset, program.integer
         self.matrix, self.bounds, self.sides = (
             program.matrix.toarray(),
-            *map(open_ended, (program.bounds, program.sides)),
+            *map(with_infinite_limits, (program.bounds, program.sides)),
         )
 
     def set_column_bounds(self, columns, lower, upper):

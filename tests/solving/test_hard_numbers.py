@@ -25,10 +25,8 @@ SEEDS = [*range(11), 12, 13, 14, 16, 17, 18, 20, 21, 24, 28, 44, 52, 1000, 54, 1
 
 @pytest.mark.parametrize(("seed", "way"), list(itertools.product(SEEDS, WAYS)))
 def test_a_random_program_gets_a_true_proof(seed, way):
-    found = verdict(seed, way)
-    assert found.startswith("proven") or (
-        way == "reduce" and found.startswith("not proven") and "(gap None)" not in found
-    )
+    judged = verdict(seed, way)
+    assert judged.kind in (("proven", "bounded") if way == "reduce" else ("proven",)), judged.detail
 
 
 def bakery(late, penalty, fee=0.0, whole=False, demands=(6, 12, 18, 24), unit=1.0):

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import ipdsr
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.problems.problem import solve_all
 from ipdsr.risk import Risk, RiskRows
 from ipdsr.scenarios.synthesis import synthesise

@@ -12,7 +12,7 @@ import pytest
 import ipdsr
 from helpers import command
 from ipdsr.errors import SolverError
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.risk import Risk
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import SolverSettings

@@ -1,8 +1,10 @@
-"""What ipdsr says of a hard program, held against the program's known optimum."""
+"""This module compares what ipdsr says of a hard program with the program's known optimum."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import ipdsr
+from ipdsr.errors import InfeasibleError, UnboundedError
 from solving.hard_programs import hard_program
 
 GAP = 1e-6
@@ -10,27 +12,34 @@ GAP = 1e-6
 WAYS = ("auto", "cuts", "reduce")
 
 
+class Verdict(NamedTuple):
+    """A verdict's `kind` is "proven", "bounded" (not proven, but with a gap), "open" or "false"."""
+
+    kind: str
+    detail: str = ""
+    has_fallen_back: bool = False
+
+
 def verdict(seed, way, time_limit=None):
-    """It is "proven", "not proven: …", or "FALSE: …". The model's files are written into the current folder."""
+    """Solve a program, and judge the result. The model's files are written into the current folder."""
     program = hard_program(seed)
     config = {"risk": program.risk, "solver": {"algorithm": "auto" if way == "auto" else "cuts", "gap": GAP}}
     given = {"model": program.write(), "config": config, "cores": 1, "time_limit": time_limit}
     try:
-        if way == "reduce":
-            summary = ipdsr.reduce(k=1, method="random", **given).summary
-        else:
-            summary = ipdsr.solve(**given).summary
+        result = ipdsr.reduce(k=1, method="random", **given) if way == "reduce" else ipdsr.solve(**given)
+    except (InfeasibleError, UnboundedError) as error:
+        return Verdict("false", str(error))
     except ipdsr.IpdsrError as error:
-        is_a_claim = "unbounded" in str(error) or "no first-stage decision is feasible" in str(error)
-        return f"{'FALSE' if is_a_claim else 'not proven'}: {error}"
+        return Verdict("open", str(error))
+    summary = result.summary
     objective, bound, (least, most) = summary["objective"], summary["lower_bound"], program.optimum
     size = max(abs(most), 1)
     if bound is not None and Fraction(bound) > most + 1e-9 * size:
-        return f"FALSE: the bound {bound!r} is above the optimum, {float(most)!r}"
+        return Verdict("false", f"the bound {bound!r} is above the optimum, {float(most)!r}")
     if objective < least - GAP * size:
-        return f"FALSE: the objective {objective!r} is below the optimum, {float(least)!r}"
+        return Verdict("false", f"the objective {objective!r} is below the optimum, {float(least)!r}")
     if summary["reason"]:
-        return f"not proven: {summary['reason']} (gap {summary['gap']})"
-    if summary["gap"] > GAP:
-        return f"FALSE: called optimal at a gap of {summary['gap']}"
-    return "proven after a fallback" if any(" took over" in note for note in summary["notes"]) else "proven"
+        return Verdict("open" if result.gap is None else "bounded", f"{summary['reason']} (gap {result.gap})")
+    if result.gap > GAP:
+        return Verdict("false", f"called optimal at a gap of {result.gap}")
+    return Verdict("proven", has_fallen_back=any(" took over" in note for note in summary["notes"]))

@@ -280,7 +280,7 @@ def _reduction(
         k = DEFAULT_K if k is None else k
         reduced, proof = reduce_and_bound(problem, method, k, settings, kept)
     else:
-        k, reduced, proof = ReductionToGap(problem, method, float(gap), settings, kept).close(k)
+        k, reduced, proof = ReductionToGap(problem, method, float(gap), settings, kept).run(k)
     name = method if isinstance(method, str) else getattr(method, "__name__", "own")
     return Reduction(name, k, kept, gap, reduced, proof)
 

@@ -7,7 +7,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 # Values this near, relative to their size, count as equal. It is far above rounding, and far below any reported gap.
-TIE = 1e-10
+TIE_TOLERANCE = 1e-10
 NO_LIMIT = 1e20  # solvers read a bound or a right-hand side of this size or more as infinite
 
 
@@ -20,10 +20,10 @@ def unit_scale(values: Floats, digits: int) -> tuple[Floats, float]:
     return np.round(values / scale, digits) + 0.0, scale  # adding 0 turns −0.0 into 0.0
 
 
-def first_least(values: ArrayLike) -> int:
+def first_argmin(values: ArrayLike) -> int:
     """Return the index of the least value. Of values that differ only by rounding, return the first."""
     values = np.asarray(values, dtype=float)
-    return int(np.argmax(values <= values.min() + TIE * abs(values.min())))
+    return int(np.argmax(values <= values.min() + TIE_TOLERANCE * abs(values.min())))
 
 
 def first_true(flags: ArrayLike) -> int | None:
@@ -32,6 +32,6 @@ def first_true(flags: ArrayLike) -> int | None:
     return int(indices[0]) if len(indices) else None
 
 
-def open_ended(limits: Floats) -> Floats:
+def with_infinite_limits(limits: Floats) -> Floats:
     """Return the limits, with ±infinity in place of those so large that solvers read them as no limit."""
     return np.where(np.abs(limits) >= NO_LIMIT, np.copysign(np.inf, limits), limits)

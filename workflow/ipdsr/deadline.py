@@ -69,7 +69,7 @@ def is_late() -> bool:
     return not seconds_left()
 
 
-def give_up() -> None:
+def give_up_if_possible() -> None:
     """Raise `OutOfTimeError` if a caller has a fallback. Otherwise return, and the work must go on."""
     if _has_fallback.get():
         raise OutOfTimeError(TIME_IS_UP)
@@ -78,7 +78,7 @@ def give_up() -> None:
 def give_up_if_late() -> None:
     """Raise `OutOfTimeError` if the deadline has passed and a caller has a fallback."""
     if is_late():
-        give_up()
+        give_up_if_possible()
 
 
 @contextmanager

@@ -13,14 +13,14 @@ import pandas as pd
 from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError, InputError, listed, note, require_extra, suggest
 from ipdsr.models.model_format import ModelFormat, is_path
-from ipdsr.models.opening import open_model
+from ipdsr.models.problem_context import open_model
 from ipdsr.models.registry import evident_format, format_of
 from ipdsr.problems.problem import FullProblem
 from ipdsr.scenarios.decisions import read_decision, values_in_order
 from ipdsr.scenarios.labelled_arrays import from_arrays
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import from_frame, is_time_series, read_scenarios
-from ipdsr.settings.config import ConfigSource, states_risk, with_defaults
+from ipdsr.settings.config import ConfigSource, sets_risk, with_defaults
 from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.settings import Settings, load_settings
 
@@ -66,7 +66,7 @@ class Inputs:
         model_format = format_of(settings.model if model is None else model)
         if first_stage is not None:
             model_format = model_format.with_first_stage(first_stage)
-        if (risk := model_format.preferred_risk(lambda: states_risk(config))) is not None:
+        if (risk := model_format.preferred_risk(lambda: sets_risk(config))) is not None:
             settings = settings.changed({"risk": asdict(risk)})
         if settings.scenarios.shapes_synthetic_days:
             note(

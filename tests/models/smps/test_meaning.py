@@ -6,7 +6,7 @@ import pytest
 import ipdsr
 from helpers import EXAMPLES
 from ipdsr.errors import InputError
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.reduction.methods.registry import METHODS
 from ipdsr.settings.settings import load_settings
 from models.smps.instances import CORE, OPTIMUM, Drawn, shop, stoch_of

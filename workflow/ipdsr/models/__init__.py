@@ -1,7 +1,7 @@
 """This package reads models, and opens each as a problem.
 
 A *format* is one way to give a model. `model_format` says what every format must tell, `registry` lists the formats and
-finds a model's, and `opening` opens the model in it. Nothing else recognises a format. There are four:
+finds a model's, and `problem_context` opens the model in it. Nothing else recognises a format. There are four:
 
 - `plant_format` is the paper's virtual power plant, which is used where no model is named.
 - `python` is a Pyomo model, as a file, a module or a function.

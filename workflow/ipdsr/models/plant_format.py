@@ -4,6 +4,7 @@ from typing import Any
 
 from ipdsr.errors import InputError
 from ipdsr.models.model_format import ModelFormat
+from ipdsr.problems.figures import ProblemFigures
 from ipdsr.problems.problem import FullProblem
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.settings import Settings
@@ -44,6 +45,13 @@ class PlantFormat(ModelFormat):
 
         plant = Plant.of(settings.vpp, table.step_length(settings.scenarios.step_hours))
         return VppProblem(table, plant, settings.risk, settings.solver, cores)
+
+    @staticmethod
+    def figures(plant: Any, days: Any) -> ProblemFigures:
+        """Return the figures of a plant on these days."""
+        from ipdsr.problems.vpp.figures import PlantFigures
+
+        return PlantFigures(plant, days)
 
     def table_notes(self, scenarios: ScenarioSet, settings: Settings) -> list[str]:
         from ipdsr.problems.vpp.table_notes import table_notes

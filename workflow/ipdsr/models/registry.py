@@ -8,6 +8,7 @@ from ipdsr.models.network.format import NetworkFormat
 from ipdsr.models.plant_format import PlantFormat
 from ipdsr.models.python.format import PythonFileFormat, PythonFunctionFormat, PythonModuleFormat
 from ipdsr.models.smps.format import SmpsFormat
+from ipdsr.problems.figures import ProblemFigures
 
 # The first that recognises a model reads it. SMPS takes any folder that is left, and Python any file.
 FORMATS: tuple[type[ModelFormat], ...] = (
@@ -34,6 +35,11 @@ def evident_format(given: Any) -> ModelFormat | None:
     """Return the format of something that was given as a scenario table, if it is plainly a model."""
     model_format = _recognised(given)
     return model_format if model_format is not None and model_format.is_evident() else None
+
+
+def pickled_figures(plant_and_days: Any) -> ProblemFigures:
+    """Return the figures for what an earlier release's result held of its model, which is None but for the plant."""
+    return ProblemFigures() if plant_and_days is None else PlantFormat.figures(*plant_and_days)
 
 
 def _recognised(model: Any) -> ModelFormat | None:

@@ -70,7 +70,7 @@ class FullProblem(Problem, Protocol):
 
     implied: int
     log: SolveLog
-    cost_unit: float  # a typical cost, beside which an objective may count as 0
+    cost_unit: float  # the unit in which the solver counts costs; far below it, an objective counts as 0
     why_not_drawn: str | None  # why the seed has no part in the scenarios, or None if it drew them
 
     def with_risk(self, risk: Risk) -> "FullProblem":

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipdsr.arrays import first_least
+from ipdsr.arrays import first_argmin
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.methods import kmeans
 from ipdsr.reduction.methods.random_picks import random_pick
@@ -22,4 +22,4 @@ def first_iterate(problem: Problem, k: int, settings: MethodSettings, starts: in
         else:
             selection = random_pick(problem.scenarios.probabilities, k, np.random.default_rng(seed))
         iterates.append(validate(problem, selection.indices, selection.weights))
-    return iterates[first_least([iterate.objective for iterate in iterates])]
+    return iterates[first_argmin([iterate.objective for iterate in iterates])]

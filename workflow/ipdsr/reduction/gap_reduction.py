@@ -60,7 +60,7 @@ class ReductionToGap:
         self.runs: list[Run] = []
         self._start = time.perf_counter()
 
-    def close(self, k: int | None) -> tuple[int, Reduced, ProvenBound]:
+    def run(self, k: int | None) -> tuple[int, Reduced, ProvenBound]:
         """Return K, its reduction, and the bound. The reduction has the passes and seconds of all runs together.
 
         It is the smallest set that is proven to be within the gap. If none is, it is the best one.
@@ -147,7 +147,7 @@ class ReductionToGap:
         best_decision = searched.decision if searched.objective < reduced.objective else reduced.decision
         earlier_runs = sum(run.k == k for run in self.runs)
         settings = self.settings.changed({"seed": (self.settings.reduction.seed + earlier_runs) % 2**32})
-        settings = replace(settings, reduction=replace(settings.reduction, leads=(best_decision,)))
+        settings = replace(settings, reduction=replace(settings.reduction, known_decisions=(best_decision,)))
         with contextlib.suppress(UnboundedError), with_fallback():
             self.runs.append(Run(k, run_method(self.problem, self.method, k, settings, self.keep)))
             return self.runs[-1].reduced

@@ -92,8 +92,10 @@ class RemainingProblem:
             return None
         all_costs = self.original.costs(decision)
         slopes = all_slopes[self.original_indices]
-        missing = self.original.risk.weights(all_costs, self._original_probabilities) @ all_slopes
-        missing -= self.risk.weights(all_costs[self.original_indices], self.scenarios.probabilities) @ slopes
+        missing = self.original.risk.adjusted_probabilities(all_costs, self._original_probabilities) @ all_slopes
+        missing -= (
+            self.risk.adjusted_probabilities(all_costs[self.original_indices], self.scenarios.probabilities) @ slopes
+        )
         return slopes + missing / (1 + self.risk.weight)
 
     def features(self) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices, first_least
+from ipdsr.arrays import Floats, Indices, first_argmin
 
 
 def kmeans_plus_plus(
@@ -28,7 +28,7 @@ def kmeans_plus_plus(
         draws = random.random_sample(2 + int(np.log(count))) * nearest.sum()
         candidates = np.minimum(np.searchsorted(np.cumsum(nearest), draws), len(nearest) - 1)
         with_each = np.minimum(nearest, distances(candidates))
-        best = first_least(with_each.sum(axis=1))
+        best = first_argmin(with_each.sum(axis=1))
         seeds.append(candidates[best])
         nearest = with_each[best]
     return np.array(seeds)

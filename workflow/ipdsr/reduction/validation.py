@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import NO_LIMIT, TIE, Floats, Indices, first_least, unit_scale
+from ipdsr.arrays import NO_LIMIT, TIE_TOLERANCE, Floats, Indices, first_argmin, unit_scale
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
@@ -153,7 +153,7 @@ def best_of(history: list[dict[str, Any]], candidates: slice = slice(None)) -> S
 
     The selection has the whole history, and τp and τc as means over the iterations after the start.
     """
-    best = history[candidates][first_least([record["objective"] for record in history[candidates]])]
+    best = history[candidates][first_argmin([record["objective"] for record in history[candidates]])]
     iterations = [record for record in history if record["iteration"] > 0] or history
     processing, clustering = (
         float(np.mean([record.get(name, 0.0) for record in iterations]))
@@ -194,8 +194,8 @@ def _reweighted(chosen: dict[int, float], ordinary: list[int], probabilities: Fl
 def _lightest(ordinary: list[int], chosen: dict[int, float], costs: Floats) -> int:
     """Return the ordinary representative of least weight. Of equal ones, take the costliest: the least typical."""
     least = min(chosen[index] for index in ordinary)
-    lightest = [index for index in ordinary if chosen[index] <= least * (1 + TIE)]
-    return lightest[first_least(-costs[lightest])]
+    lightest = [index for index in ordinary if chosen[index] <= least * (1 + TIE_TOLERANCE)]
+    return lightest[first_argmin(-costs[lightest])]
 
 
 def _median_outsider(indices: Indices, costs: Floats, probabilities: Floats) -> int:
@@ -203,7 +203,7 @@ def _median_outsider(indices: Indices, costs: Floats, probabilities: Floats) -> 
     outside = np.setdiff1d(np.arange(len(costs)), indices)
     order = outside[np.argsort(unit_scale(costs[outside], 7)[0], kind="stable")]
     masses = np.cumsum(probabilities[order])
-    return int(order[np.searchsorted(masses, masses[-1] / 2 * (1 - TIE))])
+    return int(order[np.searchsorted(masses, masses[-1] / 2 * (1 - TIE_TOLERANCE))])
 
 
 def _most_demanding(problem: Problem, infeasible: Indices, chosen: Indices) -> int:
@@ -217,7 +217,7 @@ def _most_demanding(problem: Problem, infeasible: Indices, chosen: Indices) -> i
         label = problem.scenarios.labels[infeasible[0]]
         raise SolverError(f"scenario '{label}': the solver's decision is feasible there only within its tolerances")
     candidates = outside[:: math.ceil(len(outside) / MAX_SOLVED_ALONE)]
-    return candidates[first_least([-_optimum_alone(problem, index) for index in candidates])]
+    return candidates[first_argmin([-_optimum_alone(problem, index) for index in candidates])]
 
 
 def _optimum_alone(problem: Problem, index: int) -> float:

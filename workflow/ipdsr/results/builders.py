@@ -86,7 +86,7 @@ def reduction_result(problem: FullProblem, settings: Settings, reduction: Reduct
         reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
         history=pd.DataFrame(details["history"]),
         assignments=pd.Series(labels[reduced.assignments], pd.Index(labels, name="scenario"), name="representative"),
-        _plot=functools.partial(_plot_reduction, problem.features(), scenarios.probabilities, reduced, problem.risk),
+        _plot=functools.partial(plot_of_reduction, problem.features(), scenarios.probabilities, reduced, problem.risk),
         _model_files=problem.as_files(reduced.indices, reduced.weights),
         _command="reduce",
     )
@@ -154,7 +154,7 @@ def _result(
         pd.Series(decision, pd.Index(problem.variables, name="variable"), name="value"),
         pd.Series(sign * costs, pd.Index(scenarios.labels, name="scenario"), name="cost"),
         summary,
-        _plot=functools.partial(_plot_decision, probabilities),
+        _plot=functools.partial(plot_of_decision, probabilities),
         _figures=problem.figures(),
     )
 
@@ -210,16 +210,18 @@ def _bound_details(problem: FullProblem, costs: Floats, bound: float, reason: st
 # These are no closures, so that a result can be pickled. They load Matplotlib only when they are called.
 
 
-def _plot_decision(probabilities: Floats, result: Result) -> Any:
+def plot_of_decision(probabilities: Floats, result: Result) -> Any:
+    """Draw the figure of `solve` and `evaluate`."""
     from ipdsr.plots.decision import plot_decision
 
     draw_decision = functools.partial(result._figures.draw_decision, decision=result.decision)
     return plot_decision(draw_decision, result.costs.to_numpy(), probabilities, result.summary)
 
 
-def _plot_reduction(
+def plot_of_reduction(
     series: Mapping[str, Floats], probabilities: Floats, reduced: Reduced, risk: Risk, result: Result
 ) -> Any:
+    """Draw the figure of `reduce`."""
     from ipdsr.plots.reduction import plot_reduction
 
     maximises = result.summary["sense"] == "maximise"

@@ -80,6 +80,13 @@ class Result:
         parts.append(f"{kept}{len(self.costs)} {'scenario' if len(self.costs) == 1 else 'scenarios'}")
         return f"<Result: {', '.join(parts)}>"
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_command" not in state:
+            from ipdsr.results.earlier_pickles import upgraded
+
+            state = upgraded(state)
+        vars(self).update(state)
+
     @property
     def gap(self) -> float | None:
         """Return the summary's relative gap between the objective and its bound, or None if it has none."""
@@ -107,7 +114,7 @@ class Result:
             >>> result.plot().savefig("offer.png")
         """
         if self._plot is None:
-            raise InputError("plot: only a result of reduce, solve or evaluate has one")
+            raise InputError("plot: this result has none. Call solve or evaluate again, with this version of ipdsr")
         return self._plot(self)
 
     def plot_dispatch(self, scenario: Any = None) -> Any:

@@ -38,7 +38,7 @@ def load_config(given: ConfigSource = None, arguments: Mapping[str, Any] | None 
     return config
 
 
-def states_risk(given: ConfigSource) -> bool:
+def sets_risk(given: ConfigSource) -> bool:
     """Tell whether a user's partial config, which must have been checked, sets any key of the section `risk`."""
     content = read_yaml(Path(given)) if isinstance(given, str | os.PathLike) else given
     return bool((content or {}).get("risk"))
@@ -82,7 +82,8 @@ def _faults(config: Config) -> Iterator[tuple[str, str]]:
     Only the first fault is asked for, so a later check may rely on the earlier ones.
     """
     if not isinstance(config["model"], str | None):
-        yield "model", f"give the path of the model's file, or a PyPSA Network, not a {type(config['model']).__name__}"
+        kind = type(config["model"]).__name__
+        yield "model", f"give the path of the model's file, not a {kind}. An object goes to the argument model="
     yield from _schema_faults(config)
     yield from _non_finite_faults(config, "")
     storage = config["vpp"]["storage"]

@@ -173,4 +173,6 @@ class MethodSettings:
     ipdsr: IpdsrSettings
     ipdsr_plus: IpdsrPlusSettings
     pdsr: PdsrSettings
-    leads: tuple[Any, ...] = ()  # not in the config: good decisions to start from, which `reduce --gap` hands over
+    known_decisions: tuple[
+        Any, ...
+    ] = ()  # not in the config: good decisions to start from, which `reduce --gap` hands over

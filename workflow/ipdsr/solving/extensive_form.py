@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipdsr.arrays import NO_LIMIT, Floats, open_ended
+from ipdsr.arrays import NO_LIMIT, Floats, with_infinite_limits
 from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -92,8 +92,8 @@ class ExtensiveForm:
 
     def shifted(self, origin: Floats) -> "ExtensiveForm":
         """Return the form with its variables counted from `origin`, which must be whole for the integer ones."""
-        bounds = open_ended(self.constraints.bounds) - origin
-        sides = open_ended(self.constraints.sides) - self.constraints.matrix @ origin
+        bounds = with_infinite_limits(self.constraints.bounds) - origin
+        sides = with_infinite_limits(self.constraints.sides) - self.constraints.matrix @ origin
         return replace(self.with_constraints(bounds=bounds, sides=sides), offsets=self.offsets + self.costs @ origin)
 
     def relaxed(self) -> "ExtensiveForm":
@@ -102,7 +102,7 @@ class ExtensiveForm:
 
     def recession_cone(self) -> "ExtensiveForm":
         """Return the form over the directions, within −1 and 1, in which a solution can move without limit."""
-        bounds, sides = open_ended(self.constraints.bounds), open_ended(self.constraints.sides)
+        bounds, sides = with_infinite_limits(self.constraints.bounds), with_infinite_limits(self.constraints.sides)
         cone = self.relaxed().with_constraints(
             bounds=np.sign(bounds) * np.isinf(bounds), sides=np.where(np.isinf(sides), sides, 0)
         )

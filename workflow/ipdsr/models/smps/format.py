@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ipdsr.errors import InputError, listed
 from ipdsr.models.model_format import ProgramFormat, is_path
-from ipdsr.models.smps.locating import PACKED, has_smps_ending, locate
+from ipdsr.models.smps.instance_files import PACKED, has_smps_ending, locate
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.settings import Settings
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ipdsr.arrays import Floats, first_true, open_ended
+from ipdsr.arrays import Floats, first_true, with_infinite_limits
 from ipdsr.errors import InputError, listed
 from ipdsr.models.smps.core import Core, Entry
-from ipdsr.models.smps.locating import Files
+from ipdsr.models.smps.instance_files import Files
 from ipdsr.models.smps.periods import read_periods
 from ipdsr.models.smps.stoch import Stoch
 from ipdsr.solving.linear_program import LinearProgram
@@ -26,7 +26,7 @@ class Instance:
         self.core = core = Core(files.core)
         periods = read_periods(files.time, core)
         self.stoch = Stoch(files.stoch, core)
-        self.entries = [entry for law in self.stoch.laws for entry in law.entries]
+        self.entries = [entry for law in self.stoch.distributions for entry in law.entries]
         self.rows = sorted((name for name in core.rows if core.rows[name] != "N"), key=lambda n: n not in periods.rows)
         self.columns = sorted(core.columns, key=lambda name: name not in periods.columns)
         self.first_rows, self.first_columns = len(periods.rows), len(periods.columns)
@@ -47,7 +47,7 @@ class Instance:
     def program(self, values: Floats) -> LinearProgram:
         """Return the program in which the random entries have these values. It always minimises."""
         numbers = self._numbers.copy()
-        numbers[self._targets] = open_ended(values)[self._sources]
+        numbers[self._targets] = with_infinite_limits(values)[self._sources]
         constant, costs, lower, upper, rhs, ranges, entries = (numbers[part] for part in self._parts)
         has_no_range = np.isnan(ranges)
         width = np.where(has_no_range, np.where(self._kinds == "E", 0, np.inf), np.abs(ranges))

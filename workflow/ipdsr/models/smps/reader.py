@@ -9,9 +9,9 @@ import numpy as np
 from ipdsr.arrays import NO_LIMIT, Floats, Indices
 from ipdsr.errors import InputError, listed
 from ipdsr.models.recourse import recourse_solver_for
+from ipdsr.models.smps.distributions import all_scenarios, drawn_scenarios
 from ipdsr.models.smps.instance import Instance
-from ipdsr.models.smps.laws import all_scenarios, drawn_scenarios
-from ipdsr.models.smps.locating import locate
+from ipdsr.models.smps.instance_files import locate
 from ipdsr.models.smps.writer import smps_files
 from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.program.first_stage import FirstStage
@@ -57,7 +57,7 @@ def read_smps_model(
 
 def _instance_scenarios(instance: Instance, count: int | None, seed: int) -> tuple[ScenarioSet, str | None]:
     """Return all of the instance's scenarios, or `count` drawn ones; and why the seed had no part in them, if so."""
-    distributions, source = instance.stoch.laws, str(instance.files.stoch)
+    distributions, source = instance.stoch.distributions, str(instance.files.stoch)
     why_not_drawn: str | None = "without -n, all of the instance's scenarios are used"
     if count is None:
         sample = all_scenarios(distributions, source)

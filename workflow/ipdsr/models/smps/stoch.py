@@ -9,7 +9,7 @@ import numpy as np
 from ipdsr.arrays import NO_LIMIT
 from ipdsr.errors import listed, note
 from ipdsr.models.smps.core import Core, Entry
-from ipdsr.models.smps.laws import MAX_VALUES, Continuous, Discrete, Distribution
+from ipdsr.models.smps.distributions import MAX_VALUES, Continuous, Discrete, Distribution
 from ipdsr.models.smps.lines import NUMBER, Line, records
 
 SECTIONS = {"STOCH": 99, "NAME": 99, "INDEP": 3, "BLOCKS": 3, "SCENARIOS": 3}
@@ -50,7 +50,7 @@ class _Group:
 class Stoch:
     """This is the content of a stoch file.
 
-    `laws` are the independent distributions, and `lines` has the first line that names each random entry.
+    `distributions` are the independent distributions, and `lines` has the first line that names each random entry.
     """
 
     def __init__(self, path: Path, core: Core) -> None:
@@ -70,7 +70,7 @@ class Stoch:
                 self._read_joint(section, line)
             else:
                 raise line.fault("expected the section INDEP, BLOCKS or SCENARIOS")
-        self.laws: list[Distribution] = [
+        self.distributions: list[Distribution] = [
             self._discrete(group) if isinstance(group, _Group) else group for group in self._groups.values()
         ]
 

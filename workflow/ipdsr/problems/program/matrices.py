@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ipdsr.arrays import Floats, open_ended
+from ipdsr.arrays import Floats, with_infinite_limits
 from ipdsr.errors import InputError
 from ipdsr.problems.program import scaling
 from ipdsr.problems.program.templates import Template, as_changes
@@ -83,9 +83,11 @@ class ScenarioMatrices:
         second_stage_rows = program.rows[(program.columns >= size) & (program.entries != 0)]
         rows = np.setdiff1d(np.arange(program.shape[0]), second_stage_rows)
         matrix = program.matrix[:, :size].tocsr()[rows] @ sparse.diags_array(1 / self.decision_units)
-        bounds = open_ended(program.bounds[:, :size]) * self.decision_units
+        bounds = with_infinite_limits(program.bounds[:, :size]) * self.decision_units
         bounds = np.where(self.integer, [np.ceil(bounds[0] - 1e-9), np.floor(bounds[1] + 1e-9)], bounds)
-        return LinearProgram.of(np.zeros(size), bounds, matrix, open_ended(program.sides[:, rows]), self.integer)
+        return LinearProgram.of(
+            np.zeros(size), bounds, matrix, with_infinite_limits(program.sides[:, rows]), self.integer
+        )
 
     def _with_scaled_columns(self, index: int) -> LinearProgram:
         program = self.changes[index].program()

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
-from ipdsr.arrays import NO_LIMIT, Floats, Indices, first_true, open_ended
+from ipdsr.arrays import NO_LIMIT, Floats, Indices, first_true, with_infinite_limits
 from ipdsr.solving.linear_program import LinearProgram
 
 DROPPED_ENTRY, REFUSED_ENTRY = 1e-9, 1e15  # HiGHS drops entries up to the first, and refuses them from the second
@@ -68,8 +68,8 @@ def in_units(program: LinearProgram, column_units: Floats, cost_unit: float) -> 
         program,
         costs=program.costs * column_units / cost_unit,
         offset=program.offset / cost_unit,
-        bounds=open_ended(program.bounds) / column_units,
-        sides=open_ended(program.sides),
+        bounds=with_infinite_limits(program.bounds) / column_units,
+        sides=with_infinite_limits(program.sides),
         entries=program.entries * column_units[program.columns],
     )
 

@@ -26,7 +26,7 @@ from ipdsr.problems.vpp.step_cost import MAX_SEGMENTS, Step, imbalance_price, se
 
 # A step's *mode* is a sum of these flags. The first two fix the storage's binary (10e). The others fix the balancing
 # binary (10j), to a shortfall or to a surplus. A binary with neither of its flags is relaxed.
-CHARGING, DISCHARGING, SHORT, LONG = 1, 2, 4, 8
+CHARGING, DISCHARGING, SHORTFALL, SURPLUS = 1, 2, 4, 8
 
 
 @compiled
@@ -174,9 +174,9 @@ def _convex_step(
     constant, power = price * offer, plant.storage_power
     # A surplus that earns more than a shortfall costs makes the cost concave in the imbalance. Either price alone then
     # gives a line above that cost, and the chord over all imbalances that can occur gives a line below it.
-    if mode & SHORT:
+    if mode & SHORTFALL:
         surplus_price = shortfall_price
-    elif mode & LONG:
+    elif mode & SURPLUS:
         shortfall_price = surplus_price
     elif shortfall_price < surplus_price:
         left = min(max(load - wind - power, -plant.grid_limit) - max_offer, 0.0)  # the least imbalance

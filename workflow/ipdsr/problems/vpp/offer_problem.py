@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ipdsr.arrays import Floats
 from ipdsr.deadline import give_up_if_late, is_late
 from ipdsr.errors import InfeasibleError, InputError
-from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
+from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, SHORTFALL, SURPLUS
 from ipdsr.problems.vpp.l_shaped import l_shaped_in_box, run_to_the_end
 from ipdsr.problems.vpp.offer_program import solve_offer_program
 from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
@@ -177,5 +177,5 @@ class OfferProblem:
         _, energy, exchange = Recourse(recourse.plant, recourse.days.take(days), recourse.cores).dispatch(offer)
         modes = np.zeros(storing.shape, np.uint8)
         modes[days] = storing[days] * np.where(energy >= 0, CHARGING, DISCHARGING)
-        modes[days] += (balancing[days] * np.where(exchange >= offer, SHORT, LONG)).astype(np.uint8)
+        modes[days] += (balancing[days] * np.where(exchange >= offer, SHORTFALL, SURPLUS)).astype(np.uint8)
         return modes

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, unit_scale
 from ipdsr.problems.vpp.array_program import ArrayProgram, Terms
-from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, LONG, SHORT
+from ipdsr.problems.vpp.convex_recursion import CHARGING, DISCHARGING, SHORTFALL, SURPLUS
 from ipdsr.problems.vpp.plant import KW_PER_MW, Days, Plant
 from ipdsr.problems.vpp.recourse import Recourse
 from ipdsr.problems.vpp.settlement import needed_binaries, settlement_prices
@@ -103,7 +103,7 @@ def _convex_settlement(
     Where the true cost is concave, that is the side which `modes` fixes, or else the chord over `offer_range`.
     """
     buying, selling = settlement_prices(plant, days.price)
-    buying, selling = np.where(modes & LONG, selling, buying), np.where(modes & SHORT, buying, selling)
+    buying, selling = np.where(modes & SURPLUS, selling, buying), np.where(modes & SHORTFALL, buying, selling)
     power, limit = plant.storage_power, plant.grid_limit
     left = np.minimum(np.maximum(days.load - days.wind - power, -limit) - offer_range[1], 0)
     right = np.maximum(np.minimum(days.load + power, limit) - offer_range[0], 0)

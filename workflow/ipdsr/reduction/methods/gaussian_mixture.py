@@ -8,7 +8,7 @@ Mahalanobis distance.
 import numpy as np
 from sklearn.mixture import GaussianMixture
 
-from ipdsr.arrays import Floats, Indices, first_least
+from ipdsr.arrays import Floats, Indices, first_argmin
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, representatives, sample_by_probability, standardised
 from ipdsr.reduction.methods.kmeans import clusterings
@@ -26,7 +26,7 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     sample = points[sample_by_probability(probabilities, max(MAX_FITTED, 10 * k))]
     starts = clusterings(sample, np.full(len(sample), 1 / len(sample)), k, RESTARTS, settings.seed)
     models = [_fitted(sample, start.labels) for start in starts]
-    model = models[first_least([-model.lower_bound_ for model in models])]
+    model = models[first_argmin([-model.lower_bound_ for model in models])]
 
     def mahalanobis(label: int, members: Indices) -> Floats:
         return np.sum((points[members] - model.means_[label]) ** 2 / model.covariances_[label], axis=1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ipdsr.arrays import TIE, Floats, Indices, first_least
+from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices, first_argmin
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.features import flat, nearest_to_means, sample_by_probability, standardised
 from ipdsr.reduction.kmeans_seeds import kmeans_plus_plus
@@ -45,7 +45,7 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
         sample = points[sample_by_probability(probabilities, sample_size)]
         weights = np.full(sample_size, 1 / sample_size)
     fits = clusterings(sample, weights, k, RESTARTS, settings.seed)
-    best = fits[first_least([fit.inertia for fit in fits])]
+    best = fits[first_argmin([fit.inertia for fit in fits])]
     return nearest_to_means(_nearest(points, best.centres), points, probabilities)
 
 
@@ -58,7 +58,7 @@ def clusterings(points: Floats, weights: Floats, k: int, count: int, seed: int) 
 
     def weighted_distances(rows: Indices) -> Floats:
         distances = squares[rows, None] + squares - 2 * points[rows] @ columns
-        return weights * np.where(distances > TIE * squares, distances, 0)
+        return weights * np.where(distances > TIE_TOLERANCE * squares, distances, 0)
 
     starts = [
         kmeans_plus_plus(weighted_distances, random.choice(len(points), p=weights), k, random) for _ in range(count)
@@ -96,7 +96,7 @@ def _nearest(points: Floats, centres: Floats) -> Indices:
     """
     squares = np.einsum("ij,ij->i", centres, centres)
     distances = points @ (-2 * centres.T)
-    distances += squares + TIE * squares.mean() * np.arange(len(centres)) / len(centres)
+    distances += squares + TIE_TOLERANCE * squares.mean() * np.arange(len(centres)) / len(centres)
     return distances.argmin(axis=1)
 
 

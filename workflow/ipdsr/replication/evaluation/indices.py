@@ -13,7 +13,7 @@ import numpy as np
 from ipdsr.arrays import Floats
 from ipdsr.risk import Risk
 
-TIE = 1e-6  # costs tie at the VaR at an optimum, to the solver's precision
+TIE_TOLERANCE = 1e-6  # costs tie at the VaR at an optimum, to the solver's precision
 FEW_ITERATIONS = 5
 ZERO_LOSS = 1e-4  # of the mean size of a cost
 
@@ -45,7 +45,7 @@ def wasserstein(first: Floats, second: Floats, probabilities: Floats) -> float:
 def worst_cases(costs: Floats, probabilities: Floats, risk: Risk) -> np.ndarray:
     """Tell which scenarios cost strictly more than the VaR."""
     threshold = risk.value_at_risk(costs, probabilities)
-    return (probabilities > 0) & (costs > threshold + TIE * abs(threshold))
+    return (probabilities > 0) & (costs > threshold + TIE_TOLERANCE * abs(threshold))
 
 
 def distribution(benchmark: Record) -> tuple[Floats, Floats, Risk]:
@@ -105,7 +105,7 @@ def _convergence(history: list[Record], optimum: float) -> dict[str, Any]:
         return {}
     indices: dict[str, Any] = {"proven_share": np.mean([step["selection_status"] == "optimal" for step in steps])}
     if "relative_loss" in steps[0]:
-        gaps = np.maximum(np.array([step["objective"] for step in steps]) - optimum, TIE * abs(optimum))
+        gaps = np.maximum(np.array([step["objective"] for step in steps]) - optimum, TIE_TOLERANCE * abs(optimum))
         near = gaps <= 2 * gaps.min()
         indices["zero_loss_share"] = np.mean([step["relative_loss"] <= ZERO_LOSS for step in steps])
         indices["found_early"] = float(near[:FEW_ITERATIONS].any())

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ipdsr.errors import UnsuitableError
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.reduction.bound_search import reduce_and_bound
 from ipdsr.replication.jobs.records import benchmark_record, skipped_record, stored_bound
 from ipdsr.replication.jobs.warm_up import load_method

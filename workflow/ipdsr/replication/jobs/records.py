@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ipdsr.errors import UnsuitableError
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.problems.problem import FullProblem, Problem, solve_all
 from ipdsr.reduction.method_run import run_method
 from ipdsr.scenarios.scenario_set import ScenarioSet

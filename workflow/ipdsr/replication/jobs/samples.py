@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ipdsr.errors import InputError
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.models.registry import format_of
 from ipdsr.scenarios.forecast_errors import sample_forecast_errors
 from ipdsr.scenarios.scenario_set import ScenarioSet

@@ -5,7 +5,7 @@ import signal
 
 import numpy as np
 
-from ipdsr.models.opening import open_problem
+from ipdsr.models.problem_context import open_problem
 from ipdsr.problems.problem import solve_all
 from ipdsr.reduction.method_run import run_method
 from ipdsr.reduction.methods.registry import METHODS, configured_method

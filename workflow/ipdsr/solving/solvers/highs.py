@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from ipdsr.arrays import Floats
-from ipdsr.deadline import give_up, is_timed, seconds_left
+from ipdsr.deadline import give_up_if_possible, is_timed, seconds_left
 from ipdsr.errors import InputError, SolverError, SolverLimitError, UnboundedError
 from ipdsr.settings.sections import Hints, SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
@@ -208,7 +208,7 @@ class HighsSolver:
         highs.setOptionValue("time_limit", users_limit)
         is_out_of_time = highs.getModelStatus() == Status.kTimeLimit
         if is_out_of_time and not (self._has_integers and self._has_solution()):
-            give_up()
+            give_up_if_possible()
             highs.setOptionValue("mip_max_improving_sols", 1)
             highs.run()
         return is_out_of_time

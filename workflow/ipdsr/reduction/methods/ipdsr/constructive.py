@@ -32,7 +32,7 @@ def construct_selection(costs: Floats, probabilities: Floats, k: int, risk: Risk
     chosen = np.clip(chosen, starts, np.append(starts[1:], len(costs)) - 1)
 
     # The clusters keep their order, so F is linear in the representatives' costs.
-    slopes = risk.weights(np.arange(k, dtype=float), weights)
+    slopes = risk.adjusted_probabilities(np.arange(k, dtype=float), weights)
     target = risk.objective(costs, probabilities)
     for _ in range(MAX_MOVES):
         error = target - float(slopes @ costs[chosen])

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipdsr.arrays import TIE, Floats, Indices
+from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices
 from ipdsr.problems.problem import Problem
 
 MAX_RIVALS = 50
@@ -62,7 +62,9 @@ class Pool:
 
     def add(self, decision: Floats, costs: Floats) -> None:
         """Add a decision, unless it is infeasible or known. Call this just after its pass, which has the slopes."""
-        if np.isinf(costs).any() or any(np.allclose(decision, member.decision, TIE, 0) for member in self.members):
+        if np.isinf(costs).any() or any(
+            np.allclose(decision, member.decision, TIE_TOLERANCE, 0) for member in self.members
+        ):
             return
         risk, probabilities = self.risk, self.probabilities
         slopes = self.problem.subgradients(decision)
@@ -73,7 +75,7 @@ class Pool:
             objective=risk.objective(costs, probabilities),
             value_at_risk=risk.value_at_risk(costs, probabilities),
             slopes=slopes,
-            objective_slope=None if slopes is None else risk.weights(costs, probabilities) @ slopes,
+            objective_slope=None if slopes is None else risk.adjusted_probabilities(costs, probabilities) @ slopes,
         )
         self.members.insert(rank_among((member.objective for member in self.members), newcomer.objective), newcomer)
         for member in self.members[self._members_with_slopes :]:
@@ -103,7 +105,7 @@ class Pool:
         for member in self.members:
             if member.slopes is not None and member.objective_slope is not None:
                 # The surcharge is λ / (1 − α) in the tail and 0 outside it, and its mean is λ.
-                risk_weights = self.risk.weights(member.costs, self.probabilities)
+                risk_weights = self.risk.adjusted_probabilities(member.costs, self.probabilities)
                 surcharge = (risk_weights / self.probabilities - 1)[candidates, None]
                 # G has the slope (1 + surcharge)·∇f in the decision, and −surcharge in the VaR. Each is less its mean.
                 decision_slopes = (1 + surcharge) * member.slopes[candidates] - member.objective_slope
@@ -117,7 +119,7 @@ class Pool:
 
 def rank_among(objectives: Iterable[float], objective: float) -> int:
     """Return the position at which `objective` belongs among sorted ones: after those that it ties with."""
-    return sum(other <= objective + TIE * abs(objective) for other in objectives)
+    return sum(other <= objective + TIE_TOLERANCE * abs(objective) for other in objectives)
 
 
 def _whitening(curvatures: Floats) -> Floats:

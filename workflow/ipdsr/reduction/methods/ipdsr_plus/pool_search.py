@@ -54,7 +54,7 @@ class PoolSearch:
         settings = self.settings
         with contextlib.suppress(UnboundedError):
             self._record(first_iterate(self.problem, self.k, settings))
-        for decision in settings.leads:
+        for decision in settings.known_decisions:
             self.pool.add(decision, self.problem.costs(decision))
         idle_steps = 0
         for step in progress(range(STEPS_PER_ITERATION * settings.iterations), "ipdsr-plus"):

@@ -73,7 +73,7 @@ class ProbeSearch:
 
         If the caller knows good decisions, their mean is taken instead.
         """
-        known_decisions = self.settings.leads
+        known_decisions = self.settings.known_decisions
         if known_decisions or len(self.iterates) > 1:
             best_decisions = [iterate.decision for iterate in self.iterates[:DECISIONS_PER_CENTRE]]
             mean = np.mean(known_decisions or best_decisions, axis=0)
@@ -91,7 +91,7 @@ class ProbeSearch:
         costs = unit_scale(costs, 7)[0]  # so that rounding does not decide who is in the tail
         has_tail = risk.weight > 0 and self.k > 1
         in_tail = has_tail & (risk.tail_masses(costs, probabilities) > probabilities / 2)
-        return in_tail, risk.weights(costs, probabilities)
+        return in_tail, risk.adjusted_probabilities(costs, probabilities)
 
     def _vectors(self, centre: Floats, radius: float, candidates: Indices, weights: Floats) -> tuple[Floats, Floats]:
         """Return a vector for each candidate, and the target: the sum of all N vectors under the risk `weights`.

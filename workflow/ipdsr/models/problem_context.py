@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import replace
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -22,10 +21,9 @@ def open_problem(
     settings: Settings,
     count: int | None = None,
     cores: int | None = None,
-    network: Any = None,
 ) -> AbstractContextManager[FullProblem]:
-    """Open the model that the settings name, or a PyPSA `network` in its place, as `open_model` does."""
-    return open_model(format_of(settings.model if network is None else network), scenarios, settings, count, cores)
+    """Open the model that the settings name, as `open_model` does."""
+    return open_model(format_of(settings.model), scenarios, settings, count, cores)
 
 
 @contextmanager
