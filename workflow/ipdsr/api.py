@@ -261,6 +261,8 @@ def evaluate(
         scenarios, config, model, first_stage=first_stage, n=n, period=period, model_options=model_options, seed=seed
     )
     if isinstance(decision, Result):
+        if (earlier_model := decision.summary["config"]["model"]) is not None and inputs.model.name is None:
+            raise InputError(f"decision: is a result of {earlier_model}. Give that model again, as model=")
         decision = decision.decision
     source = str(decision) if isinstance(decision, str | os.PathLike) else "decision"
     with inputs.problem(cores, scheduler) as problem:

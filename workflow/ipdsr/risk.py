@@ -24,10 +24,10 @@ class RiskRows(NamedTuple):
 
     The variables u are a threshold, and then each scenario's excess over it. With c for the scenarios' costs:
 
-        minimise  costs·u  subject to  matrix·u ≥ c  and  bounds[0] ≤ u ≤ bounds[1]
+        minimise  coefficients·u  subject to  matrix·u ≥ c  and  bounds[0] ≤ u ≤ bounds[1]
     """
 
-    costs: Floats
+    coefficients: Floats
     bounds: Floats
     matrix: Any
 
@@ -42,7 +42,7 @@ class RiskMeasure(Protocol):
 
     @property
     def weight(self) -> float:
-        """Return λ. At 0, the objective is the mean."""
+        """Return λ, the risk aversion. At 0, the objective is the mean."""
 
     def objective(self, costs: Floats, probabilities: Floats) -> float:
         """Return F."""
@@ -124,7 +124,7 @@ class Risk:
 
         count = len(weights)
         return RiskRows(
-            costs=np.append(self.weight * total, self.tail_factor * weights),
+            coefficients=np.append(self.weight * total, self.tail_factor * weights),
             bounds=np.array([np.append(-np.inf, np.zeros(count)), np.full(count + 1, np.inf)]),
             matrix=sparse.hstack([np.ones((count, 1)), sparse.eye_array(count)], format="coo"),
         )

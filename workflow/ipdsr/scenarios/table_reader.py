@@ -219,7 +219,8 @@ def _probabilities(table: Table, column: int, rows: Indices, labels: np.ndarray)
         (digits for digits in range(9) if np.allclose(probabilities.round(digits), probabilities, 0, 1e-13)), 9
     )
     if abs(total - 1) > max(1e-6, min(MAX_ROUNDING, 0.499 * len(labels) * 10.0**-digits)):
-        raise table.error(f"the probabilities sum to {total:.9g}, not to 1", column=column)
+        cause = f"the probabilities sum to {total:.9g}, not to 1. Without this column, all scenarios are equally likely"
+        raise table.error(cause, column=column)
     if abs(total - 1) > 1e-6:
         note(f"{table.source}: the probabilities sum to {total:.9g} and are scaled to 1.")
     return probabilities / total

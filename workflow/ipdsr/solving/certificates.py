@@ -5,10 +5,10 @@ gives
 
     c·x  ≥  Σᵢ yᵢ · (aᵢ if yᵢ > 0, else bᵢ)  +  Σⱼ rⱼ · (lⱼ if rⱼ > 0, else uⱼ),    where r = c − Aᵀy.
 
-Poor dual values give a poor bound, and never a false one. The most that rounding can add to the sum is subtracted. See
+So poor dual values only make the bound looser. The most that rounding can add to the sum is subtracted. See
 Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming".
 
-There is one exception, in which the bound rests on an assumption. A basic variable's reduced cost rⱼ is 0 only up to
+In one case the bound rests on an assumption. A basic variable's reduced cost rⱼ is 0 only up to
 rounding, and that error times an infinite or very wide range would leave no useful bound. So a reduced cost that looks
 like noise is charged only within a distance of the solution: `REACH` times the variable's value, or the solution's
 typical value if that is larger.

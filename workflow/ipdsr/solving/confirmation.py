@@ -55,7 +55,7 @@ def solve_confirmed(
     evidence = _Evidence(form, settings, run, target)
     if evidence.is_linear:
         evidence.add_run(form, 1.0, settings)
-    elif not _needs_one_run(form.constraints, form.costs.data, target):
+    elif not _one_run_suffices(form.constraints, form.costs.data, target):
         evidence.add_relaxation()
     else:
         try:
@@ -73,7 +73,7 @@ def solve_confirmed(
 def solve_program_confirmed(program: LinearProgram, settings: SolverSettings, target: float = -np.inf) -> Outcome:
     """Minimise a single program as `solve_confirmed` does."""
     # A small scenario is solved thousands of times, so the usual case is spared the making of an extensive form.
-    if program.integer.any() and _needs_one_run(program, program.costs, target):
+    if program.integer.any() and _one_run_suffices(program, program.costs, target):
         with contextlib.suppress(UnboundedError):
             return _trusted(solve_program(program, settings))
     return solve_confirmed(ExtensiveForm.of_one(program), settings, target=target)
@@ -85,7 +85,7 @@ def size_ratio(numbers: Floats) -> float:
     return float(sizes.max() / sizes.min()) if len(sizes) else 1.0
 
 
-def _needs_one_run(constraints: LinearProgram, costs: Floats, target: float) -> bool:
+def _one_run_suffices(constraints: LinearProgram, costs: Floats, target: float) -> bool:
     """Tell whether a mixed-integer program is so well scaled that one run's result counts.
 
     A run on integers with wide ranges is slow. With a `target` it is put off, as the window may reach that sooner.
@@ -170,7 +170,7 @@ class _Evidence:
                 self.add_run(restricted.with_capped_costs(cap, unit), unit, settings, is_restricted=True)
 
     def add_reformulation(self, reformulation: Reformulation) -> bool:
-        """Run a reformulation, and tell whether its cap was high enough. If not, the next one's will be higher."""
+        """Run a reformulation. Return False only if its cap was too low, so that it must be run with a higher one."""
         cap, unit = self.reformulator.cap_and_unit(reformulation)
         # Half the gap leaves room for what two runs differ by.
         settings = replace(self.settings, gap=self.settings.gap / 2).with_hints(self.reformulator.hints(reformulation))
@@ -238,7 +238,9 @@ class _Evidence:
         """Return the absolute distance that the relative `gap` allows, with room for rounding where costs cancel."""
         if self.best.values is None:
             return 0.0
-        rounding = BEST_PRECISION * (self.form.weights.sum() * self.form.cost_magnitude(self.best.values) / 100 + 1)
+        rounding = BEST_PRECISION * (
+            self.form.scaled_weights.sum() * self.form.cost_magnitude(self.best.values) / 100 + 1
+        )
         return max(gap, BEST_PRECISION) * abs(self.best.objective) + rounding
 
 

@@ -16,25 +16,26 @@ from ipdsr.solving.linear_program import LinearProgram
 class ExtensiveForm:
     """An extensive form has one vector x with the shared first stage and every scenario's second stage:
 
-        minimise    Σᵢ weights[i] · cᵢ  +  λ · Σᵢ weights[i] · (the risk measure of c)
+        minimise    Σᵢ scaled_weights[i] · cᵢ  +  λ · Σᵢ scaled_weights[i] · (the risk measure of c)
         subject to  `constraints`, where scenario i costs  cᵢ = costs[i]·x + offsets[i]
 
-    `costs` is a sparse matrix with a row for each scenario. The weights are the probabilities times any positive total.
+    `costs` is a sparse matrix with a row of cost coefficients for each scenario. `scaled_weights` are the scenarios'
+    weights times any positive total.
     """
 
     constraints: LinearProgram
     costs: Any
     offsets: Floats
-    weights: Floats
+    scaled_weights: Floats
     risk: RiskMeasure
 
     @classmethod
     def of(
-        cls, scenarios: Sequence[LinearProgram], decision_size: int, weights: Floats, risk: RiskMeasure
+        cls, scenarios: Sequence[LinearProgram], decision_size: int, scaled_weights: Floats, risk: RiskMeasure
     ) -> "ExtensiveForm":
         """Join the scenarios' programs, whose first `decision_size` columns are the first stage."""
         constraints, costs = join_programs(scenarios, decision_size)
-        return cls(constraints, costs, np.array([scenario.offset for scenario in scenarios]), weights, risk)
+        return cls(constraints, costs, np.array([scenario.offset for scenario in scenarios]), scaled_weights, risk)
 
     @classmethod
     def of_one(cls, program: LinearProgram) -> "ExtensiveForm":
@@ -47,30 +48,32 @@ class ExtensiveForm:
 
         A scenario's cost has no column of its own: the equations that would define it slow HiGHS down severalfold.
         """
-        constraints, weights = self.constraints, self.weights
-        mean_costs, mean_offset = weights @ self.costs, float(weights @ self.offsets)
+        constraints, scaled_weights = self.constraints, self.scaled_weights
+        mean_costs, mean_offset = scaled_weights @ self.costs, float(scaled_weights @ self.offsets)
         if not self.risk.weight:
             return replace(constraints, costs=mean_costs, offset=mean_offset)
-        risk_rows = self.risk.rows(weights, weights.sum())
+        risk_rows = self.risk.rows(scaled_weights, scaled_weights.sum())
         # The threshold is counted from the least constant cost, which keeps a large constant out of the rows.
         least_offset = self.offsets.min()
         return LinearProgram.of(
-            np.append(mean_costs, risk_rows.costs),
+            np.append(mean_costs, risk_rows.coefficients),
             np.hstack([constraints.bounds, risk_rows.bounds]),
             sparse.block_array([[constraints.matrix, None], [-self.costs, risk_rows.matrix]]),
-            np.hstack([constraints.sides, [self.offsets - least_offset, np.full(len(weights), np.inf)]]),
-            np.append(constraints.integer, np.zeros(len(risk_rows.costs), bool)),
-            float(mean_offset + risk_rows.costs[0] * least_offset),
+            np.hstack([constraints.sides, [self.offsets - least_offset, np.full(len(scaled_weights), np.inf)]]),
+            np.append(constraints.integer, np.zeros(len(risk_rows.coefficients), bool)),
+            float(mean_offset + risk_rows.coefficients[0] * least_offset),
         )
 
     def objective(self, values: Floats) -> float:
         """Return the objective at these values of x."""
-        total = self.weights.sum()
-        return float(total * self.risk.objective(self.costs @ values + self.offsets, self.weights / total))
+        total = self.scaled_weights.sum()
+        return float(total * self.risk.objective(self.costs @ values + self.offsets, self.scaled_weights / total))
 
     def cost_magnitude(self, values: Floats) -> float:
         """Return how large the terms of a typical scenario's cost are in all, without their signs, at these values."""
-        return float(self.weights @ (abs(self.costs) @ np.abs(values)) / self.weights.sum() + np.ptp(self.offsets))
+        return float(
+            self.scaled_weights @ (abs(self.costs) @ np.abs(values)) / self.scaled_weights.sum() + np.ptp(self.offsets)
+        )
 
     def largest_coefficient_paid(self, values: Floats) -> float:
         """Return the largest cost coefficient of any variable that is not at its cheapest bound."""

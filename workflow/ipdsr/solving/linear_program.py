@@ -19,9 +19,9 @@ class LinearProgram:
                     sides[0] ≤ A·x ≤ sides[1]
                     xⱼ whole where integer[j]
 
-    So *bounds* limit variables, and *sides* limit rows. A is stored by columns: column j has the `entries` from
-    starts[j] to starts[j + 1], each in its row of `rows`. It is no SciPy matrix, since making one takes longer than a
-    small solve.
+    So `costs` are cost coefficients, *bounds* limit variables, and *sides* limit rows. A is stored by columns: column j
+    has the `entries` from starts[j] to starts[j + 1], each in its row of `rows`. It is no SciPy matrix, since making
+    one takes longer than a small solve.
     """
 
     costs: Floats

@@ -21,7 +21,7 @@ from ipdsr.solving.solution import Solution
 from ipdsr.solving.solve_log import SolveLog
 from ipdsr.threads import Distribute
 
-PROBE_TARGETS = 12  # the probes lean towards the best decisions of this many single scenarios
+PROBE_TARGETS = 12  # a method's trial decisions, or probes, lean towards those of so many single scenarios
 
 
 class TwoStageProblem:

@@ -64,7 +64,7 @@ def solve_offer_program(
     exceeding = program.sums(cost, -fixed_cost)
     program.add_entries(exceeding, risk_variables, -risk_rows.matrix)
     objective: Terms = [(part, weights[:, None] * factor) for part, factor in cost]
-    objective.append((risk_variables, risk_rows.costs))
+    objective.append((risk_variables, risk_rows.coefficients))
     program.load(objective, settings, exact)
     if exact and not modes.any():
         costs, imbalance_prices, energy_values = recourse.marginal_prices(_guessed_offer(recourse, weights, risk))

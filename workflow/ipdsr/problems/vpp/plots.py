@@ -38,8 +38,9 @@ def plot_plant_dispatch(day: Mapping[str, Floats], offer: Floats, step_hours: fl
         day["charge"] + day["curtailed"], edges, baseline=day["charge"], fill=True, color=SHADES[3], label="curtailed"
     )
     stored.plot(edges, np.append(day["energy"][-1], day["energy"]), color=SHADES[0])  # it ends as it began
+    grid.use_sticky_edges = False  # or the lowest offer would lie on the axis
     time_axis(stored, "price", len(offer), step_hours)
-    labels = SERIES_LABELS["price"], "from the grid (kW)", "taken up (kW)", "stored (kWh)"
+    labels = SERIES_LABELS["price"], "from the grid (kW)", "battery and\ncurtailment (kW)", "stored (kWh)"
     for axes, label in zip(panels, labels, strict=True):
         axes.set_ylabel(label)
         axes.axhline(0, color="#888888", linewidth=0.5)

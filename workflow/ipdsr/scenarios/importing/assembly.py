@@ -58,9 +58,11 @@ def import_scenarios(
         factor = (request.scale or 1.0) if request.peak is None else request.peak / values.max()
         arrays[name] = np.round(values * factor, 9) + 0.0  # adding 0 turns −0.0 into 0.0
         scaled = f", scaled by {factor:.6g}" if factor != 1 else ""
+        # A single outlier may have set the peak, which only the median shows.
+        median = "" if request.peak is None else f", median {np.median(arrays[name]):,.6g}"
         report.add(
             f"{name}: {' or '.join(map(str, sizes[name]))} values a scenario{scaled}; "
-            f"from {arrays[name].min():,.6g} to {arrays[name].max():,.6g}"
+            f"from {arrays[name].min():,.6g} to {arrays[name].max():,.6g}{median}"
         )
     scenarios = ScenarioSet(
         labels=np.array(labels, dtype=object),

@@ -27,9 +27,10 @@ from ipdsr.solving.solution import BRANCH_AND_CUT
 from ipdsr.solving.stop_reasons import Stop
 
 RelaxedPass = Callable[[Floats, float], PassCuts]
-"""It makes a relaxed pass at a decision, and gives the master its cuts. It ends early once the cutoff is reached."""
+"""It makes a relaxed pass at a decision, and gives the master its cuts. It ends once the objective is sure to reach
+the second argument."""
 
-ExactCosts = Callable[[Indices, Floats], tuple[Floats, Floats]]
+IntegerRecourseCosts = Callable[[Indices, Floats], tuple[Floats, Floats]]
 """For some scenarios and a decision, it returns the costs with integer recourse, and a proven bound on each."""
 
 INTEGER_TOLERANCE = 1e-6
@@ -41,25 +42,27 @@ FIRST_BATCH_SHARE = 0.02  # of the scenarios; they are costed exactly before a l
 class IntegerLShaped:
     """This is one search tree, which reports its decisions and bounds to `incumbent`.
 
-    With linear recourse, a relaxed pass is exact and reports its own decision, and `exact_costs` is None. A relaxed
-    pass counts as `relaxed_work` passes.
+    With linear recourse, a relaxed pass is exact and reports its own decision, and `integer_recourse_costs` is None.
+    A relaxed pass counts as `relaxed_work` passes.
     """
 
     def __init__(
         self,
         master: BendersMaster,
         relaxed_pass: RelaxedPass,
-        exact_costs: ExactCosts | None,
+        integer_recourse_costs: IntegerRecourseCosts | None,
         incumbent: Incumbent,
         relaxed_work: float,
     ) -> None:
-        self.master, self.relaxed_pass, self.exact_costs = master, relaxed_pass, exact_costs
+        self.master, self.relaxed_pass, self.integer_recourse_costs = master, relaxed_pass, integer_recourse_costs
         self.incumbent, self.relaxed_work = incumbent, relaxed_work
         self.nodes = OpenNodes(NodeOrder.BEST_BOUND_THEN_NEWEST)
         self.closed_bound = np.inf  # the least bound of any closed leaf
         self.relaxed_bounds: dict[bytes, float] = {}  # for each decision that has had a relaxed pass
-        self.least_relaxed_objective = np.inf  # it stands in for the incumbent's objective while that is higher
-        self.interrupted: set[bytes] = set()  # the decisions whose pass was cut off at that stand-in
+        # A pass may end once it reaches the least relaxed objective. That only puts its decision behind another, and
+        # does not rule it out. So if such an interrupted decision's leaf comes up, its pass is repeated.
+        self.least_relaxed_objective = np.inf
+        self.interrupted: set[bytes] = set()
         self.branchings = 0
         self.work = 0.0  # in passes, since the last step
 
@@ -93,8 +96,8 @@ class IntegerLShaped:
         if (box[0] == box[1]).all() and (box[0] + 0.0).tobytes() in self.relaxed_bounds:
             self._visit_leaf(bound, box)
             return True
-        cutoff = incumbent.cutoff if incumbent.is_feasible else self.least_relaxed_objective
-        point, master_bound = self.master.solve(box, cutoff)
+        to_beat = incumbent.cutoff if incumbent.is_feasible else self.least_relaxed_objective
+        point, master_bound = self.master.solve(box, to_beat)
         if point is None:
             return master_bound == np.inf
         bound = max(bound, master_bound)
@@ -126,12 +129,12 @@ class IntegerLShaped:
             self._make_relaxed_pass(decision, self.incumbent.objective)
             self.nodes.add(bound, box)
         else:
-            if self.exact_costs is not None:
-                bound = max(bound, self._cost_exactly(decision, self.exact_costs))
+            if self.integer_recourse_costs is not None:
+                bound = max(bound, self._cost_exactly(decision, self.integer_recourse_costs))
             self.closed_bound = min(self.closed_bound, bound)
 
-    def _make_relaxed_pass(self, decision: Floats, cutoff: float) -> None:
-        cuts = self.relaxed_pass(decision, cutoff)
+    def _make_relaxed_pass(self, decision: Floats, to_beat: float) -> None:
+        cuts = self.relaxed_pass(decision, to_beat)
         key, is_costed = decision.tobytes(), ~np.isnan(cuts.costs)
         cost_bounds = np.maximum(cuts.cut_values, self.master.pool.best_cuts(decision)[0])
         self.relaxed_bounds[key] = self.incumbent.bound_from(np.where(np.isinf(cuts.costs), np.inf, cost_bounds))
@@ -139,10 +142,10 @@ class IntegerLShaped:
         self.interrupted.discard(key)
         if is_costed.all():
             self.least_relaxed_objective = min(self.least_relaxed_objective, self.relaxed_bounds[key])
-        elif cutoff < self.incumbent.objective:
+        elif to_beat < self.incumbent.objective:
             self.interrupted.add(key)
 
-    def _cost_exactly(self, decision: Floats, exact_costs: ExactCosts) -> float:
+    def _cost_exactly(self, decision: Floats, integer_recourse_costs: IntegerRecourseCosts) -> float:
         """Cost a decision with integer recourse, and return a bound on its objective.
 
         The scenarios are costed in batches that double, and their costs replace the cuts' values. It ends early once
@@ -153,7 +156,7 @@ class IntegerLShaped:
         done, batch_size = 0, max(int(FIRST_BATCH_SHARE * len(order)), 4)
         while done < len(order):
             batch = order[done : done + batch_size]
-            costs[batch], proven = exact_costs(batch, decision)
+            costs[batch], proven = integer_recourse_costs(batch, decision)
             cost_bounds[batch] = np.maximum(cost_bounds[batch], proven)
             self.work += len(batch) / len(order)
             done, batch_size = done + batch_size, 2 * batch_size

@@ -19,7 +19,7 @@ from ipdsr.solving.linear_program import LinearProgram
 
 MIN_AGGREGATES, MAX_AGGREGATES = 10, 40  # between these, there is one aggregate for each first-stage variable
 MAX_ROUNDS = 8  # of solving and adding rows from the pool, in one call
-# The rounds end once the pool could close no more than this share of the distance from the optimum to the cutoff.
+# The rounds end once the pool could close no more than this share of the distance from the optimum to `to_beat`.
 CLOSE_ENOUGH = 0.2
 MAX_FEASIBILITY_CUTS = 100  # from one pass
 FEASIBILITY_CUT_SCALE = 100  # so that the master's tolerance on them is well within a subproblem's
@@ -31,17 +31,19 @@ WIDE_BOX = 1e4  # in typical moves
 class BendersMaster:
     """The master problem minimises a lower model of the objective. With pᵢ for the `weights`, it is:
 
-        minimise    Σ_G θ_G  +  (the risk measure's costs)·(t, e)
+        minimise    Σ_G θ_G  +  (the risk measure's coefficients)·(t, e)
         subject to  x within the first stage's rows and the feasibility cuts
                     θ_G ≥ Σ_{i in G} pᵢ · cutᵢ(x)          for each aggregate G
-                    e_G ≥ Σ_{i in T} pᵢ · (cutᵢ(x) − t)    for parts T of each aggregate G,    e_G ≥ 0
+                    e_G ≥ Σ_{i in T} pᵢ · (cutᵢ(x) − t)    for subsets T of each aggregate G,  e_G ≥ 0
 
     Here cutᵢ is any optimality cut of scenario i. θ_G models the aggregate's share of the mean, t is the risk measure's
-    threshold (for CVaR, the VaR), and e_G is the aggregate's excess over it. The columns are x, t, all θ and all e.
+    threshold (for CVaR, the VaR), and e_G is the aggregate's excess over it. A row's T has the scenarios whose cuts
+    were above the threshold when it was added. The columns are x, t, all θ and all e.
 
     A solver's tolerances are absolute, so the program is stated in its own units. Each first-stage variable is counted
-    from `origin` in multiples of its typical move, and costs from `cost_origin` in multiples of `cost_scale`. The first
-    stage's integers are relaxed until `keeps_integers` is set.
+    from `origin` in multiples of its `typical_moves`, the distance that it may be expected to move. Costs are counted
+    from `cost_origin` in multiples of `cost_scale`. The first stage's integers are relaxed until `keeps_integers` is
+    set.
     """
 
     def __init__(
@@ -77,17 +79,17 @@ class BendersMaster:
         self.program.drop_slack_cuts()
         self._add_optimality_cuts(cuts.decision, *self.pool.best_cuts(cuts.decision))
 
-    def solve(self, box: Floats, cutoff: float = np.inf) -> tuple[Floats | None, float]:
+    def solve(self, box: Floats, to_beat: float = np.inf) -> tuple[Floats | None, float]:
         """Return the model's best decision within the 2 × D `box`, and a proven bound on the objective in that box.
 
         There is no decision if the model is infeasible or unbounded; the bound is then +inf or −inf. No more work is
-        spent on raising a bound that has reached `cutoff`, which is usually the incumbent's objective.
+        spent on raising a bound that has reached `to_beat`, the objective that a decision must fall below to be of use.
         """
-        decision, bound = self._solve_in_rounds(box, cutoff)
+        decision, bound = self._solve_in_rounds(box, to_beat)
         if decision is None and bound < 0:
             # The pool may have cuts that bound it. A solve within a finite box brings them into the program.
-            self._solve_in_rounds(np.clip(self.origin + WIDE_BOX * self.typical_moves * [[-1], [1]], *box), cutoff)
-            decision, bound = self._solve_in_rounds(box, cutoff)
+            self._solve_in_rounds(np.clip(self.origin + WIDE_BOX * self.typical_moves * [[-1], [1]], *box), to_beat)
+            decision, bound = self._solve_in_rounds(box, to_beat)
         return decision, bound
 
     def rescale(self, decision: Floats) -> None:
@@ -107,7 +109,9 @@ class BendersMaster:
         self.cost_scale, self.cost_origin = self._cost_scale_for(cut_values), float(self.weights @ cut_values)
         ones, first_stage = np.ones(self.aggregate_sums.shape[0]), self.first_stage
         risk_rows = self.risk.rows(ones)  # an aggregate's excess is weighted already
-        costs = np.concatenate([np.zeros(self.decision_size), risk_rows.costs[:1], ones, risk_rows.costs[1:]])
+        costs = np.concatenate(
+            [np.zeros(self.decision_size), risk_rows.coefficients[:1], ones, risk_rows.coefficients[1:]]
+        )
         bounds = np.outer([-np.inf, np.inf], np.ones(len(costs)))
         bounds[:, -len(ones) :] = risk_rows.bounds[:, 1:]
         self.program = MasterProgram(costs, bounds, self.settings)
@@ -117,25 +121,25 @@ class BendersMaster:
         self._add_feasibility_rows(self.feasibility_cuts)
         self._add_optimality_cuts(decision, cut_values, slopes)
 
-    def _solve_in_rounds(self, box: Floats, cutoff: float) -> tuple[Floats | None, float]:
+    def _solve_in_rounds(self, box: Floats, to_beat: float) -> tuple[Floats | None, float]:
         """Solve the program, add the pool's cuts that its solution breaks, and repeat for as long as that pays."""
         constant = (1 + self.risk.weight) * self.cost_origin  # the objective of the cost origin
         integer_steps = (self.first_stage.integer & self.keeps_integers) / self.typical_moves
         scaled_box = (box - self.origin) / self.typical_moves
         for rounds_left in reversed(range(MAX_ROUNDS)):
             values, optimum = self.program.solve(
-                scaled_box, integer_steps, constant / self.cost_scale, cutoff / self.cost_scale
+                scaled_box, integer_steps, constant / self.cost_scale, to_beat / self.cost_scale
             )
             if values is None:
                 return None, optimum
             optimum = constant + self.cost_scale * optimum
             decision = np.clip(self.origin + self.typical_moves * values[: self.decision_size], *box)
             decision = np.where(integer_steps > 0, np.round(decision), decision) + 0.0
-            if optimum >= cutoff or not rounds_left:
+            if optimum >= to_beat or not rounds_left:
                 break
             cut_values, slopes = self.pool.best_cuts(decision)
             pool_objective = self.risk.objective(cut_values, self.weights)
-            if pool_objective - optimum <= CLOSE_ENOUGH * (cutoff - optimum) < np.inf:
+            if pool_objective - optimum <= CLOSE_ENOUGH * (to_beat - optimum) < np.inf:
                 break
             if not self._add_optimality_cuts(decision, cut_values, slopes, values):
                 break

@@ -49,13 +49,13 @@ class MasterProgram:
         self.rows, self.sides = self.rows[kept], self.sides[:, kept]
         self.is_cut, self.slack_solves = self.is_cut[kept], self.slack_solves[kept]
 
-    def solve(self, box: Floats, integer_steps: Floats, offset: float, cutoff: float) -> tuple[Floats | None, float]:
+    def solve(self, box: Floats, integer_steps: Floats, offset: float, to_beat: float) -> tuple[Floats | None, float]:
         """Return the best values with the decision in `box`, and their objective; `proven_bound` has the bound.
 
         Without values, the objective is +inf if the program is infeasible, and −inf if it is unbounded.
 
         A variable whose integer step is above 0 must be a whole multiple of that step. The gap of that search is
-        relative to the objective plus `offset`. It may end early, with a solution for which that sum is below `cutoff`.
+        relative to the objective plus `offset`. Any solution for which that sum is below `to_beat` may end it early.
         """
         solver, decision_size = self.solver, len(integer_steps)
         self.bounds[:, :decision_size] = box
@@ -73,7 +73,7 @@ class MasterProgram:
         self.slack_solves = np.where(self.is_cut & (self._duals == 0), self.slack_solves + 1, 0)
         if not integer_steps.any():
             return self._values.copy(), solver.objective()
-        return self._solve_with_integers(integer_steps, offset, cutoff)
+        return self._solve_with_integers(integer_steps, offset, to_beat)
 
     def proven_bound(self) -> float:
         """Return the bound of the last solve, which must have found values."""
@@ -81,12 +81,12 @@ class MasterProgram:
         certificate = certify(self._as_program(is_binding), self._values, self._duals[is_binding])
         return max(certificate.bound, self._integer_bound)
 
-    def _solve_with_integers(self, integer_steps: Floats, offset: float, cutoff: float) -> tuple[Floats | None, float]:
+    def _solve_with_integers(self, integer_steps: Floats, offset: float, to_beat: float) -> tuple[Floats | None, float]:
         self.slack_solves[:] = 0  # the relaxation does not tell which cuts this search needs
         program, column_units, step_scale = self._as_integer_program(integer_steps, ALL_ROWS)
         name, gap = self.settings.name, self.settings.gap
         settings = SolverSettings(name, gap=INTEGER_SHARE_OF_GAP * gap, node_limit=self.settings.node_limit)
-        target = cutoff - gap * abs(cutoff) if cutoff < np.inf else cutoff
+        target = to_beat - gap * abs(to_beat) if to_beat < np.inf else to_beat
         outcome = solve_program_confirmed(replace(program, offset=offset / step_scale), settings, target / step_scale)
         if outcome.values is None:
             return self._infeasible(self._as_integer_program(integer_steps, ~self.is_cut)[0])

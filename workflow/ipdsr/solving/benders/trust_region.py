@@ -51,13 +51,17 @@ class TrustRegionLShaped:
         self.centre, self.costs = start
         self.objective, self.bound = np.inf, -np.inf
         self.tolerance = 0.0  # the absolute gap that counts as closed
+        # Widening an empty or useless region is pointless once it covers the whole box, in every variable.
         self._largest_radius = np.minimum(np.ptp(box), MAX_GROWTH * radius)
         self._largest_decision = np.minimum(np.abs(self.centre) + MAX_GROWTH * radius, NO_LIMIT / 1000)
         self.tried: set[bytes] = set()  # the decisions whose cuts the master has, so that a pass would add nothing
         self._record(*start)
 
     def step(self) -> bool:
-        """Cost one more trial decision. Return False if the gap is closed, or if no further step can help."""
+        """Cost one more trial decision. Return False if the gap is closed, or if no further step can help.
+
+        That is so if the master has no new decision, or if the decisions run away, as on an unbounded problem.
+        """
         for _ in range(MAX_MASTER_SOLVES):
             region = np.clip([self.centre - self.radius, self.centre + self.radius], *self.box)
             trial, predicted = self.solve_master(region, self.objective)

@@ -117,12 +117,12 @@ def to_pyomo(program: LinearProgram, decision_size: int) -> ScenarioModel:
 
 def _add_risk_rows(model: Any, rows: RiskRows, costs: Sequence[Any]) -> Any:
     """Add a risk measure's variables and rows on these scenario costs, and return its term of the objective."""
-    columns, matrix = range(len(rows.costs)), rows.matrix.tocsr()
+    columns, matrix = range(len(rows.coefficients)), rows.matrix.tocsr()
     model.risk = pyo.Var(columns, bounds=lambda _, j: tuple(map(_limit, rows.bounds[:, j])))
     model.risk_rows = pyo.ConstraintList()
     for cost, start, end in zip(costs, matrix.indptr[:-1], matrix.indptr[1:], strict=True):
         model.risk_rows.add(_sum(model.risk, matrix.data[start:end], matrix.indices[start:end]) >= cost)
-    return _sum(model.risk, rows.costs, columns)
+    return _sum(model.risk, rows.coefficients, columns)
 
 
 def _sum(variables: Any, coefficients: Floats, columns: Any) -> Any:

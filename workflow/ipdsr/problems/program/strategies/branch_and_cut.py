@@ -10,6 +10,7 @@ from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.benders.integer_l_shaped import IntegerLShaped
 from ipdsr.solving.search import Steps
+from ipdsr.solving.stop_reasons import Stop
 
 
 def steps(problem: WeightedProblem, plan: Plan) -> Steps:
@@ -17,9 +18,9 @@ def steps(problem: WeightedProblem, plan: Plan) -> Steps:
     has_exact_cuts = problem.shape.has_exact_cuts
     relaxation = BendersRelaxation(problem)
     yield from relaxation.steps(to_the_end=has_exact_cuts and not problem.model.first_stage.integer.any())
-    exact_costs = None if has_exact_cuts else functools.partial(_exact_costs, problem)
+    integer_recourse_costs = None if has_exact_cuts else functools.partial(_integer_recourse_costs, problem)
     tree = IntegerLShaped(
-        relaxation.master, relaxation.make_pass, exact_costs, problem.incumbent, relaxation.work_per_pass
+        relaxation.master, relaxation.make_pass, integer_recourse_costs, problem.incumbent, relaxation.work_per_pass
     ).steps(problem.settings)
     passes_left = plan.tree_passes
     while passes_left > 0:  # `yield from` could not be interrupted
@@ -30,10 +31,10 @@ def steps(problem: WeightedProblem, plan: Plan) -> Steps:
         passes_left -= step.passes
         yield step
     problem.paused = tree
-    return ""
+    return Stop.PAUSED
 
 
-def _exact_costs(problem: WeightedProblem, positions: Indices, decision: Floats) -> tuple[Floats, Floats]:
+def _integer_recourse_costs(problem: WeightedProblem, positions: Indices, decision: Floats) -> tuple[Floats, Floats]:
     """Return a decision's costs with integer recourse in some scenarios, and a proven bound on each.
 
     The scenarios' MIP gaps add up in the objective. So one whose gap is above its share of the tolerance, which leaves
@@ -43,6 +44,6 @@ def _exact_costs(problem: WeightedProblem, positions: Indices, decision: Floats)
     problem.cost(
         decision, positions[problem.cost(decision, positions).absolute_gaps > allowed_absolute_gap], strict=True
     )
-    results = problem.cost(decision, positions)
+    results = problem.cost(decision, positions)  # from the cache, which the strict costing has updated
     is_infeasibility_unproven = np.isinf(results.costs) & results.is_unproven
     return results.costs, np.where(is_infeasibility_unproven, -np.inf, results.costs - results.absolute_gaps)

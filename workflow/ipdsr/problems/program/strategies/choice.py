@@ -8,10 +8,16 @@ A small problem is solved as an extensive form. For a large one:
     any other            linear      L_SHAPED            EXTENSIVE (for a quick bound, GROUPS)
     any other            integer     RELAXED_L_SHAPED    GROUPS
 
-A solver without dual values gets the extensive form, or GROUPS if the caller may stop early.
+- "Small" means at most 2²⁰ possible decisions. With `solver.algorithm: cuts` and integer recourse, it means at most 2²⁰
+  values for each variable.
+- With integer recourse, branch and cut pauses after 100 passes for GROUPS, and is resumed afterwards.
+- A reduced set must be solved and not only bounded, so it takes the extensive form instead of RELAXED_L_SHAPED.
+- A solver without dual values cannot make cuts. It gets the extensive form; or GROUPS, if there are at least 20
+  scenarios and the caller may stop early.
 
-The setting `solver.algorithm: cuts` makes every problem count as large. `extensive` holds for solves, but the search
-for a reduction's bound still decomposes a large problem: the reduction is there to avoid its extensive form.
+The setting `solver.algorithm: cuts` makes a problem count as large, if its solver has dual values. `extensive` holds
+for solves, but the search for a reduction's bound still decomposes a large problem: the reduction is there to avoid its
+extensive form.
 """
 
 import math

@@ -42,7 +42,7 @@ def steps(problem: WeightedProblem, plan: Plan) -> Steps:
 
 
 def _one_round(problem: WeightedProblem, size: int) -> Steps:
-    """Solve groups of this size. Return the reason why no larger ones should follow, if there is one."""
+    """Solve groups of this size. Return why no larger ones should follow, or "" if they should."""
     incumbent, recourse, node_limit = problem.incumbent, problem.model.recourse, problem.settings.node_limit
     group_node_limit = node_limit and max(node_limit * size // len(problem), 1)
     settings = extensive.settings_for(problem.effort, replace(problem.settings, node_limit=group_node_limit))

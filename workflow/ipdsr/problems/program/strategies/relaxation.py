@@ -70,9 +70,9 @@ class BendersRelaxation:
         yield incumbent.step(0)
         return Stop.ITERATION_LIMIT if self.passes >= iteration_limit else Stop.STALLED
 
-    def make_pass(self, decision: Floats, cutoff: float = np.inf) -> PassCuts:
-        """Solve the subproblems, and give the master their cuts. End early once the objective must reach `cutoff`."""
-        cuts = self._solve_subproblems(decision) if cutoff == np.inf else self._solve_until(decision, cutoff)
+    def make_pass(self, decision: Floats, to_beat: float = np.inf) -> PassCuts:
+        """Solve the subproblems, and give the master their cuts. End early once the objective must reach `to_beat`."""
+        cuts = self._solve_subproblems(decision) if to_beat == np.inf else self._solve_until(decision, to_beat)
         self.master.add_cuts(cuts)
         self.passes += 1
         if self.has_exact_cuts and self.is_integral(decision):
@@ -106,8 +106,8 @@ class BendersRelaxation:
             radius,
         )
 
-    def _solve_until(self, decision: Floats, cutoff: float) -> PassCuts:
-        """Solve the subproblems part by part, until their costs and the others' known cuts reach the cutoff."""
+    def _solve_until(self, decision: Floats, to_beat: float) -> PassCuts:
+        """Solve the subproblems part by part, until their costs and the others' known cuts reach `to_beat`."""
         count, cost_bounds = len(self.problem), self.master.pool.best_cuts(decision)[0]
         costs, cut_values, slopes = np.full(count, np.nan), np.full(count, -np.inf), np.zeros((count, len(decision)))
         part_count = min(MAX_PARTS, -(-count // MIN_PART_SIZE))
@@ -115,7 +115,7 @@ class BendersRelaxation:
             part = self._solve_subproblems(decision, positions)
             costs[positions], cut_values[positions], slopes[positions] = part.costs, part.cut_values, part.slopes
             cost_bounds[positions] = part.costs
-            if self.incumbent.objective_of(cost_bounds) >= cutoff:
+            if self.incumbent.objective_of(cost_bounds) >= to_beat:
                 break
         # An infeasible scenario ends the pass, so only the last part can have feasibility cuts.
         return PassCuts(decision, costs, cut_values, slopes, part.feasibility_cuts)
