@@ -1,3 +1,5 @@
+"""The risk measure agrees with hand-worked cases and with its definition."""
+
 import numpy as np
 import pytest
 
