@@ -43,6 +43,8 @@ def test_evaluate_takes_a_result():
     costs = ipdsr.evaluate({"demand": [[5], [60]]}, result, model=shop()).costs
     assert costs.tolist() == pytest.approx([plain(result.decision["stock"], demand) for demand in (5, 60)])
     with pytest.raises(InputError, match="'stock' is not one of"):
+        ipdsr.evaluate(DAYS, result.decision)
+    with pytest.raises(InputError, match=r"decision: is a result of shop\.py\. Give that model again"):
         ipdsr.evaluate(DAYS, result)
 
 

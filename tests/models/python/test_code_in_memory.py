@@ -189,9 +189,3 @@ def test_misuse_gets_one_message(arguments, message):
 def test_the_argument_takes_the_place_of_the_configs_model():
     config = written("c.yaml", "model: absent.py")
     assert ipdsr.solve(TABLE, config=config, model=build, **STOCK).objective == pytest.approx(at_price(7))
-
-
-def test_a_result_is_not_evaluated_on_the_plant_for_want_of_its_model():
-    result = ipdsr.solve(TABLE, model=shop())
-    with pytest.raises(ipdsr.IpdsrError, match=r"decision: is a result of .*shop.py. Give that model again"):
-        ipdsr.evaluate(TABLE, result)
