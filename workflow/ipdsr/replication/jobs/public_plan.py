@@ -12,8 +12,9 @@ from ipdsr.replication.jobs.plan import Plan
 
 
 class Instance(NamedTuple):
-    """An instance is one model of the benchmark. `n` scenarios are drawn, or all if it is None, and reduced to each
-    `k`.
+    """An instance is one model of the benchmark.
+
+    `n` of its scenarios are drawn, or all are taken if `n` is None. They are reduced to each size in `k`.
     """
 
     model: str

@@ -9,7 +9,7 @@ from ipdsr.models.problem_context import open_problem
 from ipdsr.problems.problem import solve_all
 from ipdsr.reduction.method_run import run_method
 from ipdsr.reduction.methods.registry import METHODS, configured_method
-from ipdsr.risk import Risk
+from ipdsr.risk import RISK_NEUTRAL
 from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.config import with_defaults
 from ipdsr.settings.sections import SolverSettings
@@ -73,5 +73,5 @@ def _compile_simplex() -> None:
     from ipdsr.problems.vpp.l_shaped import l_shaped_in_box, run_to_the_end
 
     one, box = np.ones(1), np.array([[-1.0], [1.0]])
-    l_shaped = l_shaped_in_box(lambda x: (np.abs(x), np.sign(x)[None]), one, Risk(0, 0.5), box, one, 1.0, 1e-6)
+    l_shaped = l_shaped_in_box(lambda x: (np.abs(x), np.sign(x)[None]), one, RISK_NEUTRAL, box, one, 1.0, 1e-6)
     run_to_the_end(l_shaped, SolverSettings().iteration_limit)
