@@ -67,7 +67,9 @@ def test_labels_and_paths_stay_text():
 def test_column_names_are_not_math():
     ones = pd.Series([0.5, 0.5]).to_numpy()
     reduced = type("Reduced", (), {"indices": [0, 1], "weights": ones, "costs": ones})
-    figure = plot_reduction({r"$\nonsense{$": ones[:, None] * ones}, ones, reduced, Risk(1, 0.5), None, False)
+    figure = plot_reduction(
+        {r"$\nonsense{$": ones[:, None] * ones}, ones, reduced, Risk(1, 0.5), None, False, {"$\\gap{$": 0.1}
+    )
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 

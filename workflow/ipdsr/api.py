@@ -14,26 +14,23 @@ from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InputError
 from ipdsr.inputs import FilePath, Inputs, Scenarios, full_decision, read_table
 from ipdsr.problems.problem import FullProblem, finite_objective, solve_all
-from ipdsr.reduction.bound_search import reduce_and_bound
-from ipdsr.reduction.gap_reduction import ReductionToGap, settings_for_gap
+from ipdsr.reduction import outcome
+from ipdsr.reduction.gap_reduction import settings_for_gap
 from ipdsr.reduction.kept_scenarios import kept_indices
-from ipdsr.reduction.methods.registry import WITHOUT_DRAWS, method_file
+from ipdsr.reduction.methods.registry import SERVES_VARIANTS, WITHOUT_DRAWS, method_file
 from ipdsr.reduction.selection import Method
-from ipdsr.results.builders import (
-    Reduction,
-    evaluation_result,
-    reduction_result,
-    solution_result,
-    with_notes,
-    with_recourse,
-)
+from ipdsr.results.builders import evaluation_result, reduction_result, solution_result, with_notes, with_recourse
 from ipdsr.results.result import Result
+from ipdsr.results.variant_tables import with_variants
+from ipdsr.scenarios.representatives import read_representatives
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.config import ConfigSource
-from ipdsr.settings.settings import Settings, load_settings
+from ipdsr.settings.settings import load_settings
+from ipdsr.settings.variants import BASE, read_variants
 from ipdsr.solving.solve_log import printed_iterations
+from ipdsr.variant_problems import open_variants, stored_changes
 
-DEFAULT_K = 20
+FITTED_WEIGHTS = "These weights suit this model and risk. For others too, use --across (in Python, across=)."
 SEE_FAILURES = "To get each scenario's cost all the same, give --allow-infeasible (in Python, allow_infeasible=True)"
 
 
@@ -73,6 +70,8 @@ def reduce(
     gap: float | None = None,
     time_limit: float | None = None,
     keep: Any = None,
+    across: ConfigSource = None,
+    representatives: Result | FilePath | pd.Series | Any = None,
     recourse: bool = False,
     period: str | None = None,
     scheduler: Any = None,
@@ -84,7 +83,7 @@ def reduce(
         scenarios: A scenario table, in any form that `read` takes. Leave it out if the model makes its own scenarios.
         k: How many scenarios to keep. By default it is 20, or with `gap` as many as the proof needs.
         method: A method's name, "FILE.py:FUNCTION", or a function that returns a `Selection`. By default it is
-            "ipdsr", or with `gap` "ipdsr-plus".
+            "ipdsr", or with `gap` or `across` "ipdsr-plus".
         config: A partial config, as a dict or the path of a YAML file.
         model: The model, in any of the forms that `solve` describes. By default it is the built-in plant.
         first_stage: The names of the first-stage variables, if the model is a function.
@@ -95,6 +94,11 @@ def reduce(
         gap: A relative gap, such as 0.01 for 1 %. The work goes on until the decision is proven this near the best.
         time_limit: The seconds after which the best result so far is returned, with its bound.
         keep: The labels of scenarios that must be among the `k`.
+        across: The variants that the one set must serve too, as a dict or the path of a YAML file. It maps each name
+            to a partial config, with any of `risk`, `vpp`, `model_options` and `model`. The call's own config counts
+            as the variant "base". Only "ipdsr-plus" chooses for all variants; other methods choose for the base.
+        representatives: A set to judge, so that no method runs. Give a Series or dict of weights by label, a table of
+            `scenario,weight` or its path, or an earlier reduction's `Result`.
         recourse: Whether the result is to hold each scenario's second stage.
         period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
@@ -111,10 +115,13 @@ def reduce(
         >>> len(result.representatives) <= 8, result.status, result.gap <= 0.01
         (True, 'optimal', True)
     """
+    if representatives is not None:
+        _check_no_method(method, keep)
     if method is None:
-        method = "ipdsr" if gap is None else "ipdsr-plus"
+        method = "ipdsr" if gap is None and across is None else SERVES_VARIANTS
     if isinstance(method, str):
         method_file(method)  # to refuse an unknown name before the model is read
+    variants = [] if across is None else read_variants(across)
     _check_amount("gap", gap, "a fraction, such as 0.01 for 1 %", may_be_zero=True)
     with _timed(time_limit):
         inputs = Inputs.of(
@@ -129,10 +136,23 @@ def reduce(
         )
         if gap is not None:
             inputs = replace(inputs, settings=settings_for_gap(inputs.settings, gap))
-        with inputs.problem(cores, scheduler) as problem, _logging(problem, verbose):
-            reduction = _reduction(problem, inputs.settings, method, k, gap, keep)
-            result = reduction_result(problem, inputs.settings, reduction)
-            has_choice = (k is None and gap is not None) or len(reduction.kept) < reduction.k < len(problem.scenarios)
+        settings, given = inputs.settings, None
+        if representatives is not None:
+            weights = representatives.weights if isinstance(representatives, Result) else representatives
+            given = read_representatives(weights, settings.scenarios.decimal)
+        with open_variants(inputs, variants, cores, scheduler) as problems, _logging(problems[BASE], verbose):
+            problem = problems[BASE]
+            if given is not None:
+                reduction = outcome.of_given_set(problems, settings, *given.within(problem.scenarios, k), gap)
+            else:
+                reduction = outcome.by_method(problems, settings, method, k, gap, kept_indices(problem.scenarios, keep))
+            result = reduction_result(problem, settings, reduction)
+            has_choice = given is None and len(reduction.kept) < reduction.k < len(problem.scenarios)
+            if across is not None:
+                result = with_variants(result, problems, reduction, stored_changes(variants))
+            elif has_choice and method == SERVES_VARIANTS:
+                result = with_notes(result, [FITTED_WEIGHTS])
+            has_choice |= given is None and k is None and gap is not None
             return _finished(result, problem, inputs, recourse, method_draws=has_choice and method not in WITHOUT_DRAWS)
 
 
@@ -273,18 +293,10 @@ def evaluate(
         return _finished(evaluation_result(problem, inputs.settings, values, costs), problem, inputs, recourse)
 
 
-def _reduction(
-    problem: FullProblem, settings: Settings, method: str | Method, k: int | None, gap: float | None, keep: Any
-) -> Reduction:
-    """Run the method and bound its decision. With a `gap`, go on until that is proven."""
-    kept = kept_indices(problem.scenarios, keep)
-    if gap is None:
-        k = DEFAULT_K if k is None else k
-        reduced, proof = reduce_and_bound(problem, method, k, settings, kept)
-    else:
-        k, reduced, proof = ReductionToGap(problem, method, float(gap), settings, kept).run(k)
-    name = method if isinstance(method, str) else getattr(method, "__name__", "own")
-    return Reduction(name, k, kept, gap, reduced, proof)
+def _check_no_method(method: Any, keep: Any) -> None:
+    for name, value in (("method", method), ("keep", keep)):
+        if value is not None:
+            raise InputError(f"{name}: has no use with representatives, which are judged as they are given")
 
 
 def _finished(

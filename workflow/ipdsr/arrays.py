@@ -1,5 +1,7 @@
 """This module names the array types used throughout, and has comparisons that rounding errors cannot sway."""
 
+from decimal import ROUND_CEILING, Context
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -35,3 +37,13 @@ def first_true(flags: ArrayLike) -> int | None:
 def with_infinite_limits(limits: Floats) -> Floats:
     """Return the limits, with ±infinity in place of those so large that solvers read them as no limit."""
     return np.where(np.abs(limits) >= NO_LIMIT, np.copysign(np.inf, limits), limits)
+
+
+def decision_key(decision: Floats) -> bytes:
+    """Return a decision as bytes, under which its results can be cached. `np.frombuffer` turns them back."""
+    return np.asarray(decision, dtype=float).tobytes()
+
+
+def rounded_up(value: float) -> str:
+    """Return the value rounded up to two digits, so that "at most" stays true."""
+    return f"{Context(2, ROUND_CEILING).create_decimal(repr(value)).normalize():f}"

@@ -48,6 +48,17 @@ class SolverLimitError(SolverError):
     """The solver reached a limit before it had any solution."""
 
 
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Begin the message of any error of ours with `place`, such as a variant's name. An empty one changes nothing."""
+    try:
+        yield
+    except IpdsrError as error:
+        if place:
+            error.args = (f"{place}: {error}", *error.args[1:])
+        raise
+
+
 def require_extra(extra: str, module: str, purpose: str) -> None:
     """Raise `InputError` unless `module` is installed. It comes with the package's optional `extra`."""
     if importlib.util.find_spec(module) is None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -81,19 +81,19 @@ class Inputs:
     @contextmanager
     def problem(self, cores: int | None, scheduler: Any) -> Iterator[FullProblem]:
         """Yield the open problem, which costs its scenarios on the `cores` or on a Dask `scheduler`'s cluster."""
-        with ExitStack() as stack:
-            cluster = None
-            if scheduler is not None:  # first, as a model may take long to build
-                require_extra("dask", "distributed", "scheduler: a Dask cluster")
-                from ipdsr.cluster import open_cluster
+        with connected(scheduler) as cluster, self.problem_on(cores, cluster) as problem:
+            yield problem
 
-                cluster = stack.enter_context(open_cluster(scheduler))
-            problem = stack.enter_context(open_model(self.model, self.table, self.settings, self.count, cores))
+    @contextmanager
+    def problem_on(self, cores: int | None, cluster: Any, is_variant: bool = False) -> Iterator[FullProblem]:
+        """Do as `problem` does, with a cluster that is connected. A variant's notes are left for its result to give."""
+        with open_model(self.model, self.table, self.settings, self.count, cores) as problem:
             if cluster is not None:
                 problem.distribute(cluster.share)
             for text in self.model.table_notes(problem.scenarios, self.settings):
                 problem.notes.append(text)
-                note(text, in_summary=True)
+                if not is_variant:
+                    note(text, in_summary=True)
             yield problem
 
     def seed_notes(self, problem: FullProblem, method_draws: bool) -> list[str]:
@@ -102,6 +102,16 @@ class Inputs:
             return []
         effect = "changes only the method's choices, not the scenarios" if method_draws else "changes nothing here"
         return [f"The seed {effect}: {problem.why_not_drawn}."]
+
+
+def connected(scheduler: Any) -> AbstractContextManager[Any]:
+    """Return a context that gives a Dask scheduler's cluster, or None. Enter it first: a model may be slow to build."""
+    if scheduler is None:
+        return nullcontext()
+    require_extra("dask", "distributed", "scheduler: a Dask cluster")
+    from ipdsr.cluster import open_cluster
+
+    return open_cluster(scheduler)
 
 
 def read_table(scenarios: Scenarios | None, settings: ScenarioSettings, period: str | None) -> ScenarioSet:

@@ -16,7 +16,9 @@ COMMANDS = {
         "ipdsr reduce days.csv -k 20 --method ipdsr-plus --out reduced\n"
         "  ipdsr reduce demand.csv -k 6 --model shop.py --model-option price=6\n"
         "  ipdsr reduce --model storm.cor -n 1000 --gap 0.001 --time-limit 600\n"
-        "  ipdsr reduce --model network.nc -k 5 --keep 2010",
+        "  ipdsr reduce --model network.nc -k 5 --keep 2010\n"
+        "  ipdsr reduce days.csv -k 20 --across variants.yaml\n"
+        "  ipdsr reduce days.csv --representatives reduced/representatives.csv --config larger.yaml",
     ),
     "solve": ("decide on all scenarios, with a proven bound", "ipdsr solve days.csv --config plant.yaml --out full"),
     "evaluate": ("cost a decision on all scenarios", "ipdsr evaluate next_year.csv --decision reduced/decision.csv"),
@@ -29,7 +31,9 @@ def add_parsers(commands: Any) -> None:
         parser = add_command(commands, name, purpose, f"examples:\n  {examples}", run)
         parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario table: CSV, xlsx or Parquet")
         if name == "reduce":
-            parser.add_argument("-k", type=int, help="how many scenarios to keep; needed without --gap")
+            parser.add_argument(
+                "-k", type=int, help="how many scenarios to keep; needed without --gap or --representatives"
+            )
             parser.add_argument(
                 "--gap",
                 type=float,
@@ -38,10 +42,16 @@ def add_parsers(commands: Any) -> None:
             )
             parser.add_argument(
                 "--method",
-                help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr, and with --gap ipdsr-plus)",
+                help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION (default: ipdsr; with --gap or --across, ipdsr-plus)",
             )
             parser.add_argument(
                 "--keep", action="append", metavar="LABEL", help="a scenario that must be among the K; repeat for more"
+            )
+            parser.add_argument(
+                "--across", metavar="YAML", help="named partial configs: choose one set for them all, and bound each"
+            )
+            parser.add_argument(
+                "--representatives", metavar="CSV", help="a table of scenario,weight: judge this set, and run no method"
             )
         if name != "evaluate":
             parser.add_argument(
@@ -77,7 +87,7 @@ def run(options: argparse.Namespace) -> None:
     from ipdsr import api
     from ipdsr.commands.outputs import check_output, input_files
 
-    if options.command == "reduce" and options.k is None and options.gap is None:
+    if options.command == "reduce" and options.k is None and options.gap is None and options.representatives is None:
         raise InputError("give -k, the number of scenarios to keep, or --gap, from which it is chosen")
     check_output(options)
     shared = {
@@ -86,12 +96,14 @@ def run(options: argparse.Namespace) -> None:
     shared["model_options"] = model_options(options) or None
     with default_stop_signals():  # nothing has been written yet
         if options.command == "reduce":
-            reducing = {name: getattr(options, name) for name in ("gap", "time_limit", "keep", "verbose")}
+            names = "gap", "time_limit", "keep", "across", "representatives", "verbose"
+            reducing = {name: getattr(options, name) for name in names}
             result = api.reduce(options.file, options.k, options.method, **reducing, **shared)
         elif options.command == "solve":
             result = api.solve(options.file, time_limit=options.time_limit, verbose=options.verbose, **shared)
         else:
             result = api.evaluate(options.file, options.decision, allow_infeasible=options.allow_infeasible, **shared)
     folder = Path(options.out)
-    result.save(folder, protect=input_files(options, result.summary["config"]))
+    variants = [row["config"] for row in result.summary.get("variants", ())]
+    result.save(folder, protect=input_files(options, result.summary["config"], variants))
     print("\n".join([*summary_lines(result.summary), f"Written to {folder}"]))

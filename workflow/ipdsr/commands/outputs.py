@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from ipdsr.files.output import check_writable
 from ipdsr.models.registry import format_of
 from ipdsr.results.output_files import output_files
 from ipdsr.settings.config import load_config
+from ipdsr.settings.variants import read_variants
 
 
 def check_output(options: argparse.Namespace) -> None:
@@ -18,25 +19,29 @@ def check_output(options: argparse.Namespace) -> None:
     # A pipe can be read only once, so what it names is checked when the result is saved.
     config = load_config(options.config if _is_stored(options.config) else None, arguments)
     model = config["model"] if _is_stored(config["model"]) else None
-    names = output_names(options.command, options.recourse, model)
-    check_writable(options.out, names, input_files(options, {**config, "model": model}))
+    across = getattr(options, "across", None)
+    variants = [variant.changes for variant in read_variants(across)] if _is_stored(across) else []
+    names = output_names(options.command, options.recourse, model, across is not None)
+    check_writable(options.out, names, input_files(options, {**config, "model": model}, variants))
 
 
-def input_files(options: argparse.Namespace, config: Mapping[str, Any]) -> tuple[Path, ...]:
-    """Return the files that the command reads, or that its `config` names."""
-    decision = getattr(options, "decision", None)
-    model_files = format_of(config["model"]).files()
-    names = options.file, options.config, decision, *model_files, config["scenarios"]["file"]
-    return tuple(Path(name) for name in names if name)
+def input_files(
+    options: argparse.Namespace, config: Mapping[str, Any], variants: Sequence[Mapping[str, Any]]
+) -> tuple[Path, ...]:
+    """Return the files that the command reads, or that its `config` or the partial configs of its `variants` name."""
+    tables = [getattr(options, name, None) for name in ("file", "config", "decision", "across", "representatives")]
+    models = {config["model"], *(changes["model"] for changes in variants if _is_stored(changes.get("model")))}
+    model_files = [file for model in models for file in format_of(model).files()]
+    return tuple(Path(name) for name in (*tables, *model_files, config["scenarios"]["file"]) if name)
 
 
-def output_names(command: str, recourse: bool, model: str | None) -> list[str]:
+def output_names(command: str, recourse: bool, model: str | None, across: bool = False) -> list[str]:
     """Return the names of the files that the command writes into its folder."""
-    names = [file.name for file in output_files(command, recourse)]
+    names = [file.name for file in output_files(command, recourse=recourse, across=across)]
     if command == "reduce":
         names += format_of(model).reduced_files
     return names
 
 
-def _is_stored(name: str | None) -> bool:
-    return name is not None and (os.path.isfile(name) or os.path.isdir(name))  # noqa: PTH112, PTH113
+def _is_stored(name: object) -> bool:
+    return isinstance(name, str) and (os.path.isfile(name) or os.path.isdir(name))  # noqa: PTH112, PTH113

@@ -1,7 +1,8 @@
 """This module words a result's summary for a command to print."""
 
-from decimal import ROUND_CEILING, Context
 from typing import Any
+
+from ipdsr.arrays import rounded_up
 
 PROFITS = "The model maximises, so all values are profits, and VaR and CVaR are those of the lowest."
 
@@ -10,15 +11,16 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
     """Return the lines that tell the objective, how far it is proven, and the notes."""
     lines = []
     if "method" in summary:
-        lines.append(
-            f"{summary['method']} kept {summary['representatives']} of {summary['scenarios']:,} scenarios "
-            f"in {summary['seconds']:.1f} s."
-        )
+        share = f"{summary['representatives']} of {summary['scenarios']:,} scenarios"
+        method = summary["method"]
+        lines.append(f"{method} kept {share} in {summary['seconds']:.1f} s." if method else f"The set has {share}.")
     lines.append(_objective_line(summary))
     if summary["sense"] == "maximise":
         lines.append(PROFITS)
     if "gap" in summary:
         lines += _proof_lines(summary)
+    if "variants" in summary:
+        lines += _variant_lines(summary["variants"], "wanted_gap" in summary)
     if summary.get("reduced_reason"):
         lines.append(f"Note: for the reduced problem, the decision is not proven optimal: {summary['reduced_reason']}.")
     return lines + [f"Note: {note}" for note in summary["notes"]]
@@ -43,11 +45,20 @@ def _proof_lines(summary: dict[str, Any]) -> list[str]:
         return [f"Not proven {claim}, and no bound was found: {reason}."]
     if not reason and claim == "optimal":
         return [f"Optimal; {side} bound: {bound:,.4f}"]
-    distance = _rounded_up(abs(bound)) if gap is None else f"{_rounded_up(100 * gap)} %"
+    distance = rounded_up(abs(bound)) if gap is None else f"{rounded_up(100 * gap)} %"
     verdict = f"Not proven {claim}: {reason}." if reason else f"Proven {claim}."
     return [f"The decision is at most {distance} from the best; {side} bound: {bound:,.4f}", verdict]
 
 
-def _rounded_up(value: float) -> str:
-    """Return the value rounded up to two digits, so that "at most" stays true."""
-    return f"{Context(2, ROUND_CEILING).create_decimal(repr(value)).normalize():f}"
+def _variant_lines(variants: list[dict[str, Any]], has_wanted_gap: bool) -> list[str]:
+    """Return a table of each variant's objective and gap. Where a proof is missing, a row ends with the reason."""
+    rows = [("variant", "objective", "gap at most", "")]
+    for variant in variants:
+        gap = "unknown" if variant["gap"] is None else f"{rounded_up(100 * variant['gap'])} %"
+        reason = variant["reason"] if has_wanted_gap or variant["gap"] is None else None
+        rows.append((variant["variant"], f"{variant['objective']:,.4f}", gap, reason or ""))
+    widths = [max(len(row[column]) for row in rows) for column in range(3)]
+    return ["The figures above are the base's. On the same set:"] + [
+        f"  {name:{widths[0]}}  {objective:>{widths[1]}}  {gap:>{widths[2]}}  {reason}".rstrip()
+        for name, objective, gap, reason in rows
+    ]

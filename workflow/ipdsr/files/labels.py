@@ -50,11 +50,17 @@ def indices_of(labels: Iterable[str], wanted: Iterable[Any], failure: str) -> li
         if text not in positions and isinstance(label, datetime.date | np.datetime64):
             text = text.replace("T", " ").partition(" 00:00")[0]
         if text not in positions:
-            near = difflib.get_close_matches(text, positions, n=1)
-            hint = f"Did you mean {listed(near)}?" if near else f"The first are {listed(list(positions)[:3])}."
-            raise InputError(f"{failure} no scenario {listed([text])}. {hint}")
+            raise InputError(f"{failure} {unknown_label(text, positions)}")
         indices.append(positions[text])
     return indices
+
+
+def unknown_label(text: str, labels: Iterable[str]) -> str:
+    """Return the end of a message which says that there is no such scenario, and offers the nearest of the `labels`."""
+    known = list(labels)
+    near = difflib.get_close_matches(text, known, n=1)
+    hint = f"Did you mean {listed(near)}?" if near else f"The first are {listed(known[:3])}."
+    return f"no scenario {listed([text])}. {hint}"
 
 
 def distinct_names(names: list[str]) -> list[str]:

@@ -139,7 +139,7 @@ def under_header(table: Table, key: str) -> Table | None:
     if table.names:
         return table if key in map(normalised, table.names) else None
     for position, row in enumerate(table.top_rows()):
-        if key in map(normalised, row) and sum(map(bool, row)) > 1:
+        if key in map(normalised, row) and sum(map(bool, row)) >= min(2, len(row)):
             return table.below(position + 1, row)
     return None
 

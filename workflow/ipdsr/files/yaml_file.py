@@ -51,8 +51,19 @@ _Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"^[-+]?\d+\
 _Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
-    """Return the mapping in a YAML file. An empty file gives an empty mapping."""
+class _NamesLoader(_Loader):
+    """This loader also keeps the top-level keys as they are spelt, since they are a user's names."""
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        if isinstance(node, yaml.MappingNode):
+            for key, _ in node.value:
+                if isinstance(key, yaml.ScalarNode) and not key.tag.endswith(":merge"):
+                    key.tag = "tag:yaml.org,2002:str"
+        return super().construct_document(node)
+
+
+def read_yaml(path: Path, keys_as_text: bool = False) -> dict[str, Any]:
+    """Return the mapping in a YAML file, with its keys as text if asked. An empty file gives an empty mapping."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -62,7 +73,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes for a config")
     try:
         _check_size(raw)
-        content = yaml.load(io.BytesIO(raw), _Loader)
+        content = yaml.load(io.BytesIO(raw), _NamesLoader if keys_as_text else _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{path}: line {line}: {error.problem}") from error

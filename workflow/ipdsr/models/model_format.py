@@ -77,6 +77,10 @@ class ModelFormat(ABC):
         """Return what the user should know of how the model reads this scenario table."""
         return []
 
+    def in_place_of(self, base: "ModelFormat") -> "ModelFormat":
+        """Return the model as a variant's. It takes from the base's model what it cannot state itself."""
+        return self
+
     def with_first_stage(self, names: Any) -> "ModelFormat":
         """Return the model with these names as its first-stage variables. Most formats state their own."""
         raise InputError(

@@ -20,6 +20,20 @@ from ipdsr.threads import Distribute
 ALL_GIVEN = "all the given scenarios are used"
 
 
+class CutSearch(Protocol):
+    """A cut search proves a bound on the optimum from the cuts of all passes so far, and can add passes to raise it."""
+
+    @property
+    def solution(self) -> Solution:
+        """Return the best decision that has been costed, with the bound, as of the last `update` or `step`."""
+
+    def update(self) -> None:
+        """Take in the new passes. This costs no scenario."""
+
+    def step(self) -> Floats | None:
+        """Update, and then make a pass where the cuts promise most. Return its decision, or None if none can help."""
+
+
 class Problem(Protocol):
     """A problem is a two-stage model on its N scenarios, with D first-stage `variables` and a risk measure.
 
@@ -31,6 +45,7 @@ class Problem(Protocol):
     variables: tuple[str, ...]
     maximises: bool
     knows_probes: bool  # whether its probes are known to land where good decisions lie
+    model_key: object  # problems with the same key differ only in risk, and share their costings
     notes: list[str]  # what a user should know about the results so far
 
     @property
@@ -45,6 +60,12 @@ class Problem(Protocol):
 
     def subgradients(self, decision: Floats) -> Floats | None:
         """Return the N × D slopes of those costs in the decision, or None if the costs are not convex in it."""
+
+    def best_cuts(self, decision: Floats) -> tuple[Floats, Floats] | None:
+        """Return a lower bound on each of those costs, and its slopes, from earlier passes. None if there are none."""
+
+    def cut_search(self, start: Floats) -> CutSearch | None:
+        """Return a cut search from a feasible decision that has been costed, or None if passes leave no cuts."""
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
         """Return `count` × D trial decisions round `centre`, or None if the problem cannot make any.

@@ -4,7 +4,7 @@ The bound comes from a search of the full problem that starts at the reduction's
 early: after `reduction.bound_passes` passes, or when more passes could hardly narrow the gap.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +12,11 @@ import numpy as np
 from ipdsr.deadline import seconds_left, time_limit_of
 from ipdsr.errors import InfeasibleError, SolverError
 from ipdsr.problems.problem import FullProblem
-from ipdsr.reduction.method_run import Reduced, run_method
+from ipdsr.reduction.method_run import run_across
+from ipdsr.reduction.reduced import Reduced
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.settings import Settings
+from ipdsr.settings.variants import BASE
 from ipdsr.solving.incumbent import SOLVER_TOLERANCE
 from ipdsr.solving.search import Effort, Search
 from ipdsr.solving.solution import Solution, gap_tolerance
@@ -44,14 +46,15 @@ class ProvenBound:
 class BoundSearch:
     """A bound search is one search of the full problem, which can be paused and resumed.
 
-    It starts from the decision of the `first` reduction, and its bound serves all later ones too. `pass_budget` is the
-    number of passes that it usually gets.
+    It starts from the decision of the `first` reduction, or goes on from that method's cut search. Its bound serves all
+    later reductions too. `pass_budget` is the number of passes that it usually gets.
     """
 
     def __init__(self, problem: FullProblem, first: Reduced, settings: Settings, effort: Effort, gap: float) -> None:
         self.problem, self.settings = problem, settings
-        known = Solution(first.decision, first.objective, -np.inf, "limit")
-        self.search = Search(problem.search(first.decision, effort, gap), known, is_logged=True)
+        known = first.searched or Solution(first.decision, first.objective, -np.inf, "limit")
+        self.search = Search(problem.search(known.decision, effort, gap), known, is_logged=True)
+        self._first_bound = known.lower_bound
         share = np.clip(LARGE_SET / len(problem.scenarios), MIN_PASS_SHARE, 1)
         self.pass_budget = int(np.ceil(share * settings.reduction.bound_passes))
 
@@ -78,7 +81,9 @@ class BoundSearch:
         A bound that lies clearly above that objective must be false, and is ignored.
         """
         highest = reduced.objective + absolute_gap(self.problem, reduced, SOLVER_TOLERANCE)
-        bounds = [bound for bound in (self.best.lower_bound, reduced.bound) if bound is not None and bound <= highest]
+        searched = reduced.searched.lower_bound if reduced.searched else None
+        known = self.best.lower_bound, self._first_bound, reduced.bound, searched
+        bounds = [bound for bound in known if bound is not None and bound <= highest]
         return min(max(bounds, default=-np.inf), reduced.objective)
 
     def better_decision_reason(self, reduced: Reduced) -> str:
@@ -94,14 +99,31 @@ class BoundSearch:
 def reduce_and_bound(
     problem: FullProblem, method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
 ) -> tuple[Reduced, ProvenBound]:
-    """Run a method, and then bound the optimum. The bound comes last, so it cannot change what the method selects."""
-    wants_bound, gap = settings.reduction.bound, settings.solver.gap
-    with time_limit_of(seconds_left() * (METHOD_TIME_SHARE if wants_bound else 1)):
-        reduced = run_method(problem, method, k, settings, keep)
-    if not wants_bound:
-        return reduced, ProvenBound(-np.inf, (TURNED_OFF,))
+    """Run a method, and then bound the optimum."""
+    problems = {BASE: problem}
+    reductions, bounds = run_and_bound(problems, lambda: run_across(problems, method, k, settings, keep), settings)
+    return reductions[0], bounds[0]
+
+
+def run_and_bound(
+    problems: Mapping[str, FullProblem], run: Callable[[], Sequence[Reduced]], settings: Settings
+) -> tuple[Sequence[Reduced], list[ProvenBound]]:
+    """Make a reduction, and bound each variant's optimum. That comes last, so it cannot change what is selected."""
+    with time_limit_of(seconds_left() * (METHOD_TIME_SHARE if settings.reduction.bound else 1)):
+        reductions = run()
+    bounds: list[ProvenBound] = []
+    for problem, reduced in zip(problems.values(), reductions, strict=True):
+        with time_limit_of(seconds_left() / (len(problems) - len(bounds))):
+            bounds.append(_bound_after(problem, reduced, settings))
+    return reductions, bounds
+
+
+def _bound_after(problem: FullProblem, reduced: Reduced, settings: Settings) -> ProvenBound:
+    gap = settings.solver.gap
+    if not settings.reduction.bound:
+        return ProvenBound(-np.inf, (TURNED_OFF,))
     if reduced.bound is not None:
-        return reduced, ProvenBound(min(reduced.bound, reduced.objective), (reduced.reason,))
+        return ProvenBound(min(reduced.bound, reduced.objective), (reduced.reason,))
     bound_search = BoundSearch(problem, reduced, settings, Effort.BOUND, gap)
     search, budget = bound_search.search, bound_search.pass_budget
 
@@ -112,12 +134,12 @@ def reduce_and_bound(
     bound_search.run(lambda: is_tight() or search.passes >= budget)
     bound = bound_search.bound(reduced)
     if reduced.objective - bound <= absolute_gap(problem, reduced, gap):
-        return reduced, ProvenBound(bound)
+        return ProvenBound(bound)
     better_decision = bound_search.better_decision_reason(reduced)
     if better_decision and (is_tight() or bound_search.best.status == "optimal"):
-        return reduced, ProvenBound(bound, (better_decision,))
+        return ProvenBound(bound, (better_decision,))
     stop_reason = search.stop_reason or f"the bound stops after {budget} passes (reduction.bound_passes)"
-    return reduced, ProvenBound(bound, (better_decision, stop_reason))
+    return ProvenBound(bound, (better_decision, stop_reason))
 
 
 def absolute_gap(problem: FullProblem, reduced: Reduced, gap: float) -> float:

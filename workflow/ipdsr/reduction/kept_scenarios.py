@@ -51,6 +51,7 @@ class RemainingProblem:
         self.variables, self.maximises, self.notes = original.variables, original.maximises, original.notes
         self.probes, self.knows_probes = original.probes, original.knows_probes
         self.check, self.close = original.check, original.close
+        self.model_key, self.cut_search = original.model_key, original.cut_search
 
     @functools.cached_property
     def risk(self) -> Risk:
@@ -75,28 +76,17 @@ class RemainingProblem:
 
     def costs(self, decision: Floats) -> Floats:
         """Return the shifted costs. They are all infinite if the decision is infeasible in a kept scenario."""
-        all_costs = self.original.costs(decision)
-        costs = all_costs[self.original_indices]
-        if np.isinf(all_costs[self.kept]).any():
-            return costs + np.inf
-        if np.isinf(costs).any():
-            return costs
-        missing = self.original.risk.objective(all_costs, self._original_probabilities)
-        missing -= self.risk.objective(costs, self.scenarios.probabilities)
-        # A shift of all costs moves the objective by 1 + λ times as much.
-        return costs + missing / (1 + self.risk.weight)
+        return self._shifted_costs(self.original.costs(decision))
 
     def subgradients(self, decision: Floats) -> Floats | None:
         """Return the slopes of the shifted costs."""
-        if (all_slopes := self.original.subgradients(decision)) is None:
-            return None
-        all_costs = self.original.costs(decision)
-        slopes = all_slopes[self.original_indices]
-        missing = self.original.risk.adjusted_probabilities(all_costs, self._original_probabilities) @ all_slopes
-        missing -= (
-            self.risk.adjusted_probabilities(all_costs[self.original_indices], self.scenarios.probabilities) @ slopes
-        )
-        return slopes + missing / (1 + self.risk.weight)
+        all_slopes = self.original.subgradients(decision)
+        return None if all_slopes is None else self._shifted_slopes(self.original.costs(decision), all_slopes)
+
+    def best_cuts(self, decision: Floats) -> tuple[Floats, Floats] | None:
+        """Return the cuts, shifted as the costs are. Their objective is still a lower bound on the decision's."""
+        cuts = self.original.best_cuts(decision)
+        return cuts and (self._shifted_costs(cuts[0]), self._shifted_slopes(*cuts))
 
     def features(self) -> dict[str, Floats]:
         return {name: values[self.original_indices] for name, values in self.original.features().items()}
@@ -113,6 +103,25 @@ class RemainingProblem:
             assignments[self.original_indices] = self.original_indices[selection.assignments]
         indices, weights = self._joined(selection.indices, selection.weights)
         return replace(selection, indices=indices, weights=weights, history=history, assignments=assignments)
+
+    def _shifted_costs(self, all_costs: Floats) -> Floats:
+        costs = all_costs[self.original_indices]
+        if np.isinf(all_costs[self.kept]).any():
+            return costs + np.inf
+        if np.isinf(costs).any():
+            return costs
+        missing = self.original.risk.objective(all_costs, self._original_probabilities)
+        missing -= self.risk.objective(costs, self.scenarios.probabilities)
+        # A shift of all costs moves the objective by 1 + λ times as much.
+        return costs + missing / (1 + self.risk.weight)
+
+    def _shifted_slopes(self, all_costs: Floats, all_slopes: Floats) -> Floats:
+        slopes = all_slopes[self.original_indices]
+        missing = self.original.risk.adjusted_probabilities(all_costs, self._original_probabilities) @ all_slopes
+        missing -= (
+            self.risk.adjusted_probabilities(all_costs[self.original_indices], self.scenarios.probabilities) @ slopes
+        )
+        return slopes + missing / (1 + self.risk.weight)
 
     def _joined(self, indices: Indices, weights: Floats) -> tuple[Indices, Floats]:
         """Return a set of remaining scenarios with the kept ones added, as sorted original indices and weights."""

@@ -1,44 +1,30 @@
-"""This module runs any method: it checks the request, lets the method select, and validates the selection."""
+"""This module runs any method: it checks the request, lets the method select, and validates the selection.
+
+A run may serve several *variants* of a problem, by name. They have the same scenarios, and the first is the *base*.
+"""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.deadline import OutOfTimeError, time_limit_of
+from ipdsr.deadline import OutOfTimeError, seconds_left, time_limit_of
 from ipdsr.errors import InputError, UnsuitableError
 from ipdsr.problems.problem import Problem
-from ipdsr.reduction.assignments import UNASSIGNED, completed_assignments, with_cluster_weights
-from ipdsr.reduction.distinct import DistinctProblem
+from ipdsr.reduction.assignments import UNASSIGNED, with_cluster_weights
+from ipdsr.reduction.distinct import DistinctProblem, common_copies
 from ipdsr.reduction.kept_scenarios import RemainingProblem
-from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, configured_method
-from ipdsr.reduction.selection import Method, Selection
-from ipdsr.reduction.validation import Validated, normalised, validate
+from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, SERVES_VARIANTS, configured_across
+from ipdsr.reduction.reduced import Reduced, reductions_of
+from ipdsr.reduction.selection import CUT_SHORT, Method, Selection
+from ipdsr.reduction.validation import Iterate, normalised, validate, validate_across
 from ipdsr.settings.settings import Settings
+from ipdsr.settings.variants import BASE, variant_place
 
-CUT_SHORT = "The time limit ended the method; this is the best set that it had tried."
-
-
-@dataclass(frozen=True, eq=False)
-class Reduced(Validated):
-    """A reduction is the validated set that a method selected, with an account of the work.
-
-    `history`, `processing_seconds`, `clustering_seconds` and `assignments` are as in `Selection`, but refer to all N
-    scenarios. `seconds` and `passes` cover the whole run. If the set has all scenarios, its solve is one of the full
-    problem, and `bound` is the bound that it proved.
-    """
-
-    history: list[dict[str, Any]]
-    processing_seconds: float | None
-    clustering_seconds: float
-    seconds: float
-    passes: int
-    bound: float | None
-    assignments: Indices
+NOT_AS_GIVEN = "The given set alone led to an infeasible decision. All figures are those of the enlarged set."
 
 
 def run_method(
@@ -48,8 +34,56 @@ def run_method(
 
     `method` is the name of one of ours, a user's function, or `FILE.py:FUNCTION`.
     """
+    return run_across({BASE: problem}, method, k, settings, keep)[0]
+
+
+def run_across(
+    problems: Mapping[str, Problem], method: str | Method, k: int, settings: Settings, keep: tuple[int, ...] = ()
+) -> list[Reduced]:
+    """Do as `run_method` does, with one set for all variants. Return each one's reduction, in their order."""
+    select = configured_across(method, settings)
+    _check_request(problems[BASE], method, k, keep)
+    start = time.perf_counter()
+    variants = _distinct_variants(problems, int(k), keep)
+    base = variants[0]
+    # A method that sees only the base must leave time for the others.
+    time_share = 1 if len(variants) == 1 or method == SERVES_VARIANTS else 1 / 2
+    try:
+        with time_limit_of(seconds_left() * time_share):
+            selection = _selection(select, variants, int(k), getattr(method, "__name__", str(method)))
+    except OutOfTimeError:
+        if base.best is None:
+            raise
+        selection = Selection(base.best.indices, normalised(base.best.weights), notes=[CUT_SHORT])
+    if selection.clustering_seconds is None:
+        selection = replace(selection, clustering_seconds=time.perf_counter() - start)
+    for variant in variants:
+        variant.has_method_ended = True
+    with time_limit_of(None) if all(variant.best for variant in variants) else nullcontext():
+        finals, clusters = _validated(variants, selection)
+        size, count = len(finals[0].indices), len(base.scenarios)
+        selection = replace(selection, assignments=clusters)
+        size_notes = [] if size < k and CUT_SHORT in selection.notes else _size_notes(size, k, count)
+        is_full_problem = k >= count and not base.has_added_weight
+        return reductions_of(variants, finals, selection, base.kept, size_notes, start, is_full_problem)
+
+
+def judge_set(problems: Mapping[str, Problem], indices: Indices, weights: Floats) -> list[Reduced]:
+    """Validate a user's set on each variant. No scenario leaves it, but one may join it for feasibility."""
+    start = time.perf_counter()
+    variants = _distinct_variants(problems, len(indices), tuple(indices.tolist()))
+    for variant in variants:
+        variant.has_method_ended = True
+    selection = Selection(variants[0].kept, weights, clustering_seconds=0.0)
+    iterates = dict(validate_across(variants, selection.indices, weights, may_replace=False))
+    finals = [iterates[position] for position in range(len(variants))]
+    notes = [NOT_AS_GIVEN] if finals[0].required else []
+    singletons = np.array(finals[0].required, dtype=np.intp)
+    return reductions_of(variants, finals, selection, singletons, notes, start, is_full_problem=False)
+
+
+def _check_request(problem: Problem, method: str | Method, k: int, keep: tuple[int, ...]) -> None:
     scenarios = problem.scenarios
-    select = configured_method(method, settings)
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
         raise InputError(
             f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios"
@@ -61,83 +95,57 @@ def run_method(
         raise UnsuitableError(
             f"{scenarios.source}: method {method} needs a scenario table, and this model has none. Use: {others}"
         )
-    start = time.perf_counter()
-    distinct = DistinctProblem(problem, int(k), keep)
-    count = len(distinct.scenarios)
-    is_cut_short = False
-    try:
-        selection = _selection(select, distinct, int(k), getattr(method, "__name__", str(method)))
-    except OutOfTimeError:
-        if distinct.best is None:
-            raise
-        selection = Selection(distinct.best.indices, normalised(distinct.best.weights), notes=[CUT_SHORT])
-        is_cut_short = True
-    selection_seconds = time.perf_counter() - start
-    distinct.has_method_ended = True
-    with time_limit_of(None) if distinct.best else nullcontext():
-        final = validate(distinct, selection.indices, selection.weights, kept=distinct.kept)
-        if (clusters := selection.assignments) is not None:
-            final, clusters = with_cluster_weights(distinct, final, clusters, distinct.kept)
-        costs = distinct.original_costs(final.decision)
-    seconds = time.perf_counter() - start
 
-    notes = [*selection.notes, *final.notes]
-    if len(final.indices) < k and not is_cut_short:
-        cause = f"only {count} scenarios are distinct and possible" if count < k else "the method found no use for more"
-        notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: {cause}.")
-    if len(final.indices) > k:
+
+def _distinct_variants(problems: Mapping[str, Problem], k: int, keep: tuple[int, ...]) -> list[DistinctProblem]:
+    copies = common_copies([problem.scenarios for problem in problems.values()])
+    return [DistinctProblem(problem, k, keep, variant_place(name), copies) for name, problem in problems.items()]
+
+
+def _validated(variants: list[DistinctProblem], selection: Selection) -> tuple[list[Iterate], Indices | None]:
+    """Return each variant's iterate of the selection, and any clusters, once every required scenario has joined."""
+    base, clusters = variants[0], selection.assignments
+    indices, weights = selection.indices, selection.weights
+    required: list[int] = []
+    while True:
+        if clusters is not None:
+            with time_limit_of(seconds_left() / len(variants)):
+                iterate = validate(base, indices, weights, required, base.kept)
+                iterate, clusters = with_cluster_weights(base, iterate, clusters, base.kept)
+            if len(variants) == 1:
+                return [iterate], clusters
+            indices, weights, required = iterate.indices, iterate.weights, iterate.required
+        iterates = dict(validate_across(variants, indices, weights, required, base.kept))
+        if clusters is None or iterates[0].required == required:
+            return [iterates[position] for position in range(len(variants))], clusters
+        indices, weights, required = iterates[0].indices, iterates[0].weights, iterates[0].required
+
+
+def _size_notes(size: int, k: int, distinct_count: int) -> list[str]:
+    if size == k:
+        return []
+    if size > k:
         cause = "fewer gave no feasible, finite decision, or left no ordinary scenario to stand for the rest"
-        notes.append(f"{len(final.indices)} scenarios are returned instead of {k}: {cause}.")
-    if np.isinf(costs).any():
-        notes.append(f"The decision is infeasible in {np.isinf(costs).sum()} scenarios, all of probability 0.")
-    history = [
-        {**record, "indices": distinct.original_indices[record["indices"]]} if "indices" in record else record
-        for record in selection.history
-    ]
-    is_full_problem = k >= count and not distinct.has_added_weight
-    return Reduced(
-        indices=distinct.original_indices[final.indices],
-        weights=final.weights,
-        decision=final.decision,
-        costs=costs,
-        objective=problem.risk.objective(costs, scenarios.probabilities),
-        status=final.status,
-        reason=final.reason,
-        history=history,
-        processing_seconds=selection.processing_seconds,
-        clustering_seconds=selection_seconds if selection.clustering_seconds is None else selection.clustering_seconds,
-        seconds=seconds,
-        passes=distinct.passes,
-        bound=_finite(distinct.solve(final.indices, final.weights).lower_bound) if is_full_problem else None,
-        notes=notes + problem.notes,
-        assignments=_assignments(distinct, final.indices, clusters, costs),
-    )
+    elif distinct_count < k:
+        cause = f"only {distinct_count} scenarios are distinct and possible"
+    else:
+        cause = "the method found no use for more"
+    return [f"{size} scenarios are returned instead of {k}: {cause}."]
 
 
-def _assignments(distinct: DistinctProblem, chosen: Indices, clusters: Indices | None, costs: Floats) -> Indices:
-    """Return the assignments of all original scenarios. A copy goes with the one that it was merged into."""
-    original = distinct.original_indices
-    assignments = np.full(len(costs), UNASSIGNED)
-    if clusters is not None:
-        assignments[original] = original[clusters]
-    return completed_assignments(assignments, original[chosen], original[distinct.kept], costs)[distinct.merged_into]
-
-
-def _selection(select: Callable[[Problem, int], Selection], distinct: DistinctProblem, k: int, name: str) -> Selection:
+def _selection(
+    select: Callable[[Sequence[Problem], int], Selection], variants: list[DistinctProblem], k: int, name: str
+) -> Selection:
     """Select `k` of the distinct scenarios. The method is called only if there is anything to choose."""
-    kept, count = distinct.kept, len(distinct.scenarios)
-    if k >= count:
-        return Selection(np.arange(count), distinct.scenarios.probabilities)
+    kept, scenarios = variants[0].kept, variants[0].scenarios
+    if k >= len(scenarios):
+        return Selection(np.arange(len(scenarios)), scenarios.probabilities)
     if k == len(kept):
-        return Selection(kept, np.full(k, 1 / k), assignments=np.full(count, UNASSIGNED))
+        return Selection(kept, np.full(k, 1 / k), assignments=np.full(len(scenarios), UNASSIGNED))
     if not len(kept):
-        return _checked(select(distinct, k), count, name)
-    remaining = RemainingProblem(distinct, k - len(kept))
-    return remaining.with_kept(_checked(select(remaining, remaining.k), len(remaining.scenarios), name))
-
-
-def _finite(value: float) -> float | None:
-    return value if np.isfinite(value) else None
+        return _checked(select(variants, k), len(scenarios), name)
+    remaining = [RemainingProblem(variant, k - len(kept)) for variant in variants]
+    return remaining[0].with_kept(_checked(select(remaining, k - len(kept)), len(scenarios) - len(kept), name))
 
 
 def _checked(selection: Selection, count: int, name: str) -> Selection:

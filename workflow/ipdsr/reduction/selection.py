@@ -7,6 +7,8 @@ from typing import Any
 from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.problem import Problem
 
+CUT_SHORT = "The time limit ended the method; this is the best set that it had tried."
+
 
 @dataclass(frozen=True, eq=False)
 class Selection:

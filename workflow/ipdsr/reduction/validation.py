@@ -8,13 +8,14 @@ and is called *required*. Required and kept scenarios stand only for themselves.
 import contextlib
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ipdsr.arrays import NO_LIMIT, TIE_TOLERANCE, Floats, Indices, first_argmin, unit_scale
+from ipdsr.deadline import seconds_left, time_limit_of
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Selection
@@ -65,11 +66,12 @@ def validate(
     weights: Floats,
     required: Sequence[int] = (),
     kept: Sequence[int] | Indices = (),
+    may_replace: bool = True,
 ) -> Iterate:
     """Solve the problem on a reduced set, and cost the decision in all scenarios.
 
     While the decision is infeasible somewhere, one such scenario joins the set, which is then solved again. It replaces
-    the lightest ordinary representative, but never the last one. So the set may grow.
+    the lightest ordinary representative, but never the last one, and none without `may_replace`. So the set may grow.
 
     `required` are the scenarios of the set that are there for feasibility already. Once any is required, the required
     and the `kept` have their own probabilities as weights, and the ordinary representatives share the remainder.
@@ -85,7 +87,7 @@ def validate(
         infeasible = np.flatnonzero(np.isinf(iterate.costs))
         if len(infeasible):
             joined.append(_most_demanding(problem, infeasible, iterate.indices))
-            if len(iterate.indices) >= size and len(ordinary) > 1:
+            if may_replace and len(iterate.indices) >= size and len(ordinary) > 1:
                 del chosen[_lightest(ordinary, chosen, iterate.costs)]
         elif iterate.required and not ordinary and len(iterate.indices) < len(probabilities):
             # The scenarios outside the set need an ordinary representative to carry their probability.
@@ -104,6 +106,36 @@ def validate(
     )
 
 
+def validate_across(
+    problems: Sequence[Problem],
+    indices: Indices,
+    weights: Floats,
+    required: Sequence[int] = (),
+    kept: Sequence[int] | Indices = (),
+    may_replace: bool = True,
+) -> Iterator[tuple[int, Iterate]]:
+    """Validate one set on several variants of a problem, and yield each one's position and iterate.
+
+    A scenario that one variant needs for feasibility joins the set of all, and the others are then validated again. So
+    only a variant's last iterate counts. The other arguments are those of `validate`.
+    """
+    waiting = list(range(len(problems)))
+    while waiting:
+        with time_limit_of(seconds_left() / len(waiting)):
+            position = waiting.pop(0)
+            iterate = validate(problems[position], indices, weights, required, kept, may_replace)
+        yield position, iterate
+        if iterate.required != list(required) or not np.isin(iterate.indices, indices).all():
+            indices, weights, required = iterate.indices, iterate.weights, iterate.required
+            waiting = [other for other in range(len(problems)) if other != position]
+
+
+def reduced_decision(problem: Problem, indices: Indices, weights: Floats, required: Sequence[int]) -> Floats:
+    """Return the first decision that `validate` would cost, without costing it."""
+    weighted_set = _Validation(problem, required, ()).weighted_set(_weights_by_index(indices, weights), [])
+    return problem.solve(*weighted_set).decision
+
+
 class _Validation:
     """A validation solves and costs the versions of one set, and adds up the seconds that this takes."""
 
@@ -114,15 +146,20 @@ class _Validation:
     def ordinary(self, chosen: dict[int, float]) -> list[int]:
         return [index for index in chosen if index not in self.required and index not in self.kept]
 
+    def weighted_set(self, chosen: dict[int, float], joined: list[int]) -> tuple[Indices, Floats]:
+        """Return the sorted indices and the weights of the `chosen` with those that have `joined`."""
+        if self.required or joined:
+            probabilities = self.problem.scenarios.probabilities
+            chosen = _reweighted(chosen | dict.fromkeys(joined, 0.0), self.ordinary(chosen), probabilities)
+        indices = sorted(chosen)
+        return np.array(indices, dtype=np.intp), normalised(np.array([chosen[index] for index in indices]))
+
     def iterate(self, chosen: dict[int, float], joined: list[int]) -> Iterate:
         """Validate the `chosen` with those that have `joined`. The objective is infinite if any cost is."""
         problem = self.problem
         required = self.required + joined
         probabilities = problem.scenarios.probabilities
-        if required:
-            chosen = _reweighted(chosen | dict.fromkeys(joined, 0.0), self.ordinary(chosen), probabilities)
-        indices = np.array(sorted(chosen), dtype=np.intp)
-        weights = normalised(np.array([chosen[index] for index in sorted(chosen)]))
+        indices, weights = self.weighted_set(chosen, joined)
         start = time.perf_counter()
         solution = problem.solve(indices, weights)
         solved = time.perf_counter()

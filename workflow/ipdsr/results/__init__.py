@@ -2,6 +2,7 @@
 
 - `result` is the public `Result`. It holds only data, so it outlives its problem and can be pickled.
 - `builders` makes a result and its summary from a problem and what was computed on it.
+- `variant_tables` adds what a reduction has found for each variant of a study.
 - `output_files` lists the files that each command writes, and writes them.
 - `earlier_pickles` opens a result that an earlier release pickled.
 """

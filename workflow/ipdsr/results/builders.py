@@ -6,7 +6,7 @@ A problem always minimises. Here its values are turned back into the model's own
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ from ipdsr.arrays import Floats
 from ipdsr.deadline import time_limit_of
 from ipdsr.errors import listed, note
 from ipdsr.problems.problem import FullProblem
-from ipdsr.reduction.bound_search import ProvenBound
-from ipdsr.reduction.method_run import Reduced
+from ipdsr.reduction.outcome import Reduction
+from ipdsr.reduction.reduced import Reduced
 from ipdsr.results.result import Result
 from ipdsr.risk import Risk, expectation
 from ipdsr.scenarios.table_writer import to_frame
@@ -27,27 +27,6 @@ from ipdsr.solving.solution import Solution, gap_tolerance
 
 STORED_SECTIONS = ("seed", "model", "model_options", "scenarios", "risk", "vpp", "solver", "reduction")
 NOT_IN_THE_HISTORY = ("indices", "weights", "decision", "notes")
-
-
-@dataclass(frozen=True)
-class Reduction:
-    """A reduction is what `reduce` has computed, and what it was asked for.
-
-    Attributes:
-        method: The method's name.
-        k: The number of representatives that the method was asked for.
-        kept: The indices of the scenarios that had to be among them.
-        wanted_gap: The gap that was to be proven, if any.
-        reduced: The representatives, with their decision and its costs.
-        proof: The bound on the optimum over all scenarios.
-    """
-
-    method: str
-    k: int
-    kept: tuple[int, ...]
-    wanted_gap: float | None
-    reduced: Reduced
-    proof: ProvenBound
 
 
 def evaluation_result(problem: FullProblem, settings: Settings, decision: Floats, costs: Floats) -> Result:
@@ -70,14 +49,14 @@ def solution_result(problem: FullProblem, settings: Settings, solution: Solution
     """Return the result of `solve`."""
     passes = math.ceil(problem.log.costings / len(problem.scenarios))
     details = {"status": solution.status, "algorithm": solution.algorithm, "passes": passes}
-    details |= _bound_details(problem, costs, solution.lower_bound, solution.reason)
+    details |= bound_details(problem, costs, solution.lower_bound, solution.reason)
     result = _result(problem, settings, solution.decision, costs, details)
     return _with_decision_notes(replace(result, _command="solve"), problem, [solution.reason])
 
 
 def reduction_result(problem: FullProblem, settings: Settings, reduction: Reduction) -> Result:
-    """Return the result of `reduce`."""
-    scenarios, reduced = problem.scenarios, reduction.reduced
+    """Return the result of `reduce`, for the base."""
+    scenarios, reduced = problem.scenarios, reduction.reductions[0]
     labels = scenarios.labels
     details = _reduction_details(problem, reduction)
     result = replace(
@@ -90,7 +69,7 @@ def reduction_result(problem: FullProblem, settings: Settings, reduction: Reduct
         _model_files=problem.as_files(reduced.indices, reduced.weights),
         _command="reduce",
     )
-    return _with_decision_notes(result, problem, reduction.proof.reasons)
+    return _with_decision_notes(result, problem, reduction.bounds[0].reasons)
 
 
 def with_notes(result: Result, notes: Sequence[str]) -> Result:
@@ -166,7 +145,7 @@ def _with_decision_notes(result: Result, problem: FullProblem, reasons: Sequence
 
 def _reduction_details(problem: FullProblem, reduction: Reduction) -> dict[str, Any]:
     """Return the keys that only a reduction's summary has."""
-    reduced, proof = reduction.reduced, reduction.proof
+    reduced, proof = reduction.reductions[0], reduction.bounds[0]
     sign = -1 if problem.maximises else 1
     details: dict[str, Any] = {
         "method": reduction.method,
@@ -180,7 +159,7 @@ def _reduction_details(problem: FullProblem, reduction: Reduction) -> dict[str, 
         details["keep"] = problem.scenarios.labels[list(reduction.kept)].tolist()
     if reduction.wanted_gap is not None:
         details |= {"wanted_gap": float(reduction.wanted_gap), "status": "limit" if proof.reason else "optimal"}
-    details |= _bound_details(problem, reduced.costs, proof.bound, proof.reason)
+    details |= bound_details(problem, reduced.costs, proof.bound, proof.reason)
     history = [
         {
             name: sign * value if name == "objective" else value
@@ -192,7 +171,7 @@ def _reduction_details(problem: FullProblem, reduction: Reduction) -> dict[str, 
     return details | {"seconds": reduced.seconds, "notes": reduced.notes, "history": history}
 
 
-def _bound_details(problem: FullProblem, costs: Floats, bound: float, reason: str) -> dict[str, Any]:
+def bound_details(problem: FullProblem, costs: Floats, bound: float, reason: str) -> dict[str, Any]:
     """Return the summary's bounds and relative gap, and the `reason` why the gap is not closed."""
     probabilities = problem.scenarios.probabilities
     objective = problem.risk.objective(costs, probabilities)
@@ -225,4 +204,5 @@ def plot_of_reduction(
     from ipdsr.plots.reduction import plot_reduction
 
     maximises = result.summary["sense"] == "maximise"
-    return plot_reduction(series, probabilities, reduced, risk, result._figures.step_hours, maximises)
+    gaps = {row["variant"]: row["gap"] for row in result.summary.get("variants", ())}
+    return plot_reduction(series, probabilities, reduced, risk, result._figures.step_hours, maximises, gaps)

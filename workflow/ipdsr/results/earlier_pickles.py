@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 
 from ipdsr.models.registry import pickled_figures
-from ipdsr.reduction import method_run
+from ipdsr.reduction import reduced
 from ipdsr.results.builders import plot_of_reduction
 
 # A pickle names `Result` first, which loads this module before it is asked for the reduction's former one.
-sys.modules.setdefault("ipdsr.reduction.running", method_run)
+sys.modules.setdefault("ipdsr.reduction.running", reduced)
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     state["_model_files"] = state.pop("_files", {})
     state["_figures"] = pickled_figures(state.pop("_plant", None))
     if state["_plot"] is not None:
-        series, probabilities, reduced, risk, *_ = state["_plot"].args
-        plot = functools.partial(plot_of_reduction, series, probabilities, reduced, risk)
+        series, probabilities, chosen, risk, *_ = state["_plot"].args
+        plot = functools.partial(plot_of_reduction, series, probabilities, chosen, risk)
         return state | {"_plot": plot, "_command": "reduce"}
     return state | {"_command": "solve" if "status" in state["summary"] else "evaluate"}

@@ -21,13 +21,13 @@ DOTS_PER_INCH = 200
 class OutputFile(NamedTuple):
     """An output file has a name, and a function that writes it from a result to a path.
 
-    Only the given `commands` write it, or all if none are given. With `needs_recourse`, they do so only on request.
+    Only the given `commands` write it, or all if none are given. If it has an `option`, they do so only with that.
     """
 
     name: str
     write: Callable[["Result", Path], object]
     commands: tuple[str, ...] = ()
-    needs_recourse: bool = False
+    option: str | None = None
 
 
 def _write_costs(result: "Result", path: Path) -> None:
@@ -51,16 +51,18 @@ OUTPUT_FILES = (
     OutputFile("reduced.csv", lambda result, path: write_csv(result.reduced, path), ("reduce",)),
     OutputFile("assignments.csv", lambda result, path: write_csv(result.assignments.reset_index(), path), ("reduce",)),
     OutputFile("reduction.png", lambda result, path: result.plot().savefig(path, dpi=DOTS_PER_INCH), ("reduce",)),
-    OutputFile("recourse.csv", lambda result, path: write_csv(result.recourse, path), needs_recourse=True),
-    OutputFile("dispatch.png", _write_dispatch, needs_recourse=True),
+    OutputFile("recourse.csv", lambda result, path: write_csv(result.recourse, path), option="recourse"),
+    OutputFile("dispatch.png", _write_dispatch, option="recourse"),
+    OutputFile("variants.csv", lambda result, path: write_csv(result.variants, path), option="across"),
+    OutputFile("decisions.csv", lambda result, path: write_csv(result.decisions, path), option="across"),
     OutputFile("summary.json", lambda result, path: write_json(path, result.summary)),
 )
 
 
-def output_files(command: str, recourse: bool) -> list[OutputFile]:
-    """Return the files that the command writes, with or without `--recourse`."""
+def output_files(command: str, **options: bool) -> list[OutputFile]:
+    """Return the files that the command writes. `options` tells of `recourse` and `across` whether they are given."""
     return [
         file
         for file in OUTPUT_FILES
-        if (command in file.commands or not file.commands) and (recourse or not file.needs_recourse)
+        if (command in file.commands or not file.commands) and (not file.option or options[file.option])
     ]

@@ -43,6 +43,11 @@ class Result:
         history: A table with a row for each iteration of the reduction method.
         recourse: The second stage, as a table of `scenario`, `variable` and `value`. It is empty unless the call had
             `recourse=True`.
+        variants: A table with a row for each variant, the base first: `variant`, `objective`, `lower_bound`,
+            `upper_bound` and `gap`. The summary's `worst_gap` is the greatest of these gaps. This and the next are
+            empty unless `reduce` had `across=`. All other attributes are the base's, but `status` is "optimal" only if
+            the gap is proven for every variant.
+        decisions: Each variant's decision, as a table of `variant`, `variable` and `value`.
 
     Example:
         >>> import ipdsr
@@ -69,11 +74,15 @@ class Result:
     recourse: pd.DataFrame = field(default_factory=pd.DataFrame)
     _figures: ProblemFigures = field(default_factory=ProblemFigures)
     _command: str = "evaluate"  # whose files `save` writes
+    variants: pd.DataFrame = field(default_factory=pd.DataFrame)
+    decisions: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         parts = [f"objective {self.objective:,.6f}"]
         if self.gap is not None:
             parts.append(f"gap {100 * self.gap:.4f} %")
+        if (worst_gap := self.summary.get("worst_gap")) is not None:
+            parts.append(f"worst variant's gap {100 * worst_gap:.4f} %")
         if self.status is not None:
             parts.append(f"status {self.status}")
         kept = f"{len(self.weights)} of " if len(self.weights) else ""
@@ -85,7 +94,7 @@ class Result:
             from ipdsr.results.earlier_pickles import upgraded
 
             state = upgraded(state)
-        vars(self).update(state)
+        vars(self).update({"variants": pd.DataFrame(), "decisions": pd.DataFrame(), **state})
 
     @property
     def gap(self) -> float | None:
@@ -106,6 +115,7 @@ class Result:
         """Return a Matplotlib figure of the result, which a notebook shows.
 
         For `reduce`, it has the representatives among all scenarios, and the distribution of the costs on both sets.
+        With `across=`, it also has each variant's gap.
         For `solve` and `evaluate`, it has the decision, and the distribution of its costs with mean, VaR and CVaR.
 
         Example:
@@ -157,12 +167,12 @@ class Result:
             ['costs.csv', 'decision.csv', 'summary.json']
         """
         with staged_folder(Path(folder), protect) as stage:
-            for file in output_files(self._command, self._has_recourse):
+            for file in output_files(self._command, recourse=self._has_recourse, across=len(self.variants) > 0):
                 file.write(self, stage / file.name)
             for name, content in self._model_files.items():
                 (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
             written = {path.name for path in stage.iterdir()}
-        optional = [file.name for file in OUTPUT_FILES if file.needs_recourse]
+        optional = [file.name for file in OUTPUT_FILES if file.option]
         if stale := [name for name in optional if name not in written and Path(folder, name).exists()]:
             note(f"{folder}: also has {listed(stale)} from an earlier run, which may not fit this one.")
 

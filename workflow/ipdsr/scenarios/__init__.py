@@ -10,4 +10,5 @@ A scenario table has one row for each scenario and time step, and one column for
 - `plausibility` warns of series that look wrong.
 - `table_writer` writes a set as a scenario table, and `archive` stores it between the rules of the workflow.
 - `decisions` reads a table of first-stage values.
+- `representatives` reads a user's reduced set, whose labels `label_lookup` finds among the scenarios.
 """

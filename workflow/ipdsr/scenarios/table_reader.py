@@ -65,7 +65,7 @@ def distinct_columns(names: list[str]) -> list[str]:
 
 def from_table(table: Table) -> ScenarioSet:
     """Return the scenario set in a table whose header has been found. Every numeric column becomes a series."""
-    columns = _columns(table)
+    columns = named_columns(table)
     step_names = [name for name in STEP_NAMES if name in columns]
     table, units = without_margins(table, columns["scenario"], columns[step_names[0]] if step_names else None)
     if not len(table.cells):
@@ -94,7 +94,7 @@ def from_table(table: Table) -> ScenarioSet:
     return ScenarioSet(labels, probabilities, series, steps.labels, table.source, steps.hours, steps.start)
 
 
-def _columns(table: Table) -> dict[str, int]:
+def named_columns(table: Table) -> dict[str, int]:
     """Return the position of each named column, by its `column_key`."""
     columns: dict[str, int] = {}
     for column, name in enumerate(map(column_key, table.names)):

@@ -6,4 +6,5 @@ checks its config once, at the start, and all code after that can rely on the se
 - `config` lays a user's partial config over the defaults, and checks it.
 - `sections` has a dataclass for each section of the config.
 - `settings` joins the sections into the `Settings` of one call.
+- `variants` reads the partial configs of a study's variants.
 """

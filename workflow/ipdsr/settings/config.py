@@ -38,6 +38,12 @@ def load_config(given: ConfigSource = None, arguments: Mapping[str, Any] | None 
     return config
 
 
+def check_config(config: Config) -> None:
+    """Raise `InputError` for the first fault of a full config. The message begins with the key."""
+    if fault := next(_faults(config), None):
+        raise InputError(": ".join(fault))
+
+
 def sets_risk(given: ConfigSource) -> bool:
     """Tell whether a user's partial config, which must have been checked, sets any key of the section `risk`."""
     content = read_yaml(Path(given)) if isinstance(given, str | os.PathLike) else given

@@ -173,6 +173,6 @@ class MethodSettings:
     ipdsr: IpdsrSettings
     ipdsr_plus: IpdsrPlusSettings
     pdsr: PdsrSettings
-    known_decisions: tuple[
-        Any, ...
-    ] = ()  # not in the config: good decisions to start from, which `reduce --gap` hands over
+    # These two are not in the config. `reduce --gap` hands them over.
+    known_decisions: tuple[Any, ...] = ()  # a good decision for each variant, to start from
+    wanted_gap: float = 0.0  # a method may stop once its decision is proven to be within this gap

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ipdsr.risk import Risk
-from ipdsr.settings.config import Config, ConfigSource, load_config, merged
+from ipdsr.settings.config import Config, ConfigSource, check_config, load_config, merged
 from ipdsr.settings.sections import MethodSettings, PlantSettings, ScenarioSettings, SolverSettings, typed
 
 
@@ -41,6 +41,12 @@ class Settings:
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
         """Return the settings with a partial config laid over them. It is not checked, so it must not be a user's."""
         return Settings.of(merged(self.as_config(), changes))
+
+    def checked_change(self, changes: Mapping[str, Any]) -> "Settings":
+        """Return the settings with a user's partial config laid over them, or raise `InputError` for its fault."""
+        config = merged(self.as_config(), changes)
+        check_config(config)
+        return Settings.of(config)
 
 
 def load_settings(given: ConfigSource = None, arguments: Mapping[str, Any] | None = None) -> Settings:

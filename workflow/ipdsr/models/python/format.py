@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ipdsr.errors import InputError
 from ipdsr.files.user_code import source_files
-from ipdsr.models.model_format import ProgramFormat, is_path
+from ipdsr.models.model_format import ModelFormat, ProgramFormat, is_path
 from ipdsr.models.python.code import FileCode, LoadedCode, ModelCode, unwrapped
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.settings import Settings
@@ -100,6 +100,9 @@ class PythonFunctionFormat(PythonFormat):
     def name(self) -> str:
         function = unwrapped(self.model)
         return f"{self.noun} {getattr(function, '__name__', type(function).__name__)!r}"
+
+    def in_place_of(self, base: ModelFormat) -> "PythonFunctionFormat":
+        return PythonFunctionFormat(self.model, base.first_stage) if isinstance(base, PythonFunctionFormat) else self
 
     def with_first_stage(self, names: Any) -> "PythonFunctionFormat":
         names = [names] if isinstance(names, str) else names

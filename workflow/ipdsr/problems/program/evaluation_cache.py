@@ -56,6 +56,15 @@ class EvaluationCache:
         """Return the decisions at which all these scenarios have an optimality cut."""
         return [np.frombuffer(key) for key, entry in self._entries.items() if entry.has_slopes[indices].all()]
 
+    def best_cuts(self, decision: Floats) -> tuple[Floats, Floats]:
+        """Return each scenario's highest cut at `decision`: its value there, or −inf without one, and its slopes."""
+        values, slopes = np.full(self.scenario_count, -np.inf), np.zeros((self.scenario_count, len(decision)))
+        for key, entry in self._entries.items():
+            cut_values = entry.costs - entry.absolute_gaps + entry.slopes @ (decision - np.frombuffer(key))
+            is_higher = entry.has_slopes & (cut_values > values)
+            values[is_higher], slopes[is_higher] = cut_values[is_higher], entry.slopes[is_higher]
+        return values, slopes
+
     def _entry(self, decision: Floats) -> ScenarioCosts:
         entries = self._entries
         if (entry := entries.pop(decision.tobytes(), None)) is None:

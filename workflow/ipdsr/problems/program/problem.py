@@ -9,6 +9,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError
 from ipdsr.problems.figures import ProblemFigures
+from ipdsr.problems.program.cut_search import CachedCutSearch
 from ipdsr.problems.program.first_stage import TOLERANCE, outside
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import ScenarioCosts
@@ -34,6 +35,7 @@ class TwoStageProblem:
         self.scenarios, self.maximises, self.cost_unit = model.scenarios, model.maximises, model.recourse.cost_unit
         self.variables, self.implied = model.first_stage.names, model.first_stage.implied
         self.why_not_drawn = model.why_not_drawn
+        self.model_key: object = model
         self.notes = [*model.notes, *model.risk_notes(risk)]
         self.log = SolveLog(self.notes)
 
@@ -53,6 +55,14 @@ class TwoStageProblem:
     def subgradients(self, decision: Floats) -> Floats | None:
         results = self._cost_all(decision)
         return results.slopes if results.has_slopes[self.scenarios.probabilities > 0].all() else None
+
+    def best_cuts(self, decision: Floats) -> tuple[Floats, Floats] | None:
+        values, slopes = self.model.cache.best_cuts(decision)
+        return (values, slopes) if np.isfinite(values[self.scenarios.probabilities > 0]).all() else None
+
+    def cut_search(self, start: Floats) -> CachedCutSearch | None:
+        problem = self._weighted(*self.scenarios.possible(), self.settings, Effort.BOUND)
+        return CachedCutSearch(problem, start) if problem.shape.has_exact_cuts else None
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
         """Step towards single scenarios' decisions, since that keeps a continuous first stage's linear constraints."""

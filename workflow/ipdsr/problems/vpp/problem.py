@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices, first_true
+from ipdsr.arrays import Floats, Indices, decision_key, first_true
 from ipdsr.errors import InputError
 from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.vpp.dispatch import dispatch_of
@@ -41,8 +41,12 @@ class VppProblem:
         self.scenarios, self.plant, self.risk, self.settings = scenarios, plant, risk, settings
         self.recourse = Recourse(self.plant, read_days(scenarios, self.plant), cores)
         self.variables = tuple(f"offer[{step}]" for step in range(scenarios.step_count))
+        self.model_key: object = self.recourse
         self.notes: list[str] = []
         self.log = SolveLog(self.notes)
+        # The last pass is kept for the problems that `with_risk` makes, which share these two.
+        self._costs = functools.lru_cache(1)(functools.partial(_costs_at, self.recourse))
+        self._slopes = functools.lru_cache(1)(functools.partial(_slopes_at, self.recourse))
 
     def with_risk(self, risk: Risk) -> "VppProblem":
         problem = copy.copy(self)
@@ -59,12 +63,18 @@ class VppProblem:
         return plant_steps(replace(problem, log=self.log, is_logged=True), start, effort)
 
     def costs(self, decision: Floats) -> Floats:
-        return self.recourse.costs(decision)
+        return self._costs(decision_key(decision)).copy()
 
     def subgradients(self, decision: Floats) -> Floats | None:
         if len(self.recourse.negative_days) or self.plant.balancing_can_bind:
             return None
-        return self.recourse.relaxed_costs(decision, self.recourse.full_range)[1]
+        return self._slopes(decision_key(decision)).copy()
+
+    def best_cuts(self, decision: Floats) -> None:
+        """Return None. The plant keeps no cuts, as a pass is hardly slower than reading them."""
+
+    def cut_search(self, start: Floats) -> None:
+        """Return None, for the same reason."""
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
         """Move `centre` by a shift that all steps share, evenly spaced over the probes, and by noise in each step."""
@@ -124,3 +134,11 @@ class VppProblem:
     def _net_load_deviation(self) -> float:
         """Return the net load's standard deviation, averaged over the steps, or the battery's power if that is 0."""
         return float(np.std(self.features()["net_load"], axis=0).mean()) or self.plant.storage_power
+
+
+def _costs_at(recourse: Recourse, key: bytes) -> Floats:
+    return recourse.costs(np.frombuffer(key))
+
+
+def _slopes_at(recourse: Recourse, key: bytes) -> Floats:
+    return recourse.relaxed_costs(np.frombuffer(key), recourse.full_range)[1]

@@ -2,8 +2,9 @@
 
 import functools
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from types import ModuleType
 
 from ipdsr.errors import InputError, suggest
 from ipdsr.files.user_code import UserCode
@@ -28,6 +29,7 @@ METHODS = {
 
 NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")  # they cluster the scenarios' series
 WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")  # the seed does not affect them
+SERVES_VARIANTS = "ipdsr-plus"  # it alone can choose for several variants at once
 
 
 def method_file(name: str) -> Path | None:
@@ -48,10 +50,21 @@ def configured_method(method: str | Method, settings: Settings) -> Callable[[Pro
     if isinstance(method, str):
         file = method_file(method)
         if file is None:
-            module = importlib.import_module(f"ipdsr.reduction.methods.{METHODS[method]}")
-            return functools.partial(module.select, settings=settings.reduction)
+            return functools.partial(_module(method).select, settings=settings.reduction)
         method = _users_method(file, method.rpartition(":")[2])
     return lambda problem, k: method(problem, k, settings.as_config())
+
+
+def configured_across(method: str | Method, settings: Settings) -> Callable[[Sequence[Problem], int], Selection]:
+    """Return the method as a function of a problem's variants and k. Most methods see only the first, the base."""
+    if method == SERVES_VARIANTS:
+        return functools.partial(_module(SERVES_VARIANTS).select_across, settings=settings.reduction)
+    select = configured_method(method, settings)
+    return lambda problems, k: select(problems[0], k)
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"ipdsr.reduction.methods.{METHODS[name]}")
 
 
 def _users_method(file: Path, function: str) -> Method:

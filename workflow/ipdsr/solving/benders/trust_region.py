@@ -55,7 +55,7 @@ class TrustRegionLShaped:
         self._largest_radius = np.minimum(np.ptp(box), MAX_GROWTH * radius)
         self._largest_decision = np.minimum(np.abs(self.centre) + MAX_GROWTH * radius, NO_LIMIT / 1000)
         self.tried: set[bytes] = set()  # the decisions whose cuts the master has, so that a pass would add nothing
-        self._record(*start)
+        self.record(*start)
 
     def step(self) -> bool:
         """Cost one more trial decision. Return False if the gap is closed, or if no further step can help.
@@ -73,7 +73,7 @@ class TrustRegionLShaped:
                     self.radius = np.minimum((4 if trial is None else 2) * self.radius, self._largest_radius)
             if trial is not None and trial.tobytes() not in self.tried:
                 before = self.objective
-                reached = self._record(trial, self.solve_subproblems(trial))
+                reached = self.record(trial, self.solve_subproblems(trial))
                 if reached < before < np.inf and before - reached > (before - predicted) / 2:
                     self.radius = self.radius * GROW
                 elif before <= reached < np.inf:
@@ -92,7 +92,7 @@ class TrustRegionLShaped:
         """Return the centre and the bound as a solution. `reason` is given if they do not close the gap."""
         return Solution.judged(self.centre, self.objective, self.bound, self.tolerance, reason, CUTS)
 
-    def _record(self, decision: Floats, costs: Floats) -> float:
+    def record(self, decision: Floats, costs: Floats) -> float:
         """Return a decision's objective, and make it the centre if it is the best so far."""
         self.tried.add(decision.tobytes())
         objective = self.risk.objective(costs, self.weights) if np.isfinite(costs).all() else np.inf

@@ -39,7 +39,7 @@ class BendersRelaxation:
         self.has_exact_cuts = problem.shape.has_exact_cuts
         self.work_per_pass = 1 if self.has_exact_cuts else RELAXED_PASS_WORK
         self.first_stage = self.recourse.matrices.first_stage(problem.indices[0])
-        self.passes = 0
+        self.passes, self.last_decision = 0, self.incumbent.decision
         known_decisions = problem.model.cache.decisions_with_cuts(problem.indices) if self.has_exact_cuts else []
         first = self._solve_subproblems(self.incumbent.decision)
         self.typical_moves = _typical_moves(first, problem.weights, self.first_stage)
@@ -74,10 +74,17 @@ class BendersRelaxation:
         """Solve the subproblems, and give the master their cuts. End early once the objective must reach `to_beat`."""
         cuts = self._solve_subproblems(decision) if to_beat == np.inf else self._solve_until(decision, to_beat)
         self.master.add_cuts(cuts)
-        self.passes += 1
+        self.passes, self.last_decision = self.passes + 1, decision
         if self.has_exact_cuts and self.is_integral(decision):
             self.incumbent.offer(decision, cuts.costs)
         return cuts
+
+    def learn_from_the_cache(self) -> None:
+        """Take in the passes that others have made since the last call, as if they were this method's."""
+        for decision in self.problem.model.cache.decisions_with_cuts(self.problem.indices):
+            if decision.tobytes() not in self.l_shaped.tried:
+                self.l_shaped.record(decision, self.make_pass(decision).costs)
+        self.master.rescale(self.l_shaped.centre)
 
     def keep_integers(self) -> None:
         """Make the master a mixed-integer program, and start the method again at the incumbent."""

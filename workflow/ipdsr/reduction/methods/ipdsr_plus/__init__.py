@@ -13,6 +13,7 @@ next vectors. The weights are thus fitted, and are not the probabilities of clus
 
 - `method` chooses between the two sources of vectors.
 - `probe_search` takes slopes at trial decisions, for a problem that can say where to try.
-- `pool_search` serves any other. It compares the decisions that have been costed anyway, which `pool` holds.
+- `pool_search` serves any other, and any study of several variants. It compares the decisions that have been costed
+  anyway. Each `variant` holds them in a `pool`, and `joint_vectors` joins the variants' vectors.
 - `sparse_fit` does the matching for both.
 """

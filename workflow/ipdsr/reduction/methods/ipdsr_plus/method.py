@@ -1,5 +1,7 @@
 """This module starts IPDSR-plus in the form that suits the problem. The package's docstring explains the method."""
 
+from collections.abc import Sequence
+
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.methods.ipdsr_plus.pool_search import PoolSearch
 from ipdsr.reduction.methods.ipdsr_plus.probe_search import ProbeSearch
@@ -9,5 +11,11 @@ from ipdsr.settings.sections import MethodSettings
 
 def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     """Select k scenarios by IPDSR-plus."""
-    search = ProbeSearch if problem.knows_probes else PoolSearch
-    return search(problem, k, settings).select()
+    return select_across([problem], k, settings)
+
+
+def select_across(problems: Sequence[Problem], k: int, settings: MethodSettings) -> Selection:
+    """Select k scenarios for several variants of a problem, so that the worst one's gap is small."""
+    if len(problems) == 1 and problems[0].knows_probes:
+        return ProbeSearch(problems[0], k, settings).select()
+    return PoolSearch(problems, k, settings).select()

@@ -18,6 +18,7 @@ import numpy as np
 
 from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices
 from ipdsr.problems.problem import Problem
+from ipdsr.risk import Risk
 
 MAX_RIVALS = 50
 # Only the best members keep their N × D slopes: as many as fit into this many numbers (256 MB), within these limits.
@@ -27,11 +28,12 @@ MIN_MEMBERS_WITH_SLOPES, MAX_MEMBERS_WITH_SLOPES = 4, 20
 RIVAL_COUNTS = (6, 10, 16, 30)
 MIN_EXCESS = 1e-7  # of a rival's objective over the best, as a share of the mean size of a cost
 MIN_CURVATURE = 0.3  # as a share of the mean curvature
+AXIS_SHARE = 0.5  # how much a move of one variable alone counts, beside its part in the moves to the rivals
 
 
 @dataclass(eq=False)
 class Member:
-    """A member of the pool is a decision, with what its pass gave.
+    """A member of the pool is a decision, with what its pass gave, or else with the known cuts' values and slopes.
 
     `slopes` are the N × D subgradients of the costs, and `objective_slope` is that of F. Both are None if the problem
     has none. `slopes` is also dropped when the member is no longer among the best.
@@ -47,12 +49,15 @@ class Member:
 
 
 class Pool:
-    """A pool has distinct decisions that are feasible in all scenarios. Its `members` are in order, from the best."""
+    """A pool has distinct decisions, none of which is known to be infeasible. `members` are in order, from the best.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.risk, self.probabilities = problem, problem.risk, problem.scenarios.probabilities
+    It is one of `pool_count` that share the memory for slopes.
+    """
+
+    def __init__(self, problem: Problem, pool_count: int = 1) -> None:
+        self.risk, self.probabilities = problem.risk, problem.scenarios.probabilities
         self.members: list[Member] = []
-        room = MAX_STORED_SLOPES // (len(self.probabilities) * len(problem.variables))
+        room = MAX_STORED_SLOPES // (pool_count * len(self.probabilities) * len(problem.variables))
         self._members_with_slopes = min(max(room, MIN_MEMBERS_WITH_SLOPES), MAX_MEMBERS_WITH_SLOPES)
 
     @property
@@ -60,14 +65,13 @@ class Pool:
         """Tell whether the objective's slope is known at every member."""
         return all(member.objective_slope is not None for member in self.members)
 
-    def add(self, decision: Floats, costs: Floats) -> None:
-        """Add a decision, unless it is infeasible or known. Call this just after its pass, which has the slopes."""
+    def add(self, decision: Floats, costs: Floats, slopes: Floats | None) -> None:
+        """Add a decision, unless it is infeasible or known."""
         if np.isinf(costs).any() or any(
             np.allclose(decision, member.decision, TIE_TOLERANCE, 0) for member in self.members
         ):
             return
         risk, probabilities = self.risk, self.probabilities
-        slopes = self.problem.subgradients(decision)
         newcomer = Member(
             decision=decision,
             costs=costs,
@@ -87,7 +91,8 @@ class Pool:
 
         A vector is made of blocks, each with an entry for each rival. The first block has the change of the scenario's
         G from the best decision to the rival. Each member with slopes adds a block: the change along the same move
-        that the slope of G at this member predicts.
+        that the slope of G at this member predicts. It adds that slope in each single variable too, since the first few
+        moves leave most directions untried.
         """
         best, *rivals = self.members
         if not self.has_slopes:
@@ -100,21 +105,30 @@ class Pool:
         if not self.has_slopes:
             return blocks[0]
 
-        moves = np.array([rival.decision - best.decision for rival in rivals]).T * importance
-        var_moves = np.array([rival.value_at_risk - best.value_at_risk for rival in rivals]) * importance
-        for member in self.members:
-            if member.slopes is not None and member.objective_slope is not None:
-                # The surcharge is λ / (1 − α) in the tail and 0 outside it, and its mean is λ.
-                risk_weights = self.risk.adjusted_probabilities(member.costs, self.probabilities)
-                surcharge = (risk_weights / self.probabilities - 1)[candidates, None]
-                # G has the slope (1 + surcharge)·∇f in the decision, and −surcharge in the VaR. Each is less its mean.
-                decision_slopes = (1 + surcharge) * member.slopes[candidates] - member.objective_slope
-                blocks.append(decision_slopes @ moves - (surcharge - self.risk.weight) * var_moves)
+        # A move has a row for each variable, and a last one for the VaR.
+        points = np.array([np.append(member.decision, member.value_at_risk) for member in self.members]).T
+        moves = (points[:, 1:] - points[:, :1]) * importance
         # The change of F's slope along one move, in the direction of another, estimates F's second derivatives.
         objective_slopes = np.array([member.objective_slope for member in self.members]).T
-        curvatures = moves.T @ (objective_slopes[:, 1:] - objective_slopes[:, :1]) * importance
-        whitening = _whitening(curvatures)
-        return np.hstack([block @ whitening for block in blocks])
+        whitening = _whitening(moves[:-1].T @ (objective_slopes[:, 1:] - objective_slopes[:, :1]) * importance)
+        blocks = [blocks[0] @ whitening]
+        # The triangular factor gives the same inner products as the moves, in no more columns than there are rows.
+        directions = np.transpose(np.linalg.qr((moves @ whitening).T, mode="r"))
+        axes = AXIS_SHARE * np.linalg.norm(directions, axis=1)
+        for member in self.members:
+            if member.slopes is not None:
+                slopes = adjusted_slopes(self.risk, member.costs, member.slopes, self.probabilities, candidates)
+                blocks += [slopes @ directions, (slopes * axes)[:, axes > 0]]
+        return np.hstack(blocks)
+
+
+def adjusted_slopes(risk: Risk, costs: Floats, slopes: Floats, probabilities: Floats, candidates: Indices) -> Floats:
+    """Return the candidates' slopes of G, less their mean over all scenarios. The last column has those in the VaR."""
+    risk_weights = risk.adjusted_probabilities(costs, probabilities)
+    # The surcharge is λ / (1 − α) in the tail and 0 outside it, and its mean is λ.
+    surcharge = (risk_weights / probabilities - 1)[candidates, None]
+    # G has the slope (1 + surcharge)·∇f in the decision, and −surcharge in the VaR.
+    return np.hstack([(1 + surcharge) * slopes[candidates] - risk_weights @ slopes, risk.weight - surcharge])
 
 
 def rank_among(objectives: Iterable[float], objective: float) -> int:

@@ -1,8 +1,12 @@
-"""This module is IPDSR-plus for any problem: it learns from the decisions of the sets that it has tried.
+"""This module is IPDSR-plus for any problem, or for several variants: it learns from the sets that it has tried.
 
-Each step validates one set, which takes one pass, and adds that set's decision to the pool. The first sets are the
-k-means start and random picks. From then on, a step matches the pool's vectors. So the decision of a set that was
-misled becomes a rival that the next set must rank rightly.
+Each step solves one set, and adds its decision to the pool. The first sets are the k-means start and random picks. From
+then on, a step matches the pool's vectors. So the decision of a set that was misled becomes a rival that the next set
+must rank rightly. With several variants, each has a pool, and the best set is the one whose worst gap is least.
+
+With linear recourse, the passes so far give cuts, which bound a decision's costs from below. If that bound shows that a
+set cannot beat the best one, it is *passed over*: its decision joins the pool with the cuts' values, and no pass is
+made. The cuts also bound the optimum, and the search stops once they prove the best set's decision.
 
 Without slopes, the vectors may miss a large cost in a few rare scenarios, such as a fine. When matches stop gaining, a
 step therefore tries the worst scenarios instead.
@@ -11,72 +15,111 @@ step therefore tries the worst scenarios instead.
 import contextlib
 import math
 import time
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices
+from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices
+from ipdsr.deadline import OutOfTimeError, with_fallback
 from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
-from ipdsr.reduction.first_iterate import first_iterate
-from ipdsr.reduction.methods.ipdsr_plus.pool import Pool
+from ipdsr.reduction.first_iterate import first_selection
+from ipdsr.reduction.methods.ipdsr_plus.joint_vectors import joint_vectors
+from ipdsr.reduction.methods.ipdsr_plus.probe_search import DECISIONS_PER_CENTRE
 from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import draw_candidates, match_mean
+from ipdsr.reduction.methods.ipdsr_plus.variant import Variant
 from ipdsr.reduction.methods.random_picks import random_pick
-from ipdsr.reduction.selection import Selection
-from ipdsr.reduction.validation import Iterate, best_of, costliest_first, validate
+from ipdsr.reduction.selection import CUT_SHORT, Selection
+from ipdsr.reduction.validation import Iterate, best_of, costliest_first, reduced_decision, validate_across
 from ipdsr.settings.sections import MethodSettings
 
 STEPS_PER_ITERATION, IDLE_STEPS_PER_PATIENCE = 5, 4  # a step is cheaper than an iteration with probes
+STEPS_ACROSS, IDLE_STEPS_ACROSS = 2, 2  # the same for several variants, where a step solves two or three of them
 RANDOM_STARTS = 2
 CANDIDATE_SHARE = 0.9  # a random part is left out, or the same pool would give the same set
 IDLE_STEPS_BEFORE_THE_WORST = 2
 MAX_WORST_PER_K = 3
+BOUND_SHARE = 0.25  # a cut search makes passes while its own gap is above this share of the best set's
+# After each step, a variant's importance is multiplied by this power of its gap over the mean gap, down to this share
+# of the greatest importance.
+IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.05
+GAP_FACTOR_ACROSS = 10
 
 
 class PoolSearch:
-    """A pool search is one run of IPDSR-plus without probes.
+    """A pool search is one run of IPDSR-plus on the `variants`, of which the first is the base.
 
-    `best` is its best set so far. `worst_scenarios` collects those that were the costliest at a best decision.
+    `best` has each variant's iterate of the best set so far. `worst_scenarios` collects those that were the costliest
+    at a best decision.
     """
 
-    def __init__(self, problem: Problem, k: int, settings: MethodSettings) -> None:
-        self.problem, self.k, self.settings = problem, k, settings
-        self.probabilities = problem.scenarios.probabilities
+    def __init__(self, problems: Sequence[Problem], k: int, settings: MethodSettings) -> None:
+        self.k, self.settings = k, settings
+        self.variants = [Variant(problem, len(problems)) for problem in problems]
+        self.probabilities = problems[0].scenarios.probabilities
         self.random = np.random.default_rng(settings.seed)
-        self.pool = Pool(problem)
         self.history: list[dict[str, Any]] = []
-        self.best: Iterate | None = None
+        self.best: list[Iterate] = []
         self.worst_scenarios: list[int] = []
+        self._best_row = 0  # of the history
 
     def select(self) -> Selection:
-        """Take steps until they are used up, or too many in a row gain nothing. Return the best set."""
+        """Search, and return the best set."""
+        notes = []
+        try:
+            self._search()
+        except OutOfTimeError:
+            if not self.best:
+                raise
+            notes = [CUT_SHORT]
+        selection = best_of(self.history, slice(self._best_row, self._best_row + 1))
+        return replace(selection, notes=selection.notes + notes)
+
+    def _search(self) -> None:
+        """Take steps until the best set is proven, or they are used up, or too many in a row gain nothing."""
         settings = self.settings
-        with contextlib.suppress(UnboundedError):
-            self._record(first_iterate(self.problem, self.k, settings))
-        for decision in settings.known_decisions:
-            self.pool.add(decision, self.problem.costs(decision))
+        first = first_selection(self.variants[0].problem, self.k, settings)
+        self._try(first.indices, first.weights, [])
+        for variant, decision in zip(self.variants, settings.known_decisions, strict=False):
+            self._learn(variant, decision)
+        random_starts, step_count, patience = self._budget()
         idle_steps = 0
-        for step in progress(range(STEPS_PER_ITERATION * settings.iterations), "ipdsr-plus"):
-            before = self.best.objective if self.best else np.inf
-            if step < RANDOM_STARTS:
-                self._try_a_random_pick()
-            elif not self.pool.members:
-                larger = self._larger_iterate()
-                self.pool.add(larger.decision, larger.costs)
-            elif self._should_try_the_worst(idle_steps):
-                self._try_the_worst()
-            elif len(self.pool.members) == 1:  # a match needs a rival
-                self._try_a_random_pick()
-            else:
-                self._try_a_match()
-            has_gained = self.best and self.best.objective + settings.solver.gap * abs(self.best.objective) < before
-            idle_steps = 0 if has_gained or step < RANDOM_STARTS else idle_steps + 1
-            if idle_steps >= IDLE_STEPS_PER_PATIENCE * settings.ipdsr_plus.patience:
+        for step in progress(range(step_count), "ipdsr-plus"):
+            before = self.best
+            with with_fallback(bool(self.best)):
+                self._step(step < random_starts, idle_steps)
+                if self._is_proven():
+                    break
+            has_gained = self.best and self._worst_gap(self.best) + settings.solver.gap < self._worst_gap(before)
+            idle_steps = 0 if has_gained or step < random_starts else idle_steps + 1
+            if idle_steps >= patience:
                 break
-        if self.best is None:
-            self._record(self._larger_iterate())
-        return best_of(self.history)
+        if not self.best:
+            self._record(self._larger_set())
+
+    def _budget(self) -> tuple[int, int, int]:
+        """Return the number of random starts, of all steps, and of idle steps in a row that end the search."""
+        iterations, patience = self.settings.iterations, self.settings.ipdsr_plus.patience
+        if len(self.variants) == 1:
+            return RANDOM_STARTS, STEPS_PER_ITERATION * iterations, IDLE_STEPS_PER_PATIENCE * patience
+        if all(variant.problem.knows_probes for variant in self.variants):
+            return 0, iterations, patience
+        return 1, STEPS_ACROSS * iterations, IDLE_STEPS_ACROSS * patience
+
+    def _step(self, is_random: bool, idle_steps: int) -> None:
+        if is_random:
+            self._try_a_random_pick()
+        elif not all(variant.pool.members for variant in self.variants):
+            self._larger_set()
+        elif self._should_try_the_worst(idle_steps):
+            self._try_the_worst()
+        elif not any(len(variant.pool.members) > 1 or variant.problem.knows_probes for variant in self.variants):
+            self._try_a_random_pick()  # a match needs a rival
+        else:
+            self._try_a_match()
 
     def _try_a_match(self) -> None:
         """Try the set whose mean vector is nearest to that of all scenarios.
@@ -85,21 +128,22 @@ class PoolSearch:
         """
         start = time.perf_counter()
         probabilities = self.probabilities
-        required = self.best.required[: self.k - 1] if self.best else []
+        required = self.best[0].required[: self.k - 1] if self.best else []
         is_ordinary = ~np.isin(np.arange(len(probabilities)), required)
         is_drawn = is_ordinary & (self.random.random(len(probabilities)) < CANDIDATE_SHARE)
-        if not is_drawn.any():
+        if not is_drawn.any() or self.variants[0].problem.knows_probes:  # new probes give a new set anyway
             is_drawn = is_ordinary
-        best_member = self.pool.members[0]
-        in_tail = best_member.costs >= best_member.value_at_risk
+        in_tail = np.any([variant.best.costs >= variant.best.value_at_risk for variant in self.variants], axis=0)
         candidates = draw_candidates((is_drawn & ~in_tail, is_drawn & in_tail), probabilities, self.random)
-        vectors = self.pool.vectors(np.append(candidates, required).astype(np.intp), self.random)
+        rows = np.append(candidates, required).astype(np.intp)
+        vectors = joint_vectors(self.variants, rows, self.settings.ipdsr_plus, self.random)
         # The required count with their own probabilities, so the others must match the mean of what remains.
         offset = probabilities[required] @ vectors[len(candidates) :] / probabilities[is_ordinary].sum()
         chosen, weights = match_mean(vectors[: len(candidates)] + offset, self.k - len(required))
         indices = np.append(candidates[chosen], required).astype(np.intp)
         weights = np.append(weights, probabilities[required])
         self._try(indices, weights, required, clustering_seconds=time.perf_counter() - start)
+        self._update_importances()
 
     def _try_a_random_pick(self) -> None:
         pick = random_pick(self.probabilities, self.k, self.random)
@@ -108,37 +152,122 @@ class PoolSearch:
     def _should_try_the_worst(self, idle_steps: int) -> bool:
         is_due = idle_steps % (IDLE_STEPS_BEFORE_THE_WORST + 1) == IDLE_STEPS_BEFORE_THE_WORST
         has_room = len(self.worst_scenarios) < min(MAX_WORST_PER_K * self.k, len(self.probabilities) // 2)
-        return is_due and has_room and not self.pool.has_slopes
+        worst = self._worst_first()[0]
+        return is_due and has_room and not worst.pool.has_slopes and not worst.problem.knows_probes
 
     def _try_the_worst(self) -> None:
         """Add the K / 2 next costliest scenarios at the best decision to the worst ones, and try all these together."""
-        order = costliest_first(self.pool.members[0].costs)
+        order = costliest_first(self._worst_first()[0].best.costs)
         self.worst_scenarios += order[~np.isin(order, self.worst_scenarios)][: math.ceil(self.k / 2)].tolist()
         indices = np.array(self.worst_scenarios)
         with contextlib.suppress(UnboundedError):
-            iterate = validate(self.problem, indices, np.ones(len(indices)))
-            if len(indices) <= self.k:
-                self._record(iterate)
-            else:
-                self.pool.add(iterate.decision, iterate.costs)
+            if (iterates := self._validate(indices, np.ones(len(indices)), [])) and len(indices) <= self.k:
+                self._record(iterates)
 
-    def _larger_iterate(self) -> Iterate:
-        """Return the first bounded one of random sets of 2K, 4K and so on, for when every set of K was unbounded."""
+    def _larger_set(self) -> list[Iterate]:
+        """Validate the first bounded one of random sets of 2K, 4K and so on, for when every set of K was unbounded."""
         count, size = len(self.probabilities), self.k
         while (size := 2 * size) < count:
             pick = random_pick(self.probabilities, size, self.random)
             with contextlib.suppress(UnboundedError):
-                return validate(self.problem, pick.indices, pick.weights)
-        return validate(self.problem, np.arange(count), self.probabilities)
+                return self._validate(pick.indices, pick.weights, [])
+        return self._validate(np.arange(count), self.probabilities, [])
 
     def _try(self, indices: Indices, weights: Floats, required: list[int], **details: float) -> None:
-        """Validate and record a set, unless its reduced problem is unbounded."""
+        """Let a set compete for the result, unless its reduced problem is unbounded."""
         with contextlib.suppress(UnboundedError):
-            self._record(validate(self.problem, indices, weights, required), **details)
+            if self._passes_over(indices, weights, required):
+                self._narrow_the_bounds()
+            elif iterates := self._validate(indices, weights, required):
+                self._record(iterates, **details)
 
-    def _record(self, iterate: Iterate, **details: float) -> None:
-        """Add the iterate's decision to the pool, and let its set compete for the result."""
-        self.pool.add(iterate.decision, iterate.costs)
-        self.history.append(iterate.record(len(self.history), **details))
-        if self.best is None or iterate.objective < self.best.objective:
-            self.best = iterate
+    def _passes_over(self, indices: Indices, weights: Floats, required: list[int]) -> bool:
+        """Tell whether the cuts show the set to be no better than the best. If so, its decisions join the pools."""
+        solved = []
+        for variant in self._worst_first():
+            if self.best and variant.search:
+                solved.append((variant, reduced_decision(variant.problem, indices, weights, required)))
+                variant.last_gap = variant.estimated_gap(variant.objective_bound(solved[-1][1]))
+                if not self._may_be_better(variant.last_gap):
+                    for solver, decision in solved:
+                        for relative in self._family(solver):
+                            relative.learn_from_cuts(decision)
+                    return True
+        return False
+
+    def _validate(self, indices: Indices, weights: Floats, required: list[int]) -> list[Iterate]:
+        """Return each variant's iterate, or none if an early variant shows the set to be no better than the best."""
+        order, iterates = self._worst_first(), {}
+        for position, iterate in validate_across([variant.problem for variant in order], indices, weights, required):
+            variant = order[position]
+            iterates[variant] = iterate
+            self._learn(variant, iterate.decision)
+            variant.last_gap = variant.estimated_gap(iterate.objective)
+            if len(iterates) < len(order) and not self._may_be_better(variant.last_gap):
+                return []
+        return [iterates[variant] for variant in self.variants]
+
+    def _record(self, iterates: list[Iterate], **details: float) -> None:
+        """Add a validated set to the history, and keep it if it is the best."""
+        if len(iterates) > 1:
+            details["estimated_worst_gap"] = self._worst_gap(iterates)
+        if self._may_be_better(self._worst_gap(iterates)):
+            self.best, self._best_row = iterates, len(self.history)
+        self.history.append(iterates[0].record(len(self.history), **details))
+
+    def _learn(self, variant: Variant, decision: Floats) -> None:
+        """Add a decision to the pool of each variant that shares its costs.
+
+        Where probes are made, so is a pass at the mean of the best decisions, which is mostly better than any of them.
+        """
+        for relative in self._family(variant):
+            relative.learn(decision)
+        if variant.problem.knows_probes and len(best := variant.pool.members[:DECISIONS_PER_CENTRE]) > 1:
+            variant.learn(np.mean([member.decision for member in best], axis=0))
+
+    def _narrow_the_bounds(self) -> None:
+        """Let each cut search make a pass, if its own gap is a large part of the best set's."""
+        for variant in self._worst_first():
+            if variant.search and self._has_loose_bound(variant):
+                variant.search.update()
+                if self._has_loose_bound(variant) and (decision := variant.search.step()) is not None:
+                    self._learn(variant, decision)
+
+    def _has_loose_bound(self, variant: Variant) -> bool:
+        return variant.proven_gap(variant.best.objective) > BOUND_SHARE * self._worst_gap(self.best)
+
+    def _is_proven(self) -> bool:
+        """Tell whether the cuts prove that the best set is good enough for every variant."""
+        solver_gap = self.settings.solver.gap * (1 if len(self.variants) == 1 else GAP_FACTOR_ACROSS)
+        gap = self.settings.wanted_gap or solver_gap
+        if self._worst_gap(self.best) > gap:
+            return False
+        for variant, iterate in zip(self.variants, self.best, strict=True):
+            if variant.search and variant.proven_gap(iterate.objective) > gap:
+                variant.search.update()
+            if variant.proven_gap(iterate.objective) > gap:
+                return False
+        return True
+
+    def _update_importances(self) -> None:
+        """Give more weight in the next match to the variants that the last sets served worst."""
+        gaps = np.maximum([variant.last_gap for variant in self.variants], TIE_TOLERANCE)
+        importances = np.array([variant.importance for variant in self.variants]) * gaps**IMPORTANCE_POWER
+        for variant, importance in zip(self.variants, importances / importances.max(), strict=True):
+            variant.importance = max(importance, MIN_IMPORTANCE)
+
+    def _may_be_better(self, gap: float) -> bool:
+        return gap < self._worst_gap(self.best) - TIE_TOLERANCE
+
+    def _worst_gap(self, iterates: list[Iterate]) -> float:
+        """Return the greatest estimated gap of a validated set, or infinity if there is no set."""
+        pairs = zip(self.variants, iterates, strict=False)
+        return max((variant.estimated_gap(iterate.objective) for variant, iterate in pairs), default=np.inf)
+
+    def _worst_first(self) -> list[Variant]:
+        """Return the variants in the order in which they are likely to rule a set out."""
+        return sorted(self.variants, key=lambda variant: -variant.last_gap)
+
+    def _family(self, variant: Variant) -> list[Variant]:
+        """Return the variants that differ from this one only in risk, itself among them."""
+        return [other for other in self.variants if other.problem.model_key is variant.problem.model_key]
