@@ -39,6 +39,11 @@ def with_infinite_limits(limits: Floats) -> Floats:
     return np.where(np.abs(limits) >= NO_LIMIT, np.copysign(np.inf, limits), limits)
 
 
+def blended(rows: Floats, shares: Floats) -> Floats:
+    """Return the first row plus these shares of its differences to the others, but within each column's range."""
+    return np.clip(rows[0] + shares @ (rows[1:] - rows[0]), rows.min(axis=0), rows.max(axis=0))
+
+
 def decision_key(decision: Floats) -> bytes:
     """Return a decision as bytes, under which its results can be cached. `np.frombuffer` turns them back."""
     return np.asarray(decision, dtype=float).tobytes()

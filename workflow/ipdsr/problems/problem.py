@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -71,6 +71,12 @@ class Problem(Protocol):
         """Return `count` × D trial decisions round `centre`, or None if the problem cannot make any.
 
         `spread` is their radius, as a share of how far the uncertainty moves a decision.
+        """
+
+    def blend(self, others: Sequence[Any], shares: Floats) -> "Problem | None":
+        """Return the problem with these `shares` of its differences to `others` of its kind, within their ranges.
+
+        Return None if the model's parameters are not known, or if a decision could be infeasible in the blend.
         """
 
     def features(self) -> dict[str, Floats]:

@@ -138,6 +138,11 @@ class DistinctProblem:
         self.search = self.original.cut_search(start)
         return self.search
 
+    def blend(self, others: Sequence[Any], shares: Floats) -> "DistinctProblem | None":
+        blend = self.original.blend([other.original for other in others], shares)
+        keep = tuple(self.original_indices[self.kept])
+        return None if blend is None else DistinctProblem(blend, self.k, keep, first_copies=self.merged_into)
+
     def features(self) -> dict[str, Floats]:
         return {name: self._distinct_rows(values) for name, values in self.original.features().items()}
 

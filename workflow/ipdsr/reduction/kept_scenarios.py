@@ -4,7 +4,7 @@ Each kept scenario stands for itself, with its own probability. The method choos
 """
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -87,6 +87,10 @@ class RemainingProblem:
         """Return the cuts, shifted as the costs are. Their objective is still a lower bound on the decision's."""
         cuts = self.original.best_cuts(decision)
         return cuts and (self._shifted_costs(cuts[0]), self._shifted_slopes(*cuts))
+
+    def blend(self, others: Sequence[Any], shares: Floats) -> "RemainingProblem | None":
+        blend = self.original.blend([other.original for other in others], shares)
+        return None if blend is None else RemainingProblem(blend, self.k)
 
     def features(self) -> dict[str, Floats]:
         return {name: values[self.original_indices] for name, values in self.original.features().items()}

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -70,6 +71,9 @@ class TwoStageProblem:
             return None
         targets = self._probe_targets[np.resize(random.permutation(len(self._probe_targets)), count)]
         return centre + np.minimum(3 * spread * random.random((count, 1)), 1) * (targets - centre)
+
+    def blend(self, others: Sequence[Any], shares: Floats) -> None:
+        """Return None. What lies between two of a user's models is not known."""
 
     def features(self) -> dict[str, Floats]:
         return dict(self.scenarios.series)

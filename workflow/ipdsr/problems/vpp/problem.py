@@ -3,11 +3,11 @@
 import copy
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
-from ipdsr.arrays import Floats, Indices, decision_key, first_true
+from ipdsr.arrays import Floats, Indices, blended, decision_key, first_true
 from ipdsr.errors import InputError
 from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.vpp.dispatch import dispatch_of
@@ -15,7 +15,7 @@ from ipdsr.problems.vpp.figures import PlantFigures
 from ipdsr.problems.vpp.offer_problem import COST_UNIT, OfferProblem
 from ipdsr.problems.vpp.plant import Plant, plant_features, read_days
 from ipdsr.problems.vpp.recourse import Recourse
-from ipdsr.problems.vpp.search import plant_steps
+from ipdsr.problems.vpp.search import PlantCutSearch, plant_steps
 from ipdsr.problems.vpp.settlement_notes import gap_notes, undeliverable_notes
 from ipdsr.risk import Risk
 from ipdsr.scenarios.scenario_set import ScenarioSet
@@ -73,14 +73,26 @@ class VppProblem:
     def best_cuts(self, decision: Floats) -> None:
         """Return None. The plant keeps no cuts, as a pass is hardly slower than reading them."""
 
-    def cut_search(self, start: Floats) -> None:
-        """Return None, for the same reason."""
+    def cut_search(self, start: Floats) -> PlantCutSearch:
+        return PlantCutSearch(self._offer_problem(*self.scenarios.possible(), self.settings), start)
 
     def probes(self, centre: Floats, count: int, spread: float, random: np.random.Generator) -> Floats | None:
         """Move `centre` by a shift that all steps share, evenly spaced over the probes, and by noise in each step."""
         shifts = np.linspace(-1, 1, count)[:, None] * (count > 1)
         offsets = spread * self._net_load_deviation * (shifts + random.standard_normal((count, len(centre))) / 2)
         return np.clip(centre + offsets, *self.recourse.full_range)
+
+    def blend(self, others: Sequence["VppProblem"], shares: Floats) -> "VppProblem | None":
+        problems = self, *others
+        risk = Risk(*blended(np.array([astuple(problem.risk) for problem in problems], float), shares).tolist())
+        plant = Plant(*blended(np.array([problem.plant for problem in problems], float), shares).tolist())
+        plant = plant._replace(absolute_rule=self.plant.absolute_rule)
+        if plant.balancing_can_bind:
+            return None
+        try:
+            return VppProblem(self.scenarios, plant, risk, self.settings, self.recourse.cores)
+        except InputError:  # it cannot serve some day
+            return None
 
     def features(self) -> dict[str, Floats]:
         return plant_features(self.scenarios.series)

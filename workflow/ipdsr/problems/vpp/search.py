@@ -3,19 +3,40 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ipdsr.arrays import Floats
 from ipdsr.deadline import is_timed, seconds_left, time_limit_of
 from ipdsr.problems.vpp.l_shaped import run_to_the_end
 from ipdsr.problems.vpp.offer_problem import COST_UNIT, OfferProblem
 from ipdsr.problems.vpp.recourse import NO_MODES, Recourse
 from ipdsr.solving.incumbent import Incumbent
-from ipdsr.solving.search import Effort, Step, Steps
-from ipdsr.solving.solution import CUTS
+from ipdsr.solving.search import Effort, Search, Step, Steps
+from ipdsr.solving.solution import CUTS, Solution
 from ipdsr.solving.stop_reasons import Stop
 
 NEARNESS = 4  # a reduction's offer is taken to be this many times nearer to the best than the median net load is
 SHARE_LEFT = 0.05  # a relaxation is left once it can close no more than this share of the gap
 WITHOUT_LIMITS = "the bound leaves out the limits on shortfall and surplus"
+
+
+class PlantCutSearch:
+    """This is the plant's `CutSearch`; that protocol describes the methods. It has only the cuts of its own passes."""
+
+    def __init__(self, problem: OfferProblem, start: Floats) -> None:
+        self._search = Search(plant_steps(problem, start, Effort.BOUND), Solution(start, np.inf, -np.inf, "limit"))
+
+    @property
+    def solution(self) -> Solution:
+        return self._search.solution
+
+    def update(self) -> None:
+        """There is nothing to take in."""
+
+    def step(self) -> Floats | None:
+        passes = self._search.passes
+        self._search.run(lambda: self._search.passes > passes)
+        return self.solution.decision if self._search.passes > passes else None
 
 
 def plant_steps(problem: OfferProblem, start: Floats | None, effort: Effort) -> Steps:

@@ -27,9 +27,8 @@ from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_selection
-from ipdsr.reduction.methods.ipdsr_plus.joint_vectors import joint_vectors
-from ipdsr.reduction.methods.ipdsr_plus.probe_search import DECISIONS_PER_CENTRE
-from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import draw_candidates, match_mean
+from ipdsr.reduction.methods.ipdsr_plus.joint_vectors import JointVectors
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import Care, match_mean
 from ipdsr.reduction.methods.ipdsr_plus.variant import Variant
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import CUT_SHORT, Selection
@@ -39,13 +38,13 @@ from ipdsr.settings.sections import MethodSettings
 STEPS_PER_ITERATION, IDLE_STEPS_PER_PATIENCE = 5, 4  # a step is cheaper than an iteration with probes
 STEPS_ACROSS, IDLE_STEPS_ACROSS = 2, 2  # the same for several variants, where a step solves two or three of them
 RANDOM_STARTS = 2
-CANDIDATE_SHARE = 0.9  # a random part is left out, or the same pool would give the same set
+SHAKES, WEIGHT_PENALTY = 20, 0.0005
 IDLE_STEPS_BEFORE_THE_WORST = 2
 MAX_WORST_PER_K = 3
 BOUND_SHARE = 0.25  # a cut search makes passes while its own gap is above this share of the best set's
 # After each step, a variant's importance is multiplied by this power of its gap over the mean gap, down to this share
 # of the greatest importance.
-IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.05
+IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.5
 GAP_FACTOR_ACROSS = 10
 
 
@@ -61,6 +60,7 @@ class PoolSearch:
         self.variants = [Variant(problem, len(problems)) for problem in problems]
         self.probabilities = problems[0].scenarios.probabilities
         self.random = np.random.default_rng(settings.seed)
+        self.vectors = JointVectors(self.variants, settings, self.random)
         self.history: list[dict[str, Any]] = []
         self.best: list[Iterate] = []
         self.worst_scenarios: list[int] = []
@@ -85,6 +85,10 @@ class PoolSearch:
         self._try(first.indices, first.weights, [])
         for variant, decision in zip(self.variants, settings.known_decisions, strict=False):
             self._learn(variant, decision)
+        for variant in self.variants:
+            if variant.problem.knows_probes and variant.pool.members:
+                with with_fallback():
+                    variant.find_the_centre(settings.bound_passes)
         random_starts, step_count, patience = self._budget()
         idle_steps = 0
         for step in progress(range(step_count), "ipdsr-plus"):
@@ -129,21 +133,20 @@ class PoolSearch:
         start = time.perf_counter()
         probabilities = self.probabilities
         required = self.best[0].required[: self.k - 1] if self.best else []
-        is_ordinary = ~np.isin(np.arange(len(probabilities)), required)
-        is_drawn = is_ordinary & (self.random.random(len(probabilities)) < CANDIDATE_SHARE)
-        if not is_drawn.any() or self.variants[0].problem.knows_probes:  # new probes give a new set anyway
-            is_drawn = is_ordinary
-        in_tail = np.any([variant.best.costs >= variant.best.value_at_risk for variant in self.variants], axis=0)
-        candidates = draw_candidates((is_drawn & ~in_tail, is_drawn & in_tail), probabilities, self.random)
-        rows = np.append(candidates, required).astype(np.intp)
-        vectors = joint_vectors(self.variants, rows, self.settings.ipdsr_plus, self.random)
+        rows, vectors = self.vectors.draw(required)
+        count = len(rows) - len(required)
         # The required count with their own probabilities, so the others must match the mean of what remains.
-        offset = probabilities[required] @ vectors[len(candidates) :] / probabilities[is_ordinary].sum()
-        chosen, weights = match_mean(vectors[: len(candidates)] + offset, self.k - len(required))
-        indices = np.append(candidates[chosen], required).astype(np.intp)
+        offset = probabilities[required] @ vectors[count:] / np.delete(probabilities, required).sum()
+        chosen, weights = match_mean(vectors[:count] + offset, self.k - len(required), self._care())
+        indices = np.append(rows[chosen], required).astype(np.intp)
         weights = np.append(weights, probabilities[required])
         self._try(indices, weights, required, clustering_seconds=time.perf_counter() - start)
         self._update_importances()
+
+    def _care(self) -> Care | None:
+        """Return the further care that a match takes with probes, which stay the same from step to step."""
+        is_probed = any(variant.problem.knows_probes for variant in self.variants)
+        return Care(SHAKES, WEIGHT_PENALTY, self.random) if is_probed else None
 
     def _try_a_random_pick(self) -> None:
         pick = random_pick(self.probabilities, self.k, self.random)
@@ -185,7 +188,7 @@ class PoolSearch:
         """Tell whether the cuts show the set to be no better than the best. If so, its decisions join the pools."""
         solved = []
         for variant in self._worst_first():
-            if self.best and variant.search:
+            if self.best and not variant.problem.knows_probes and variant.search:
                 solved.append((variant, reduced_decision(variant.problem, indices, weights, required)))
                 variant.last_gap = variant.estimated_gap(variant.objective_bound(solved[-1][1]))
                 if not self._may_be_better(variant.last_gap):
@@ -216,14 +219,9 @@ class PoolSearch:
         self.history.append(iterates[0].record(len(self.history), **details))
 
     def _learn(self, variant: Variant, decision: Floats) -> None:
-        """Add a decision to the pool of each variant that shares its costs.
-
-        Where probes are made, so is a pass at the mean of the best decisions, which is mostly better than any of them.
-        """
+        """Add a decision to the pool of each variant that shares its costs."""
         for relative in self._family(variant):
             relative.learn(decision)
-        if variant.problem.knows_probes and len(best := variant.pool.members[:DECISIONS_PER_CENTRE]) > 1:
-            variant.learn(np.mean([member.decision for member in best], axis=0))
 
     def _narrow_the_bounds(self) -> None:
         """Let each cut search make a pass, if its own gap is a large part of the best set's."""

@@ -3,9 +3,11 @@
     minimise  ‖Σᵢ wᵢ·vectorᵢ − target‖²  subject to  w ≥ 0, with at most k entries above 0
 
 It is a heuristic. Vectors are added greedily, and then swapped one at a time. After each change, the weights of the
-chosen ones are fitted exactly.
+chosen ones are fitted exactly. Where it pays to look further, the fit is *shaken*: a few random vectors leave it, and
+it is filled and swapped again.
 """
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -16,9 +18,22 @@ from scipy.optimize import nnls
 from ipdsr.arrays import Floats, Indices
 
 MAX_SWAP_ROUNDS = 4
+SHAKEN_SHARE = 0.2  # of the rows of a fit
+SHAKE_TOLERANCE = 0.03  # a shaken fit is carried on with if its error is no more than this share above the last
 RIDGE = 1e-9  # keeps the Gram matrix positive definite where vectors depend on each other
 MASS_PENALTY = 30.0  # how much a wrong sum of weights counts, beside vectors of length 1
 MAX_CANDIDATES = 2000  # in each part: the body, and the tail
+
+
+class Care(NamedTuple):
+    """A match with care shakes its fit so many times, and adds this multiple of Σᵢ wᵢ² to the error.
+
+    That penalty keeps it from giving one scenario much of the weight, merely because that one's vector is short.
+    """
+
+    shakes: int
+    weight_penalty: float
+    random: np.random.Generator
 
 
 class _Fit(NamedTuple):
@@ -41,13 +56,15 @@ def draw_candidates(parts: Iterable[NDArray[np.bool_]], probabilities: Floats, r
     return np.concatenate(candidates)
 
 
-def match_mean(deviations: Floats, k: int) -> tuple[Indices, Floats]:
+def match_mean(deviations: Floats, k: int, care: Care | None = None) -> tuple[Indices, Floats]:
     """Return at most k rows of `deviations`, and weights that sum to 1, whose weighted mean is nearest to 0."""
-    chosen, weights = match_in_parts(deviations, np.ones((len(deviations), 1)), np.ones(1), k)
+    chosen, weights = match_in_parts(deviations, np.ones((len(deviations), 1)), np.ones(1), k, care)
     return chosen, np.round(weights / weights.sum(), 9)
 
 
-def match_in_parts(deviations: Floats, parts: np.ndarray, totals: Floats, k: int) -> tuple[Indices, Floats]:
+def match_in_parts(
+    deviations: Floats, parts: np.ndarray, totals: Floats, k: int, care: Care | None = None
+) -> tuple[Indices, Floats]:
     """Return at most k rows and weights whose weighted sum is nearest to 0, with a given weight in each part.
 
     Each column of `parts` marks the rows of one part, whose weights should sum to its share of `totals`. These sums are
@@ -55,13 +72,28 @@ def match_in_parts(deviations: Floats, parts: np.ndarray, totals: Floats, k: int
     """
     deviations = deviations / (np.sqrt(np.mean(np.einsum("ij,ij->i", deviations, deviations))) or 1.0)
     vectors = np.hstack([np.round(deviations, 8), MASS_PENALTY * parts])
-    return match(vectors, np.append(np.zeros(deviations.shape[1]), MASS_PENALTY * totals / totals.sum()), k)
+    return match(vectors, np.append(np.zeros(deviations.shape[1]), MASS_PENALTY * totals / totals.sum()), k, care)
 
 
-def match(vectors: Floats, target: Floats, k: int) -> tuple[Indices, Floats]:
+def match(vectors: Floats, target: Floats, k: int, care: Care | None = None) -> tuple[Indices, Floats]:
     """Return at most k rows of `vectors`, and positive weights, whose weighted sum is nearest to `target`."""
-    least_squares = _LeastSquares(vectors, target)
-    fit = least_squares.fit([])
+    least_squares = _LeastSquares(vectors, target, care.weight_penalty if care else 0)
+    best = fit = _local_best(least_squares, [], k)
+    if care is None:
+        return np.array(best.rows, dtype=np.intp), best.weights
+    for _ in range(care.shakes):
+        staying = care.random.permutation(fit.rows)[math.ceil(SHAKEN_SHARE * len(fit.rows)) :]
+        shaken = _local_best(least_squares, staying.tolist(), k)
+        if shaken.error < fit.error * (1 + SHAKE_TOLERANCE):
+            fit = shaken
+        if shaken.error < best.error * (1 - 1e-6):
+            best = shaken
+    return np.array(best.rows, dtype=np.intp), best.weights
+
+
+def _local_best(least_squares: "_LeastSquares", rows: list[int], k: int) -> _Fit:
+    """Fill the `rows` up to k, and swap single ones for as long as that helps."""
+    fit = least_squares.fit(rows)
     for _ in range(MAX_SWAP_ROUNDS):
         error_before = fit.error
         for _ in range(2 * k):  # more than k, since a newcomer may push another row's weight to 0
@@ -79,7 +111,7 @@ def match(vectors: Floats, target: Floats, k: int) -> tuple[Indices, Floats]:
                     fit = swapped
         if fit.error > error_before * (1 - 1e-3):
             break
-    return np.array(fit.rows, dtype=np.intp), fit.weights
+    return fit
 
 
 class _LeastSquares:
@@ -89,9 +121,9 @@ class _LeastSquares:
     candidates is never formed.
     """
 
-    def __init__(self, vectors: Floats, target: Floats) -> None:
+    def __init__(self, vectors: Floats, target: Floats, weight_penalty: float) -> None:
         self.vectors, self.target = vectors, target
-        self.squared_norms = np.einsum("ij,ij->i", vectors, vectors) * (1 + RIDGE)
+        self.squared_norms = np.einsum("ij,ij->i", vectors, vectors) * (1 + RIDGE) + weight_penalty
         self.target_products = vectors @ target
         self._products: dict[int, Floats] = {}
 

@@ -1,10 +1,14 @@
 """This module holds what a pool search knows of one variant: its best decisions, its bound, and how it has fared."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.problems.problem import CutSearch, Problem
 from ipdsr.reduction.methods.ipdsr_plus.pool import Member, Pool
+
+CENTRE_GAP = 5e-5  # nearer to the optimum than this, the probes would lie no better
 
 
 class Variant:
@@ -44,6 +48,14 @@ class Variant:
         needs_slopes = not self.problem.knows_probes and np.isfinite(costs).all()
         self.pool.add(decision, costs, self.problem.subgradients(decision) if needs_slopes else None)
 
+    def find_the_centre(self, max_passes: int) -> None:
+        """Let the cut search come near the optimum, round which the probes must lie, and learn its best decision."""
+        if search := self.search:
+            for _ in range(max_passes):
+                if search.step() is None or self.proven_gap(search.solution.objective) < CENTRE_GAP:
+                    break
+            self.learn(search.solution.decision)
+
     def objective_bound(self, decision: Floats) -> float:
         """Return the lower bound on a decision's objective that the known cuts give, or −inf without them."""
         cuts = self.problem.best_cuts(decision)
@@ -60,3 +72,11 @@ class Variant:
 
     def _objective(self, costs: Floats) -> float:
         return self.problem.risk.objective(costs, self.problem.scenarios.probabilities)
+
+
+def families(variants: Iterable[Variant]) -> list[list[Variant]]:
+    """Return the variants in groups that differ only in risk, and so share their costings."""
+    by_model: dict[object, list[Variant]] = {}
+    for variant in variants:
+        by_model.setdefault(variant.problem.model_key, []).append(variant)
+    return list(by_model.values())
