@@ -40,8 +40,16 @@ def with_infinite_limits(limits: Floats) -> Floats:
 
 
 def blended(rows: Floats, shares: Floats) -> Floats:
-    """Return the first row plus these shares of its differences to the others, but within each column's range."""
-    return np.clip(rows[0] + shares @ (rows[1:] - rows[0]), rows.min(axis=0), rows.max(axis=0))
+    """Return a row that lies within each column's range, at one of the `shares` (from 0 to 1) of the way through it.
+
+    Columns that change in proportion from row to row take the same share, and so stay in proportion.
+    """
+    changes = rows - rows[0]
+    greatest = changes[np.abs(changes).argmax(axis=0), np.arange(rows.shape[1])]
+    patterns = np.round(changes / np.where(greatest == 0, 1, greatest), 9)
+    patterns, group = np.unique(patterns, axis=1, return_inverse=True)
+    positions = patterns.min(axis=0) + np.resize(shares, patterns.shape[1]) * np.ptp(patterns, axis=0)
+    return np.clip(rows[0] + positions[group.ravel()] * greatest, rows.min(axis=0), rows.max(axis=0))
 
 
 def decision_key(decision: Floats) -> bytes:

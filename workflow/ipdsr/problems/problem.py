@@ -74,7 +74,7 @@ class Problem(Protocol):
         """
 
     def blend(self, others: Sequence[Any], shares: Floats) -> "Problem | None":
-        """Return the problem with these `shares` of its differences to `others` of its kind, within their ranges.
+        """Return a problem between this one and `others` of its kind. `shares` place its parameters, as in `blended`.
 
         Return None if the model's parameters are not known, or if a decision could be infeasible in the blend.
         """

@@ -8,7 +8,7 @@ from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError, SolverError
 from ipdsr.risk import RiskMeasure
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.confirmation import solve_confirmed
+from ipdsr.solving.confirmation import Run, solve_confirmed
 from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.first_stage_branching import solve_first_stage_first
 from ipdsr.solving.linear_program import LinearProgram
@@ -19,15 +19,24 @@ NO_PROOF = "the solver found no solution, but with numbers so far apart in size 
 
 
 def solve_extensive_form(
-    scenarios: Sequence[LinearProgram], decision_size: int, weights: Floats, risk: RiskMeasure, settings: SolverSettings
+    scenarios: Sequence[LinearProgram],
+    decision_size: int,
+    weights: Floats,
+    risk: RiskMeasure,
+    settings: SolverSettings,
+    first_run: Run | None = None,
 ) -> Solution:
     """Solve the scenarios' programs, whose first `decision_size` columns are the first stage, with these weights.
 
     The objective is the one that the solver saw. The caller costs the decision in each scenario before it tells a
-    user that it is optimal.
+    user that it is optimal. A `first_run` is a quicker way, for a linear program. If its result cannot be confirmed,
+    the usual runs follow.
     """
+    first_runs = [first_run] if first_run else []
 
     def run(program: LinearProgram, run_settings: SolverSettings) -> Outcome:
+        if first_runs:
+            return first_runs.pop()(program, run_settings)
         return solve_first_stage_first(program, decision_size, run_settings)
 
     count = len(scenarios)

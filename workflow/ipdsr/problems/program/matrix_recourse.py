@@ -28,6 +28,7 @@ from ipdsr.solving.mixed_integer import STRICT_INTEGERS
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solvers.interface import Basis
 from ipdsr.solving.solvers.registry import has_time_limit
+from ipdsr.solving.warm_start import WarmStart
 from ipdsr.threads import Distribute, Runner, Threads
 
 BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
@@ -48,16 +49,25 @@ class MatrixRecourse:
         self.cost_unit = matrices.cost_unit
         self._bases: dict[int, Basis | None] = {}
         self._first_bases: dict[Template, Basis | None] = {}
+        self._warm_start = WarmStart()
         self._stacks = SubproblemStacks.of(matrices)
         self._runner: Runner = Threads(WorkerModel(matrices, self._stacks), cores)
         self._min_batch_size = min(MIN_BATCH_ENTRIES // (len(matrices.scenario(0).entries) + 1) + 1, 16)
 
     def solve_extensive_form(
-        self, indices: Indices, weights: Floats, risk: RiskMeasure, fixed: Floats, settings: SolverSettings
+        self,
+        indices: Indices,
+        weights: Floats,
+        risk: RiskMeasure,
+        fixed: Floats,
+        settings: SolverSettings,
+        starts_warm: bool = False,
     ) -> Solution:
+        """Do as the protocol says. A small linear program that `starts_warm` is solved by the `WarmStart`."""
         units, scenarios = self.matrices.decision_units, [self.matrices.scenario(index) for index in indices]
         scenarios[0].bounds[:, : len(fixed)] = fixed / units[: len(fixed)]
-        scaled = solve_extensive_form(scenarios, len(units), weights, risk, settings)
+        first_run = functools.partial(self._warm_start.solve, indices) if starts_warm else None
+        scaled = solve_extensive_form(scenarios, len(units), weights, risk, settings, first_run)
         objective, bound = scaled.objective * self.cost_unit, scaled.lower_bound * self.cost_unit
         return replace(scaled, decision=scaled.decision * units, objective=objective, lower_bound=bound)
 

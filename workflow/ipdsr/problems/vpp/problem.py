@@ -83,10 +83,9 @@ class VppProblem:
         return np.clip(centre + offsets, *self.recourse.full_range)
 
     def blend(self, others: Sequence["VppProblem"], shares: Floats) -> "VppProblem | None":
-        problems = self, *others
-        risk = Risk(*blended(np.array([astuple(problem.risk) for problem in problems], float), shares).tolist())
-        plant = Plant(*blended(np.array([problem.plant for problem in problems], float), shares).tolist())
-        plant = plant._replace(absolute_rule=self.plant.absolute_rule)
+        parameters = np.array([(*problem.plant, *astuple(problem.risk)) for problem in (self, *others)], float)
+        values, count = blended(parameters, shares).tolist(), len(self.plant)
+        plant, risk = Plant(*values[:count])._replace(absolute_rule=self.plant.absolute_rule), Risk(*values[count:])
         if plant.balancing_can_bind:
             return None
         try:

@@ -128,11 +128,19 @@ def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadlin
     )
 
 
+def is_large(shape: ProblemShape) -> bool:
+    """Tell whether decomposition is expected to be faster than the extensive form."""
+    has_many_entries = shape.scenario_count * shape.entries > _max_extensive_entries(shape)
+    has_many_integers = shape.scenario_count * shape.recourse_integers > MAX_EXTENSIVE_INTEGERS
+    has_many_scenarios = shape.scenario_count >= MIN_SAMPLE_SIZE
+    return _has_heavy_scenarios(shape) or (has_many_scenarios and (has_many_entries or has_many_integers))
+
+
 def _choose_strategy(shape: ProblemShape, algorithm: str, effort: Effort, may_stop_early: bool) -> Strategy | None:
     """Return the strategy that follows a first decision, or None if the extensive form is solved without one."""
     if shape.has_duals:
-        is_large = algorithm == "cuts" or _is_large(shape)
-        if not is_large or (algorithm == "extensive" and not may_stop_early):
+        counts_as_large = algorithm == "cuts" or is_large(shape)
+        if not counts_as_large or (algorithm == "extensive" and not may_stop_early):
             return None
     elif shape.scenario_count < 2 * FIRST_GROUP_SIZE or not may_stop_early:
         return None
@@ -143,14 +151,6 @@ def _choose_strategy(shape: ProblemShape, algorithm: str, effort: Effort, may_st
     if _suits_a_tree(shape, algorithm):
         return Strategy.BRANCH_AND_CUT
     return Strategy.RELAXED_L_SHAPED if shape.has_integer_recourse else Strategy.L_SHAPED
-
-
-def _is_large(shape: ProblemShape) -> bool:
-    """Tell whether decomposition is expected to be faster than the extensive form."""
-    has_many_entries = shape.scenario_count * shape.entries > _max_extensive_entries(shape)
-    has_many_integers = shape.scenario_count * shape.recourse_integers > MAX_EXTENSIVE_INTEGERS
-    has_many_scenarios = shape.scenario_count >= MIN_SAMPLE_SIZE
-    return _has_heavy_scenarios(shape) or (has_many_scenarios and (has_many_entries or has_many_integers))
 
 
 def _has_heavy_scenarios(shape: ProblemShape) -> bool:

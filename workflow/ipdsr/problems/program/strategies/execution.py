@@ -7,7 +7,7 @@ from ipdsr.arrays import Floats
 from ipdsr.deadline import is_timed
 from ipdsr.errors import InfeasibleError, SolverError
 from ipdsr.problems.program.strategies import branch_and_cut, extensive, groups, l_shaped
-from ipdsr.problems.program.strategies.choice import Plan, Strategy, choose_plan
+from ipdsr.problems.program.strategies.choice import Plan, Strategy, choose_plan, is_large
 from ipdsr.problems.program.strategies.first_decision import find_first_decision
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.search import Search, Steps
@@ -31,7 +31,8 @@ def solve(problem: WeightedProblem) -> Solution:
     """Solve a reduced set to the end. It is decomposed only by a strategy that can prove the optimum."""
     if _plan_for(problem).decomposes_to_optimality:
         return Search(steps(problem)).run()
-    return extensive.solve(problem, problem.settings)
+    is_linear = problem.shape.has_exact_cuts and not problem.model.first_stage.integer.any()
+    return extensive.solve(problem, problem.settings, starts_warm=is_linear and not is_large(problem.shape))
 
 
 def steps(problem: WeightedProblem, start: Floats | None = None) -> Steps:

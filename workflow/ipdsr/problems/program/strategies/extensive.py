@@ -6,7 +6,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InfeasibleError, SolverError, UnboundedError
-from ipdsr.problems.program.matrix_recourse import strict_settings
+from ipdsr.problems.program.matrix_recourse import MatrixRecourse, strict_settings
 from ipdsr.problems.program.strategies.choice import Plan
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.settings.sections import SolverSettings
@@ -35,9 +35,9 @@ def steps(problem: WeightedProblem, plan: Plan) -> Steps:
     return solution.reason or Stop.STALLED
 
 
-def solve(problem: WeightedProblem, settings: SolverSettings) -> Solution:
+def solve(problem: WeightedProblem, settings: SolverSettings, starts_warm: bool = False) -> Solution:
     """Return a solution that is optimal only if its decision's true costs come within the gap of the bound."""
-    claimed = solve_uncosted(problem, settings)
+    claimed = _solve_warm(problem, settings) if starts_warm else solve_uncosted(problem, settings)
     solution = _costed(problem, claimed, strict=False)
     is_claimed_optimal = claimed.objective - claimed.lower_bound <= (settings.gap + ROUNDING) * abs(claimed.objective)
     if solution.status == "optimal" or not is_claimed_optimal:
@@ -65,6 +65,13 @@ def settings_for(effort: Effort, settings: SolverSettings) -> SolverSettings:
     if effort is not Effort.BOUND:
         return settings
     return replace(settings, node_limit=min(settings.node_limit or NODES_FOR_A_BOUND, NODES_FOR_A_BOUND))
+
+
+def _solve_warm(problem: WeightedProblem, settings: SolverSettings) -> Solution:
+    recourse, indices, weights = problem.model.recourse, problem.indices, problem.weights
+    assert isinstance(recourse, MatrixRecourse)
+    with problem.naming_the_set(InfeasibleError, SolverError):
+        return recourse.solve_extensive_form(indices, weights, problem.risk, NOTHING_FIXED, settings, starts_warm=True)
 
 
 def _costed(problem: WeightedProblem, claimed: Solution, strict: bool) -> Solution:

@@ -29,6 +29,11 @@ class SideBySide:
             self._columns[(self._count + np.arange(len(columns))) % width] += signs * columns
             self._count += len(columns)
 
+    def scale_to(self, length: float) -> None:
+        """Scale the blocks so far, so that their rows have this length in the mean of the squares."""
+        if self._count:
+            self._columns[: self._count] = length * of_unit_length(self._columns[: self._count].T).T
+
     def vectors(self) -> Floats:
         """Return the joined blocks."""
         return np.ascontiguousarray(self._columns[: self._count].T)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.reduction.methods.ipdsr_plus.blocks import SideBySide, of_unit_length
+from ipdsr.reduction.methods.ipdsr_plus.blocks import SideBySide
 from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import draw_candidates
 from ipdsr.reduction.methods.ipdsr_plus.variant import Variant, families
 from ipdsr.reduction.methods.ipdsr_plus.variant_probes import blend_vectors, probe_vectors
@@ -29,10 +29,10 @@ class JointVectors:
         self._blends: Floats | None = None
         self._required: list[int] | None = None  # when the probes were made
 
-    def draw(self, required: list[int]) -> tuple[Indices, Floats]:
+    def draw(self, required: list[int], small_gap: float) -> tuple[Indices, Floats]:
         """Return some candidate scenarios followed by the `required`, and a vector for each.
 
-        The vectors' mean over all N scenarios is 0, as a good set's should be.
+        The vectors' mean over all N scenarios is 0, as a good set's should be. `small_gap` is as in `Pool.vectors`.
         """
         if not self._probed:
             rows = self._draw_rows(required, CANDIDATE_SHARE)
@@ -40,14 +40,16 @@ class JointVectors:
             if required != self._required:
                 self._probe(required)
             rows = self._rows
-        if len(self.variants) == 1:
-            return rows, self.variants[0].pool.vectors(rows, self.random)
         joint = SideBySide(len(rows), MAX_NUMBERS, self.random)
-        for variant in self.variants:
-            if variant.problem.knows_probes:
-                joint.add(variant.importance * self._parts[variant])
-            elif len(variant.pool.members) > 1:
-                joint.add(variant.importance * of_unit_length(variant.pool.vectors(rows, self.random)))
+        pooled = [variant for variant in self.variants if variant not in self._probed and len(variant.pool.members) > 1]
+        for variant in pooled:
+            # An error e in these vectors loses about e² of the objective, so this makes it a relative gap.
+            factor = variant.importance / np.sqrt(variant.size)
+            joint.add(factor * variant.pool.vectors(rows, small_gap, self.random))
+        if self._probed:
+            joint.scale_to(np.linalg.norm([variant.importance for variant in pooled]))
+        for variant in self._probed:
+            joint.add(variant.importance * self._parts[variant])
         if self._blends is not None:
             joint.add(np.mean([variant.importance for variant in self._probed]) * self._blends)
         return rows, joint.vectors()

@@ -11,12 +11,12 @@ CVaR is not a mean, so it cannot be matched as it stands. But with the VaR v as 
 is the risk-adjusted cost. It is enough, then, to match the mean change of G.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices
+from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices, first_true
 from ipdsr.problems.problem import Problem
 from ipdsr.risk import Risk
 
@@ -29,11 +29,14 @@ RIVAL_COUNTS = (6, 10, 16, 30)
 MIN_EXCESS = 1e-7  # of a rival's objective over the best, as a share of the mean size of a cost
 MIN_CURVATURE = 0.3  # as a share of the mean curvature
 AXIS_SHARE = 0.5  # how much a move of one variable alone counts, beside its part in the moves to the rivals
+NEAREST, PROBES = 10, 10  # slopes are matched at so many of the best members, and at so many probes between them
+PROBE_EVENNESS = 0.4  # below 1, a probe is mostly the mean of only a few members
+FIRST, STRETCH = 1, 1
 
 
 @dataclass(eq=False)
 class Member:
-    """A member of the pool is a decision, with what its pass gave, or else with the known cuts' values and slopes.
+    """A member of the pool is a decision, with what its pass gave. Unless it `is_costed`, the cuts estimate that.
 
     `slopes` are the N × D subgradients of the costs, and `objective_slope` is that of F. Both are None if the problem
     has none. `slopes` is also dropped when the member is no longer among the best.
@@ -46,6 +49,7 @@ class Member:
     value_at_risk: float
     slopes: Floats | None
     objective_slope: Floats | None
+    is_costed: bool
 
 
 class Pool:
@@ -65,12 +69,16 @@ class Pool:
         """Tell whether the objective's slope is known at every member."""
         return all(member.objective_slope is not None for member in self.members)
 
-    def add(self, decision: Floats, costs: Floats, slopes: Floats | None) -> None:
-        """Add a decision, unless it is infeasible or known."""
-        if np.isinf(costs).any() or any(
-            np.allclose(decision, member.decision, TIE_TOLERANCE, 0) for member in self.members
-        ):
+    def add(self, decision: Floats, costs: Floats, slopes: Floats | None, is_costed: bool = True) -> None:
+        """Add a decision, unless it is infeasible or has been costed. It takes the place of an estimate for it."""
+        if np.isinf(costs).any():
             return
+        if self.members:
+            known = np.array([member.decision for member in self.members])
+            if (position := first_true(np.isclose(decision, known, TIE_TOLERANCE, 0).all(axis=1))) is not None:
+                if self.members[position].is_costed:
+                    return
+                del self.members[position]
         risk, probabilities = self.risk, self.probabilities
         newcomer = Member(
             decision=decision,
@@ -80,30 +88,33 @@ class Pool:
             value_at_risk=risk.value_at_risk(costs, probabilities),
             slopes=slopes,
             objective_slope=None if slopes is None else risk.adjusted_probabilities(costs, probabilities) @ slopes,
+            is_costed=is_costed,
         )
         self.members.insert(rank_among((member.objective for member in self.members), newcomer.objective), newcomer)
         for member in self.members[self._members_with_slopes :]:
             member.slopes = None
         del self.members[1 + MAX_RIVALS :]
 
-    def vectors(self, candidates: Indices, random: np.random.Generator) -> Floats:
+    def vectors(self, candidates: Indices, small_gap: float, random: np.random.Generator) -> Floats:
         """Return a vector for each candidate scenario. Their mean over all N is 0, as a good set's should be.
 
-        A vector is made of blocks, each with an entry for each rival. The first block has the change of the scenario's
-        G from the best decision to the rival. Each member with slopes adds a block: the change along the same move
-        that the slope of G at this member predicts. It adds that slope in each single variable too, since the first few
-        moves leave most directions untried.
+        A vector is made of blocks. The first has the change of the scenario's G from the best decision to each rival.
+        With slopes, each of the best members and each probe adds a block: the changes along the same moves that the
+        slope of G there predicts. Single variables' slopes count too, since a few moves leave most directions untried.
+
+        Rivals that are within the relative `small_gap` of the best decision all count the same.
         """
         best, *rivals = self.members
         if not self.has_slopes:
             rivals = rivals[: random.choice(RIVAL_COUNTS)]
         # The nearer a rival's objective is to the best, the more it matters to rank the two rightly.
         excess = np.array([rival.objective - best.objective for rival in rivals])
-        importance = 1 / np.sqrt(np.maximum(excess, MIN_EXCESS * (np.abs(best.costs).mean() or 1)))
+        least_excess = max(MIN_EXCESS * (np.abs(best.costs).mean() or 1), small_gap * abs(best.objective))
+        importance = 1 / np.sqrt(np.maximum(excess, least_excess))
         changes = np.array([rival.adjusted_costs for rival in rivals]).T - best.adjusted_costs[:, None]
-        blocks = [(changes[candidates] - self.probabilities @ changes) * importance]
+        first_block = (changes[candidates] - self.probabilities @ changes) * importance
         if not self.has_slopes:
-            return blocks[0]
+            return first_block
 
         # A move has a row for each variable, and a last one for the VaR.
         points = np.array([np.append(member.decision, member.value_at_risk) for member in self.members]).T
@@ -111,15 +122,33 @@ class Pool:
         # The change of F's slope along one move, in the direction of another, estimates F's second derivatives.
         objective_slopes = np.array([member.objective_slope for member in self.members]).T
         whitening = _whitening(moves[:-1].T @ (objective_slopes[:, 1:] - objective_slopes[:, :1]) * importance)
-        blocks = [blocks[0] @ whitening]
-        # The triangular factor gives the same inner products as the moves, in no more columns than there are rows.
-        directions = np.transpose(np.linalg.qr((moves @ whitening).T, mode="r"))
-        axes = AXIS_SHARE * np.linalg.norm(directions, axis=1)
-        for member in self.members:
-            if member.slopes is not None:
-                slopes = adjusted_slopes(self.risk, member.costs, member.slopes, self.probabilities, candidates)
-                blocks += [slopes @ directions, (slopes * axes)[:, axes > 0]]
-        return np.hstack(blocks)
+        directions = moves @ whitening
+        lengths = np.linalg.norm(directions, axis=1)
+        directions = np.hstack([directions, np.diag(AXIS_SHARE * lengths)[:, lengths > 0]])
+        # The triangular factor gives the same inner products, in no more columns than there are rows.
+        directions = np.transpose(np.linalg.qr(directions.T, mode="r"))
+        blocks = [
+            adjusted_slopes(self.risk, costs, slopes, self.probabilities, candidates) @ directions
+            for costs, slopes in self._costs_and_slopes(random)
+        ]
+        return np.hstack([FIRST * first_block @ whitening, *blocks])
+
+    def _costs_and_slopes(self, random: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+        """Yield the costs and slopes at the best members, and at probes that are random means of these.
+
+        A probe takes no pass. Each member gives each scenario a cut, and the highest one at the probe stands in.
+        """
+        cuts = [(member, member.slopes) for member in self.members if member.slopes is not None]
+        yield from ((member.costs, slopes) for member, slopes in cuts[:NEAREST])
+        nearest = np.array([member.decision for member in self.members[:NEAREST]])
+        shares = random.dirichlet(np.full(len(nearest), PROBE_EVENNESS), PROBES)
+        probes = nearest[0] + STRETCH * (shares @ nearest - nearest[0])
+        for probe in probes:
+            values = np.array([member.costs + slopes @ (probe - member.decision) for member, slopes in cuts])
+            highest, probe_slopes = values.argmax(axis=0), np.empty_like(cuts[0][1])
+            for position in np.unique(highest):
+                probe_slopes[highest == position] = cuts[position][1][highest == position]
+            yield values.max(axis=0), probe_slopes
 
 
 def adjusted_slopes(risk: Risk, costs: Floats, slopes: Floats, probabilities: Floats, candidates: Indices) -> Floats:

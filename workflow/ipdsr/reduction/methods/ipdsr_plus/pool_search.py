@@ -28,24 +28,25 @@ from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_selection
 from ipdsr.reduction.methods.ipdsr_plus.joint_vectors import JointVectors
-from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import Care, match_mean
-from ipdsr.reduction.methods.ipdsr_plus.variant import Variant
+from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match_mean
+from ipdsr.reduction.methods.ipdsr_plus.tabu_search import Tabu
+from ipdsr.reduction.methods.ipdsr_plus.variant import Variant, families
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import CUT_SHORT, Selection
-from ipdsr.reduction.validation import Iterate, best_of, costliest_first, reduced_decision, validate_across
+from ipdsr.reduction.validation import Iterate, best_of, costliest_first, reduced_decision, validate, validate_across
 from ipdsr.settings.sections import MethodSettings
 
-STEPS_PER_ITERATION, IDLE_STEPS_PER_PATIENCE = 5, 4  # a step is cheaper than an iteration with probes
-STEPS_ACROSS, IDLE_STEPS_ACROSS = 2, 2  # the same for several variants, where a step solves two or three of them
+STEPS, IDLE = 3, 3
+STEPS_ACROSS, IDLE_STEPS_ACROSS = 2, 2
+MOVES, MOVES_PROBED, MOVES_NOSLOPE = 50, 600, 0
 RANDOM_STARTS = 2
-SHAKES, WEIGHT_PENALTY = 20, 0.0005
 IDLE_STEPS_BEFORE_THE_WORST = 2
 MAX_WORST_PER_K = 3
 BOUND_SHARE = 0.25  # a cut search makes passes while its own gap is above this share of the best set's
-# After each step, a variant's importance is multiplied by this power of its gap over the mean gap, down to this share
-# of the greatest importance.
 IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.5
 GAP_FACTOR_ACROSS = 10
+CENTRE_GAP, PRE, PRE_ACROSS = 5e-5, 8, 5
+TAU, LAZY, ALL = .5, 1, 1
 
 
 class PoolSearch:
@@ -82,21 +83,21 @@ class PoolSearch:
         """Take steps until the best set is proven, or they are used up, or too many in a row gain nothing."""
         settings = self.settings
         first = first_selection(self.variants[0].problem, self.k, settings)
-        self._try(first.indices, first.weights, [])
+        self._begin_with(first)
         for variant, decision in zip(self.variants, settings.known_decisions, strict=False):
             self._learn(variant, decision)
-        for variant in self.variants:
-            if variant.problem.knows_probes and variant.pool.members:
-                with with_fallback():
-                    variant.find_the_centre(settings.bound_passes)
-        random_starts, step_count, patience = self._budget()
+        is_centred = False
+        with with_fallback(bool(self.best)):
+            if all(variant.pool.members for variant in self.variants):
+                is_centred = self._find_the_centres()
+        random_starts, step_count, patience = self._budget(is_centred)
         idle_steps = 0
         for step in progress(range(step_count), "ipdsr-plus"):
             before = self.best
             with with_fallback(bool(self.best)):
-                self._step(step < random_starts, idle_steps)
                 if self._is_proven():
                     break
+                self._step(step < random_starts, idle_steps)
             has_gained = self.best and self._worst_gap(self.best) + settings.solver.gap < self._worst_gap(before)
             idle_steps = 0 if has_gained or step < random_starts else idle_steps + 1
             if idle_steps >= patience:
@@ -104,14 +105,40 @@ class PoolSearch:
         if not self.best:
             self._record(self._larger_set())
 
-    def _budget(self) -> tuple[int, int, int]:
+    def _begin_with(self, first: Selection) -> None:
+        leaders = [family[0] for family in families(self.variants)]
+        if len(leaders) == len(self.variants):
+            self._try(first.indices, first.weights, [])
+            return
+        for leader in leaders:
+            with contextlib.suppress(UnboundedError):
+                self._learn(leader, validate(leader.problem, first.indices, first.weights).decision)
+
+    def _find_the_centres(self) -> bool:
+        gap = max(CENTRE_GAP, BOUND_SHARE * self.settings.wanted_gap)
+        searching = [variant for variant in self.variants if not variant.problem.knows_probes]
+        for variant in self.variants:
+            if variant.problem.knows_probes:
+                variant.find_the_centre(gap, self.settings.bound_passes)
+        for _ in range(PRE if len(self.variants) == 1 else PRE_ACROSS):
+            if not any([self._narrow(variant, gap) for variant in searching]):
+                break
+        return all(v.problem.knows_probes or (v.search and len(v.pool.members) > 1) for v in self.variants)
+
+    def _narrow(self, variant: Variant, gap: float) -> bool:
+        decision = variant.step_towards_the_optimum(gap)
+        if decision is not None:
+            self._learn(variant, decision)
+        return decision is not None
+
+    def _budget(self, is_centred: bool) -> tuple[int, int, int]:
         """Return the number of random starts, of all steps, and of idle steps in a row that end the search."""
         iterations, patience = self.settings.iterations, self.settings.ipdsr_plus.patience
         if len(self.variants) == 1:
-            return RANDOM_STARTS, STEPS_PER_ITERATION * iterations, IDLE_STEPS_PER_PATIENCE * patience
+            return (0, int(STEPS * iterations), int(IDLE * patience)) if is_centred else (RANDOM_STARTS, 5 * iterations, 4 * patience)
         if all(variant.problem.knows_probes for variant in self.variants):
             return 0, iterations, patience
-        return 1, STEPS_ACROSS * iterations, IDLE_STEPS_ACROSS * patience
+        return int(not is_centred), int(STEPS_ACROSS * iterations), int(IDLE_STEPS_ACROSS * patience)
 
     def _step(self, is_random: bool, idle_steps: int) -> None:
         if is_random:
@@ -133,7 +160,7 @@ class PoolSearch:
         start = time.perf_counter()
         probabilities = self.probabilities
         required = self.best[0].required[: self.k - 1] if self.best else []
-        rows, vectors = self.vectors.draw(required)
+        rows, vectors = self.vectors.draw(required, TAU * self._worst_gap(self.best) if self.best else CENTRE_GAP)
         count = len(rows) - len(required)
         # The required count with their own probabilities, so the others must match the mean of what remains.
         offset = probabilities[required] @ vectors[count:] / np.delete(probabilities, required).sum()
@@ -143,10 +170,10 @@ class PoolSearch:
         self._try(indices, weights, required, clustering_seconds=time.perf_counter() - start)
         self._update_importances()
 
-    def _care(self) -> Care | None:
+    def _care(self) -> Tabu | None:
         """Return the further care that a match takes with probes, which stay the same from step to step."""
         is_probed = any(variant.problem.knows_probes for variant in self.variants)
-        return Care(SHAKES, WEIGHT_PENALTY, self.random) if is_probed else None
+        return Tabu(MOVES_PROBED, self.random) if is_probed else Tabu(MOVES, self.random) if self.variants[0].pool.has_slopes or MOVES_NOSLOPE else None
 
     def _try_a_random_pick(self) -> None:
         pick = random_pick(self.probabilities, self.k, self.random)
@@ -186,17 +213,16 @@ class PoolSearch:
 
     def _passes_over(self, indices: Indices, weights: Floats, required: list[int]) -> bool:
         """Tell whether the cuts show the set to be no better than the best. If so, its decisions join the pools."""
-        solved = []
-        for variant in self._worst_first():
-            if self.best and not variant.problem.knows_probes and variant.search:
+        solved, is_worse = [], False
+        for variant in self.variants if ALL else self._worst_first():
+            if self.best and not variant.problem.knows_probes and variant.search and not (is_worse and not ALL):
                 solved.append((variant, reduced_decision(variant.problem, indices, weights, required)))
                 variant.last_gap = variant.estimated_gap(variant.objective_bound(solved[-1][1]))
-                if not self._may_be_better(variant.last_gap):
-                    for solver, decision in solved:
-                        for relative in self._family(solver):
-                            relative.learn_from_cuts(decision)
-                    return True
-        return False
+                is_worse |= not self._may_be_better(LAZY * variant.last_gap)
+        for solver, decision in solved:
+            for relative in self._family(solver):
+                relative.learn_from_cuts(decision)
+        return is_worse
 
     def _validate(self, indices: Indices, weights: Floats, required: list[int]) -> list[Iterate]:
         """Return each variant's iterate, or none if an early variant shows the set to be no better than the best."""
@@ -225,14 +251,10 @@ class PoolSearch:
 
     def _narrow_the_bounds(self) -> None:
         """Let each cut search make a pass, if its own gap is a large part of the best set's."""
-        for variant in self._worst_first():
-            if variant.search and self._has_loose_bound(variant):
-                variant.search.update()
-                if self._has_loose_bound(variant) and (decision := variant.search.step()) is not None:
-                    self._learn(variant, decision)
-
-    def _has_loose_bound(self, variant: Variant) -> bool:
-        return variant.proven_gap(variant.best.objective) > BOUND_SHARE * self._worst_gap(self.best)
+        gap = BOUND_SHARE * self._worst_gap(self.best)
+        searching = [variant for variant in self.variants if variant.search and not variant.problem.knows_probes]
+        searching.sort(key=lambda variant: -variant.proven_gap(variant.best.objective))
+        any(self._narrow(variant, gap) for variant in searching)
 
     def _is_proven(self) -> bool:
         """Tell whether the cuts prove that the best set is good enough for every variant."""
@@ -241,8 +263,10 @@ class PoolSearch:
         if self._worst_gap(self.best) > gap:
             return False
         for variant, iterate in zip(self.variants, self.best, strict=True):
-            if variant.search and variant.proven_gap(iterate.objective) > gap:
-                variant.search.update()
+            while variant.proven_gap(iterate.objective) > gap:
+                room = gap - variant.estimated_gap(iterate.objective)
+                if room < 0 or not self._narrow(variant, room):
+                    break
             if variant.proven_gap(iterate.objective) > gap:
                 return False
         return True

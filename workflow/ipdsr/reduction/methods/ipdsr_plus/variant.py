@@ -8,8 +8,6 @@ from ipdsr.arrays import Floats
 from ipdsr.problems.problem import CutSearch, Problem
 from ipdsr.reduction.methods.ipdsr_plus.pool import Member, Pool
 
-CENTRE_GAP = 5e-5  # nearer to the optimum than this, the probes would lie no better
-
 
 class Variant:
     """A variant is one of the `count` problems that a set is to serve. A plain reduction has only one.
@@ -25,7 +23,7 @@ class Variant:
 
     @property
     def best(self) -> Member:
-        """Return the best decision that has been costed."""
+        """Return the best decision that has been costed. An estimate joins the pool only behind it."""
         return self.pool.members[0]
 
     @property
@@ -36,11 +34,11 @@ class Variant:
 
     def estimated_gap(self, objective: float) -> float:
         """Return the share by which an objective lies above that of the best decision."""
-        return (objective - self.best.objective) / self._size
+        return (objective - self.best.objective) / self.size
 
     def proven_gap(self, objective: float) -> float:
         """Return the share by which an objective lies above the cut search's bound, or infinity without one."""
-        return (objective - self.search.solution.lower_bound) / self._size if self.search else np.inf
+        return (objective - self.search.solution.lower_bound) / self.size if self.search else np.inf
 
     def learn(self, decision: Floats) -> None:
         """Cost a decision, or take its costs from the pass that has just been made, and add it to the pool."""
@@ -48,11 +46,18 @@ class Variant:
         needs_slopes = not self.problem.knows_probes and np.isfinite(costs).all()
         self.pool.add(decision, costs, self.problem.subgradients(decision) if needs_slopes else None)
 
-    def find_the_centre(self, max_passes: int) -> None:
-        """Let the cut search come near the optimum, round which the probes must lie, and learn its best decision."""
+    def step_towards_the_optimum(self, gap: float) -> Floats | None:
+        """Let the cut search make a pass, and return its decision. Return None if the optimum is known within `gap`."""
+        if self.search is None or self._is_within(gap):
+            return None
+        self.search.update()
+        return None if self._is_within(gap) else self.search.step()
+
+    def find_the_centre(self, gap: float, max_passes: int) -> None:
+        """Let the cut search come within `gap` of the optimum, and learn only its best decision, to probe round it."""
         if search := self.search:
             for _ in range(max_passes):
-                if search.step() is None or self.proven_gap(search.solution.objective) < CENTRE_GAP:
+                if self.step_towards_the_optimum(gap) is None:
                     break
             self.learn(search.solution.decision)
 
@@ -64,10 +69,15 @@ class Variant:
     def learn_from_cuts(self, decision: Floats) -> None:
         """Add a decision to the pool with the cuts in the place of its costs, unless it might be the best one."""
         if (cuts := self.problem.best_cuts(decision)) and self._objective(cuts[0]) > self.best.objective:
-            self.pool.add(decision, *cuts)
+            self.pool.add(decision, *cuts, is_costed=False)
+
+    def _is_within(self, gap: float) -> bool:
+        assert self.search
+        return self.proven_gap(min(self.best.objective, self.search.solution.objective)) <= gap
 
     @property
-    def _size(self) -> float:
+    def size(self) -> float:
+        """Return the size of the objective, to which gaps are relative."""
         return abs(self.best.objective) or 1.0
 
     def _objective(self, costs: Floats) -> float:
