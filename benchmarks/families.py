@@ -54,7 +54,9 @@ class Sample:
         random = np.random.default_rng(seed)
         if history:
             days = ipdsr.read(history)
-            days = days.take(np.sort(random.choice(np.flatnonzero(days.series["price"].min(axis=1) >= 0), PLANT_N, False)))
+            days = days.take(
+                np.sort(random.choice(np.flatnonzero(days.series["price"].min(axis=1) >= 0), PLANT_N, False))
+            )
         else:
             days = synthesise(PLANT_N, seed)
         named = plant(0), plant(2), plant(battery=3), plant(0.5, 1, 1.8, 0.8), plant(0.5, 1, 1.1, 0.4)

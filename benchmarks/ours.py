@@ -42,8 +42,8 @@ def days_to_cost(negative: bool, real: str | None) -> ScenarioSet:
 def costing(negative: bool, real: str | None) -> Row:
     """Time the costing of a flat offer, for one day."""
     problem = plant_on(days_to_cost(negative, real))
-    problem.costs(FLAT_OFFER)
-    row, costs = timed(lambda: problem.costs(FLAT_OFFER), 401, per=len(problem.scenarios))
+    problem.recourse.costs(FLAT_OFFER)
+    row, costs = timed(lambda: problem.recourse.costs(FLAT_OFFER), 401, per=len(problem.scenarios))
     return {**row, "result": f"mean of the first 88 days {costs[:88].mean():.4f}"}
 
 

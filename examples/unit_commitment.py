@@ -3,7 +3,8 @@
 ipdsr reduce examples/days.csv --model examples/unit_commitment.py -k 5
 
 Both stages have binaries, and the full problem is slow. The table needs `load` and `wind` at 24 steps; its kW are read
-as MW. The day wraps round, so that no initial state is needed.
+as MW. The day wraps round, so that no initial state is needed. The model's options are the price of imports, and a
+factor on every unit's cost of energy.
 """
 
 from typing import Any, NamedTuple
@@ -33,10 +34,10 @@ UNITS = [
 ]
 # These start within the hour, so they are committed once the day is known.
 TURBINES = [Unit(50, 90, 80, 900), Unit(40, 70, 90, 700), Unit(20, 40, 110, 400)]
-IMPORT_PRICE, DUMPING_PRICE = 300, 40  # per MWh
+DUMPING_PRICE = 40  # per MWh
 
 
-def build_scenario(table: pd.DataFrame) -> pyo.ConcreteModel:
+def build_scenario(table: pd.DataFrame, import_price: float = 300, fuel_factor: float = 1) -> pyo.ConcreteModel:
     load, wind, day = table["load"].tolist(), table["wind"].tolist(), len(table)
     m = pyo.ConcreteModel()
     m.hours = pyo.Set(initialize=range(day))
@@ -82,8 +83,9 @@ def build_scenario(table: pd.DataFrame) -> pyo.ConcreteModel:
 
     costs = [UNITS[u].starting_cost * m.start[u, t] for u, t in m.slow]
     for t in m.hours:
-        costs += [IMPORT_PRICE * m.imported[t], DUMPING_PRICE * m.dumped[t]]
+        costs += [import_price * m.imported[t], DUMPING_PRICE * m.dumped[t]]
         for unit, on, extra in running[t]:
-            costs += [(unit.running_cost + unit.least * unit.energy_cost) * on, unit.energy_cost * extra]
+            energy_cost = fuel_factor * unit.energy_cost
+            costs += [(unit.running_cost + unit.least * energy_cost) * on, energy_cost * extra]
     m.cost = pyo.Objective(expr=sum(costs))
     return m

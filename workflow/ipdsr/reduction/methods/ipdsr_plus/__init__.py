@@ -14,6 +14,8 @@ next vectors. The weights are thus fitted, and are not the probabilities of clus
 - `method` chooses between the two sources of vectors.
 - `probe_search` takes slopes at trial decisions, for a problem that can say where to try.
 - `pool_search` serves any other, and any study of several variants. It compares the decisions that have been costed
-  anyway. Each `variant` holds them in a `pool`, and `joint_vectors` joins the variants' vectors.
-- `sparse_fit` does the matching for both.
+  anyway. Each `variant` holds them in a `pool`, and the `contest` says which set is best.
+- `joint_vectors` joins the variants' vectors, with `blocks`. For the plant, they come from `variant_probes`, which
+  also covers `blends` of the variants.
+- `sparse_fit` does the matching for both searches, with `least_squares` and `tabu_search`.
 """

@@ -31,7 +31,6 @@ MIN_CURVATURE = 0.3  # as a share of the mean curvature
 AXIS_SHARE = 0.5  # how much a move of one variable alone counts, beside its part in the moves to the rivals
 NEAREST, PROBES = 10, 10  # slopes are matched at so many of the best members, and at so many probes between them
 PROBE_EVENNESS = 0.4  # below 1, a probe is mostly the mean of only a few members
-FIRST, STRETCH = 1, 1
 
 
 @dataclass(eq=False)
@@ -131,7 +130,7 @@ class Pool:
             adjusted_slopes(self.risk, costs, slopes, self.probabilities, candidates) @ directions
             for costs, slopes in self._costs_and_slopes(random)
         ]
-        return np.hstack([FIRST * first_block @ whitening, *blocks])
+        return np.hstack([first_block @ whitening, *blocks])
 
     def _costs_and_slopes(self, random: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
         """Yield the costs and slopes at the best members, and at probes that are random means of these.
@@ -141,9 +140,7 @@ class Pool:
         cuts = [(member, member.slopes) for member in self.members if member.slopes is not None]
         yield from ((member.costs, slopes) for member, slopes in cuts[:NEAREST])
         nearest = np.array([member.decision for member in self.members[:NEAREST]])
-        shares = random.dirichlet(np.full(len(nearest), PROBE_EVENNESS), PROBES)
-        probes = nearest[0] + STRETCH * (shares @ nearest - nearest[0])
-        for probe in probes:
+        for probe in random.dirichlet(np.full(len(nearest), PROBE_EVENNESS), PROBES) @ nearest:
             values = np.array([member.costs + slopes @ (probe - member.decision) for member, slopes in cuts])
             highest, probe_slopes = values.argmax(axis=0), np.empty_like(cuts[0][1])
             for position in np.unique(highest):

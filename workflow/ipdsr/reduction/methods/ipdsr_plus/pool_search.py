@@ -1,12 +1,9 @@
 """This module is IPDSR-plus for any problem, or for several variants: it learns from the sets that it has tried.
 
-Each step solves one set, and adds its decision to the pool. The first sets are the k-means start and random picks. From
-then on, a step matches the pool's vectors. So the decision of a set that was misled becomes a rival that the next set
-must rank rightly. With several variants, each has a pool, and the best set is the one whose worst gap is least.
-
-With linear recourse, the passes so far give cuts, which bound a decision's costs from below. If that bound shows that a
-set cannot beat the best one, it is *passed over*: its decision joins the pool with the cuts' values, and no pass is
-made. The cuts also bound the optimum, and the search stops once they prove the best set's decision.
+The first set is the k-means start. With linear recourse, a few passes of the L-shaped method then find a *centre*, a
+decision near the optimum; without, random picks give the pool its first rivals. From then on, each step matches the
+pool's vectors, and enters that set in the `contest`. So the decision of a set that was misled becomes a rival that the
+next set must rank rightly. With several variants, each has a pool. The search stops once the best set is proven.
 
 Without slopes, the vectors may miss a large cost in a few rare scenarios, such as a fine. When matches stop gaining, a
 step therefore tries the worst scenarios instead.
@@ -17,43 +14,58 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices
-from ipdsr.deadline import OutOfTimeError, with_fallback
+from ipdsr.arrays import TIE_TOLERANCE
+from ipdsr.deadline import OutOfTimeError, is_timed, with_fallback
 from ipdsr.errors import UnboundedError
 from ipdsr.problems.problem import Problem
 from ipdsr.progress import progress
 from ipdsr.reduction.first_iterate import first_selection
+from ipdsr.reduction.methods.ipdsr_plus.contest import BOUND_SHARE, Contest
 from ipdsr.reduction.methods.ipdsr_plus.joint_vectors import JointVectors
 from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match_mean
 from ipdsr.reduction.methods.ipdsr_plus.tabu_search import Tabu
 from ipdsr.reduction.methods.ipdsr_plus.variant import Variant, families
 from ipdsr.reduction.methods.random_picks import random_pick
 from ipdsr.reduction.selection import CUT_SHORT, Selection
-from ipdsr.reduction.validation import Iterate, best_of, costliest_first, reduced_decision, validate, validate_across
+from ipdsr.reduction.validation import Iterate, costliest_first, validate
 from ipdsr.settings.sections import MethodSettings
 
-STEPS, IDLE = 3, 3
-STEPS_ACROSS, IDLE_STEPS_ACROSS = 2, 2
-MOVES, MOVES_PROBED, MOVES_NOSLOPE = 50, 600, 0
-RANDOM_STARTS = 2
 IDLE_STEPS_BEFORE_THE_WORST = 2
 MAX_WORST_PER_K = 3
-BOUND_SHARE = 0.25  # a cut search makes passes while its own gap is above this share of the best set's
+CENTRE_GAP = 5e-5  # a centre need be no nearer to the optimum
+TABU_MOVES, TABU_MOVES_WITH_PROBES = 50, 300  # probes stay the same from step to step, so a closer match pays
+SMALL_GAP_SHARE = 0.5  # gaps below this share of the best set's are all alike to a match
 IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.5
-GAP_FACTOR_ACROSS = 10
-CENTRE_GAP, PRE, PRE_ACROSS = 5e-5, 8, 5
-TAU, LAZY, ALL = .5, 1, 1
+
+
+class Budget(NamedTuple):
+    """A budget says how long a search goes on.
+
+    `steps` is a multiple of the setting `iterations`, `idle_steps` of `patience`, and `gap` of the solver's gap. The
+    search ends after so many steps, after so many in a row that gain nothing, or once that gap is proven.
+    `random_starts` are the first steps if there is no centre. `centre_passes` are for each variant.
+    """
+
+    steps: int
+    idle_steps: int
+    gap: int
+    random_starts: int
+    centre_passes: int
+
+
+ALONE = Budget(steps=5, idle_steps=4, gap=1, random_starts=2, centre_passes=8)
+ACROSS = Budget(steps=2, idle_steps=2, gap=10, random_starts=1, centre_passes=5)  # a step solves each variant
+ACROSS_WITH_PROBES = ACROSS._replace(steps=1, idle_steps=1, random_starts=0)
 
 
 class PoolSearch:
     """A pool search is one run of IPDSR-plus on the `variants`, of which the first is the base.
 
-    `best` has each variant's iterate of the best set so far. `worst_scenarios` collects those that were the costliest
-    at a best decision.
+    `worst_scenarios` collects those that were the costliest at a best decision.
     """
 
     def __init__(self, problems: Sequence[Problem], k: int, settings: MethodSettings) -> None:
@@ -62,10 +74,10 @@ class PoolSearch:
         self.probabilities = problems[0].scenarios.probabilities
         self.random = np.random.default_rng(settings.seed)
         self.vectors = JointVectors(self.variants, settings, self.random)
-        self.history: list[dict[str, Any]] = []
-        self.best: list[Iterate] = []
+        self.contest = Contest(self.variants)
         self.worst_scenarios: list[int] = []
-        self._best_row = 0  # of the history
+        has_probes = all(problem.knows_probes for problem in problems)
+        self.budget = ALONE if len(problems) == 1 else ACROSS_WITH_PROBES if has_probes else ACROSS
 
     def select(self) -> Selection:
         """Search, and return the best set."""
@@ -73,72 +85,61 @@ class PoolSearch:
         try:
             self._search()
         except OutOfTimeError:
-            if not self.best:
+            if not self.contest.best:
                 raise
             notes = [CUT_SHORT]
-        selection = best_of(self.history, slice(self._best_row, self._best_row + 1))
+        selection = self.contest.winner()
         return replace(selection, notes=selection.notes + notes)
 
     def _search(self) -> None:
         """Take steps until the best set is proven, or they are used up, or too many in a row gain nothing."""
-        settings = self.settings
-        first = first_selection(self.variants[0].problem, self.k, settings)
-        self._begin_with(first)
-        for variant, decision in zip(self.variants, settings.known_decisions, strict=False):
-            self._learn(variant, decision)
-        is_centred = False
-        with with_fallback(bool(self.best)):
-            if all(variant.pool.members for variant in self.variants):
-                is_centred = self._find_the_centres()
-        random_starts, step_count, patience = self._budget(is_centred)
-        idle_steps = 0
-        for step in progress(range(step_count), "ipdsr-plus"):
-            before = self.best
-            with with_fallback(bool(self.best)):
-                if self._is_proven():
+        settings, budget, contest = self.settings, self.budget, self.contest
+        self._begin()
+        with with_fallback(bool(contest.best)):
+            is_centred = all(variant.pool.members for variant in self.variants) and self._find_the_centres()
+        random_starts, idle_steps = 0 if is_centred else budget.random_starts, 0
+        for step in progress(range(budget.steps * settings.iterations), "ipdsr-plus"):
+            before = contest.best
+            with with_fallback(bool(contest.best)):
+                if contest.is_proven(settings.wanted_gap or budget.gap * settings.solver.gap, budget.centre_passes):
                     break
                 self._step(step < random_starts, idle_steps)
-            has_gained = self.best and self._worst_gap(self.best) + settings.solver.gap < self._worst_gap(before)
+            has_gained = contest.worst_gap(contest.best) + settings.solver.gap < contest.worst_gap(before)
             idle_steps = 0 if has_gained or step < random_starts else idle_steps + 1
-            if idle_steps >= patience:
+            if idle_steps >= budget.idle_steps * settings.ipdsr_plus.patience:
                 break
-        if not self.best:
-            self._record(self._larger_set())
+        if not contest.best:
+            contest.record(self._larger_set())
 
-    def _begin_with(self, first: Selection) -> None:
+    def _begin(self) -> None:
+        """Give each pool its first decisions: that of the first set, and any that is known from a smaller K.
+
+        One decision serves all the variants of a family. The first set then does not compete, since it is not solved
+        for each. But it must where it may be the result: when there is no time or no step for another.
+        """
+        first = first_selection(self.variants[0].problem, self.k, self.settings)
         leaders = [family[0] for family in families(self.variants)]
-        if len(leaders) == len(self.variants):
-            self._try(first.indices, first.weights, [])
-            return
-        for leader in leaders:
-            with contextlib.suppress(UnboundedError):
-                self._learn(leader, validate(leader.problem, first.indices, first.weights).decision)
+        if len(leaders) == len(self.variants) or is_timed() or not self.settings.iterations:
+            self.contest.enter(first.indices, first.weights, [])
+        else:
+            for leader in leaders:
+                with contextlib.suppress(UnboundedError):
+                    self.contest.learn(leader, validate(leader.problem, first.indices, first.weights).decision)
+        for variant, decision in zip(self.variants, self.settings.known_decisions, strict=False):
+            self.contest.learn(variant, decision)
 
     def _find_the_centres(self) -> bool:
+        """Let the cut searches come near the optima, and tell whether each variant now has what a match needs."""
         gap = max(CENTRE_GAP, BOUND_SHARE * self.settings.wanted_gap)
-        searching = [variant for variant in self.variants if not variant.problem.knows_probes]
+        pooled = [variant for variant in self.variants if not variant.problem.knows_probes]
         for variant in self.variants:
-            if variant.problem.knows_probes:
+            if variant not in pooled:
                 variant.find_the_centre(gap, self.settings.bound_passes)
-        for _ in range(PRE if len(self.variants) == 1 else PRE_ACROSS):
-            if not any([self._narrow(variant, gap) for variant in searching]):
+        for _ in range(self.budget.centre_passes):
+            # The searches take turns, since those of a family learn from each other's passes.
+            if not sum(self.contest.narrow(variant, gap) for variant in pooled):
                 break
-        return all(v.problem.knows_probes or (v.search and len(v.pool.members) > 1) for v in self.variants)
-
-    def _narrow(self, variant: Variant, gap: float) -> bool:
-        decision = variant.step_towards_the_optimum(gap)
-        if decision is not None:
-            self._learn(variant, decision)
-        return decision is not None
-
-    def _budget(self, is_centred: bool) -> tuple[int, int, int]:
-        """Return the number of random starts, of all steps, and of idle steps in a row that end the search."""
-        iterations, patience = self.settings.iterations, self.settings.ipdsr_plus.patience
-        if len(self.variants) == 1:
-            return (0, int(STEPS * iterations), int(IDLE * patience)) if is_centred else (RANDOM_STARTS, 5 * iterations, 4 * patience)
-        if all(variant.problem.knows_probes for variant in self.variants):
-            return 0, iterations, patience
-        return int(not is_centred), int(STEPS_ACROSS * iterations), int(IDLE_STEPS_ACROSS * patience)
+        return all(variant.search and len(variant.pool.members) > 1 for variant in pooled)
 
     def _step(self, is_random: bool, idle_steps: int) -> None:
         if is_random:
@@ -158,41 +159,43 @@ class PoolSearch:
         The scenarios that the best set needs for feasibility stay in it.
         """
         start = time.perf_counter()
-        probabilities = self.probabilities
-        required = self.best[0].required[: self.k - 1] if self.best else []
-        rows, vectors = self.vectors.draw(required, TAU * self._worst_gap(self.best) if self.best else CENTRE_GAP)
+        probabilities, best = self.probabilities, self.contest.best
+        required = best[0].required[: self.k - 1] if best else []
+        small_gap = SMALL_GAP_SHARE * self.contest.worst_gap(best) if best else CENTRE_GAP
+        rows, vectors = self.vectors.draw(required, small_gap)
         count = len(rows) - len(required)
         # The required count with their own probabilities, so the others must match the mean of what remains.
         offset = probabilities[required] @ vectors[count:] / np.delete(probabilities, required).sum()
-        chosen, weights = match_mean(vectors[:count] + offset, self.k - len(required), self._care())
+        chosen, weights = match_mean(vectors[:count] + offset, self.k - len(required), self._tabu())
         indices = np.append(rows[chosen], required).astype(np.intp)
         weights = np.append(weights, probabilities[required])
-        self._try(indices, weights, required, clustering_seconds=time.perf_counter() - start)
+        self.contest.enter(indices, weights, required, clustering_seconds=time.perf_counter() - start)
         self._update_importances()
 
-    def _care(self) -> Tabu | None:
-        """Return the further care that a match takes with probes, which stay the same from step to step."""
-        is_probed = any(variant.problem.knows_probes for variant in self.variants)
-        return Tabu(MOVES_PROBED, self.random) if is_probed else Tabu(MOVES, self.random) if self.variants[0].pool.has_slopes or MOVES_NOSLOPE else None
+    def _tabu(self) -> Tabu | None:
+        """Return the tabu search of a match. Without slopes, the vectors are so short that plain swaps suffice."""
+        if any(variant.problem.knows_probes for variant in self.variants):
+            return Tabu(TABU_MOVES_WITH_PROBES, self.random)
+        return Tabu(TABU_MOVES, self.random) if any(variant.pool.has_slopes for variant in self.variants) else None
 
     def _try_a_random_pick(self) -> None:
         pick = random_pick(self.probabilities, self.k, self.random)
-        self._try(pick.indices, pick.weights, [])
+        self.contest.enter(pick.indices, pick.weights, [])
 
     def _should_try_the_worst(self, idle_steps: int) -> bool:
         is_due = idle_steps % (IDLE_STEPS_BEFORE_THE_WORST + 1) == IDLE_STEPS_BEFORE_THE_WORST
         has_room = len(self.worst_scenarios) < min(MAX_WORST_PER_K * self.k, len(self.probabilities) // 2)
-        worst = self._worst_first()[0]
+        worst = self.contest.worst_first()[0]
         return is_due and has_room and not worst.pool.has_slopes and not worst.problem.knows_probes
 
     def _try_the_worst(self) -> None:
         """Add the K / 2 next costliest scenarios at the best decision to the worst ones, and try all these together."""
-        order = costliest_first(self._worst_first()[0].best.costs)
+        order = costliest_first(self.contest.worst_first()[0].best.costs)
         self.worst_scenarios += order[~np.isin(order, self.worst_scenarios)][: math.ceil(self.k / 2)].tolist()
         indices = np.array(self.worst_scenarios)
         with contextlib.suppress(UnboundedError):
-            if (iterates := self._validate(indices, np.ones(len(indices)), [])) and len(indices) <= self.k:
-                self._record(iterates)
+            if (iterates := self.contest.validate(indices, np.ones(len(indices)), [])) and len(indices) <= self.k:
+                self.contest.record(iterates)
 
     def _larger_set(self) -> list[Iterate]:
         """Validate the first bounded one of random sets of 2K, 4K and so on, for when every set of K was unbounded."""
@@ -200,76 +203,8 @@ class PoolSearch:
         while (size := 2 * size) < count:
             pick = random_pick(self.probabilities, size, self.random)
             with contextlib.suppress(UnboundedError):
-                return self._validate(pick.indices, pick.weights, [])
-        return self._validate(np.arange(count), self.probabilities, [])
-
-    def _try(self, indices: Indices, weights: Floats, required: list[int], **details: float) -> None:
-        """Let a set compete for the result, unless its reduced problem is unbounded."""
-        with contextlib.suppress(UnboundedError):
-            if self._passes_over(indices, weights, required):
-                self._narrow_the_bounds()
-            elif iterates := self._validate(indices, weights, required):
-                self._record(iterates, **details)
-
-    def _passes_over(self, indices: Indices, weights: Floats, required: list[int]) -> bool:
-        """Tell whether the cuts show the set to be no better than the best. If so, its decisions join the pools."""
-        solved, is_worse = [], False
-        for variant in self.variants if ALL else self._worst_first():
-            if self.best and not variant.problem.knows_probes and variant.search and not (is_worse and not ALL):
-                solved.append((variant, reduced_decision(variant.problem, indices, weights, required)))
-                variant.last_gap = variant.estimated_gap(variant.objective_bound(solved[-1][1]))
-                is_worse |= not self._may_be_better(LAZY * variant.last_gap)
-        for solver, decision in solved:
-            for relative in self._family(solver):
-                relative.learn_from_cuts(decision)
-        return is_worse
-
-    def _validate(self, indices: Indices, weights: Floats, required: list[int]) -> list[Iterate]:
-        """Return each variant's iterate, or none if an early variant shows the set to be no better than the best."""
-        order, iterates = self._worst_first(), {}
-        for position, iterate in validate_across([variant.problem for variant in order], indices, weights, required):
-            variant = order[position]
-            iterates[variant] = iterate
-            self._learn(variant, iterate.decision)
-            variant.last_gap = variant.estimated_gap(iterate.objective)
-            if len(iterates) < len(order) and not self._may_be_better(variant.last_gap):
-                return []
-        return [iterates[variant] for variant in self.variants]
-
-    def _record(self, iterates: list[Iterate], **details: float) -> None:
-        """Add a validated set to the history, and keep it if it is the best."""
-        if len(iterates) > 1:
-            details["estimated_worst_gap"] = self._worst_gap(iterates)
-        if self._may_be_better(self._worst_gap(iterates)):
-            self.best, self._best_row = iterates, len(self.history)
-        self.history.append(iterates[0].record(len(self.history), **details))
-
-    def _learn(self, variant: Variant, decision: Floats) -> None:
-        """Add a decision to the pool of each variant that shares its costs."""
-        for relative in self._family(variant):
-            relative.learn(decision)
-
-    def _narrow_the_bounds(self) -> None:
-        """Let each cut search make a pass, if its own gap is a large part of the best set's."""
-        gap = BOUND_SHARE * self._worst_gap(self.best)
-        searching = [variant for variant in self.variants if variant.search and not variant.problem.knows_probes]
-        searching.sort(key=lambda variant: -variant.proven_gap(variant.best.objective))
-        any(self._narrow(variant, gap) for variant in searching)
-
-    def _is_proven(self) -> bool:
-        """Tell whether the cuts prove that the best set is good enough for every variant."""
-        solver_gap = self.settings.solver.gap * (1 if len(self.variants) == 1 else GAP_FACTOR_ACROSS)
-        gap = self.settings.wanted_gap or solver_gap
-        if self._worst_gap(self.best) > gap:
-            return False
-        for variant, iterate in zip(self.variants, self.best, strict=True):
-            while variant.proven_gap(iterate.objective) > gap:
-                room = gap - variant.estimated_gap(iterate.objective)
-                if room < 0 or not self._narrow(variant, room):
-                    break
-            if variant.proven_gap(iterate.objective) > gap:
-                return False
-        return True
+                return self.contest.validate(pick.indices, pick.weights, [])
+        return self.contest.validate(np.arange(count), self.probabilities, [])
 
     def _update_importances(self) -> None:
         """Give more weight in the next match to the variants that the last sets served worst."""
@@ -277,19 +212,3 @@ class PoolSearch:
         importances = np.array([variant.importance for variant in self.variants]) * gaps**IMPORTANCE_POWER
         for variant, importance in zip(self.variants, importances / importances.max(), strict=True):
             variant.importance = max(importance, MIN_IMPORTANCE)
-
-    def _may_be_better(self, gap: float) -> bool:
-        return gap < self._worst_gap(self.best) - TIE_TOLERANCE
-
-    def _worst_gap(self, iterates: list[Iterate]) -> float:
-        """Return the greatest estimated gap of a validated set, or infinity if there is no set."""
-        pairs = zip(self.variants, iterates, strict=False)
-        return max((variant.estimated_gap(iterate.objective) for variant, iterate in pairs), default=np.inf)
-
-    def _worst_first(self) -> list[Variant]:
-        """Return the variants in the order in which they are likely to rule a set out."""
-        return sorted(self.variants, key=lambda variant: -variant.last_gap)
-
-    def _family(self, variant: Variant) -> list[Variant]:
-        """Return the variants that differ from this one only in risk, itself among them."""
-        return [other for other in self.variants if other.problem.model_key is variant.problem.model_key]
