@@ -23,7 +23,7 @@ UNSEEN_COUNT = 6
 NOT_ON_PUBLIC_INSTANCES = ("pdsr", "km-d")  # as in the public benchmark
 NO_BOUND = {"reduction": {"bound": False}}
 RISKS = {
-    f"λ = {weight}, α = {alpha}": {"risk": {"weight": weight, "alpha": alpha}}
+    f"λ = {weight}, α = {alpha}": {"risk": {"weight": weight, "confidence": alpha}}
     for weight, alpha in ((0, 0.95), (2, 0.95), (1, 0.8))
 }
 

@@ -37,7 +37,8 @@ from ipdsr.settings.sections import MethodSettings
 IDLE_STEPS_BEFORE_THE_WORST = 2
 MAX_WORST_PER_K = 3
 CENTRE_GAP = 5e-5  # a centre need be no nearer to the optimum
-TABU_MOVES, TABU_MOVES_WITH_PROBES = 50, 300  # probes stay the same from step to step, so a closer match pays
+CENTRE_PASSES, CENTRE_PASSES_ACROSS, PROOF_PASSES = 8, 5, 8  # for each variant; those of a proof, in each step
+TABU_MOVES, TABU_MOVES_WITH_PROBES = 50, 2000  # probes stay the same from step to step, so a closer match pays
 SMALL_GAP_SHARE = 0.5  # gaps below this share of the best set's are all alike to a match
 IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.5
 
@@ -47,19 +48,20 @@ class Budget(NamedTuple):
 
     `steps` is a multiple of the setting `iterations`, `idle_steps` of `patience`, and `gap` of the solver's gap. The
     search ends after so many steps, after so many in a row that gain nothing, or once that gap is proven.
-    `random_starts` are the first steps if there is no centre. `centre_passes` are for each variant.
+    The first steps are `random_starts`.
     """
 
     steps: int
     idle_steps: int
     gap: int
     random_starts: int
-    centre_passes: int
 
 
-ALONE = Budget(steps=5, idle_steps=4, gap=1, random_starts=2, centre_passes=8)
-ACROSS = Budget(steps=2, idle_steps=2, gap=10, random_starts=1, centre_passes=5)  # a step solves each variant
-ACROSS_WITH_PROBES = ACROSS._replace(steps=1, idle_steps=1, random_starts=0)
+ALONE = Budget(steps=5, idle_steps=4, gap=1, random_starts=2)
+ALONE_WITH_A_CENTRE = Budget(steps=8, idle_steps=6, gap=1, random_starts=0)  # most of these steps make no pass
+ACROSS = Budget(steps=2, idle_steps=2, gap=10, random_starts=1)  # each of these steps solves every variant
+ACROSS_WITH_CENTRES = ACROSS._replace(random_starts=0)
+ACROSS_WITH_PROBES = ACROSS_WITH_CENTRES._replace(steps=1, idle_steps=1)
 
 
 class PoolSearch:
@@ -76,8 +78,6 @@ class PoolSearch:
         self.vectors = JointVectors(self.variants, settings, self.random)
         self.contest = Contest(self.variants)
         self.worst_scenarios: list[int] = []
-        has_probes = all(problem.knows_probes for problem in problems)
-        self.budget = ALONE if len(problems) == 1 else ACROSS_WITH_PROBES if has_probes else ACROSS
 
     def select(self) -> Selection:
         """Search, and return the best set."""
@@ -93,19 +93,19 @@ class PoolSearch:
 
     def _search(self) -> None:
         """Take steps until the best set is proven, or they are used up, or too many in a row gain nothing."""
-        settings, budget, contest = self.settings, self.budget, self.contest
+        settings, contest = self.settings, self.contest
         self._begin()
         with with_fallback(bool(contest.best)):
             is_centred = all(variant.pool.members for variant in self.variants) and self._find_the_centres()
-        random_starts, idle_steps = 0 if is_centred else budget.random_starts, 0
+        budget, idle_steps = self._budget(is_centred), 0
         for step in progress(range(budget.steps * settings.iterations), "ipdsr-plus"):
             before = contest.best
             with with_fallback(bool(contest.best)):
-                if contest.is_proven(settings.wanted_gap or budget.gap * settings.solver.gap, budget.centre_passes):
+                if contest.is_proven(settings.wanted_gap or budget.gap * settings.solver.gap, PROOF_PASSES):
                     break
-                self._step(step < random_starts, idle_steps)
+                self._step(step < budget.random_starts, idle_steps)
             has_gained = contest.worst_gap(contest.best) + settings.solver.gap < contest.worst_gap(before)
-            idle_steps = 0 if has_gained or step < random_starts else idle_steps + 1
+            idle_steps = 0 if has_gained or step < budget.random_starts else idle_steps + 1
             if idle_steps >= budget.idle_steps * settings.ipdsr_plus.patience:
                 break
         if not contest.best:
@@ -135,11 +135,18 @@ class PoolSearch:
         for variant in self.variants:
             if variant not in pooled:
                 variant.find_the_centre(gap, self.settings.bound_passes)
-        for _ in range(self.budget.centre_passes):
+        for _ in range(CENTRE_PASSES if len(self.variants) == 1 else CENTRE_PASSES_ACROSS):
             # The searches take turns, since those of a family learn from each other's passes.
             if not sum(self.contest.narrow(variant, gap) for variant in pooled):
                 break
         return all(variant.search and len(variant.pool.members) > 1 for variant in pooled)
+
+    def _budget(self, is_centred: bool) -> Budget:
+        if len(self.variants) == 1:
+            return ALONE_WITH_A_CENTRE if is_centred else ALONE
+        if all(variant.problem.knows_probes for variant in self.variants):
+            return ACROSS_WITH_PROBES
+        return ACROSS_WITH_CENTRES if is_centred else ACROSS
 
     def _step(self, is_random: bool, idle_steps: int) -> None:
         if is_random:

@@ -19,6 +19,7 @@ PROBE_FACTOR, SPREAD_FACTOR = 6, 3  # one set for several variants misses by mor
 PROBES_PER_DIFFERENCE = 5  # without slopes, so many probes' costs take the place of one probe's slopes
 VAR_SHARE = 0.25  # how much the slope in the VaR counts, beside those in the decision
 BLEND_PROBE_SHARE = 0.25  # of a variant's number of probes
+BLEND_IMPORTANCE = 2  # the blends together count as much as all the variants do, times this
 
 
 def probe_vectors(
@@ -38,13 +39,13 @@ def probe_vectors(
 def blend_vectors(
     variants: Sequence[Variant], rows: Indices, settings: MethodSettings, room: int, random: np.random.Generator
 ) -> Floats:
-    """Return the vectors of some blends of the variants. Together they count as much as all the variants do."""
+    """Return the vectors of some blends of the variants."""
     joined = SideBySide(len(rows), room, random)
     count = math.ceil(BLEND_PROBE_SHARE * PROBE_FACTOR * settings.ipdsr_plus.probes)
     for blend in blends_of(variants, random):
         for (block,) in _probe_blocks([blend], rows, count, settings, random):
             joined.add(block / np.sqrt(blend.size))  # a gap is relative, so a small objective needs more care
-    return np.sqrt(len(variants)) * of_unit_length(joined.vectors())
+    return np.sqrt(BLEND_IMPORTANCE * len(variants)) * of_unit_length(joined.vectors())
 
 
 def _probe_blocks(
