@@ -38,7 +38,7 @@ IDLE_STEPS_BEFORE_THE_WORST = 2
 MAX_WORST_PER_K = 3
 CENTRE_GAP = 5e-5  # a centre need be no nearer to the optimum
 CENTRE_PASSES, CENTRE_PASSES_ACROSS, PROOF_PASSES = 8, 5, 8  # for each variant; those of a proof, in each step
-TABU_MOVES, TABU_MOVES_WITH_PROBES = 50, 2000  # probes stay the same from step to step, so a closer match pays
+TABU_MOVES, TABU_MOVES_WITH_PROBES = 50, 1000  # probes stay the same from step to step, so a closer match pays
 SMALL_GAP_SHARE = 0.5  # gaps below this share of the best set's are all alike to a match
 IMPORTANCE_POWER, MIN_IMPORTANCE = 0.2, 0.5
 

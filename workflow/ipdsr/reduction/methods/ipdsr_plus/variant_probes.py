@@ -19,7 +19,7 @@ PROBE_FACTOR, SPREAD_FACTOR = 6, 3  # one set for several variants misses by mor
 PROBES_PER_DIFFERENCE = 5  # without slopes, so many probes' costs take the place of one probe's slopes
 VAR_SHARE = 0.25  # how much the slope in the VaR counts, beside those in the decision
 BLEND_PROBE_SHARE = 0.25  # of a variant's number of probes
-BLEND_IMPORTANCE = 2  # the blends together count as much as all the variants do, times this
+BLEND_IMPORTANCE = 1.5  # the blends together count as much as all the variants do, times this
 
 
 def probe_vectors(
