@@ -36,17 +36,22 @@ def tasks_done(client):
 def assert_same(result, expected):
     assert result.objective == expected.objective
     assert result.summary["lower_bound"] == expected.summary["lower_bound"]
-    for name in ("decision", "costs", "weights", "assignments", "recourse"):
+    for name in ("decision", "costs", "weights", "assignments", "recourse", "variants", "decisions"):
         assert getattr(result, name).equals(getattr(expected, name)), name
 
 
-@pytest.mark.parametrize("kind", ["plant", "smps", "integers", "other solver"])
+@pytest.mark.parametrize("kind", ["plant", "smps", "integers", "other solver", "variants"])
 def test_results_are_those_of_one_core(client, kind):
     arguments = {
         "plant": {"scenarios": synthesise(60, 0, 8, negative_prices=True)},
         "smps": FARMER,
         "integers": {"scenarios": TABLE, "model": shop("m.sold.domain = pyo.Integers", name="integer_shop.py")},
         "other solver": {"scenarios": TABLE, "model": shop()},
+        "variants": {
+            "scenarios": TABLE,
+            "model": shop("m.cost.expr += fee * m.stock", options="fee=0", name="shop_with_fee.py"),
+            "across": {"neutral": {"risk": {"weight": 0}}, "dear": {"model_options": {"fee": 2}}},
+        },
     }[kind]
     config = {"reduction": {"iterations": 1}, "solver": {"name": "appsi_highs" if "solver" in kind else "highs"}}
     arguments |= {"k": 3, "method": "ipdsr-plus", "recourse": True, "config": config}

@@ -115,11 +115,11 @@ class PoolSearch:
         """Give each pool its first decisions: that of the first set, and any that is known from a smaller K.
 
         One decision serves all the variants of a family. The first set then does not compete, since it is not solved
-        for each. But it must where it may be the result: when there is no time or no step for another.
+        for each. But under a time limit it must, to be the result if no time is left for another.
         """
         first = first_selection(self.variants[0].problem, self.k, self.settings)
         leaders = [family[0] for family in families(self.variants)]
-        if len(leaders) == len(self.variants) or is_timed() or not self.settings.iterations:
+        if len(leaders) == len(self.variants) or is_timed():
             self.contest.enter(first.indices, first.weights, [])
         else:
             for leader in leaders:

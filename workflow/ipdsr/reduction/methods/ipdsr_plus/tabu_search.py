@@ -36,7 +36,7 @@ class Tabu(NamedTuple):
             gains[:, is_tabu] = gains[:-1][is_tabu[fit.rows]] = -np.inf
             if len(fit.rows) < k and gains[-1].max() > 0:
                 fit = least_squares.fit([*fit.rows, _first_best(gains[-1])])
-            elif gains[:-1].max() > -np.inf:
+            elif gains[:-1].max(initial=-np.inf) > -np.inf:
                 position, newcomer = divmod(_first_best(gains[:-1]), count)
                 tabu_until[fit.rows[position]] = move + 1 + self.random.integers(*MOVES_OUTSIDE)
                 tabu_until[newcomer] = move + 2 + self.random.integers(max(int(SHARE_INSIDE * len(fit.rows)), 1))
