@@ -8,6 +8,8 @@ REAL ?=
 SMPS ?=
 # PyPSA's example model-energy.nc for `make bench`; docs/performance.md says where to get it
 NETWORK ?=
+# Several years of German days by the hour for `make bench`; docs/days.md says where to get them
+HISTORY ?=
 
 BIN := $(CURDIR)/.venv/bin
 SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
@@ -72,7 +74,7 @@ bench: .venv
 	$(INSTALL) --editable '.[bench]'
 	$(INSTALL) --no-deps --target .venv/peers tsam==4.1.1 mpi4py==4.1.2
 	PYTHONPATH=.venv/peers .venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)") \
-		$(if $(NETWORK),--network "$(NETWORK)") $(ARGS)
+		$(if $(NETWORK),--network "$(NETWORK)") $(if $(HISTORY),--history "$(HISTORY)") $(ARGS)
 
 # Store the runs that are in results/ as the reference.
 reference:

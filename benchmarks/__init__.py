@@ -4,5 +4,6 @@
 - `measurement` times one function in a new process, and defines the *row* that each benchmark returns.
 - `ours` and `peers` time the plant. `master` compares its dense simplex with HiGHS.
 - `public` and `decompositions` time SMPS instances, `networks` PyPSA networks, and `unit_commitment` that example.
+- `families` measures how well one set serves several variants, and `commitment_study` how much time that saves.
 - `cluster_share` finds how much of a run a cluster can take over.
 """

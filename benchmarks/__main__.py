@@ -14,7 +14,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks import cluster_share, decompositions, master, networks, ours, peers, public, unit_commitment
+from benchmarks import (
+    cluster_share,
+    commitment_study,
+    decompositions,
+    families,
+    master,
+    networks,
+    ours,
+    peers,
+    public,
+    unit_commitment,
+)
 from benchmarks.decompositions import Case
 from benchmarks.measurement import Row, measure
 from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
@@ -31,6 +42,7 @@ class ExternalData(NamedTuple):
     real: str | None
     smps: str | None
     network: str | None
+    history: str | None
 
 
 def with_ratios(our_row: Row, *others: Row) -> list[Row]:
@@ -117,6 +129,28 @@ def commitment(_: ExternalData) -> Iterator[Row]:
     gap = our_row["objective"] / full["bound"] - 1
     our_row["result"] = f"{our_row['objective']:,.0f}, {100 * gap:.2f} % above HiGHS's bound"
     yield from with_ratios(our_row, full)
+
+
+def study(_: ExternalData) -> Iterator[Row]:
+    """Time a study of the unit commitment, on one reduced set and in full."""
+    yield measure("all variants", "ipdsr-plus", commitment_study.on_one_set)
+    yield from (measure(name, "solve", commitment_study.in_full, name) for name in commitment_study.STUDY)
+
+
+def plants(data: ExternalData) -> Iterator[Row]:
+    """Measure how well each method's set serves twelve plants."""
+    sources = {"plants, German days": data.history} if data.history else {}
+    for work, history in {**sources, "plants, synthetic days": None}.items():
+        yield from (measure(work, "all methods", families.plants, history, seed) for seed in families.SEEDS)
+
+
+def risks(data: ExternalData) -> Iterator[Row]:
+    """Measure how well each method's set serves four risks, on SMPS instances."""
+    if not data.smps:
+        return
+    for name, k in (("gbd", 20), ("storm", 20), ("lands3", 20), ("20term", 20), ("baa99-20", 40)):
+        for seed in families.SEEDS:
+            yield measure(f"risks, {name}", "all methods", families.risks, Path(data.smps, name), k, seed)
 
 
 def simplex(_: ExternalData) -> Iterator[Row]:
@@ -216,7 +250,8 @@ def paper(_: ExternalData) -> Iterator[Row]:
 
 
 GENERAL_GROUPS = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
-GROUPS = {group.__name__: group for group in (*GENERAL_GROUPS, decomposition, weather, reduced_weather, workers)}
+FURTHER_GROUPS = (decomposition, weather, reduced_weather, workers, plants, risks, study)
+GROUPS = {group.__name__: group for group in (*GENERAL_GROUPS, *FURTHER_GROUPS)}
 
 
 def table(rows: pd.DataFrame) -> str:
@@ -283,10 +318,11 @@ def main() -> None:
     parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
     parser.add_argument("--smps", help="a folder with the instances that docs/public.md names")
     parser.add_argument("--network", help="PyPSA's example model-energy.nc")
+    parser.add_argument("--history", help="German days by the hour, of which at least 400 have no negative price")
     parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
     options = parser.parse_args()
     STORE.mkdir(parents=True, exist_ok=True)
-    data = ExternalData(options.real, options.smps, options.network)
+    data = ExternalData(options.real, options.smps, options.network, options.history)
     for name in options.only:
         (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](data)), indent=1))
     if len(rows := _stored_rows(*GENERAL_GROUPS)):
@@ -298,6 +334,10 @@ def main() -> None:
         _publish("make bench: weather", table(rows))
     if len(rows := _stored_rows(workers)):
         _publish("make bench: workers", cluster_share.table(rows), "clusters.md")
+    if len(rows := _stored_rows(plants, risks)):
+        _publish("make bench: families", families.table(rows), "variants.md")
+    if len(rows := _stored_rows(study)):
+        _publish("make bench: study", commitment_study.table(rows), "variants.md")
 
 
 def _stored_rows(*groups: Callable[[ExternalData], Iterator[Row]]) -> pd.DataFrame:

@@ -94,6 +94,20 @@ MUTATIONS = [
         "unrefuted[-1] if unrefuted",
         "solving/test_hard_numbers.py::test_one_wrong_run_is_found_out",
     ),
+    (
+        "a variant's risk",
+        "variant_problems.py",
+        "with_risk(inputs.settings.risk)",
+        "with_risk(base.settings.risk)",
+        "reduction/test_variants.py::test_kept_scenarios_have_their_own_probability",
+    ),
+    (
+        "the cuts that pass a set over",
+        "reduction/methods/ipdsr_plus/variant.py",
+        "self._objective(cuts[0]) if cuts",
+        "self._objective(cuts[0]) + 50 if cuts",
+        "reduction/test_matching.py::test_a_set_that_is_passed_over_is_no_better_than_the_best",
+    ),
 ]
 
 
