@@ -16,7 +16,7 @@ from ipdsr.settings.config import Config
 from ipdsr.settings.settings import load_settings
 from ipdsr.solving.solve_log import ITERATIONS
 
-N, K = 200, 10
+N, K = 200, 5
 WANTED_GAP = 0.005
 
 
@@ -59,6 +59,7 @@ def in_full(name: str) -> Row:
     start = time.perf_counter()
     summary = ipdsr.solve(days, config=config, cores=1).summary
     seconds = time.perf_counter() - start
+    ITERATIONS.removeFilter(record)
     row = {name: summary[name] for name in ("objective", "lower_bound", "status")}
     return {**row, "seconds": seconds, "decisions": [*decisions, (seconds, summary["objective"])]}
 
