@@ -47,7 +47,7 @@ class JointVectors:
             factor = variant.importance / np.sqrt(variant.size)
             joint.add(factor * variant.pool.vectors(rows, small_gap, self.random))
         if self._probed:
-            joint.scale_to(np.linalg.norm([variant.importance for variant in pooled]))
+            joint.scale_to(float(np.linalg.norm([variant.importance for variant in pooled])))
         for variant in self._probed:
             joint.add(variant.importance * self._parts[variant])
         if self._blends is not None:
