@@ -352,7 +352,7 @@ def _publish(mark: str, text: str, name: str = "performance.md") -> None:
     """Write `text` into a page of the docs, between the comments `<!-- mark -->` and `<!-- end -->`."""
     page = ROOT / "docs" / name
     marked = re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page.write_text(marked.sub(lambda _: text + "\n", page.read_text(encoding="utf-8")), encoding="utf-8")
+    page.write_text(marked.sub(lambda _: text + "\n", page.read_text(encoding="utf-8"), count=1), encoding="utf-8")
 
 
 if __name__ == "__main__":
