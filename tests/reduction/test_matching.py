@@ -14,6 +14,7 @@ from ipdsr.reduction.methods.ipdsr_plus.contest import Contest
 from ipdsr.reduction.methods.ipdsr_plus.sparse_fit import match
 from ipdsr.reduction.methods.ipdsr_plus.tabu_search import Tabu
 from ipdsr.risk import Risk
+from ipdsr.solving.benders.master import BendersMaster
 from reduction.market import SCENARIOS, objective, optimum, stall
 
 
@@ -85,3 +86,11 @@ def test_a_set_that_is_passed_over_is_no_better_than_the_best(monkeypatch):
     result = ipdsr.reduce(SCENARIOS, 2, "ipdsr-plus", model=stall(), cores=1)
     assert len(excesses) > result.summary["passes"]
     assert min(excesses) > -1e-6
+
+
+def test_few_passes_are_spent_on_a_proof_that_cannot_come(monkeypatch):
+    # The master proposes ever new decisions, as it does on a flat optimum, and none of its bounds is certified.
+    random = np.random.default_rng(0)
+    monkeypatch.setattr(BendersMaster, "solve", lambda *_: (random.uniform(0, 1, 3), -np.inf))
+    result = ipdsr.reduce(SCENARIOS, 10, "ipdsr-plus", model=stall(), config={"reduction": {"bound": False}}, cores=1)
+    assert result.summary["passes"] < 150  # each of some 50 steps would add eight

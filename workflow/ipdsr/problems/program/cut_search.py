@@ -1,10 +1,16 @@
 """This module bounds the optimum by the cuts that a reduction method's passes have left in the evaluation cache."""
 
+import numpy as np
+
 from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
 from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
+from ipdsr.solving.benders.trust_region import TrustRegionLShaped
 from ipdsr.solving.solution import CUTS, Solution
+
+# So many passes in a row may leave the gap as it was. Rounding can keep a master's optimum from ever being certified.
+MAX_IDLE_PASSES = 15
 
 
 class CachedCutSearch:
@@ -17,6 +23,7 @@ class CachedCutSearch:
         self.problem, self.start = problem, start
         self._relaxation: BendersRelaxation | None = None
         self._has_failed = False
+        self._ends, self._idle_passes = (np.inf, -np.inf), 0  # the objective and the bound at the last gain
         problem.try_decision(start)
 
     @property
@@ -37,7 +44,8 @@ class CachedCutSearch:
             relaxation = self._relaxation = self._relaxation or BendersRelaxation(self.problem)
             relaxation.learn_from_the_cache()
             passes, l_shaped = relaxation.passes, relaxation.l_shaped
-            if not l_shaped.update_bound() and makes_a_pass:
+            if not l_shaped.update_bound() and makes_a_pass and self._is_gaining(l_shaped):
+                self._idle_passes += 1
                 l_shaped.step()
         except SolverError as error:
             self._has_failed = True
@@ -45,3 +53,9 @@ class CachedCutSearch:
             return None
         self.problem.incumbent.raise_bound(l_shaped.bound, CUTS)
         return relaxation.last_decision if relaxation.passes > passes else None
+
+    def _is_gaining(self, l_shaped: TrustRegionLShaped) -> bool:
+        objective, bound = self._ends
+        if l_shaped.objective < objective - l_shaped.tolerance or l_shaped.bound > bound + l_shaped.tolerance:
+            self._ends, self._idle_passes = (l_shaped.objective, l_shaped.bound), 0
+        return self._idle_passes < MAX_IDLE_PASSES
