@@ -12,6 +12,7 @@ import ipdsr
 from helpers import EXAMPLES, command, refused, written
 from ipdsr.api import FITTED_WEIGHTS
 from ipdsr.problems.program.subproblem import SubproblemSolver
+from ipdsr.reduction.selection import CUT_SHORT
 from ipdsr.scenarios.synthesis import synthesise
 from models.python.shops import module
 from reduction.market import DEMANDS, SCENARIOS, objective, optimum, stall
@@ -82,7 +83,7 @@ def test_kept_scenarios_have_their_own_probability():
 
 def test_without_time_each_variant_still_gets_a_decision():
     result = reduce_stalls(5, RISKS, time_limit=1e-9)
-    assert len(result.history) == 1
+    assert CUT_SHORT in result.summary["notes"]
     assert len(result.representatives) <= 5
     for name, changes in RISKS.items():
         row = result.variants.set_index("variant").loc[name]
