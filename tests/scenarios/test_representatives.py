@@ -46,6 +46,21 @@ def test_however_the_file_was_saved(text, encoding):
     assert weights_of(written("set.csv", text, encoding)) == WEIGHTS
 
 
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("scenario\n2024-03-01\n2024-03-02\n", DATES),
+        ("Scenario\r\n01.03.2024 00:00\r\n02.03.2024 00:00\r\n", DATES),
+        ("My days\n\nscenario\ndry year 1\ndry year 2\n", ["dry year 1", "dry year 2", "wet"]),
+        ("scenario\nscenario 1\nscenario 2\n", ["scenario 1", "scenario 2", "scenario 3"]),
+        ("scenario,\n1,\n2,\n", ["001", "002", "003"]),
+    ],
+)
+def test_a_file_of_labels_alone(text, labels, caplog):
+    assert weights_of(written("set.csv", text), labels) == dict.fromkeys(labels[:2], 0.5)
+    assert "has no weights, so all are equal" in caplog.text
+
+
 def test_the_forms_in_python():
     series = pd.Series(WEIGHTS)
     frame = series.rename_axis("scenario").reset_index(name="weight")

@@ -69,6 +69,9 @@ def spaced_layout(lines: list[str], key: str | None) -> SpacedLayout | None:
         return None
     if all(ONE_AMOUNT.fullmatch(line.strip()) for line in numeric_lines):
         return None  # one column, perhaps with a space for thousands or before a unit
+    headers = [words for line in lines if key in (words := [*map(normalised, line.split())])]
+    if [key] in headers and all(words == [key] or any(map(NUMBER.fullmatch, words)) for words in headers):
+        return None  # one column of labels, such as "scenario 1"
     patterns = [ALIGNED, STAMPED]
     # A clock is a separate column only if the header has a name for it. Else the names would shift.
     if any(map(CLOCK_COLUMN.search, lines)):

@@ -135,11 +135,16 @@ class _Opener:
 
 
 def under_header(table: Table, key: str) -> Table | None:
-    """Return the table under the first row that has `key` and another name, or None if it has no such row."""
+    """Return the table under the first row that has `key`, or None if it has no such row.
+
+    Above wider rows, `key` alone is a title and not the header.
+    """
     if table.names:
         return table if key in map(normalised, table.names) else None
-    for position, row in enumerate(table.top_rows()):
-        if key in map(normalised, row) and sum(map(bool, row)) >= min(2, len(row)):
+    rows = table.top_rows()
+    widths = [sum(map(bool, row)) for row in rows]
+    for position, row in enumerate(rows):
+        if key in map(normalised, row) and widths[position] >= min(2, max(widths)):
             return table.below(position + 1, row)
     return None
 
