@@ -1,6 +1,6 @@
 """The figures that the manual quotes agree with the stored tables.
 
-Each test computes figures from `results/reference`, or from the tables that `make bench` wrote into performance.md, and
+Each test computes figures from `results/reference`, or from the tables that `make bench` wrote into the docs, and
 finds them, as printed, in their sentence or table row. A claim without a figure, such as "in every run", is asserted.
 """
 
@@ -11,7 +11,7 @@ import pandas as pd
 
 from docs.pages import ROOT, text_of
 
-README, REPLICATION, PUBLIC = "README.md", "docs/replication.md", "docs/public.md"
+README, REPLICATION, PUBLIC, VARIANTS = "README.md", "docs/replication.md", "docs/public.md", "docs/variants.md"
 CLUSTERING = ["g-m", "km-d", "km-e", "hc-e", "hc-w"]
 PUBLIC_CLUSTERING = ["g-m", "km-e", "hc-e", "hc-w"]
 PAPERS_SIZE = (400, 20)  # N and K
@@ -290,11 +290,39 @@ def test_public_instances():
         assert re.search(rf"^\| {name} \|.*\| `{checksum}` \|$", text_of(PUBLIC), re.MULTILINE), name
 
 
-def measured(mark):
-    """Return the table that `make bench` wrote under this mark, with its times and ratios as numbers."""
-    block = text_of("docs/performance.md").split(f"<!-- {mark} -->\n")[1].split("<!-- end -->")[0]
+def published(page, mark):
+    """Return the table that `make bench` wrote under this mark."""
+    block = text_of(page).split(f"<!-- {mark} -->\n")[1].split("<!-- end -->")[0]
     header, _, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()]
-    table = pd.DataFrame(rows, columns=header).set_index(["tool", "work"]).sort_index()
+    return pd.DataFrame(rows, columns=header)
+
+
+def test_one_set_for_a_study():
+    families = published(VARIANTS, "make bench: families").set_index("family")
+    lead = f"at least {math.floor(families['× ours'].astype(float).min())} times smaller"
+    seconds = families.filter(like="risks", axis=0).filter(like="time").map(lambda text: float(text.split()[0]))
+    factors = seconds["time"] / seconds["time for the base alone"]
+    study = published(VARIANTS, "make bench: study")
+    _, proven, unproven = study["× ours"].astype(float)
+    assert float(study["worst gap"][0].split()[0]) <= 0.5
+    assert_says(
+        VARIANTS,
+        lead,
+        f"take {rounded(factors.min())} to {rounded(factors.max())} times as long as one",
+        f"solves, {proven:.0f} times sooner",
+        f"it is {unproven:.0f} times sooner",
+    )
+    assert_says(
+        README,
+        lead,
+        f"twelve plants within {families.loc['plants, German days', 'worst gap']}",
+        f"is done {proven:.0f} times sooner",
+    )
+
+
+def measured(mark):
+    """Return a table of performance.md, with its times and ratios as numbers."""
+    table = published("docs/performance.md", mark).set_index(["tool", "work"]).sort_index()
     ratio = table["× ours"].str.replace("[>, ]", "", regex=True)
     return table.assign(
         seconds=table["median"].str.extract(r"([\d.]+) s$")[0].astype(float), ratio=pd.to_numeric(ratio)
