@@ -19,6 +19,7 @@ STORED_FIELDS = ("status", "reason", "objective", "passes", "seconds", "notes")
 
 def solve_record(instance: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     """Solve one sample of an instance, and return its record."""
+    load_method("benchmark", settings)
     with open_problem(None, settings.changed({"model": instance["model"]}), instance["n"], cores=1) as problem:
         return {
             "instance": instance["name"],
