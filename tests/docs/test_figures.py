@@ -213,8 +213,8 @@ def test_ipdsr_plus_on_public_instances():
     gaps = by_method("public_gaps", CASE, "true_gap_percent")["ipdsr-plus"]
     proven = by_method("public_gaps", CASE, "proven_gap_percent")["ipdsr-plus"]
     instances, close_cases = len(gaps.index.unique("instance")), (gaps <= 0.05).sum()
-    (loose,) = gaps.index[proven - gaps > 0.1]
-    assert (standing["seeds_lost"] == 0).all()
+    (loose,) = gaps.index[proven - gaps > 0.3]
+    assert "loses" not in outcomes
     assert_says(
         README,
         f"On {instances} [public instances]",
@@ -225,14 +225,15 @@ def test_ipdsr_plus_on_public_instances():
         PUBLIC,
         f"on {instances} two-stage problems",
         f"There are {len(gaps)} cases, and so {runs} runs",
-        f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}.",
+        f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}, "
+        f"and is beaten in only {standing['seeds_lost'].sum()} run.",
         f"within 0.01 % of the optimum in {close_runs['ipdsr-plus']} runs. IPDSR does so in {close_runs['ipdsr']}, "
         f"random picks in {close_runs['random']}, "
         f"and the best clustering method in {close_runs[PUBLIC_CLUSTERING].max()}.",
         f"On ssn its gap is {rounded(gaps['ssn', 10])} % at K = 10 and {rounded(gaps['ssn', 20])} % at K = 20",
         f"On baa99-20 it is {rounded(gaps['baa99-20', 10])} % at K = 10",
         f"The other {close_cases} cases are within 0.05 %",
-        f"within 0.1 percentage points of the true gap, except on {loose[0]}. "
+        f"within 0.3 percentage points of the true gap, except on {loose[0]}. "
         f"There it is {rounded(proven[loose])} %, for a true gap of {rounded(gaps[loose])} %",
     )
 
@@ -264,19 +265,21 @@ def test_effort_on_public_instances():
     passes = by_method("public_gaps", CASE, "passes").astype(int)
     plus, ipdsr, clustering = passes["ipdsr-plus"].max(), passes["ipdsr"].max(), passes["km-e"].max()
     ratios = by_method("public_gaps", CASE, "time_ratio")
-    slower = ratios["ipdsr-plus"][ratios["ipdsr-plus"] > 1]
-    ((quicker, _),) = ratios.index.difference(slower.index)
+    ((quicker, _),) = ratios.index[ratios["ipdsr-plus"] < 0.9]
+    typical = f"takes {rounded(ratios['ipdsr-plus'].median())} times as long as"
+    linear = passes["ipdsr-plus"].filter(regex="^(?!.*(sslp|dcap))")
     assert_says(
         README,
         f"IPDSR evaluates {ipdsr}.",
         f"and {plus} on other models",
-        f"on {len(slower.index.unique('instance'))} of those {len(ratios.index.unique('instance'))} instances",
+        f"{typical} `ipdsr solve` in the median",
     )
     assert_says(
         PUBLIC,
         f"takes up to {plus} passes, IPDSR {ipdsr} and clustering {clustering}.",
-        f"takes {slower.min():.0f} to {slower.max():.0f} times as long as `solve`",
-        f"in all cases but {quicker}.",
+        f"`ipdsr-plus` takes {linear.median():.0f} in the median",
+        f"{typical} `solve` in the median, and up to {ratios['ipdsr-plus'].max():.0f} times",
+        f"clearly quicker only on {quicker}.",
         f"IPDSR is slower than `solve` in {(ratios['ipdsr'] > 1).sum()} cases",
         f"Clustering is quicker in all {(ratios[PUBLIC_CLUSTERING] < 1).all(axis=1).sum()},",
     )
