@@ -1,6 +1,6 @@
 """This package is `make bench`. It times ipdsr and its *peers*, other tools for the same work, on the same inputs.
 
-- `__main__` lists the groups of benchmarks, runs them, and writes their tables into `docs/`.
+- `__main__` lists the groups of benchmarks and runs them. `report` makes their tables and plot for `docs/`.
 - `measurement` times one function in a new process, and defines the *row* that each benchmark returns.
 - `ours` and `peers` time the plant. `master` compares its dense simplex with HiGHS.
 - `public` and `decompositions` time SMPS instances, `networks` PyPSA networks, and `unit_commitment` that example.

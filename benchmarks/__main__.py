@@ -6,11 +6,10 @@ measured again while the others keep their figures.
 
 import argparse
 import json
-import re
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -28,10 +27,10 @@ from benchmarks import (
 )
 from benchmarks.decompositions import Case
 from benchmarks.measurement import Row, measure
-from ipdsr.plots.style import COLUMN, legend_below, log_axis, look, new_figure, save_figure, styled
+from benchmarks.report import DOCS, publish, scaling_plot, table
+from ipdsr.plots.style import save_figure
 
-ROOT = Path(__file__).parents[1]
-STORE = ROOT / "results/bench"
+STORE = Path(__file__).parents[1] / "results/bench"
 PEER_TIME_FACTOR = 10  # a peer is stopped after so many times our time
 PYPSA_TIME_FACTOR = 20
 
@@ -254,65 +253,6 @@ FURTHER_GROUPS = (decomposition, weather, reduced_weather, workers, plants, risk
 GROUPS = {group.__name__: group for group in (*GENERAL_GROUPS, *FURTHER_GROUPS)}
 
 
-def table(rows: pd.DataFrame) -> str:
-    """Return the rows as a Markdown table. The time of a tool that was stopped is shown as a lower limit."""
-    lines = []
-    for row in rows.reindex(columns=rows.columns.union(["ratio", "result"])).itertuples():
-        more_than = "> " if _is_stopped(row) else ""
-        runs = f"{_duration(row.least)} to {_duration(row.most)} ({row.runs})" if row.runs > 1 else "one run"
-        ratio_digits = 0 if row.ratio >= 20 else 1
-        lines.append(
-            {
-                "work": row.work,
-                "tool": row.tool,
-                "median": more_than + _duration(row.seconds),
-                "range (runs)": runs,
-                "× ours": "" if pd.isna(row.ratio) else f"{more_than}{row.ratio:,.{ratio_digits}f}",
-                "peak MB": f"{row.megabytes:,.0f}",
-                "result": "" if pd.isna(row.result) else row.result,
-            }
-        )
-    return pd.DataFrame(lines).to_markdown(index=False, disable_numparse=True)
-
-
-def _is_stopped(row: Any) -> bool:
-    flag = getattr(row, "is_stopped", False)
-    return pd.notna(flag) and bool(flag)  # pandas gives NaN to a row without the key
-
-
-def _duration(seconds: float) -> str:
-    """Return the time in µs, ms or s, with about three significant digits."""
-    if seconds < 1e-3:
-        value, unit = seconds * 1e6, "µs"
-    elif seconds < 0.1:
-        value, unit = seconds * 1e3, "ms"
-    else:
-        value, unit = seconds, "s"
-    if value >= 100:
-        return f"{value:.0f} {unit}"
-    return f"{value:.1f} {unit}" if value >= 10 else f"{value:.2f} {unit}"
-
-
-@styled
-def scaling_plot(rows: pd.DataFrame) -> object:
-    """Return the figure of each tool's time against the number of scenarios."""
-    figure = new_figure(1.5 * COLUMN, 3.4)
-    axes = figure.subplots()
-    peer_styles = iter(zip(("#CC6677", "#882255", "#88CCEE", "#117733"), "sD>^", strict=True))
-    for tool, tool_rows in rows.dropna(subset="n").groupby("tool", sort=False):
-        if tool in ("ipdsr", "ipdsr-plus", "cutting planes"):
-            style = look("benchmark" if tool == "cutting planes" else tool)
-        else:
-            style = dict(zip(("color", "marker"), next(peer_styles), strict=True), linestyle=":")
-        axes.plot(tool_rows["n"], tool_rows["seconds"], **{**style, "label": tool})
-        for row in filter(_is_stopped, tool_rows.itertuples()):
-            axes.annotate("stopped", (row.n, row.seconds), (4, 0), textcoords="offset points", fontsize=7)
-    log_axis(axes, "x", "scenarios N")
-    log_axis(axes, "y", "median time (s)")
-    legend_below(figure, 3)
-    return figure
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--real", help="a year of real days at 96 steps, with negative prices")
@@ -326,18 +266,18 @@ def main() -> None:
     for name in options.only:
         (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](data)), indent=1))
     if len(rows := _stored_rows(*GENERAL_GROUPS)):
-        _publish("make bench", table(rows))
-        save_figure(scaling_plot(rows), [str(ROOT / "docs/images/scaling.png")])
+        publish("make bench", table(rows))
+        save_figure(scaling_plot(rows), [str(DOCS / "images/scaling.png")])
     if len(rows := _stored_rows(decomposition)):
-        _publish("make bench: decomposition", table(rows))
+        publish("make bench: decomposition", table(rows))
     if len(rows := _stored_rows(weather, reduced_weather)):
-        _publish("make bench: weather", table(rows))
+        publish("make bench: weather", table(rows))
     if len(rows := _stored_rows(workers)):
-        _publish("make bench: workers", cluster_share.table(rows), "clusters.md")
+        publish("make bench: workers", cluster_share.table(rows), "clusters.md")
     if len(rows := _stored_rows(plants, risks)):
-        _publish("make bench: families", families.table(rows), "variants.md")
+        publish("make bench: families", families.table(rows), "variants.md")
     if len(rows := _stored_rows(study)):
-        _publish("make bench: study", commitment_study.table(rows), "variants.md")
+        publish("make bench: study", commitment_study.table(rows), "variants.md")
 
 
 def _stored_rows(*groups: Callable[[ExternalData], Iterator[Row]]) -> pd.DataFrame:
@@ -346,13 +286,6 @@ def _stored_rows(*groups: Callable[[ExternalData], Iterator[Row]]) -> pd.DataFra
     if not all(file.exists() for file in files):
         return pd.DataFrame()
     return pd.DataFrame([row for file in files for row in json.loads(file.read_text())])
-
-
-def _publish(mark: str, text: str, name: str = "performance.md") -> None:
-    """Write `text` into a page of the docs, between the comments `<!-- mark -->` and `<!-- end -->`."""
-    page = ROOT / "docs" / name
-    marked = re.compile(rf"(?<=<!-- {mark} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page.write_text(marked.sub(lambda _: text + "\n", page.read_text(encoding="utf-8"), count=1), encoding="utf-8")
 
 
 if __name__ == "__main__":
