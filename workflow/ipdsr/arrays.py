@@ -22,10 +22,10 @@ def unit_scale(values: Floats, digits: int) -> tuple[Floats, float]:
     return np.round(values / scale, digits) + 0.0, scale  # adding 0 turns −0.0 into 0.0
 
 
-def first_argmin(values: ArrayLike) -> int:
-    """Return the index of the least value. Of values that differ only by rounding, return the first."""
+def first_argmin(values: ArrayLike, tolerance: float = TIE_TOLERANCE) -> int:
+    """Return the flat index of the least value. Of values within a relative `tolerance` of it, return the first."""
     values = np.asarray(values, dtype=float)
-    return int(np.argmax(values <= values.min() + TIE_TOLERANCE * abs(values.min())))
+    return int(np.argmax(values <= values.min() + tolerance * abs(values.min())))
 
 
 def first_true(flags: ArrayLike) -> int | None:

@@ -9,7 +9,8 @@ from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.benders.trust_region import TrustRegionLShaped
 from ipdsr.solving.solution import CUTS, Solution
 
-# So many passes in a row may leave the gap as it was. Rounding can keep a master's optimum from ever being certified.
+# The search gives up after this many passes in a row that do not narrow its gap. Rounding can keep a master's optimum
+# from ever being certified.
 MAX_IDLE_PASSES = 15
 
 
@@ -20,7 +21,7 @@ class CachedCutSearch:
     """
 
     def __init__(self, problem: WeightedProblem, start: Floats) -> None:
-        self.problem, self.start = problem, start
+        self.problem = problem
         self._relaxation: BendersRelaxation | None = None
         self._has_failed = False
         self._ends, self._idle_passes = (np.inf, -np.inf), 0  # the objective and the bound at the last gain

@@ -30,7 +30,7 @@ class SideBySide:
             self._count += len(columns)
 
     def scale_to(self, length: float) -> None:
-        """Scale the blocks so far, so that their rows have this length in the mean of the squares."""
+        """Scale the blocks so far, so that the root mean square of their rows' lengths is `length`."""
         if self._count:
             self._columns[: self._count] = length * of_unit_length(self._columns[: self._count].T).T
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, first_argmin
 
 RIDGE = 1e-9  # keeps the Gram matrix positive definite where vectors depend on each other
+GAIN_TOLERANCE = 1e-6  # gains within this share of the greatest tie, so that rounding does not choose among them
 
 
 class Fit(NamedTuple):
@@ -58,7 +59,7 @@ class LeastSquares:
         orthogonal_norms = self.squared_norms - np.einsum("ij,ij->j", projections, projections)
         gains = np.maximum(residual_products, 0) ** 2 / np.maximum(orthogonal_norms, RIDGE * self.squared_norms)
         gains[rows] = 0
-        best = int(np.argmax(gains >= gains.max() * (1 - 1e-6)))  # the first of those that tie but for rounding
+        best = first_argmin(-gains, GAIN_TOLERANCE)
         return best if gains[best] > 1e-14 * self.squared_norms[best] else None
 
     def fit(self, rows: list[int]) -> Fit:

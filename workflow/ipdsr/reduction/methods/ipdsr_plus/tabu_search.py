@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipdsr.arrays import Floats
-from ipdsr.reduction.methods.ipdsr_plus.least_squares import RIDGE, Fit, LeastSquares
+from ipdsr.arrays import Floats, first_argmin
+from ipdsr.reduction.methods.ipdsr_plus.least_squares import GAIN_TOLERANCE, RIDGE, Fit, LeastSquares
 
 MOVES_OUTSIDE = 7, 21  # a row that has left stays out for a random number of moves in this range
 SHARE_INSIDE = 0.25  # one that has joined stays in for up to this share of the number of rows
@@ -35,9 +35,9 @@ class Tabu(NamedTuple):
             is_tabu = tabu_until > move
             gains[:, is_tabu] = gains[:-1][is_tabu[fit.rows]] = -np.inf
             if len(fit.rows) < k and gains[-1].max() > 0:
-                fit = least_squares.fit([*fit.rows, _first_best(gains[-1])])
+                fit = least_squares.fit([*fit.rows, first_argmin(-gains[-1], GAIN_TOLERANCE)])
             elif gains[:-1].max(initial=-np.inf) > -np.inf:
-                position, newcomer = divmod(_first_best(gains[:-1]), count)
+                position, newcomer = divmod(first_argmin(-gains[:-1], GAIN_TOLERANCE), count)
                 tabu_until[fit.rows[position]] = move + 1 + self.random.integers(*MOVES_OUTSIDE)
                 tabu_until[newcomer] = move + 2 + self.random.integers(max(int(SHARE_INSIDE * len(fit.rows)), 1))
                 fit = least_squares.fit([*fit.rows[:position], *fit.rows[position + 1 :], newcomer])
@@ -49,9 +49,9 @@ class Tabu(NamedTuple):
 
 
 def _gains(least_squares: LeastSquares, fit: Fit) -> Floats:
-    """Return how much the error falls if each row (a column here) takes the place of each of the fit's, or of none.
+    """Return how much the error falls, at [i, j], if vector j replaces the fit's i-th. In the last row, j is added.
 
-    All these follow from one inverse of the fit's Gram matrix. They leave out that no weight may become negative.
+    All gains follow from one inverse of the fit's Gram matrix. They ignore that no weight may become negative.
     """
     products, weights = least_squares.products(fit.rows), fit.weights
     inverse = np.linalg.inv(products[:, fit.rows])
@@ -66,9 +66,3 @@ def _gains(least_squares: LeastSquares, fit: Fit) -> Floats:
     gains = np.maximum(residual_products + freed * freed_target, 0) ** 2 / norms - freed_target**2
     gains[:, fit.rows] = -np.inf
     return gains
-
-
-def _first_best(gains: Floats) -> int:
-    """Return the flat position of the first of the greatest gains that tie but for rounding."""
-    greatest = gains.max()
-    return int(np.argmax(gains >= greatest - 1e-6 * abs(greatest)))
