@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 from ipdsr.problems.program.matrices import ScenarioMatrices
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
-from ipdsr.problems.program.templates import as_changes
+from ipdsr.problems.program.templates import StoredScenarios
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -26,7 +26,7 @@ def covering(random, changed=0.1, height=6):
 def test_a_template_gives_each_program_back():
     random = np.random.default_rng(1)
     programs = [covering(random, random.choice([0, 0.1, 1]), random.choice([0, 5, 6])) for _ in range(60)]
-    for program, changes in zip(programs, as_changes(programs), strict=True):
+    for program, changes in zip(programs, StoredScenarios.of(programs), strict=True):
         again = changes.program()
         assert np.array_equal(again.matrix.toarray(), program.matrix.toarray())
         for name in ("costs", "offset", "bounds", "sides", "integer"):
@@ -35,19 +35,19 @@ def test_a_template_gives_each_program_back():
 
 def test_scenarios_that_differ_in_a_few_entries_keep_only_those():
     random = np.random.default_rng(2)
-    scenarios = as_changes(covering(random, 0.02) for _ in range(50))
+    scenarios = StoredScenarios.of(covering(random, 0.02) for _ in range(50))
     assert len({changes.template for changes in scenarios}) == 1
     assert max(len(changes.values) for changes in scenarios) <= 15
 
 
-@pytest.mark.parametrize(("changed", "count"), [(0.1, 70), (0, 70), (0, 200)], ids=["entries", "sides", "stacks"])
+@pytest.mark.parametrize(("changed", "count"), [(0.1, 70), (0, 70), (0, 200)], ids=["entries", "sides", "own pivots"])
 def test_warm_costing_is_right_and_the_same_on_any_cores(changed, count):
     random = np.random.default_rng(3)
     programs = [replace(covering(random, changed), offset=2.5) for _ in range(count)]
     decisions = random.integers(0, 3, (4, 3)).astype(float)
 
     def passes(cores):
-        recourse = MatrixRecourse(ScenarioMatrices(programs, 3, None), SolverSettings(), cores, str)
+        recourse = MatrixRecourse(ScenarioMatrices(StoredScenarios.of(programs), 3, None), SolverSettings(), cores, str)
         costed = [recourse.cost(np.arange(count), decision, strict=False) for decision in decisions]
         return np.array([np.column_stack([result.costs, result.slopes]) for result in costed])
 

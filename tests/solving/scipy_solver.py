@@ -34,7 +34,9 @@ class ScipySolver:
     def set_costs(self, costs):
         self.costs = costs
 
-    def add_rows(self, rows, lower, upper):
+    def add_rows(self, starts, columns, entries, lower, upper):
+        rows = np.zeros((len(starts), self.matrix.shape[1]))
+        rows[np.searchsorted(starts, np.arange(len(entries)), side="right") - 1, columns] = entries
         self.matrix, self.sides = np.vstack([self.matrix, rows]), np.hstack([self.sides, [lower, upper]])
 
     def delete_rows(self, rows):

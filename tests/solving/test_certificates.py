@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.certificates import certify, certify_copies, proves_infeasibility
+from ipdsr.solving.certificates import certify, proves_infeasibility
 from ipdsr.solving.certified_solve import is_infeasible
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
@@ -34,10 +34,10 @@ def test_a_fixed_variable_gets_a_slope():
     assert (found.objective, found.bound, *found.slopes) == pytest.approx((31, 31, -2))
 
 
-def test_copies_each_have_their_own_sides():
-    values, rows, sides = np.array([4.0, 6, 3, 0]), np.zeros(1, np.int32), np.array([[10, 3], [INF, INF]])
-    figures, _ = certify_copies(shop(), values, np.array([3.0, 1]), np.empty(0), rows, sides)
-    assert figures[:, :2] == pytest.approx(np.array([[27, 27], [8, 8]]))
+def test_the_terms_of_a_bound_are_given_by_column_and_row():
+    terms = np.empty(3)
+    certify(shop(), np.array([4.0, 6.0]), np.array([3.0]), terms=terms)
+    assert terms == pytest.approx([4 * (1 - 3), 0, 10 * 3], abs=1e-9)
 
 
 def test_a_value_below_its_bound_earns_no_penalty():

@@ -10,7 +10,6 @@ import pytest
 
 import ipdsr
 from helpers import EXAMPLES, command, refused
-from ipdsr.problems.program.subproblem_stacks import SubproblemStacks
 from ipdsr.scenarios.synthesis import synthesise
 from models.python.shops import TABLE, shop
 from valuation import newsvendor
@@ -32,15 +31,6 @@ def test_points_agree_with_enumeration(measure, algorithm):
         best = newsvendor.optimum(DEMANDS, **risk)
         assert (point["objective"], newsvendor.objective(stock, DEMANDS, **risk)) == pytest.approx((best, best), 1e-5)
         assert point["lower_bound"] <= best + 1e-9
-
-
-def test_own_pivots_serve_a_frontier(monkeypatch):
-    pivot, results = SubproblemStacks.pivot, []
-    monkeypatch.setattr(SubproblemStacks, "pivot", lambda *given: results.append(pivot(*given)) or results[-1])
-    model, config = newsvendor.instance(DEMANDS, listed=True), {"solver": {"algorithm": "cuts"}}
-    ipdsr.frontier(model=model, weights=[0, 1], config=config, cores=1)
-    assert results
-    assert all(np.isfinite(result.costs).all() for result in results)
 
 
 @pytest.mark.parametrize("measure", ["cvar", "semideviation"])

@@ -163,7 +163,7 @@ def test_a_file_that_is_cut_short_anywhere_is_refused(part, text):
 
 def test_limits(monkeypatch):
     assert "line 2: longer than the limit" in refused("solve", "--model", shop("*\n*" + "x" * 10_000 + "\n" + CORE))
-    assert "-n must be from 1 to 1,000,000" in refused("solve", "--model", shop(), "-n", 1_000_001)
+    assert "-n must be from 1 to 2,500,000" in refused("solve", "--model", shop(), "-n", 2_500_001)
     monkeypatch.setattr("ipdsr.models.smps.distributions.MAX_VALUES", 9)
     assert "past the limit of 9 values" in refused("solve", "--model", shop(), "-n", 10)
     with Path("shop.sto").open("ab") as file:

@@ -139,8 +139,11 @@ def test_draws_are_independent_and_depend_on_the_seed_alone():
     [
         (["INDEP NORMAL", "RHS DEMAND 60 16"], "a continuous distribution"),
         (
-            ["INDEP DISCRETE", *(f"{e} {v} 0.02" for e in ("RHS DEMAND", "RHS LIMIT", "SOLD COST") for v in range(50))],
-            "125,000 scenarios, too many",
+            [
+                "INDEP DISCRETE",
+                *(f"{e} {v} 0.005" for e in ("RHS DEMAND", "RHS LIMIT", "SOLD COST") for v in range(200)),
+            ],
+            "8,000,000 scenarios, too many",
         ),
     ],
 )

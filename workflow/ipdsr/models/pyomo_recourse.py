@@ -12,7 +12,7 @@ from ipdsr.errors import InputError, SolverError
 from ipdsr.models.workers import Workers
 from ipdsr.problems.program.first_stage import outside, within_last_digits
 from ipdsr.problems.program.recourse import ScenarioCost, ScenarioCosts
-from ipdsr.problems.program.templates import ScenarioChanges
+from ipdsr.problems.program.templates import StoredScenarios
 from ipdsr.progress import progress
 from ipdsr.risk import RiskMeasure
 from ipdsr.settings.sections import SolverSettings
@@ -45,7 +45,7 @@ class ModelBuilder(Protocol):
 class MatrixBuilder:
     """This builder turns matrices into Pyomo models. Their first `size` columns are the first stage."""
 
-    changes: list[ScenarioChanges]
+    changes: StoredScenarios
     size: int
     place: Callable[[int], str]
 

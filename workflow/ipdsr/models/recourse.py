@@ -1,18 +1,17 @@
 """This module chooses how scenarios that come as matrices are solved: by a persistent solver, or through Pyomo."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from ipdsr.problems.program.matrices import Naming, ScenarioMatrices
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
 from ipdsr.problems.program.recourse import RecourseSolver
-from ipdsr.problems.program.templates import as_changes
+from ipdsr.problems.program.templates import StoredScenarios
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.registry import is_persistent
 
 
 def recourse_solver_for(
-    programs: Iterable[LinearProgram],
+    scenarios: StoredScenarios,
     size: int,
     naming: Naming,
     place: Callable[[int], str],
@@ -20,14 +19,13 @@ def recourse_solver_for(
     cores: int,
     source: str,
 ) -> RecourseSolver:
-    """Return the solver for the scenarios' `programs`, whose first `size` columns are the first stage.
+    """Return the solver for these scenarios, whose first `size` columns are the first stage.
 
     For messages, `naming` gives a scenario's row and column names, `place` points to a scenario, and `source` names the
     model.
     """
     if is_persistent(solver):
-        return MatrixRecourse(ScenarioMatrices(programs, size, naming), solver, cores, place)
+        return MatrixRecourse(ScenarioMatrices(scenarios, size, naming), solver, cores, place)
     from ipdsr.models.pyomo_recourse import MatrixBuilder, PyomoRecourse
 
-    changes = as_changes(programs)
-    return PyomoRecourse(MatrixBuilder(changes, size, place), len(changes), solver, cores, source)
+    return PyomoRecourse(MatrixBuilder(scenarios, size, place), len(scenarios), solver, cores, source)

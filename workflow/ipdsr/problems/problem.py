@@ -107,9 +107,6 @@ class FullProblem(Problem, Protocol):
     def restricted_to(self, indices: Indices) -> "FullProblem":
         """Return the problem in which only these scenarios are possible. It knows nothing of this one's decisions."""
 
-    def expect_short_moves(self) -> None:
-        """Prepare for solves that start near their optimum. Call this before any scenario is costed."""
-
     def wait_and_see(self, indices: Indices) -> list[Solution]:
         """Return the best decision for each of these scenarios alone. Its objective is that scenario's cost."""
 

@@ -10,6 +10,8 @@ from ipdsr.arrays import Floats, Indices
 
 # Sums of probabilities miss α by rounding: 380 times 1/400 is not 0.95.
 PROBABILITY_TOLERANCE = 1e-10
+# Of many costs, a sample of this size brackets a quantile, within the first of these margins of probability that holds.
+QUANTILE_SAMPLE, QUANTILE_MARGINS = 8000, (0.01, 0.04)
 
 
 class RiskRows(NamedTuple):
@@ -134,9 +136,10 @@ class RiskMeasure(ABC):
     def value_at_risk(self, costs: Floats, probabilities: Floats) -> float:
         """Return the first cost, from the lowest up, at which the cumulative probability reaches α."""
         costs, probabilities = possible(costs, probabilities)
-        order = np.argsort(costs)
-        position = np.searchsorted(np.cumsum(probabilities[order]), self.confidence - PROBABILITY_TOLERANCE)
-        return float(costs[order[min(int(position), len(costs) - 1)]])
+        near, _, below = _near_the_quantile(costs, probabilities, self.confidence)
+        order = near[np.argsort(costs[near])]
+        position = np.searchsorted(below + np.cumsum(probabilities[order]), self.confidence - PROBABILITY_TOLERANCE)
+        return float(costs[order[min(int(position), len(order) - 1)]])
 
     def conditional_value_at_risk(self, costs: Floats, probabilities: Floats) -> float:
         """Return the mean cost of the tail, which is the bracket of equation (1)."""
@@ -146,15 +149,34 @@ class RiskMeasure(ABC):
 
     def tail_masses(self, costs: Floats, probabilities: Floats) -> Floats:
         """Return how much of each probability lies in the tail, which is filled from the highest cost down."""
-        order = np.argsort(-costs, kind="stable")
-        filled = np.minimum(np.cumsum(probabilities[order]), 1 - self.confidence)
-        masses = np.empty(len(costs))
+        near, masses, _ = _near_the_quantile(costs, probabilities, self.confidence)
+        order = near[np.argsort(-costs[near], kind="stable")]
+        filled = np.minimum(np.cumsum(probabilities[order]), 1 - self.confidence - masses.sum())
         masses[order] = np.diff(filled, prepend=0.0)
         return masses
 
     def as_config(self) -> dict[str, Any]:
         """Return the config's section `risk` for this measure."""
         return {"weight": self.weight, "confidence": self.confidence, "measure": self.measure, "mean": self.mean}
+
+
+def _near_the_quantile(costs: Floats, probabilities: Floats, level: float) -> tuple[Indices, Floats, float]:
+    """Return the positions of some costs that have the quantile among them, so that only those need sorting.
+
+    Also return the probabilities of the higher costs, with 0 for all others, and the probability of the lower ones.
+    """
+    if len(costs) > 4 * QUANTILE_SAMPLE:
+        sample = np.random.default_rng(0).integers(len(costs), size=QUANTILE_SAMPLE)
+        sample = sample[np.argsort(costs[sample])]
+        cumulative, limits = np.cumsum(probabilities[sample]), np.concatenate([[-np.inf], costs[sample], [np.inf]])
+        for margin in QUANTILE_MARGINS:
+            first, last = np.searchsorted(cumulative / cumulative[-1], [level - margin, level + margin])
+            low, high = limits[first], limits[last + 1]
+            is_below, is_above = costs < low, costs > high
+            below, above = float(np.sum(probabilities * is_below)), probabilities * is_above
+            if max(below - level, above.sum() - 1 + level) < -2 * PROBABILITY_TOLERANCE:
+                return np.flatnonzero(~(is_below | is_above)), above, below
+    return np.arange(len(costs)), np.zeros(len(costs)), 0.0
 
 
 def threshold_rows(threshold_price: float, excess_prices: Floats, max_excess: float) -> RiskRows:
@@ -180,4 +202,4 @@ def expectation(values: Floats, probabilities: Floats) -> float:
 def possible(values: Floats, probabilities: Floats) -> tuple[Floats, Floats]:
     """Leave out the scenarios of probability 0, whose cost may be infinite."""
     is_possible = probabilities > 0
-    return values[is_possible], probabilities[is_possible]
+    return (values, probabilities) if is_possible.all() else (values[is_possible], probabilities[is_possible])

@@ -30,7 +30,7 @@ NOISE_OF_LARGEST = 1e-13  # or below this share of what the largest dual value w
 REACH = 100.0
 SHARE_OF_GAP = 0.01  # a bound is tight if it uses up no more than this share of the wanted gap
 BEST_PRECISION = 1e-10  # no bound is expected to be closer than this, relative or absolute
-NO_ROWS, NO_VALUES, NO_SIDES = np.empty(0, np.int32), np.empty(0), np.empty((2, 0))
+NO_VALUES = np.empty(0)
 
 
 class Certificate(NamedTuple):
@@ -47,30 +47,35 @@ class Certificate(NamedTuple):
     slopes: Floats
 
 
-def certify(program: LinearProgram, values: Floats, duals: Floats, fixed: Floats = NO_VALUES) -> Certificate:
+class CertifiedArrays(NamedTuple):
+    """These are a program's arrays as the compiled code takes them."""
+
+    costs: Floats
+    bounds: Floats
+    sides: Floats
+    entries: Floats
+    starts: NDArray[np.int32]
+    rows: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, program: LinearProgram) -> "CertifiedArrays":
+        """Take the arrays in one layout, or Numba would compile the code again."""
+        floats = map(np.ascontiguousarray, (program.costs, program.bounds, program.sides, program.entries))
+        return cls._make((*floats, program.starts, program.rows))
+
+
+def certify(
+    program: LinearProgram, values: Floats, duals: Floats, fixed: Floats = NO_VALUES, terms: Floats = NO_VALUES
+) -> Certificate:
     """Return the certificate for a solver's `values` and `duals`, with the first variables at the values `fixed`.
 
-    `values` are moved into their bounds, in place.
+    `values` are moved into their bounds, and a dual value that points at an infinite side is set to 0, both in place.
+    If `terms` has room, it gets each column's and then each row's term of the bound, less its own allowance.
     """
-    figures, slopes = certify_copies(program, values, duals, fixed, NO_ROWS, NO_SIDES)
-    objective, bound, magnitude = figures[0].tolist()
-    return Certificate(objective, bound, magnitude, slopes[0])
-
-
-def certify_copies(
-    program: LinearProgram, values: Floats, duals: Floats, fixed: Floats, rows: NDArray[np.int32], sides: Floats
-) -> tuple[Floats, Floats]:
-    """Certify several copies of a program that differ only in the `sides` of some `rows`.
-
-    The copies' `values`, `duals` and `sides` are laid end to end. Return two arrays with a row for each copy: its
-    objective, bound and magnitude; and its slopes.
-    """
-    count = len(values) // len(program.costs)
-    figures, slopes = np.empty((count, 3)), np.empty((count, len(fixed)))
-    arrays = program.costs, program.bounds, program.sides, program.entries, sides, fixed
-    contiguous = map(np.ascontiguousarray, arrays)  # or Numba would compile it again
-    _certify(*contiguous, program.starts, program.rows, rows, float(program.offset), values, duals, figures, slopes)
-    return figures, slopes
+    figures, slopes, fixed = np.empty(3), np.empty(len(fixed)), np.array(fixed)
+    certify_arrays(CertifiedArrays.of(program), float(program.offset), values, duals, fixed, figures, slopes, terms)
+    objective, bound, magnitude = figures.tolist()
+    return Certificate(objective, bound, magnitude, slopes)
 
 
 def is_tight(objective: Any, bound: Any, magnitude: Any, gap: float) -> Any:
@@ -84,104 +89,99 @@ def proves_infeasibility(program: LinearProgram, ray: Floats) -> bool:
     limits = np.abs(np.append(program.bounds, program.sides))
     # There is no solution to tell how large the variables are, so the program's own limits do.
     values = np.full(len(program.costs), limits[limits < NO_LIMIT].max(initial=1))
-    return certify(without_costs, values, ray).bound > 0
+    return certify(without_costs, values, ray.copy()).bound > 0
 
 
 @compiled_inline
-def _added(total: float, error: float, term: float) -> tuple[float, float]:
+def added(total: float, error: float, term: float) -> tuple[float, float]:
     """Add a term by Neumaier's summation, which carries the sum's rounding error along."""
     result = total + term
     return result, error + ((total - result) + term if abs(total) >= abs(term) else (term - result) + total)
 
 
 @compiled
-def _certify(
-    costs: Floats,
-    bounds: Floats,
-    shared_sides: Floats,
-    entries: Floats,
-    varying_sides: Floats,
-    fixed: Floats,
-    starts: NDArray[np.int32],
-    rows: NDArray[np.int32],
-    varying_rows: NDArray[np.int32],
+def certify_arrays(
+    program: CertifiedArrays,
     offset: float,
-    all_values: Floats,
-    all_duals: Floats,
+    values: Floats,
+    duals: Floats,
+    fixed: Floats,
     figures: Floats,
     slopes: Floats,
+    bound_terms: Floats,
 ) -> None:
-    """Fill in `figures` and `slopes` for each copy. `allowance` collects what is subtracted for rounding and noise."""
-    row_count, column_count = shared_sides.shape[1], len(costs)
-    sides, duals = shared_sides.copy(), np.empty(row_count)
-    for copy in range(len(figures)):
-        for position in range(len(varying_rows)):
-            sides[0, varying_rows[position]] = varying_sides[0, copy * len(varying_rows) + position]
-            sides[1, varying_rows[position]] = varying_sides[1, copy * len(varying_rows) + position]
+    """Do as `certify` does, for compiled callers. `figures` gets the objective, the bound and the magnitude."""
+    costs, bounds, sides, entries, starts, rows = program
+    row_count, column_count = sides.shape[1], len(costs)
 
-        # The first sum: the rows. A dual value that points at an infinite side is set to 0.
-        bound, bound_error, allowance, largest_dual = offset, 0.0, 0.0, 0.0
-        for row in range(row_count):
-            dual = all_duals[copy * row_count + row]
-            side = sides[0, row] if dual > 0 else sides[1, row]
-            duals[row] = dual if abs(side) < NO_LIMIT else 0.0
-            if duals[row] != 0:
-                bound, bound_error = _added(bound, bound_error, dual * side)
-                allowance += EPSILON * abs(dual * side)
-                largest_dual = max(largest_dual, abs(dual))
+    # The first sum: the rows. `allowance` collects what is subtracted for rounding and noise.
+    bound, bound_error, allowance, largest_dual = offset, 0.0, 0.0, 0.0
+    for row in range(row_count):
+        side, term = sides[0, row] if duals[row] > 0 else sides[1, row], 0.0
+        if abs(side) >= NO_LIMIT:
+            duals[row] = 0
+        if duals[row] != 0:
+            term = duals[row] * side
+            bound, bound_error = added(bound, bound_error, term)
+            allowance += EPSILON * abs(term)
+            largest_dual = max(largest_dual, abs(duals[row]))
+        if len(bound_terms):
+            bound_terms[column_count + row] = term - EPSILON * abs(term)
 
-        # The typical value is a mean of square roots, which a few sums of money among the variables do not sway.
-        values = all_values[copy * column_count : (copy + 1) * column_count]
-        largest_value, root_sum, nonzeros = 0.0, 0.0, 0
-        for value in values:
-            if value != 0:
-                largest_value = max(largest_value, abs(value))
-                root_sum += np.sqrt(abs(value))
-                nonzeros += 1
-        typical_value = max(root_sum / max(nonzeros, 1), 1.0) ** 2
-        snap = min(64 * EPSILON * largest_value, 1e-9)  # a large penalty would turn this much rounding into a cost
+    # The typical value is a mean of square roots, which a few sums of money among the variables do not sway.
+    largest_value, root_sum, nonzeros = 0.0, 0.0, 0
+    for value in values:
+        if value != 0:
+            largest_value = max(largest_value, abs(value))
+            root_sum += np.sqrt(abs(value))
+            nonzeros += 1
+    typical_value = max(root_sum / max(nonzeros, 1), 1.0) ** 2
+    snap = min(64 * EPSILON * largest_value, 1e-9)  # a large penalty would turn this much rounding into a cost
 
-        # The objective, and the second sum: the columns.
-        objective, objective_error, objective_terms = offset, 0.0, 0.0
-        for column in range(column_count):
-            lower, upper, value = bounds[0, column], bounds[1, column], values[column]
-            if column < len(fixed):
-                value = fixed[column]
-            elif value <= lower + snap:
-                value = lower
-            elif value >= upper - snap:
-                value = upper
-            values[column] = value
-            if value != 0:
-                objective, objective_error = _added(objective, objective_error, costs[column] * value)
-                objective_terms += abs(costs[column] * value)
+    # The objective, and the second sum: the columns.
+    objective, objective_error, objective_terms = offset, 0.0, 0.0
+    for column in range(column_count):
+        lower, upper, value = bounds[0, column], bounds[1, column], values[column]
+        if column < len(fixed):
+            value = fixed[column]
+        elif value <= lower + snap:
+            value = lower
+        elif value >= upper - snap:
+            value = upper
+        values[column] = value
+        if value != 0:
+            objective, objective_error = added(objective, objective_error, costs[column] * value)
+            objective_terms += abs(costs[column] * value)
 
-            reduced_cost, terms, column_norm = costs[column], 0.0, 0.0
-            # Numba need not check an unsigned index for being negative.
-            for entry in range(np.uint32(starts[column]), np.uint32(starts[column + 1])):
-                term = entries[entry] * duals[np.uint32(rows[entry])]
-                reduced_cost -= term
-                terms += abs(term)
-                column_norm += abs(entries[entry])
-            error = EPSILON * (starts[column + 1] - starts[column] + 1) * (terms + abs(costs[column])) if terms else 0.0
-            noise = NOISE * (terms + abs(costs[column])) + NOISE_OF_LARGEST * column_norm * largest_dual
-            if column < len(fixed):
-                slopes[copy, column] = reduced_cost
-                cheapest_value = fixed[column]
-            elif abs(reduced_cost) <= noise:
-                cheapest_value = value
-                reach = REACH * max(abs(value), typical_value)
-                down, up = min(value - lower, reach), min(upper - value, reach)
-                allowance += max((reduced_cost + error) * down, (error - reduced_cost) * up)
-            else:
-                cheapest_value = lower if reduced_cost > 0 else upper
-            if abs(cheapest_value) >= NO_LIMIT:
-                allowance = np.inf
-            elif cheapest_value != 0:
-                bound, bound_error = _added(bound, bound_error, reduced_cost * cheapest_value)
-                allowance += (error + EPSILON * abs(reduced_cost)) * abs(cheapest_value)
+        reduced_cost, terms, column_norm, doubt = costs[column], 0.0, 0.0, 0.0
+        # Numba need not check an unsigned index for being negative.
+        for entry in range(np.uint32(starts[column]), np.uint32(starts[column + 1])):
+            term = entries[entry] * duals[np.uint32(rows[entry])]
+            reduced_cost -= term
+            terms += abs(term)
+            column_norm += abs(entries[entry])
+        error = EPSILON * (starts[column + 1] - starts[column] + 1) * (terms + abs(costs[column])) if terms else 0.0
+        noise = NOISE * (terms + abs(costs[column])) + NOISE_OF_LARGEST * column_norm * largest_dual
+        if column < len(fixed):
+            slopes[column] = reduced_cost
+            cheapest_value = fixed[column]
+        elif abs(reduced_cost) <= noise:
+            cheapest_value = value
+            reach = REACH * max(abs(value), typical_value)
+            down, up = min(value - lower, reach), min(upper - value, reach)
+            doubt = max((reduced_cost + error) * down, (error - reduced_cost) * up)
+        else:
+            cheapest_value = lower if reduced_cost > 0 else upper
+        if abs(cheapest_value) >= NO_LIMIT:
+            cheapest_value, doubt = 0.0, np.inf
+        elif cheapest_value != 0:
+            bound, bound_error = added(bound, bound_error, reduced_cost * cheapest_value)
+            doubt += (error + EPSILON * abs(reduced_cost)) * abs(cheapest_value)
+        allowance += doubt
+        if len(bound_terms):
+            bound_terms[column] = reduced_cost * cheapest_value - doubt
 
-        objective, bound = objective + objective_error, bound + bound_error - allowance
-        figures[copy, 0] = objective
-        figures[copy, 1] = bound if np.isfinite(bound) else -np.inf
-        figures[copy, 2] = max(abs(objective), objective_terms / 100)
+    objective, bound = objective + objective_error, bound + bound_error - allowance
+    figures[0] = objective
+    figures[1] = bound if np.isfinite(bound) else -np.inf
+    figures[2] = max(abs(objective), objective_terms / 100)

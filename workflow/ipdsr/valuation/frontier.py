@@ -115,7 +115,6 @@ def frontier_of(
     """Do as `frontier` does, for inputs that are checked."""
     risks = _risks(inputs.settings, weights)
     with inputs.problem(cores, scheduler) as opened, printed_iterations(opened.maximises, verbose):
-        opened.expect_short_moves()
         problems = [opened.with_risk(risk) for risk in risks]
         if k is None:
             points, representatives = _solved(problems), pd.DataFrame()

@@ -21,6 +21,7 @@ from ipdsr.models.recourse import recourse_solver_for
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import scenario_place
+from ipdsr.problems.program.templates import StoredScenarios
 from ipdsr.risk import Risk, RiskMeasure
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import column_key
@@ -64,7 +65,7 @@ def read_network_model(
             reduced = prepared.part(list(scenarios.labels[indices]), weights)
         return {REDUCED_FILE: as_netcdf(reduced, source)}
 
-    recourse = recourse_solver_for(programs(), size, naming, place, solver, cores, source)
+    recourse = recourse_solver_for(StoredScenarios.of(programs()), size, naming, place, solver, cores, source)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
     notes += prepared.notes + left_out_notes(given)

@@ -21,6 +21,7 @@ from ipdsr.problems.program.matrices import ScenarioMatrices
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import RecourseSolver
+from ipdsr.problems.program.templates import StoredScenarios
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.pyomo_matrices import read_rows, read_variable, to_matrices, used_variables
@@ -53,7 +54,7 @@ def read_python_model(builder: ScenarioBuilder, solver: SolverSettings, cores: i
     recourse: RecourseSolver
     with closing(Workers(_ReadingTask(builder, is_persistent(solver)), len(scenarios), cores, source)) as workers:
         if is_persistent(solver):
-            matrices = ScenarioMatrices(programs(workers), len(first.names), naming)
+            matrices = ScenarioMatrices(StoredScenarios.of(programs(workers)), len(first.names), naming)
             recourse = MatrixRecourse(matrices, solver, cores, builder.place)
             integer = matrices.integer
         else:

@@ -14,8 +14,7 @@ from ipdsr.files.labels import distinct_names
 from ipdsr.models.model_format import FRESH_PARTS
 from ipdsr.models.smps.core import Entry
 
-MAX_COMBINED = 100_000  # scenarios that are listed as combinations of several distributions
-MAX_DRAWN = 1_000_000
+MAX_SCENARIOS = 2_500_000  # that are drawn, or listed as combinations of several distributions
 MAX_VALUES = 100_000_000  # scenarios times random entries
 
 
@@ -73,7 +72,7 @@ def all_scenarios(distributions: list[Distribution], source: str) -> Sample:
     """Return every combination of the distributions' outcomes. They must be discrete, and not too many."""
     discrete = [distribution for distribution in distributions if isinstance(distribution, Discrete)]
     count = math.prod(len(distribution.probabilities) for distribution in discrete)
-    if len(discrete) < len(distributions) or (count > MAX_COMBINED and len(distributions) > 1):
+    if len(discrete) < len(distributions) or (count > MAX_SCENARIOS and len(distributions) > 1):
         size = f"{count:,}" if count < 10**12 else f"about 1e{round(math.log10(count))}"
         what = (
             "a continuous distribution" if len(discrete) < len(distributions) else f"{size} scenarios, too many to list"
@@ -97,8 +96,8 @@ def drawn_scenarios(distributions: list[Distribution], count: int, seed: int, so
 
     From a list of equally likely scenarios, none is drawn twice unless `count` exceeds the list.
     """
-    if not 1 <= count <= MAX_DRAWN:
-        raise InputError(f"{source}: -n must be from 1 to {MAX_DRAWN:,}, not {count:,}")
+    if not 1 <= count <= MAX_SCENARIOS:
+        raise InputError(f"{source}: -n must be from 1 to {MAX_SCENARIOS:,}, not {count:,}")
     _check_size(count, distributions, source)
     random = np.random.default_rng(seed)
     probabilities = np.full(count, 1 / count)

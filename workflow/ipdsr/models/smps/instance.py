@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ipdsr.arrays import Floats, first_true, with_infinite_limits
+from ipdsr.arrays import Floats, Indices, first_true, with_infinite_limits
 from ipdsr.errors import InputError, listed
 from ipdsr.models.smps.core import Core, Entry
 from ipdsr.models.smps.instance_files import Files
 from ipdsr.models.smps.periods import read_periods
 from ipdsr.models.smps.stoch import Stoch
+from ipdsr.problems.program.templates import StoredScenarios
 from ipdsr.solving.linear_program import LinearProgram
+
+NUMBERS_AT_ONCE = 100_000
 
 
 class Instance:
@@ -46,26 +49,55 @@ class Instance:
 
     def program(self, values: Floats) -> LinearProgram:
         """Return the program in which the random entries have these values. It always minimises."""
-        numbers = self._numbers.copy()
-        numbers[self._targets] = with_infinite_limits(values)[self._sources]
-        constant, costs, lower, upper, rhs, ranges, entries = (numbers[part] for part in self._parts)
-        has_no_range = np.isnan(ranges)
-        width = np.where(has_no_range, np.where(self._kinds == "E", 0, np.inf), np.abs(ranges))
-        is_above = (self._kinds == "G") | ((self._kinds == "E") & (ranges > 0))
+        numbers = self._program_numbers(np.arange(len(self._numbers)), values[None])[0]
+        offset, costs, lower, upper, lower_sides, upper_sides, entries = (numbers[part] for part in self._parts)
+        bounds, sides = np.array([lower, upper]), np.array([lower_sides, upper_sides])
+        return replace(
+            self._template, offset=float(offset[0]), costs=costs, bounds=bounds, sides=sides, entries=entries
+        )
+
+    def scenarios(self, values: Floats) -> StoredScenarios:
+        """Return the programs of many scenarios, each of which has a row of `values`."""
+        is_affected, (rhs, ranges) = np.zeros(len(self._numbers), bool), self._parts[4:6]
+        is_affected[self._targets] = True
+        is_affected[rhs] = is_affected[ranges] = is_affected[rhs] | is_affected[ranges]
+        positions = np.flatnonzero(is_affected)
+        table, step = np.empty((len(values), len(positions))), NUMBERS_AT_ONCE // (len(positions) + 1) + 1
+        for start in range(0, len(values), step):
+            table[start : start + step] = self._program_numbers(positions, values[start : start + step])
+        return StoredScenarios.of_table(self.program(values[0]), positions, table)
+
+    def _program_numbers(self, positions: Indices, values: Floats) -> Floats:
+        """Return the numbers at these rising positions of a program, for each row of `values`.
+
+        A program's lower and upper sides stand where the core has a row's right-hand side and its range. The positions
+        must have both or neither, and all that the random entries fill.
+        """
+        numbers = np.tile(self._numbers[positions], (len(values), 1))
+        numbers[:, np.searchsorted(positions, self._targets)] = with_infinite_limits(values)[:, self._sources]
+        parts = [slice(*np.searchsorted(positions, [part.start, part.stop])) for part in self._parts]
+        constant, costs, _, _, rhs, ranges, _ = (numbers[:, part] for part in parts)
+        kinds = self._kinds[positions[parts[4]] - self._parts[4].start]
+        width = np.where(np.isnan(ranges), np.where(kinds == "E", 0, np.inf), np.abs(ranges))
+        is_above = (kinds == "G") | ((kinds == "E") & (ranges > 0))
         with np.errstate(invalid="ignore"):
             other_side = np.where(is_above, np.fmin(rhs + width, np.inf), np.fmax(rhs - width, -np.inf))
-        sides = np.where(is_above, [rhs, other_side], [other_side, rhs])
-        sign = -1 if self.core.maximises else 1
-        program = replace(
-            self._template, costs=sign * costs, bounds=np.array([lower, upper]), sides=sides, entries=entries
-        )
-        for names, limits in ((self.rows, sides), (self.columns, program.bounds)):
-            if (index := first_true((limits[0] == np.inf) | (limits[1] == -np.inf))) is not None:
-                raise InputError(f"{self.files.core}: {listed([names[index]])} is required to be infinite")
-        if not np.isfinite(constant[0]):
+        rhs[:], ranges[:] = np.where(is_above, rhs, other_side), np.where(is_above, other_side, rhs)
+        for names, part, wrong in (
+            (self.rows, 4, np.inf),
+            (self.rows, 5, -np.inf),
+            (self.columns, 2, np.inf),
+            (self.columns, 3, -np.inf),
+        ):
+            if (index := first_true((numbers[:, parts[part]] == wrong).any(axis=0))) is not None:
+                name = names[positions[parts[part]][index] - self._parts[part].start]
+                raise InputError(f"{self.files.core}: {listed([name])} is required to be infinite")
+        if not np.isfinite(constant).all():
             raise InputError(f"{self.files.core}: the objective's constant is infinite")
-        # The objective's right-hand side is its constant, negated.
-        return replace(program, offset=-sign * float(constant[0]))
+        sign = -1 if self.core.maximises else 1
+        costs *= sign
+        constant *= -sign  # the objective's right-hand side is its constant, negated
+        return numbers
 
     def _lay_out(self) -> None:
         """Put all the core's numbers into one vector, and find the indices in it that the random entries fill."""

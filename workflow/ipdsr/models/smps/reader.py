@@ -17,7 +17,6 @@ from ipdsr.problems.problem import ALL_GIVEN
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import scenario_place
-from ipdsr.progress import progress
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import column_key, distinct_columns
 from ipdsr.settings.sections import SolverSettings
@@ -45,8 +44,7 @@ def read_smps_model(
     def name_second_stage(index: int, solution: Floats) -> tuple[Sequence[str], Floats]:
         return second_stage, solution[size:]
 
-    programs = map(instance.program, progress(values, "reading scenarios"))
-    recourse = recourse_solver_for(programs, size, naming, place, solver, cores, source)
+    recourse = recourse_solver_for(instance.scenarios(values), size, naming, place, solver, cores, source)
     first = instance.program(values[0])
     first_stage = FirstStage(tuple(instance.columns[:size]), first.bounds[:, :size], first.integer[:size])
     maximises = instance.core.maximises

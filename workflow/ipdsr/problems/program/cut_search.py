@@ -4,7 +4,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
-from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
+from ipdsr.problems.program.strategies.scenario_cuts import ScenarioRelaxation
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.benders.trust_region import TrustRegionLShaped
 from ipdsr.solving.solution import CUTS, Solution
@@ -22,7 +22,7 @@ class CachedCutSearch:
 
     def __init__(self, problem: WeightedProblem, start: Floats) -> None:
         self.problem = problem
-        self._relaxation: BendersRelaxation | None = None
+        self._relaxation: ScenarioRelaxation | None = None
         self._has_failed = False
         self._ends, self._idle_passes = (np.inf, -np.inf), 0  # the objective and the bound at the last gain
         problem.try_decision(start)
@@ -42,7 +42,7 @@ class CachedCutSearch:
         if self._has_failed:
             return None
         try:
-            relaxation = self._relaxation = self._relaxation or BendersRelaxation(self.problem)
+            relaxation = self._relaxation = self._relaxation or ScenarioRelaxation(self.problem)
             relaxation.learn_from_the_cache()
             passes, l_shaped = relaxation.passes, relaxation.l_shaped
             if not l_shaped.update_bound() and makes_a_pass and self._is_gaining(l_shaped):

@@ -32,19 +32,11 @@ class EvaluationCache:
 
         With `strict` they are costed again, to tighter tolerances, and the lower cost counts.
         """
-        decision = self.rounded(decision)
-        entry = self._entry(decision)
-        missing = np.unique(indices[strict | np.isnan(entry.costs[indices])])
-        if len(missing):
-            new = self.recourse.cost(missing, decision, strict)
-            log.costings += len(missing)
-            is_better = ~(new.costs > entry.costs[missing])  # it is true beside NaN too
-            for stored, values in zip(entry, new.take(is_better), strict=True):
-                stored[missing[is_better]] = values
-        results = entry.take(indices)
-        if results.is_unproven.any():
-            log.note(LIMIT_NOTE)
-        return results
+        return self._completed(indices, decision, log, strict).take(indices)
+
+    def costs_alone(self, indices: Indices, decision: Floats, log: SolveLog) -> Floats:
+        """Do as `cost` does, but spare the copy of the slopes."""
+        return self._completed(indices, decision, log, strict=False).costs[indices]
 
     def rounded(self, decision: Floats) -> Floats:
         """Return the decision with those integers made whole that are so but for a solver's tolerance."""
@@ -64,6 +56,24 @@ class EvaluationCache:
             is_higher = entry.has_slopes & (cut_values > values)
             values[is_higher], slopes[is_higher] = cut_values[is_higher], entry.slopes[is_higher]
         return values, slopes
+
+    def _completed(self, indices: Indices, decision: Floats, log: SolveLog, strict: bool) -> ScenarioCosts:
+        """Return the decision's entry, once it has the scenarios at `indices`."""
+        decision = self.rounded(decision)
+        entry, is_missing = self._entry(decision), np.zeros(self.scenario_count, bool)
+        is_missing[indices] = strict | np.isnan(entry.costs[indices])
+        if len(missing := np.flatnonzero(is_missing)):
+            new = self.recourse.cost(missing, decision, strict)
+            log.costings += len(missing)
+            if is_missing.all() and not strict:
+                entry = self._entries[decision.tobytes()] = new
+            else:
+                is_better = ~(new.costs > entry.costs[missing])  # it is true beside NaN too
+                for stored, values in zip(entry, new.take(is_better), strict=True):
+                    stored[missing[is_better]] = values
+        if entry.is_unproven[indices].any():
+            log.note(LIMIT_NOTE)
+        return entry
 
     def _entry(self, decision: Floats) -> ScenarioCosts:
         entries = self._entries

@@ -1,16 +1,19 @@
 """This module holds all scenarios of a model as matrices, in units that suit a solver. It knows no format."""
 
-from collections.abc import Callable, Iterable, Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ipdsr.arrays import Floats, with_infinite_limits
+from ipdsr.arrays import NO_LIMIT, Floats, with_infinite_limits
 from ipdsr.errors import InputError
 from ipdsr.problems.program import scaling
-from ipdsr.problems.program.templates import Template, as_changes
+from ipdsr.problems.program.blocks import Blocks
+from ipdsr.problems.program.copies.table import Copies
+from ipdsr.problems.program.templates import StoredScenarios, Template
 from ipdsr.solving.extensive_form import join_programs
 from ipdsr.solving.linear_program import LinearProgram
 
@@ -22,12 +25,12 @@ class ScenarioMatrices:
     """The scenario matrices are one program for each scenario, whose first `decision_size` columns are the first stage.
 
     `scenario` gives a program in the solver's units. A first-stage value in those units times `decision_units` is in
-    the model's own units, and so is a cost times `cost_unit`. `integer` has the first stage's flags.
+    the model's own units, and so is a cost times `cost_unit`. `integer` has the first stage's flags. `copies` has the
+    scenarios once more, if they differ only in their limits.
     """
 
-    def __init__(self, programs: Iterable[LinearProgram], decision_size: int, naming: Naming) -> None:
-        self.changes = as_changes(programs)
-        templates = list(dict.fromkeys(changes.template for changes in self.changes))
+    def __init__(self, changes: StoredScenarios, decision_size: int, naming: Naming) -> None:
+        self.changes, templates = changes, changes.templates
         self.has_integer_recourse = any(template.integer[decision_size:].any() for template in templates)
 
         # The first stage needs the same units in all templates, so their units are fitted together.
@@ -43,10 +46,18 @@ class ScenarioMatrices:
             for template, second_stage in zip(templates, np.split(units[decision_size:], ends[:-1]), strict=True)
         }
 
-        self._has_scaled_rows = [self._needs_row_scaling(index, naming) for index in range(len(self.changes))]
-        self._templates_with_scaled_rows = {
-            self.template(index) for index in np.flatnonzero(self._has_scaled_rows).tolist()
-        }
+        self._scales_rows_alike = len(templates) == 1 and not templates[0].has_varying_entries
+        self._has_scaled_rows = np.full(len(changes), self._needs_row_scaling(0, naming))
+        self._scales_rows_alike &= scaling.factors_ignore_limits(self.scenario(0))
+        if not self._scales_rows_alike:
+            self._has_scaled_rows[:] = [self._needs_row_scaling(index, naming) for index in range(len(changes))]
+        self._templates_with_scaled_rows = {templates[kind] for kind in np.unique(changes.kinds[self._has_scaled_rows])}
+        self.copies = self._as_copies()
+
+    @functools.cached_property
+    def blocks(self) -> Blocks | None:
+        """Return the blocks into which all scenarios fall, or None if they have several templates."""
+        return Blocks.of(self.scenario(0), len(self.integer)) if len(self.changes.templates) == 1 else None
 
     def __len__(self) -> int:
         return len(self.changes)
@@ -58,16 +69,14 @@ class ScenarioMatrices:
 
     def mean(self, probabilities: Floats) -> LinearProgram | None:
         """Return the program with the mean of each number, in the solver's units. All must share one template."""
-        template = self.template(0)
-        if any(changes.template is not template for changes in self.changes):
+        if len(self.changes.templates) > 1:
             return None
-        mean = sum(probabilities[index] * self.changes[index].numbers() for index in np.flatnonzero(probabilities))
-        program = template.program(np.where(template.varies, mean, template.numbers))
+        program = self.template(0).program(self.changes.mean(probabilities))
         return scaling.with_scaled_rows(scaling.in_units(program, self.column_units(0), self.cost_unit))
 
     def template(self, index: int) -> Template:
         """Return the template that a scenario is stored as changes to."""
-        return self.changes[index].template
+        return self.changes.templates[self.changes.kinds[index]]
 
     def column_units(self, index: int) -> Floats:
         """Return the units of all of a scenario's columns."""
@@ -97,6 +106,23 @@ class ScenarioMatrices:
         return LinearProgram.of(
             np.zeros(size), bounds, matrix, with_infinite_limits(program.sides[:, rows]), self.integer
         )
+
+    def _as_copies(self) -> Copies | None:
+        template, size = self.template(0), len(self.integer)
+        places = template.varying_limits
+        if places is None or not self._scales_rows_alike or (places % sum(template.shape) < size).any():
+            return None
+        program, table = self.scenario(0), self.changes.table()
+        offsets = np.broadcast_to(program.offset, len(self))
+        if template.varies[0]:
+            offsets, table = table[:, 0] / self.cost_unit, table[:, 1:]
+        row_factors = np.ones(template.shape[0])
+        if self._has_scaled_rows[0]:
+            row_factors = scaling.row_factors(self._with_scaled_columns(0))
+        factors = np.tile(np.append(1 / self.column_units(0), row_factors), 2)[places]
+        is_plain = (factors == 1).all() and -NO_LIMIT < table.min(initial=0) <= table.max(initial=0) < NO_LIMIT
+        values = table if is_plain else with_infinite_limits(table) * factors
+        return Copies(program, size, places, np.ascontiguousarray(values), offsets)
 
     def _with_scaled_columns(self, index: int) -> LinearProgram:
         program = self.changes[index].program()

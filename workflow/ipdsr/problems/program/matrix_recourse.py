@@ -15,10 +15,13 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import give_up_if_late, time_limit_of
 from ipdsr.errors import InfeasibleError, IpdsrError
+from ipdsr.problems.program.block_pass import BlockPass
+from ipdsr.problems.program.copies.pivoting import Pivoting
+from ipdsr.problems.program.copies.shared_bases import SharedBases, SharedCuts
+from ipdsr.problems.program.copies.table import Copies
 from ipdsr.problems.program.matrices import ScenarioMatrices
 from ipdsr.problems.program.recourse import ScenarioCosts
 from ipdsr.problems.program.subproblem import SubproblemSolver
-from ipdsr.problems.program.subproblem_stacks import SubproblemStacks, WorkerModel
 from ipdsr.problems.program.templates import Template
 from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
 from ipdsr.settings.sections import SolverSettings
@@ -33,6 +36,7 @@ from ipdsr.threads import Distribute, Runner, Threads
 
 BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
 MIN_BATCH_ENTRIES = 8000  # a batch needs so many matrix entries, or 16 scenarios, to be worth a new solver
+MAX_UNSHARED = 100  # in a pass with shared bases, so many scenarios may be left to the solver
 Result = TypeVar("Result")
 
 
@@ -50,8 +54,9 @@ class MatrixRecourse:
         self._bases: dict[int, Basis | None] = {}
         self._first_bases: dict[Template, Basis | None] = {}
         self._warm_start = WarmStart()
-        self._stacks = SubproblemStacks.of(matrices)
-        self._runner: Runner = Threads(WorkerModel(matrices, self._stacks), cores)
+        copies = None if has_time_limit(settings) else matrices.copies
+        self._pivoting = Pivoting(copies) if copies and Pivoting.suits(copies) else None
+        self._runner: Runner = Threads(matrices, cores)
         self._min_batch_size = min(MIN_BATCH_ENTRIES // (len(matrices.scenario(0).entries) + 1) + 1, 16)
 
     def solve_extensive_form(
@@ -88,8 +93,13 @@ class MatrixRecourse:
             work = functools.partial(SubproblemSolver.cost, relaxed=relaxed)
             results.fill(positions, self._map(work, indices[positions].tolist(), scaled_decision, settings))
 
-        if self._stacks and (relaxed or not self.matrices.has_integer_recourse):
-            self._stacks.cost(indices, scaled_decision, settings, self._runner, results)
+        is_linear = relaxed or not self.matrices.has_integer_recourse
+        if is_linear and (shared := self._with_shared_bases(indices, scaled_decision, settings)):
+            results.costs[:], results.has_slopes[:] = shared.costs, ~np.isnan(shared.costs)
+            results.absolute_gaps[:] = np.where(results.has_slopes, shared.absolute_gaps, 0)
+            shared.fill_slopes(results.slopes)
+        if self._pivoting and is_linear and self._pivoting.copies.allow(scaled_decision):
+            self._pivoting.cost(indices, scaled_decision, settings, self._map_copies, results)
         # The first linear scenario of each template goes ahead, so that the others have a basis to start from.
         for position in np.flatnonzero(np.isnan(results.costs)).tolist():
             template = self.matrices.template(indices[position])
@@ -97,11 +107,31 @@ class MatrixRecourse:
                 cost_one_by_one([position])
                 self._first_bases[template] = self._bases.get(int(indices[position]))
         cost_one_by_one(np.flatnonzero(np.isnan(results.costs)).tolist())
-        return results._replace(
-            costs=results.costs * self.cost_unit,
-            slopes=results.slopes * (self.cost_unit / self.matrices.decision_units),
-            absolute_gaps=results.absolute_gaps * self.cost_unit,
-        )
+        results.costs[:] *= self.cost_unit
+        results.slopes[:] *= self.cost_unit / self.matrices.decision_units
+        results.absolute_gaps[:] *= self.cost_unit
+        return results
+
+    def block_pass(self, indices: Indices, decision: Floats, one_by_one: bool) -> BlockPass | Floats | None:
+        """Return the cuts of a linear pass by block, or only some feasibility cuts if the decision is infeasible.
+
+        Without `one_by_one`, return None unless shared bases serve nearly all of the scenarios.
+        """
+        scaled_decision = decision / self.matrices.decision_units
+        shared = self._with_shared_bases(indices, scaled_decision, self.settings)
+        if not shared and not one_by_one:
+            return None
+        costs = shared.costs if shared else np.full(len(indices), np.nan)
+        others = indices[np.isnan(costs)]
+        sample = others if one_by_one else others[:: len(others) // MAX_UNSHARED + 1]
+        cuts = self._map(SubproblemSolver.block_cuts, sample.tolist(), scaled_decision, self.settings)
+        if len(infeasible := sample[[found is None for found in cuts]]):
+            results = ScenarioCosts.unknown(len(infeasible), len(decision))
+            results.costs[:] = np.inf
+            return self.cuts(infeasible, decision, results).feasibility_cuts
+        if len(sample) < len(others):
+            return None
+        return BlockPass.of(self.matrices, costs, shared, [found for found in cuts if found])
 
     def cuts(self, indices: Indices, decision: Floats, results: ScenarioCosts) -> PassCuts:
         """Return the cuts of a linear or relaxed pass. Each infeasible scenario is solved again, for both its cuts."""
@@ -122,16 +152,27 @@ class MatrixRecourse:
         scaled_decision = decision / self.matrices.decision_units
         return self._map(SubproblemSolver.values, indices.tolist(), scaled_decision, self.settings)
 
-    def expect_short_moves(self) -> None:
-        """Prepare for many decisions that lie close together."""
-        if self._stacks:
-            self._stacks.expect_short_moves()
-
     def distribute(self, share: Distribute) -> None:
-        self._runner = share(WorkerModel(self.matrices, self._stacks))
+        self._runner = share(self.matrices)
 
     def close(self) -> None:
         """Do nothing, since no thread outlives a pass."""
+
+    @functools.cached_property
+    def _shared_bases(self) -> SharedBases | None:
+        copies = None if has_time_limit(self.settings) else self.matrices.copies
+        if copies and (blocks := self.matrices.blocks) and SharedBases.suits(copies, blocks):
+            return SharedBases(copies, blocks, self.threads)
+        return None
+
+    def _with_shared_bases(self, indices: Indices, decision: Floats, settings: SolverSettings) -> SharedCuts | None:
+        bases = self._shared_bases
+        return (
+            bases.cost(indices, decision, settings) if bases and len(indices) and bases.copies.allow(decision) else None
+        )
+
+    def _map_copies(self, work: Callable[[Copies, Any], Result], jobs: Sequence[Any]) -> list[Result]:
+        return self._runner.map(_work_on_copies, [(work, job) for job in jobs], "costing")
 
     def _map(
         self,
@@ -179,9 +220,14 @@ class _ScenarioError(Exception):
     """This carries a scenario's index and its error to the process that knows the scenario's name."""
 
 
-def _run_batch(model: WorkerModel, batch: _Batch) -> tuple[list[Any], dict[int, Basis | None]]:
+def _work_on_copies(matrices: ScenarioMatrices, task: tuple[Callable[[Copies, Any], Result], Any]) -> Result:
+    assert matrices.copies
+    return task[0](matrices.copies, task[1])
+
+
+def _run_batch(matrices: ScenarioMatrices, batch: _Batch) -> tuple[list[Any], dict[int, Basis | None]]:
     """Return each scenario's result, and the bases that are new."""
-    subproblems, results = SubproblemSolver(model.matrices, batch.decision, batch.settings, dict(batch.bases)), []
+    subproblems, results = SubproblemSolver(matrices, batch.decision, batch.settings, dict(batch.bases)), []
     with subproblems.solver.session():
         for index in batch.bases:
             give_up_if_late()

@@ -16,7 +16,6 @@ from ipdsr.problems.program.cut_search import CachedCutSearch
 from ipdsr.problems.program.first_stage import TOLERANCE, outside
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
 from ipdsr.problems.program.model import TwoStageModel
-from ipdsr.problems.program.recourse import ScenarioCosts
 from ipdsr.problems.program.strategies import execution, extensive
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
@@ -52,10 +51,6 @@ class TwoStageProblem:
         model = replace(self.model, scenarios=self.scenarios.restricted_to(indices))
         return TwoStageProblem(model, self.risk, self.settings)
 
-    def expect_short_moves(self) -> None:
-        if isinstance(self.model.recourse, MatrixRecourse):
-            self.model.recourse.expect_short_moves()
-
     def wait_and_see(self, indices: Indices) -> list[Solution]:
         neutral = self.with_risk(RISK_NEUTRAL)
 
@@ -86,10 +81,10 @@ class TwoStageProblem:
         return execution.steps(self._weighted(*self.scenarios.possible(), settings, effort), start)
 
     def costs(self, decision: Floats) -> Floats:
-        return self._cost_all(decision).costs
+        return self.model.cache.costs_alone(np.arange(len(self.scenarios)), decision, self.log)
 
     def subgradients(self, decision: Floats) -> Floats | None:
-        results = self._cost_all(decision)
+        results = self.model.cache.cost(np.arange(len(self.scenarios)), decision, self.log)
         return results.slopes if results.has_slopes[self.scenarios.probabilities > 0].all() else None
 
     def best_cuts(self, decision: Floats) -> tuple[Floats, Floats] | None:
@@ -156,9 +151,6 @@ class TwoStageProblem:
         self, indices: Indices, weights: Floats, settings: SolverSettings, effort: Effort = Effort.SOLVE
     ) -> WeightedProblem:
         return WeightedProblem(self.model, indices, weights, self.risk, settings, effort, self.log)
-
-    def _cost_all(self, decision: Floats) -> ScenarioCosts:
-        return self.model.cache.cost(np.arange(len(self.scenarios)), decision, self.log)
 
     @functools.cached_property
     def _probe_targets(self) -> Floats:

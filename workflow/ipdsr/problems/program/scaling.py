@@ -81,7 +81,18 @@ def has_ordinary_entries(program: LinearProgram) -> bool:
 
 
 def with_scaled_rows(program: LinearProgram) -> LinearProgram:
-    """Return the program with rows of small entries scaled up, and rows of large ones down.
+    """Return the program with each row multiplied by its factor from `row_factors`."""
+    factors = row_factors(program)
+    return replace(program, entries=program.entries * factors[program.rows], sides=program.sides * factors)
+
+
+def factors_ignore_limits(scaled: LinearProgram) -> bool:
+    """Tell whether the rows of this scaled program would have got the same factors with any other bounds and sides."""
+    return bool((_nonzeros(scaled)[2] > 10 * DROPPED_ENTRY).all())
+
+
+def row_factors(program: LinearProgram) -> Floats:
+    """Return factors that scale rows of small entries up, and rows of large ones down.
 
     A row is scaled up further if the solver would drop an entry that matters. Raise an UnscalableError if that fails.
     """
@@ -105,7 +116,7 @@ def with_scaled_rows(program: LinearProgram) -> LinearProgram:
             raise UnscalableError(rows[entry], columns[entry])
     if (entry := first_true(sizes * factors[rows] >= REFUSED_ENTRY)) is not None:
         raise UnscalableError(rows[entry], columns[entry])
-    return replace(program, entries=program.entries * factors[program.rows], sides=program.sides * factors)
+    return factors
 
 
 def _fitted_powers(magnitudes: LinearProgram, sides: Floats, bounds: Floats) -> Floats | None:

@@ -7,17 +7,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import SolverError
+from ipdsr.problems.program.blocks import ScenarioBlockCuts
 from ipdsr.problems.program.first_stage import outside, within_last_digits
 from ipdsr.problems.program.matrices import ScenarioMatrices
 from ipdsr.problems.program.recourse import ScenarioCost
 from ipdsr.problems.program.templates import Template
 from ipdsr.settings.sections import Hints, SolverSettings
-from ipdsr.solving.certificates import NO_ROWS, NO_SIDES, certify, certify_copies, is_tight
+from ipdsr.solving.certificates import EPSILON, certify, is_tight
 from ipdsr.solving.certified_solve import is_infeasible, solve_certified
 from ipdsr.solving.confirmation import WELL_SCALED_RATIO, size_ratio, solve_program_confirmed
 from ipdsr.solving.linear_program import LinearProgram
@@ -29,6 +29,7 @@ WARM_START_HINTS = Hints(few_pivots=True)
 # Up to this many entries, scaling a scenario and perturbing its costs take longer than either saves.
 SMALL_SCENARIO = 10_000
 SMALL_WARM_START_HINTS = WARM_START_HINTS | Hints(scaling=False, cost_perturbation=False)
+NO_CUT = "a scenario's solve ended at a limit, which gives no cut"
 
 
 class InfeasibleScenarioCuts(NamedTuple):
@@ -62,6 +63,7 @@ class SubproblemSolver:
         self._loaded: tuple[Template, LinearProgram] | None = None
         self._typical_values: Floats | None = None  # a solution of the loaded program
         self._wants_values = False
+        self._proof: tuple[LinearProgram, Floats, Floats] | None = None  # the last certified program, values and duals
 
     def cost(self, index: int, relaxed: bool = False) -> ScenarioCost:
         """Cost a scenario. With `relaxed`, its second-stage integers may take fractions."""
@@ -71,7 +73,8 @@ class SubproblemSolver:
         if is_linear and self._loaded and template is self._loaded[0]:
             rows, sides = matrices.random_sides(index)
             self.solver.set_row_sides(rows, sides[0], sides[1])
-            if self._warm_start(index) and (result := self._solve_quickly(index, self._loaded[1], rows, sides)):
+            self._loaded[1].sides[:, rows] = sides
+            if self._warm_start(index) and (result := self._solve_quickly(index, self._loaded[1])):
                 return result
         program = matrices.scenario(index)
         if outside(self.decision, program.bounds[:, :size]).any():
@@ -93,6 +96,19 @@ class SubproblemSolver:
         self._wants_values = True
         values = self.cost(index).values
         return None if values is None else values * self.matrices.column_units(index)
+
+    def block_cuts(self, index: int) -> ScenarioBlockCuts | None:
+        """Cost a linear scenario, and split its cut by block. Return None if it is infeasible."""
+        self._wants_values, self._proof, blocks = True, None, self.matrices.blocks
+        result = self.cost(index)
+        if result.cost == np.inf and not result.is_unproven:
+            return None
+        if result.is_unproven or self._proof is None or blocks is None:
+            raise SolverError(NO_CUT)
+        program, values, duals = self._proof
+        bounds, slopes = blocks.cuts(program, values.copy(), duals, self.decision)
+        bounds[0] += program.offset - EPSILON * abs(program.offset)
+        return ScenarioBlockCuts(result.cost, bounds, slopes)
 
     def cuts_where_infeasible(self, index: int) -> InfeasibleScenarioCuts | None:
         """Return the cuts of a scenario whose relaxation is infeasible here, or None if it is so at every decision.
@@ -133,10 +149,12 @@ class SubproblemSolver:
                 return result
             outcome = self._solve_carefully(index, program)
         values, bound, slopes = outcome.values, outcome.bound, None
+        self._proof = None
         if values is None:
             return ScenarioCost(np.inf, is_unproven=bound < np.inf)
         if outcome.duals is not None and not program.integer.any():
             _, bound, _, slopes = certify(program, values.copy(), outcome.duals, self.decision)
+            self._proof = program, values, outcome.duals
         values = np.where(program.integer, np.round(values), values) if self._wants_values else None
         absolute_gap = max(outcome.objective - bound, 0)
         return ScenarioCost(outcome.objective, slopes, outcome.status == "limit", absolute_gap, values)
@@ -147,10 +165,8 @@ class SubproblemSolver:
             self.solver.set_basis(basis)
         return basis is not None
 
-    def _solve_quickly(
-        self, index: int, program: LinearProgram, rows: NDArray[np.int32] = NO_ROWS, sides: Floats = NO_SIDES
-    ) -> ScenarioCost | None:
-        """Solve the quick way, or return None. The solver holds `program`, but with these `sides` of some `rows`.
+    def _solve_quickly(self, index: int, program: LinearProgram) -> ScenarioCost | None:
+        """Solve the quick way, or return None. The solver must hold `program`.
 
         Fetching a solution's values holds up the other threads, and a bound needs only their rough sizes. So where the
         costs are well scaled, one scenario's values stand in for the next ones'. The cost is then the solver's own
@@ -160,17 +176,16 @@ class SubproblemSolver:
         if not solver.solve_quickly():
             return None
         values, duals = solver.values_and_duals() if typical_values is None else (typical_values, solver.duals())
-        figures, slopes = certify_copies(program, values, duals, self.decision, rows, sides)
-        cost, bound, magnitude = figures[0].tolist()
+        cost, bound, magnitude, slopes = certify(program, values, duals, self.decision)
         if typical_values is not None:
             cost = solver.objective()
             magnitude = min(magnitude, abs(cost))
-        elif len(rows) and not self._wants_values and size_ratio(program.costs) <= WELL_SCALED_RATIO:
+        elif self._loaded and not self._wants_values and size_ratio(program.costs) <= WELL_SCALED_RATIO:
             self._typical_values = values
         if not is_tight(max(cost, bound), min(cost, bound), magnitude, self.settings.gap):
             return None
-        self.bases[index] = solver.basis() or self.bases[index]
-        return ScenarioCost(cost, slopes[0], False, max(cost - bound, 0), values if self._wants_values else None)
+        self.bases[index], self._proof = solver.basis() or self.bases[index], (program, values, duals)
+        return ScenarioCost(cost, slopes, False, max(cost - bound, 0), values if self._wants_values else None)
 
     def _solve_carefully(self, index: int, program: LinearProgram) -> Outcome:
         """Solve the linear program that the solver holds. Unless that ends with a proof, start again from nothing."""

@@ -2,13 +2,13 @@
 
 import functools
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 from ipdsr.solving.linear_program import LinearProgram
 
 MAX_GROWTH = 2  # a template's matrix may grow by this factor, through scenarios that have entries in other places
@@ -67,6 +67,23 @@ class Template:
             numbers[entries_start:][order],
         )
 
+    @property
+    def varying_limits(self) -> Indices | None:
+        """Return the places that vary among the 2 × (n + m) bounds and sides, or None if a cost or an entry varies."""
+        row_count, column_count = self.shape
+        _, costs, bounds, sides, entries = np.split(
+            self.varies, np.cumsum([1, column_count, 2 * column_count, 2 * row_count])
+        )
+        if costs.any() or entries.any():
+            return None
+        places = np.arange(2 * (column_count + row_count)).reshape(2, -1)
+        return np.append(places[:, :column_count].ravel()[bounds], places[:, column_count:].ravel()[sides])
+
+    @property
+    def has_varying_entries(self) -> bool:
+        """Tell whether the scenarios differ in their matrices."""
+        return bool(self.varies[len(self.varies) - len(self.entry_keys) :].any())
+
     def magnitudes(self) -> LinearProgram:
         """Return a program with each number at its largest finite size in any scenario, and symmetric bounds."""
         sizes = self.program(self.largest)
@@ -124,18 +141,75 @@ class ScenarioChanges(NamedTuple):
         return self.template.program(self.numbers())
 
 
-def as_changes(programs: Iterable[LinearProgram]) -> list[ScenarioChanges]:
-    """Return each program as changes to the latest template of its shape. One that fits none becomes a template."""
-    latest: dict[tuple[int, bytes], Template] = {}
-    scenarios = []
-    for program in programs:
-        kind = program.shape[0], program.integer.tobytes()
-        changes = latest[kind].add(program) if kind in latest else None
-        if changes is None:
-            latest[kind] = Template(program)
-            changes = ScenarioChanges(latest[kind], np.empty(0, np.int32), np.empty(0))
-        scenarios.append(changes)
-    return scenarios
+@dataclass(frozen=True, eq=False)
+class StoredScenarios:
+    """These are all scenarios of a model, in a few arrays. Indexing gives one scenario's `ScenarioChanges`.
+
+    Scenario i has the template `templates[kinds[i]]`, and the `values` from starts[i] to starts[i + 1]. `positions`
+    is laid out like `values`. If the scenarios `are_a_table`, they all change the same positions, which it has once.
+    """
+
+    templates: list[Template]
+    kinds: NDArray[np.int32]
+    starts: Indices
+    positions: NDArray[np.int32]
+    values: Floats
+    are_a_table: bool = False
+
+    @classmethod
+    def of(cls, programs: Iterable[LinearProgram]) -> "StoredScenarios":
+        """Store each program as changes to the latest template of its shape. One that fits none becomes a template."""
+        latest: dict[tuple[int, bytes], Template] = {}
+        numbering: dict[Template, int] = {}
+        kinds, positions, values = [], [], []
+        for program in programs:
+            shape = program.shape[0], program.integer.tobytes()
+            changes = latest[shape].add(program) if shape in latest else None
+            if changes is None:
+                latest[shape] = Template(program)
+                changes = ScenarioChanges(latest[shape], np.empty(0, np.int32), np.empty(0))
+            kinds.append(numbering.setdefault(changes.template, len(numbering)))
+            positions.append(changes.positions)
+            values.append(changes.values)
+        starts = np.cumsum([0, *map(len, values)])
+        return cls(
+            list(numbering), np.array(kinds, np.int32), starts, np.concatenate(positions), np.concatenate(values)
+        )
+
+    @classmethod
+    def of_table(cls, first: LinearProgram, positions: Indices, table: Floats) -> "StoredScenarios":
+        """Store the scenarios that have a row of the `table` at these positions of the `first` program's numbers."""
+        template, varies = Template(first), (table != table[0]).any(axis=0)
+        positions, table = positions[varies], np.compress(varies, table, axis=1)
+        template.varies[positions] = True
+        template.largest[positions] = [_finite_sizes(column).max() for column in table.T]
+        kinds, starts = np.zeros(len(table), np.int32), len(positions) * np.arange(len(table) + 1)
+        return cls([template], kinds, starts, positions.astype(np.int32), table.ravel(), are_a_table=True)
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, index: int) -> ScenarioChanges:
+        own = slice(self.starts[index], self.starts[index + 1])
+        positions = self.positions if self.are_a_table else self.positions[own]
+        return ScenarioChanges(self.templates[self.kinds[index]], positions, self.values[own])
+
+    def table(self) -> Floats:
+        """Return a row for each scenario, with the numbers that vary. All must share one template."""
+        (template,) = self.templates
+        if self.are_a_table:
+            return self.values.reshape(len(self), len(self.positions))
+        table = np.tile(template.numbers[template.varies], (len(self), 1))
+        columns = (np.cumsum(template.varies) - 1)[self.positions]
+        table[np.repeat(np.arange(len(self)), np.diff(self.starts)), columns] = self.values
+        return table
+
+    def mean(self, probabilities: Floats) -> Floats:
+        """Return the mean of each of the numbers, in the template's order. All scenarios must share one template."""
+        (template,) = self.templates
+        mean, possible = template.numbers.copy(), probabilities > 0
+        mean[template.varies] = (probabilities[possible, None] * self.table()[possible]).sum(axis=0)
+        return mean
 
 
 def _entry_keys(program: LinearProgram) -> NDArray[np.intp]:

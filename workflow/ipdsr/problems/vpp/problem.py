@@ -67,9 +67,6 @@ class VppProblem:
         vars(problem).pop("_net_load_deviation", None)
         return problem
 
-    def expect_short_moves(self) -> None:
-        """There is nothing to prepare."""
-
     def wait_and_see(self, indices: Indices) -> list[Solution]:
         neutral, solutions = self.with_risk(RISK_NEUTRAL), offers_without_imbalance(self.recourse, indices)
         for index in progress([index for index in indices.tolist() if index not in solutions], "each day alone"):

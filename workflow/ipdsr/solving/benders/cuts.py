@@ -1,10 +1,11 @@
 """This module holds Benders cuts, scenario by scenario."""
 
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 
 MAX_NUMBERS_KEPT = 2**24  # that is 128 MB
 MIN_PASSES_KEPT, MAX_PASSES_KEPT = 4, 100
@@ -29,6 +30,20 @@ class PassCuts:
     cut_values: Floats
     slopes: Floats
     feasibility_cuts: Floats
+
+
+class BlockCuts(Protocol):
+    """These are the cuts of a pass in which every scenario was feasible, and each block of a scenario has its own."""
+
+    @property
+    def costs(self) -> Floats:
+        """Return each scenario's cost."""
+
+    def sums(self, positions: Indices, weights: Floats) -> tuple[Floats, Any]:
+        """Return a cut on each block's weighted sum of costs over the scenarios at these positions.
+
+        The cuts are given by their values at the decision, and a sparse matrix with a row of slopes for each.
+        """
 
 
 def passes_to_keep(scenario_count: int, decision_size: int) -> int:

@@ -10,25 +10,20 @@ import numpy as np
 from scipy import sparse
 
 from ipdsr.arrays import Floats
-from ipdsr.risk import RiskMeasure, expectation
+from ipdsr.risk import RiskMeasure
 from ipdsr.settings.sections import SolverSettings
-from ipdsr.solving.benders.cuts import ROUNDING_ALLOWANCE, CutPool, PassCuts
-from ipdsr.solving.benders.master_program import MasterProgram
-from ipdsr.solving.certificates import REACH
+from ipdsr.solving.benders.cuts import CutPool, PassCuts
+from ipdsr.solving.benders.scaled_master import VIOLATION, ScaledMaster
 from ipdsr.solving.linear_program import LinearProgram
 
 MIN_AGGREGATES, MAX_AGGREGATES = 10, 40  # between these, there is one aggregate for each first-stage variable
 MAX_ROUNDS = 8  # of solving and adding rows from the pool, in one call
 # The rounds end once the pool could close no more than this share of the distance from the optimum to `to_beat`.
 CLOSE_ENOUGH = 0.2
-MAX_FEASIBILITY_CUTS = 100  # from one pass
-FEASIBILITY_CUT_SCALE = 100  # so that the master's tolerance on them is well within a subproblem's
-VIOLATION = 2e-7  # a row from the pool is added only if the solution breaks it by more; twice the solver's tolerance
-RESCALING_FACTOR = 30  # the costs get a new unit once the objective's size has changed by this factor
 WIDE_BOX = 1e4  # in typical moves
 
 
-class BendersMaster:
+class BendersMaster(ScaledMaster):
     """The master problem minimises a lower model of the objective. With pᵢ for the `weights`, it is:
 
         minimise    (the mean's weight) · Σ_G θ_G  +  (the risk measure's coefficients)·(t, e)
@@ -40,11 +35,6 @@ class BendersMaster:
     threshold (for CVaR, the VaR), and e_G is the aggregate's excess over it. A row's T has the scenarios whose cuts
     were above the threshold when it was added. That is CVaR's form; the measure's `excess_cuts` and `master_rows` say
     how another differs. The columns are x, t, all θ, all e, and any others of the measure.
-
-    A solver's tolerances are absolute, so the program is stated in its own units. Each first-stage variable is counted
-    from `origin` in multiples of its `typical_moves`, the distance that it may be expected to move. Costs are counted
-    from `cost_origin` in multiples of `cost_scale`. The first stage's integers are relaxed until `keeps_integers` is
-    set.
     """
 
     def __init__(
@@ -56,14 +46,9 @@ class BendersMaster:
         typical_moves: Floats,
         settings: SolverSettings,
     ) -> None:
-        self.first_stage, self.weights, self.risk, self.settings = first_stage, weights, risk, settings
-        scenario_count, self.decision_size = first_cuts.slopes.shape
-        self.origin = np.where(first_stage.integer, np.round(first_cuts.decision), first_cuts.decision)
-        self.typical_moves = typical_moves
-        self.keeps_integers = False
-        reach = np.minimum(np.ptp(first_stage.bounds, axis=0), REACH * typical_moves)
-        self.pool = CutPool(scenario_count, self.origin, reach)
-        self.feasibility_cuts = np.empty((0, self.decision_size + 1))
+        super().__init__(first_stage, weights, risk, first_cuts.decision, typical_moves, settings)
+        scenario_count = len(weights)
+        self.pool = CutPool(scenario_count, self.origin, self.reach)
         # The scenarios are dealt out by cost, so that every aggregate has a part of the tail.
         aggregate_count = np.clip(self.decision_size, MIN_AGGREGATES, MAX_AGGREGATES)
         self.aggregates = aggregates = np.empty(scenario_count, dtype=np.intp)
@@ -71,21 +56,16 @@ class BendersMaster:
         self.aggregate_sums = sparse.csr_array((weights, (aggregates, np.arange(scenario_count))))
         self.pool.add(first_cuts)
         self._build_program(first_cuts.decision)
-        self._add_feasibility_cuts(first_cuts)
+        self.add_feasibility_cuts(first_cuts.feasibility_cuts, first_cuts.decision)
 
     def add_cuts(self, cuts: PassCuts) -> None:
         """Learn from a pass."""
         self.pool.add(cuts)
-        self._add_feasibility_cuts(cuts)
+        self.add_feasibility_cuts(cuts.feasibility_cuts, cuts.decision)
         self.program.drop_slack_cuts()
         self._add_optimality_cuts(cuts.decision, *self.pool.best_cuts(cuts.decision))
 
     def solve(self, box: Floats, to_beat: float = np.inf) -> tuple[Floats | None, float]:
-        """Return the model's best decision within the 2 × D `box`, and a proven bound on the objective in that box.
-
-        There is no decision if the model is infeasible or unbounded; the bound is then +inf or −inf. No more work is
-        spent on raising a bound that has reached `to_beat`, the objective that a decision must fall below to be of use.
-        """
         decision, bound = self._solve_in_rounds(box, to_beat)
         if decision is None and bound < 0:
             # The pool may have cuts that bound it. A solve within a finite box brings them into the program.
@@ -94,49 +74,30 @@ class BendersMaster:
         return decision, bound
 
     def rescale(self, decision: Floats) -> None:
-        """Build the program anew if the objective at `decision` has outgrown the costs' unit, or fallen far below."""
-        change = self._cost_scale_for(self.pool.best_cuts(decision)[0]) / self.cost_scale
-        if not 1 / RESCALING_FACTOR < change < RESCALING_FACTOR:
+        if not self._suits_its_unit(self.pool.best_cuts(decision)[0]):
             self._build_program(decision)
-
-    def _cost_scale_for(self, costs: Floats) -> float:
-        """Return the unit in which the wanted gap is 1e-3 or more, which is far above the solver's tolerance."""
-        size = max(abs(self.risk.objective(costs, self.weights)), 1e-2 * expectation(np.abs(costs), self.weights))
-        return 1e3 * min(self.settings.gap, 1e-6) * size or 1.0
 
     def _build_program(self, decision: Floats) -> None:
         """Start a new program, with all feasibility cuts and the pool's best optimality cuts at `decision`."""
         cut_values, slopes = self.pool.best_cuts(decision)
-        self.cost_scale, self.cost_origin = self._cost_scale_for(cut_values), float(self.weights @ cut_values)
-        count, size, first_stage = self.aggregate_sums.shape[0], self.decision_size, self.first_stage
+        count, size = self.aggregate_sums.shape[0], self.decision_size
         prices, risk_bounds, matrix, shares = self.risk.master_rows(count)
-        costs = np.concatenate([np.zeros(size), prices[:1], np.full(count, self.risk.mean_weight), prices[1:]])
-        bounds = np.outer([-np.inf, np.inf], np.ones(len(costs)))
-        bounds[:, size + 1 + count :] = risk_bounds[:, 1:]
-        self.program = MasterProgram(costs, bounds, self.settings)
+        prices = np.concatenate([prices[:1], np.full(count, self.risk.mean_weight), prices[1:]])
+        bounds = np.outer([-np.inf, np.inf], np.ones(len(prices)))
+        bounds[:, 1 + count :] = risk_bounds[:, 1:]
+        self._start_program(cut_values, prices, bounds)
         matrix = matrix.toarray()
         risk_rows = np.hstack([np.zeros((len(matrix), size)), matrix[:, :1], -shares.toarray(), matrix[:, 1:]])
         self.program.add_constraints(risk_rows, np.repeat([[0], [np.inf]], len(matrix), axis=1))
-        self.program.add_constraints(
-            first_stage.matrix.toarray() * self.typical_moves, first_stage.sides - first_stage.matrix @ self.origin
-        )
-        self._add_feasibility_rows(self.feasibility_cuts)
+        self._add_first_stage()
         self._add_optimality_cuts(decision, cut_values, slopes)
 
     def _solve_in_rounds(self, box: Floats, to_beat: float) -> tuple[Floats | None, float]:
         """Solve the program, add the pool's cuts that its solution breaks, and repeat for as long as that pays."""
-        constant = self.risk.total * self.cost_origin  # the objective of the cost origin
-        integer_steps = (self.first_stage.integer & self.keeps_integers) / self.typical_moves
-        scaled_box = (box - self.origin) / self.typical_moves
         for rounds_left in reversed(range(MAX_ROUNDS)):
-            values, optimum = self.program.solve(
-                scaled_box, integer_steps, constant / self.cost_scale, to_beat / self.cost_scale
-            )
-            if values is None:
+            decision, values, optimum = self._solve_program(box, to_beat)
+            if decision is None:
                 return None, optimum
-            optimum = constant + self.cost_scale * optimum
-            decision = np.clip(self.origin + self.typical_moves * values[: self.decision_size], *box)
-            decision = np.where(integer_steps > 0, np.round(decision), decision) + 0.0
             if optimum >= to_beat or not rounds_left:
                 break
             cut_values, slopes = self.pool.best_cuts(decision)
@@ -145,8 +106,7 @@ class BendersMaster:
                 break
             if not self._add_optimality_cuts(decision, cut_values, slopes, values):
                 break
-        bound = constant + self.cost_scale * self.program.proven_bound()
-        return decision, bound - ROUNDING_ALLOWANCE * abs(constant)
+        return decision, self._proven_bound()
 
     def _add_optimality_cuts(
         self, decision: Floats, cut_values: Floats, slopes: Floats, solution: Floats | None = None
@@ -180,19 +140,3 @@ class BendersMaster:
             rows, lower = rows[is_broken], lower[is_broken]
         self.program.add_cuts(rows, lower)
         return bool(len(lower))
-
-    def _add_feasibility_cuts(self, cuts: PassCuts) -> None:
-        """Add a pass's feasibility cuts. Among parallel cuts keep the tightest, then keep the most violated ones."""
-        slacks = cuts.feasibility_cuts[:, -1] - cuts.feasibility_cuts[:, :-1] @ cuts.decision
-        by_violation = cuts.feasibility_cuts[np.argsort(slacks, kind="stable")]
-        directions = by_violation[:, :-1] * self.typical_moves
-        directions /= np.maximum(np.abs(directions).max(axis=1, keepdims=True), 1e-300)
-        first_of_each_direction = np.unique(directions.round(9) + 0.0, axis=0, return_index=True)[1]
-        kept = by_violation[np.sort(first_of_each_direction)[:MAX_FEASIBILITY_CUTS]]
-        self.feasibility_cuts = np.vstack([self.feasibility_cuts, kept])
-        self._add_feasibility_rows(kept)
-
-    def _add_feasibility_rows(self, cuts: Floats) -> None:
-        normals, limits = cuts[:, :-1] * self.typical_moves, cuts[:, -1] - cuts[:, :-1] @ self.origin
-        sides = np.array([-FEASIBILITY_CUT_SCALE * limits, np.full(len(limits), np.inf)])
-        self.program.add_constraints(-FEASIBILITY_CUT_SCALE * normals, sides)

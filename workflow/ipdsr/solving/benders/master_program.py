@@ -1,11 +1,12 @@
 """This module solves the master problem's program, and certifies each bound against a copy of its rows."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.settings.sections import Hints, SolverSettings
 from ipdsr.solving.certificates import certify
@@ -13,15 +14,14 @@ from ipdsr.solving.confirmation import solve_program_confirmed
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.registry import new_solver
 
-RowChoice = NDArray[np.bool_] | slice
-ALL_ROWS = slice(None)
+RowChoice = NDArray[np.bool_]
 MAX_SLACK_SOLVES = 12  # a cut that has been slack for more solves is dropped
 INTEGER_SHARE_OF_GAP = 0.1  # a solve with integers may leave this share of the wanted gap
 HINTS = Hints(presolve=False, smallest_entry=1e-12, dual_tolerance=1e-9)
 
 
 class MasterProgram:
-    """The master program is a small dense program whose first columns are the decision.
+    """The master program is a program whose first columns are the decision.
 
     It has two kinds of row. *Constraints* stay, and only those on the decision can make it infeasible. *Cuts*
     are dropped once they have long been slack. The user's solver options are meant for their model, so they do not
@@ -30,16 +30,18 @@ class MasterProgram:
 
     def __init__(self, costs: Floats, bounds: Floats, settings: SolverSettings) -> None:
         self.costs, self.bounds, self.settings = costs, bounds, settings
-        self.rows, self.sides = np.empty((0, len(costs))), np.empty((2, 0))
+        # The matrix is kept entry by entry, since a SciPy matrix takes longer to make than a small solve.
+        self.entry_rows, self.entry_columns, self.entries = np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)
+        self.sides = np.empty((2, 0))
         self.is_cut = np.empty(0, bool)
         self.slack_solves = np.empty(0, int)  # for each cut, the solves since it last had a dual value
-        self.solver = new_solver(SolverSettings(settings.name, hints=HINTS), self._as_program(ALL_ROWS))
+        self.solver = new_solver(SolverSettings(settings.name, hints=HINTS), self._as_program(self.is_cut))
 
-    def add_constraints(self, rows: Floats, sides: Floats) -> None:
-        """Add rows on the first columns, with their lower and upper sides."""
-        self._add(np.pad(rows, ((0, 0), (0, len(self.costs) - rows.shape[1]))), sides, are_cuts=False)
+    def add_constraints(self, rows: Any, sides: Floats) -> None:
+        """Add the rows of an array or a CSR matrix on the first columns, with their lower and upper sides."""
+        self._add(rows, sides, are_cuts=False)
 
-    def add_cuts(self, rows: Floats, lower: Floats) -> None:
+    def add_cuts(self, rows: Any, lower: Floats) -> None:
         """Add the cuts rows·(all columns) ≥ lower."""
         self._add(rows, np.array([lower, np.full(len(lower), np.inf)]), are_cuts=True)
 
@@ -47,7 +49,8 @@ class MasterProgram:
         """Drop the cuts that have long been slack. The master's pool can give them back."""
         kept = self.slack_solves <= MAX_SLACK_SOLVES
         self.solver.delete_rows(np.flatnonzero(~kept))
-        self.rows, self.sides = self.rows[kept], self.sides[:, kept]
+        self.entry_rows, self.entry_columns, self.entries = self._entries_of(kept)
+        self.sides = self.sides[:, kept]
         self.is_cut, self.slack_solves = self.is_cut[kept], self.slack_solves[kept]
 
     def solve(self, box: Floats, integer_steps: Floats, offset: float, to_beat: float) -> tuple[Floats | None, float]:
@@ -76,6 +79,15 @@ class MasterProgram:
             return self._values.copy(), solver.objective()
         return self._solve_with_integers(integer_steps, offset, to_beat)
 
+    def least_values(self, decision: Floats) -> Floats:
+        """Return how far the cuts let each later column fall at this decision. Each cut must be on one, with a 1."""
+        on_decision = self.entry_columns < len(decision)
+        terms = self.entries[on_decision] * decision[self.entry_columns[on_decision]]
+        needs = self.sides[0] - np.bincount(self.entry_rows[on_decision], terms, len(self.is_cut))
+        least = np.full(len(self.costs), -np.inf)
+        np.maximum.at(least, self.entry_columns[~on_decision], needs[self.entry_rows[~on_decision]])
+        return least[len(decision) :]
+
     def proven_bound(self) -> float:
         """Return the bound of the last solve, which must have found values."""
         is_binding = self._duals != 0
@@ -84,7 +96,7 @@ class MasterProgram:
 
     def _solve_with_integers(self, integer_steps: Floats, offset: float, to_beat: float) -> tuple[Floats | None, float]:
         self.slack_solves[:] = 0  # the relaxation does not tell which cuts this search needs
-        program, column_units, step_scale = self._as_integer_program(integer_steps, ALL_ROWS)
+        program, column_units, step_scale = self._as_integer_program(integer_steps, np.ones_like(self.is_cut))
         name, gap = self.settings.name, self.settings.gap
         settings = SolverSettings(name, gap=INTEGER_SHARE_OF_GAP * gap, node_limit=self.settings.node_limit)
         target = to_beat - gap * abs(to_beat) if to_beat < np.inf else to_beat
@@ -108,32 +120,49 @@ class MasterProgram:
         worth a hundredth, which the solver does not overlook.
         """
         decision_size = len(integer_steps)
-        step_costs = np.abs(self.rows[self.is_cut, :decision_size] * integer_steps)
+        on_decision = self.entry_columns < decision_size
+        in_cuts = on_decision & self.is_cut[self.entry_rows]
+        step_costs = np.abs(self.entries[in_cuts] * integer_steps[self.entry_columns[in_cuts]])
         step_scale = float(np.clip(100 * np.median(step_costs[step_costs > 0]), 1e-6, 1)) if step_costs.any() else 1.0
         cost_columns = len(self.costs) - decision_size
         column_units = np.append(np.where(integer_steps > 0, integer_steps, 1), np.full(cost_columns, step_scale))
-        row_units = np.where(self.rows[:, decision_size:].any(axis=1), step_scale, 1)[chosen]
-        program = LinearProgram.of(
-            self.costs,
-            self.bounds / column_units,
-            self.rows[chosen] * column_units / row_units[:, None],
-            self.sides[:, chosen] / row_units,
-            np.pad(integer_steps > 0, (0, cost_columns)),
+        row_units = np.ones(len(self.is_cut))
+        row_units[self.entry_rows[~on_decision]] = step_scale
+        row_units, linear = row_units[chosen], self._as_program(chosen)
+        program = replace(
+            linear,
+            bounds=self.bounds / column_units,
+            sides=linear.sides / row_units,
+            integer=np.pad(integer_steps > 0, (0, cost_columns)),
+            entries=linear.entries * column_units[linear.columns] / row_units[linear.rows],
         )
         return program, column_units, step_scale
 
     def _as_program(self, chosen: RowChoice) -> LinearProgram:
-        """Return the linear program with the chosen rows. This is on the hot path, so it makes no SciPy matrix."""
-        by_columns, column_count = self.rows[chosen].T, len(self.costs)
-        columns, rows = np.nonzero(by_columns)
-        starts = np.searchsorted(columns, np.arange(column_count + 1)).astype(np.int32)
-        matrix = starts, rows.astype(np.int32), by_columns[columns, rows]
+        """Return the linear program with the chosen rows."""
+        (rows, columns, entries), column_count = self._entries_of(chosen), len(self.costs)
+        order = np.argsort(columns, kind="stable")
+        starts = np.searchsorted(columns[order], np.arange(column_count + 1)).astype(np.int32)
+        matrix = starts, rows[order].astype(np.int32), entries[order]
         return LinearProgram(self.costs, 0.0, self.bounds, self.sides[:, chosen], np.zeros(column_count, bool), *matrix)
 
-    def _add(self, rows: Floats, sides: Floats, are_cuts: bool) -> None:
-        if not len(rows):
+    def _entries_of(self, chosen: RowChoice) -> tuple[Indices, Indices, Floats]:
+        """Return the rows, columns and entries of the matrix that has only the chosen rows."""
+        is_chosen = chosen[self.entry_rows]
+        return (
+            (np.cumsum(chosen) - 1)[self.entry_rows[is_chosen]],
+            self.entry_columns[is_chosen],
+            self.entries[is_chosen],
+        )
+
+    def _add(self, rows: Any, sides: Floats, are_cuts: bool) -> None:
+        if not (count := rows.shape[0]):
             return
-        self.solver.add_rows(rows, *sides)
-        self.rows, self.sides = np.vstack([self.rows, rows]), np.hstack([self.sides, sides])
-        self.is_cut = np.append(self.is_cut, np.full(len(rows), are_cuts))
-        self.slack_solves = np.append(self.slack_solves, np.zeros(len(rows), int))
+        entry_rows, columns = rows.nonzero()
+        entries = rows[entry_rows, columns] if len(columns) else np.empty(0)
+        self.solver.add_rows(np.searchsorted(entry_rows, np.arange(count)), columns, entries, *sides)
+        self.entry_rows = np.append(self.entry_rows, len(self.is_cut) + entry_rows)
+        self.entry_columns, self.entries = np.append(self.entry_columns, columns), np.append(self.entries, entries)
+        self.sides = np.hstack([self.sides, sides])
+        self.is_cut = np.append(self.is_cut, np.full(count, are_cuts))
+        self.slack_solves = np.append(self.slack_solves, np.zeros(count, int))

@@ -99,11 +99,9 @@ class HighsSolver:
     def set_costs(self, costs: Floats) -> None:
         self.highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
 
-    def add_rows(self, rows: Floats, lower: Floats, upper: Floats) -> None:
-        expected = self.highs.getNumRow() + len(rows)
-        entry_rows, entry_columns = np.nonzero(rows)
-        starts, entries = np.searchsorted(entry_rows, np.arange(len(rows))), rows[entry_rows, entry_columns]
-        self.highs.addRows(len(rows), lower, upper, len(entries), starts, entry_columns, entries)
+    def add_rows(self, starts: np.ndarray, columns: np.ndarray, entries: Floats, lower: Floats, upper: Floats) -> None:
+        expected = self.highs.getNumRow() + len(starts)
+        self.highs.addRows(len(starts), lower, upper, len(entries), starts, columns, entries)
         if self.highs.getNumRow() != expected:
             raise SolverError("HiGHS refused a cut as too steep")
 

@@ -57,8 +57,8 @@ class PersistentSolver(Protocol):
     def set_costs(self, costs: Floats) -> None:
         """Change the costs of all columns."""
 
-    def add_rows(self, rows: Floats, lower: Floats, upper: Floats) -> None:
-        """Append the rows of this dense matrix, or raise a SolverError."""
+    def add_rows(self, starts: np.ndarray, columns: np.ndarray, entries: Floats, lower: Floats, upper: Floats) -> None:
+        """Append rows, each with the `entries` in the `columns` from its start on, or raise a SolverError."""
 
     def delete_rows(self, rows: np.ndarray) -> None:
         """Remove these rows. The others keep their order."""

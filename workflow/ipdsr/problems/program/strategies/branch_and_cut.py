@@ -6,7 +6,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.program.strategies.choice import Plan
-from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
+from ipdsr.problems.program.strategies.scenario_cuts import ScenarioRelaxation
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.benders.integer_l_shaped import IntegerLShaped
 from ipdsr.solving.search import Steps
@@ -16,7 +16,7 @@ from ipdsr.solving.stop_reasons import Stop
 def steps(problem: WeightedProblem, plan: Plan) -> Steps:
     """Collect cuts at the root of the tree, and then search it. After the plan's `tree_passes`, pause the search."""
     has_exact_cuts = problem.shape.has_exact_cuts
-    relaxation = BendersRelaxation(problem)
+    relaxation = ScenarioRelaxation(problem)
     yield from relaxation.steps(to_the_end=has_exact_cuts and not problem.model.first_stage.integer.any())
     integer_recourse_costs = None if has_exact_cuts else functools.partial(_integer_recourse_costs, problem)
     tree = IntegerLShaped(

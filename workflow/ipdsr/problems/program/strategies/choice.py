@@ -34,6 +34,9 @@ MAX_TREE_DECISIONS = 2**20  # branch and cut is for a first stage that allows no
 MIN_SAMPLE_SIZE = 5  # for the first decision; fewer scenarios than this are not worth decomposing
 SAMPLE_DIVISOR = 8  # with linear recourse, the sample has this part of the scenarios
 MIN_HEAD_START_ENTRIES = 30_000  # in all scenarios; a smaller extensive form is solved about as soon
+MANY_VARIABLES = 40  # in the first stage
+MIN_BLOCKS, MAX_LINKS_PER_VARIABLE = 10, 4
+MAX_BLOCK_NUMBERS = 2**25  # in the cuts of one pass
 FIRST_GROUP_SIZE = 10
 TREE_PASSES_BEFORE_GROUPS = 100
 
@@ -59,6 +62,8 @@ class ProblemShape:
         has_integer_recourse: Whether any scenario has an integer variable in its second stage.
         recourse_integers: The number of those in one scenario.
         choices: For each first-stage variable, how many values it can take. That is infinite for a continuous one.
+        blocks: The number of blocks in a scenario's second stage.
+        links: The number of first-stage variables that a block depends on, summed over the blocks.
     """
 
     scenario_count: int
@@ -67,6 +72,15 @@ class ProblemShape:
     has_integer_recourse: bool = False
     recourse_integers: int = 0
     choices: tuple[float, ...] = ()
+    blocks: int = 1
+    links: int = 0
+
+    @property
+    def has_sparse_blocks(self) -> bool:
+        """Tell whether the blocks are worth their own cuts even where each scenario needs the solver."""
+        size, numbers = len(self.choices), self.scenario_count * (self.blocks + self.links)
+        are_many = size >= MANY_VARIABLES and self.blocks >= MIN_BLOCKS
+        return are_many and self.links <= MAX_LINKS_PER_VARIABLE * size and numbers <= MAX_BLOCK_NUMBERS
 
     @property
     def has_exact_cuts(self) -> bool:
@@ -84,6 +98,7 @@ class Plan:
         sample_size: The first decision is the best for so many scenarios. At 0, no first decision is sought.
         costs_first_decision: Whether that decision is costed in all scenarios at once, to have an incumbent early.
         reuses_decisions: Whether decisions in the evaluation cache, if there are any, take the sample's place.
+        tries_blocks: Whether the L-shaped method begins with passes by block.
         tree_passes: After so many passes, branch and cut pauses for its successor.
         has_head_start: Whether a rough decision and bound come first, in case the time runs out.
         first_group_size: The size of the smallest groups, should any be solved.
@@ -94,6 +109,7 @@ class Plan:
     sample_size: int = 0
     costs_first_decision: bool = True
     reuses_decisions: bool = False
+    tries_blocks: bool = False
     tree_passes: float = math.inf
     has_head_start: bool = False
     first_group_size: int = 0
@@ -127,6 +143,7 @@ def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadlin
         # A tree needs no incumbent, and one pass with integer recourse may be a third of its time.
         costs_first_decision=may_stop_early or strategy is not Strategy.BRANCH_AND_CUT,
         reuses_decisions=is_heavy,
+        tries_blocks=strategy is Strategy.L_SHAPED and (effort is Effort.SOLVE or shape.has_sparse_blocks),
         tree_passes=TREE_PASSES_BEFORE_GROUPS if pauses else math.inf,
         has_head_start=may_run_out and sample_size > MIN_SAMPLE_SIZE,
         first_group_size=FIRST_GROUP_SIZE,

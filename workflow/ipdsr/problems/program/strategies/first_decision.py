@@ -7,6 +7,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import UnboundedError
+from ipdsr.problems.program.block_pass import BlockPass
 from ipdsr.problems.program.strategies import extensive
 from ipdsr.problems.program.strategies.choice import MIN_SAMPLE_SIZE, Plan, choose_plan
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
@@ -37,6 +38,9 @@ def find_first_decision(problem: WeightedProblem, plan: Plan, decompose: Callabl
         else:
             if not plan.costs_first_decision:
                 problem.incumbent.decision = decision
+                return
+            if plan.tries_blocks and isinstance(cuts := problem.block_pass(decision), BlockPass):
+                problem.incumbent.offer(decision, cuts.costs)
                 return
             missing = np.setdiff1d(np.flatnonzero(np.isinf(problem.try_decision(decision))), sample)
             if problem.shape.has_exact_cuts or not len(missing):

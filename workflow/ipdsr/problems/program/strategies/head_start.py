@@ -14,7 +14,7 @@ import numpy as np
 from ipdsr.errors import InfeasibleError, SolverError
 from ipdsr.problems.program.strategies.choice import MIN_SAMPLE_SIZE, Plan
 from ipdsr.problems.program.strategies.first_decision import find_first_decision
-from ipdsr.problems.program.strategies.relaxation import BendersRelaxation
+from ipdsr.problems.program.strategies.scenario_cuts import ScenarioRelaxation
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.search import Step, Steps
 
@@ -28,7 +28,7 @@ def steps(problem: WeightedProblem, plan: Plan, decompose: Callable[[WeightedPro
     with contextlib.suppress(InfeasibleError, SolverError):
         if not incumbent.is_feasible:
             find_first_decision(problem, replace(plan, sample_size=MIN_SAMPLE_SIZE), decompose)
-        for step in itertools.islice(BendersRelaxation(problem).steps(to_the_end=False), MAX_PASSES):
+        for step in itertools.islice(ScenarioRelaxation(problem).steps(to_the_end=False), MAX_PASSES):
             yield step
             if incumbent.is_feasible and incumbent.bound > -np.inf:
                 break

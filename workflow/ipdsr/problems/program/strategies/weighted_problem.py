@@ -9,6 +9,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InfeasibleError, SolverError
+from ipdsr.problems.program.block_pass import BlockPass
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
 from ipdsr.problems.program.model import TwoStageModel
 from ipdsr.problems.program.recourse import ScenarioCosts
@@ -42,6 +43,7 @@ class WeightedProblem:
     def __post_init__(self) -> None:
         self.incumbent = self.new_incumbent()
         self.paused: Steps | None = None
+        self._latest_block_pass: tuple[Floats, BlockPass | Floats | None] = np.empty(0), None
 
     def __len__(self) -> int:
         return len(self.indices)
@@ -54,6 +56,7 @@ class WeightedProblem:
             return ProblemShape(len(self))
         scenario = recourse.matrices.scenario(self.indices[0])
         choices = np.ptp(recourse.matrices.first_stage(self.indices[0]).bounds, axis=0) + 1
+        blocks = recourse.matrices.blocks
         return ProblemShape(
             len(self),
             has_duals=True,
@@ -61,6 +64,8 @@ class WeightedProblem:
             has_integer_recourse=recourse.matrices.has_integer_recourse,
             recourse_integers=int(scenario.integer[len(integer) :].sum()),
             choices=tuple(np.where(integer | (choices == 1), choices, np.inf).tolist()),
+            blocks=blocks.count - 1 if blocks else 1,
+            links=len(blocks.link_blocks) - len(integer) if blocks else len(integer),
         )
 
     def new_incumbent(self) -> Incumbent:
@@ -73,9 +78,19 @@ class WeightedProblem:
 
     def try_decision(self, decision: Floats) -> Floats:
         """Cost a decision in the whole set, offer it to the incumbent, and return its costs."""
-        costs = self.cost(decision).costs
+        costs = self.model.cache.costs_alone(self.indices, decision, self.log)
         self.incumbent.offer(decision, costs)
         return costs
+
+    def block_pass(self, decision: Floats) -> BlockPass | Floats | None:
+        """Do as `MatrixRecourse.block_pass` does, on this set. The latest pass is kept, but stays out of the cache."""
+        assert isinstance(self.model.recourse, MatrixRecourse)
+        if not np.array_equal(decision, self._latest_block_pass[0]):
+            self._latest_block_pass = np.empty(0), None  # to free its memory first
+            cuts = self.model.recourse.block_pass(self.indices, decision, self.shape.has_sparse_blocks)
+            self._latest_block_pass = decision, cuts
+            self.log.costings += 0 if cuts is None else len(self)
+        return self._latest_block_pass[1]
 
     @contextmanager
     def naming_the_set(self, *kinds: type[InfeasibleError | SolverError]) -> Iterator[None]:
