@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.settings.sections import Hints, SolverSettings
-from ipdsr.solving.certificates import certify
+from ipdsr.solving.certificates import REACH, certify
 from ipdsr.solving.confirmation import solve_program_confirmed
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.registry import new_solver
@@ -17,7 +17,8 @@ from ipdsr.solving.solvers.registry import new_solver
 RowChoice = NDArray[np.bool_]
 MAX_SLACK_SOLVES = 12  # a cut that has been slack for more solves is dropped
 INTEGER_SHARE_OF_GAP = 0.1  # a solve with integers may leave this share of the wanted gap
-HINTS = Hints(presolve=False, smallest_entry=1e-12, dual_tolerance=1e-9)
+SMALLEST_ENTRY = 1e-12
+HINTS = Hints(presolve=False, smallest_entry=SMALLEST_ENTRY, dual_tolerance=1e-9)
 
 
 class MasterProgram:
@@ -160,6 +161,11 @@ class MasterProgram:
             return
         entry_rows, columns = rows.nonzero()
         entries = rows[entry_rows, columns] if len(columns) else np.empty(0)
+        if are_cuts:
+            # A slope that should be 0 comes with rounding noise. The solver would drop it, and so must our copy.
+            is_noise = np.abs(entries) <= SMALLEST_ENTRY
+            sides = sides - REACH * np.bincount(entry_rows[is_noise], np.abs(entries[is_noise]), count)
+            entry_rows, columns, entries = entry_rows[~is_noise], columns[~is_noise], entries[~is_noise]
         self.solver.add_rows(np.searchsorted(entry_rows, np.arange(count)), columns, entries, *sides)
         self.entry_rows = np.append(self.entry_rows, len(self.is_cut) + entry_rows)
         self.entry_columns, self.entries = np.append(self.entry_columns, columns), np.append(self.entries, entries)

@@ -89,12 +89,14 @@ def optimise(tableau: Tableau, bounds: Floats, sides: Floats, states: States) ->
         _start(tableau, states, inverted)
         for count in range(inverted, inverted + MAX_UPDATES):
             leaving = _leaving_row(tableau)
+            while leaving >= 0 and _is_forgiven(tableau, leaving):
+                leaving = _leaving_row(tableau)
             if leaving < 0:
                 if count > inverted:
                     _compute_duals(tableau, count)
                 for row in range(row_count):
                     tableau.duals[row] *= -1
-                return _keeps_limits(tableau)
+                return _keeps_limits(tableau, sides)
             if not _pivot(tableau, states, count, leaving):
                 return False
     return False
@@ -153,6 +155,17 @@ def _leaving_row(tableau: Tableau) -> int:
         if miss * miss > best_score * tableau.weights[row]:
             best, best_score = row, miss * miss / tableau.weights[row]
     return best
+
+
+@compiled_inline
+def _is_forgiven(tableau: Tableau, row: int) -> bool:
+    """Widen the limits of a row that is missed by less than a solver's tolerance, as a master's decision may do."""
+    variable = tableau.inverse.basic[row]
+    value, lower, upper = tableau.values[variable], tableau.lower[variable], tableau.upper[variable]
+    if variable < len(tableau.columns.starts) - 1 or max(lower - value, value - upper) > ROW_TOLERANCE:
+        return False
+    tableau.lower[variable], tableau.upper[variable] = min(lower, value), max(upper, value)
+    return True
 
 
 @compiled_inline
@@ -238,7 +251,7 @@ def _entering_variable(tableau: Tableau, states: States, moving_count: int) -> i
 
 
 @compiled_inline
-def _keeps_limits(tableau: Tableau) -> bool:
+def _keeps_limits(tableau: Tableau, sides: Floats) -> bool:
     """Tell whether the values keep all limits, with the rows computed anew from the matrix."""
     (starts, places, entries), work, values = tableau.columns, tableau.work, tableau.values
     column_count, is_kept = len(starts) - 1, True
@@ -249,7 +262,6 @@ def _keeps_limits(tableau: Tableau) -> bool:
             for entry in range(starts[column], starts[column + 1]):
                 work[places[entry]] -= entries[entry] * value
     for row in range(len(work)):
-        slack = column_count + row
-        is_kept &= tableau.lower[slack] - ROW_TOLERANCE <= work[row] <= tableau.upper[slack] + ROW_TOLERANCE
+        is_kept &= sides[0, row] - ROW_TOLERANCE <= work[row] <= sides[1, row] + ROW_TOLERANCE
         work[row] = 0
     return is_kept
