@@ -77,3 +77,15 @@ def test_an_adjusted_cost_is_the_effect_of_making_its_scenario_likelier(section)
 def test_an_objective_that_would_reward_waste_is_refused(section, message):
     with pytest.raises(ipdsr.IpdsrError, match=message):
         ipdsr.solve({"price": [[40]], "net_load": [[100]]}, config={"risk": section})
+
+
+@pytest.mark.parametrize("concentration", [0.001, 1000], ids=["a few heavy scenarios", "about equal"])
+@pytest.mark.parametrize("distinct", [5, 10**9])
+def test_very_many_scenarios_give_what_a_full_sort_gives(distinct, concentration):
+    random = np.random.default_rng(0)
+    costs = random.integers(distinct, size=50_000).astype(float)
+    probabilities, order = random.dirichlet(np.full(len(costs), concentration)), np.argsort(costs)
+    quantile = costs[order][np.searchsorted(np.cumsum(probabilities[order]), 0.9)]
+    risk, tail_mean = Risk(1, 0.9), quantile + probabilities @ np.maximum(costs - quantile, 0) / 0.1
+    assert risk.value_at_risk(costs, probabilities) == quantile
+    assert risk.worst_distribution(costs, probabilities) @ costs == pytest.approx(tail_mean, 1e-9)

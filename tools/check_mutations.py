@@ -54,7 +54,7 @@ MUTATIONS = [
     ),
     (
         "the master's bound",
-        "solving/benders/master.py",
+        "solving/benders/scaled_master.py",
         "self.cost_scale * self.program.proven_bound()",
         "self.cost_scale * (self.program.proven_bound() + 1)",
         "solving/test_strategies.py",
@@ -81,10 +81,31 @@ MUTATIONS = [
         "solving/test_strategies.py",
     ),
     (
+        "the multipliers, which no longer sum to 0",
+        "solving/dual_decomposition.py",
+        "multipliers - multipliers.mean(axis=0)",
+        "multipliers + 0.01",
+        "solving/test_large_problems.py",
+    ),
+    (
+        "the cuts that ignore all rows",
+        "problems/program/matrix_recourse.py",
+        "cut.bound * self.cost_unit",
+        "2 * cut.bound * self.cost_unit",
+        "solving/test_large_problems.py",
+    ),
+    (
+        "the cuts of shared bases",
+        "problems/program/copies/shared_bases.py",
+        "library.cost_constants - library.doubts), priced",
+        "library.cost_constants + 0.01), priced",
+        "problems/test_copies.py",
+    ),
+    (
         "the certificate of a bound",
         "solving/certificates.py",
-        "allowance = np.inf",
-        "allowance = 0.0",
+        "doubt = 0.0, np.inf",
+        "doubt = 0.0, 0.0",
         "solving/test_certificates.py",
     ),
     (

@@ -16,7 +16,7 @@ import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from solving.hard_programs import hard_program, under_another_measure
-from solving.verdicts import WAYS, verdict
+from solving.verdicts import ALL_WAYS, verdict
 
 # Of the programs whose largest cost is at most this many times their least, the share below must end proven.
 MAX_MODERATE_COST_RATIO = 1e9
@@ -54,7 +54,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=int, default=5000, help="how many (default: %(default)s)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
-    parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS, help="how to solve each (default: all)")
+    parser.add_argument(
+        "--ways", nargs="+", choices=ALL_WAYS, default=ALL_WAYS, help="how to solve each (default: all)"
+    )
     parser.add_argument("--other-measures", action="store_true", help="under the risk measures beside the paper's")
     parser.add_argument("--cores", type=int, help="how many to use (default: all)")
     options = parser.parse_args()

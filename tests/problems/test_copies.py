@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ipdsr.problems.program import matrix_recourse
+from ipdsr.problems.program.copies import shared_bases
 from ipdsr.problems.program.copies.dual_simplex import Tableau, optimise
 from ipdsr.problems.program.copies.product_form import AT_LOWER, BASIC
 from ipdsr.problems.program.matrices import ScenarioMatrices
@@ -75,3 +76,19 @@ def test_copies_need_no_solver(unit, monkeypatch):
     for decision, result, expected in zip(decisions, results, costs, strict=True):
         assert result.costs[::4] == pytest.approx(expected, 1e-9)
         assert (costs >= expected + (decisions - decision) @ result.slopes[::4].T - 1e-7).all()
+
+
+@pytest.mark.parametrize("has_shared_bases", [False, True])
+def test_the_blocks_cuts_meet_the_mean_cost_and_hold_elsewhere(has_shared_bases, monkeypatch):
+    monkeypatch.setattr(shared_bases, "MIN_BLOCKS_IN_ALL", 1 if has_shared_bases else np.inf)
+    random = np.random.default_rng(0)
+    programs, decisions = plants(random, 200), random.uniform(0, 20, (3, 3))
+    recourse, positions, weights = recourse_of(programs), np.arange(0, 200, 8), random.dirichlet(np.ones(25))
+    means = np.array([[by_scipy(programs[i], decision) for i in positions] for decision in decisions]) @ weights
+    for decision, mean in zip(decisions, means, strict=True):
+        cuts = recourse.block_pass(np.arange(200), decision, one_by_one=True)
+        values, slopes = cuts.sums(positions, weights)
+        assert (cuts.shared is not None) == has_shared_bases
+        assert slopes[1:].count_nonzero(axis=1).max() <= 1  # a plant sees only its own capacity
+        assert [values.sum(), cuts.costs[positions] @ weights] == pytest.approx([mean, mean], 1e-9)
+        assert (means >= values.sum() + (decisions - decision) @ slopes.sum(axis=0) - 1e-9).all()

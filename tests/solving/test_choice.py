@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ipdsr.problems.program.strategies.choice import ProblemShape, Strategy, choose_plan
+from ipdsr.problems.program.strategies.choice import ProblemShape, Stepping, Strategy, choose_plan
 from ipdsr.solving.search import Effort
 
 EXTENSIVE, L_SHAPED, RELAXED, TREE, GROUPS = Strategy
@@ -23,6 +23,10 @@ def integer(count, choices=CONTINUOUS):
     return replace(linear(count, choices), has_integer_recourse=True, recourse_integers=20)
 
 
+def copies(count, choices=CONTINUOUS, entries=200):
+    return replace(linear(count, choices, entries), are_copies=True)
+
+
 CASES = {
     # name: shape, solver.algorithm, effort, time limit; and then strategy, successor, sample size
     "at the limit on entries": (linear(400), "auto", SOLVE, False, EXTENSIVE, None, 0),
@@ -30,6 +34,12 @@ CASES = {
     "more variables raise that limit": (linear(401, CONTINUOUS * 2), "auto", SOLVE, False, EXTENSIVE, None, 0),
     "too few scenarios": (linear(4, entries=30_000), "auto", SOLVE, False, EXTENSIVE, None, 0),
     "two heavy scenarios": (linear(2, entries=50_000), "auto", SOLVE, False, L_SHAPED, EXTENSIVE, 1),
+    "five weeks": (linear(5, entries=9000), "auto", SOLVE, False, L_SHAPED, EXTENSIVE, 1),
+    "many copies": (copies(100), "auto", SOLVE, False, L_SHAPED, EXTENSIVE, 12),
+    "their quick bound": (copies(100), "auto", BOUND, False, EXTENSIVE, None, 0),
+    "few copies": (copies(30, entries=4000), "auto", SOLVE, False, EXTENSIVE, None, 0),
+    "a sample of copies stays small": (copies(400, entries=4000), "auto", SOLVE, False, L_SHAPED, EXTENSIVE, 6),
+    "copies of many variables": (copies(100, CONTINUOUS * 100, 3000), "auto", SOLVE, False, EXTENSIVE, None, 0),
     "one heavy scenario": (linear(1, entries=50_000), "auto", SOLVE, False, EXTENSIVE, None, 0),
     "a quick bound avoids the extensive form": (linear(800), "auto", BOUND, False, L_SHAPED, GROUPS, 100),
     "a small problem's quick bound": (linear(40), "auto", BOUND, False, EXTENSIVE, None, 0),
@@ -65,6 +75,20 @@ CASES = {
 def test_the_strategy_that_is_chosen(case):
     plan = choose_plan(*case[:4])
     assert (plan.strategy, plan.successor, plan.sample_size) == case[4:]
+
+
+@pytest.mark.parametrize(
+    ("shape", "effort", "stepping"),
+    [
+        (linear(800, CONTINUOUS * 2), SOLVE, Stepping.TRUST_REGION),
+        (linear(800, CONTINUOUS * 3), SOLVE, Stepping.IN_OUT),
+        (linear(800, CONTINUOUS * 3), BOUND, Stepping.TRUST_REGION),
+        (linear(800, CONTINUOUS * 15), SOLVE, Stepping.LEVEL),
+        (linear(50, CONTINUOUS * 15, 50_000), SOLVE, Stepping.LEVEL_THEN_IN_OUT),
+    ],
+)
+def test_how_trial_decisions_are_chosen(shape, effort, stepping):
+    assert choose_plan(shape, "cuts", effort, False).stepping is stepping
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def group_subproblem_bound(
     `solve(members, probabilities)` minimises the mean cost of the scenarios at those positions.
     """
     costs = incumbent.costs if incumbent.is_feasible else np.zeros(len(incumbent.weights))
-    adjusted, groups = incumbent.risk.adjusted_probabilities(costs, incumbent.weights), _mixed_groups(costs, group_size)
+    adjusted, groups = incumbent.risk.adjusted_probabilities(costs, incumbent.weights), mixed_groups(costs, group_size)
     groups = [group for group in groups if adjusted[group].any()]  # without the mean, q is 0 outside the tail
 
     def solve_group(group: Indices) -> Solution:
@@ -40,7 +40,7 @@ def group_subproblem_bound(
     return bound, solutions
 
 
-def _mixed_groups(costs: Floats, size: int) -> list[Indices]:
+def mixed_groups(costs: Floats, size: int) -> list[Indices]:
     """Return groups of about `size` that each resemble the full set, so that each would decide much as it does.
 
     The scenarios are dealt out by falling cost, to groups 1, 2, 3, then 3, 2, 1, and so on.

@@ -14,7 +14,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import give_up_if_late, time_limit_of
-from ipdsr.errors import InfeasibleError, IpdsrError
+from ipdsr.errors import InfeasibleError, IpdsrError, SolverError
 from ipdsr.problems.program.block_pass import BlockPass
 from ipdsr.problems.program.copies.pivoting import Pivoting
 from ipdsr.problems.program.copies.shared_bases import SharedBases, SharedCuts
@@ -26,6 +26,9 @@ from ipdsr.problems.program.templates import Template
 from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.benders.cuts import PassCuts
+from ipdsr.solving.certificates import certify
+from ipdsr.solving.confirmation import solve_program_confirmed
+from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.extensive_form_solve import solve_extensive_form
 from ipdsr.solving.mixed_integer import STRICT_INTEGERS
 from ipdsr.solving.solution import Solution
@@ -75,6 +78,23 @@ class MatrixRecourse:
         scaled = solve_extensive_form(scenarios, len(units), weights, risk, settings, first_run)
         objective, bound = scaled.objective * self.cost_unit, scaled.lower_bound * self.cost_unit
         return replace(scaled, decision=scaled.decision * units, objective=objective, lower_bound=bound)
+
+    def solve_with_multipliers(
+        self, indices: Indices, weights: Floats, multipliers: Floats, settings: SolverSettings
+    ) -> tuple[Floats, Floats, float]:
+        """Minimise weights·costs + multipliers·decision. Return a decision, costs that it reaches, and a bound."""
+        units, scenarios = self.matrices.decision_units, [self.matrices.scenario(index) for index in indices]
+        scale = len(indices) / (weights.sum() or 1)  # small weights would bring the costs near the solver's tolerance
+        form = ExtensiveForm.of(scenarios, len(units), scale * weights, RISK_NEUTRAL)
+        program = form.program()
+        program.costs[: len(units)] += scale * multipliers * units / self.cost_unit
+        outcome = solve_program_confirmed(program, settings)
+        if outcome.values is None:
+            raise SolverError("the solver found no solution for a group that has one")
+        decision = np.clip(outcome.values[: len(units)], *program.bounds[:, : len(units)])
+        decision = np.where(self.matrices.integer, np.round(decision), decision) * units + 0.0
+        bound = min(outcome.bound, outcome.objective)
+        return decision, form.scenario_costs(outcome.values) * self.cost_unit, bound * self.cost_unit / scale
 
     def mean_value_decision(self, probabilities: Floats) -> Floats | None:
         """Return the best decision for the mean of the scenarios' programs, or None if their shapes differ."""
@@ -136,7 +156,7 @@ class MatrixRecourse:
     def cuts(self, indices: Indices, decision: Floats, results: ScenarioCosts) -> PassCuts:
         """Return the cuts of a linear or relaxed pass. Each infeasible scenario is solved again, for both its cuts."""
         units, slopes = self.matrices.decision_units, results.slopes
-        cut_values, feasibility_cuts = results.costs - results.absolute_gaps, []
+        cut_values, feasibility_cuts, moves = results.costs - results.absolute_gaps, [], []
         infeasible = np.flatnonzero(np.isinf(results.costs))
         work = SubproblemSolver.cuts_where_infeasible
         all_cuts = self._map(work, indices[infeasible].tolist(), decision / units, self.settings)
@@ -146,7 +166,25 @@ class MatrixRecourse:
             feasibility_cuts.append(np.append(cuts.normal / units, cuts.limit))
             slopes[position] = cuts.slopes * self.cost_unit / units
             cut_values[position] = cuts.cut_value * self.cost_unit
-        return PassCuts(decision, results.costs, cut_values, slopes, np.reshape(feasibility_cuts, (-1, len(units) + 1)))
+            moves.append(cuts.nearest * units - decision)
+        # Where more of something never hurts, as with capacities, the longest move in each direction serves all.
+        mended = decision + np.max(moves, axis=0, initial=0) + np.min(moves, axis=0, initial=0) if moves else None
+        rows = np.reshape(feasibility_cuts, (-1, len(units) + 1))
+        return PassCuts(decision, results.costs, cut_values, slopes, rows, mended)
+
+    def floor_cuts(self, indices: Indices, decision: Floats) -> PassCuts:
+        """Return the cuts that ignore all rows. Each is the decision's own cost, and the least that the bounds allow.
+
+        They need no solver, and often keep the master from being unbounded. The pass has no costs.
+        """
+        units, cut_values, slopes = self.matrices.decision_units, [], []
+        for index in indices:
+            program = self.matrices.scenario(index)
+            cut = certify(program, np.zeros(len(program.costs)), np.zeros(program.shape[0]), decision / units)
+            cut_values.append(cut.bound * self.cost_unit)
+            slopes.append(cut.slopes * self.cost_unit / units)
+        no_costs, no_rows = np.full(len(indices), np.nan), np.empty((0, len(units) + 1))
+        return PassCuts(decision, no_costs, np.array(cut_values), np.array(slopes), no_rows)
 
     def values(self, indices: Indices, decision: Floats) -> list[Floats | None]:
         scaled_decision = decision / self.matrices.decision_units

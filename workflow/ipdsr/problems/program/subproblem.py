@@ -36,12 +36,14 @@ class InfeasibleScenarioCuts(NamedTuple):
     """These are the two cuts of a scenario in which the decision is infeasible.
 
     The feasibility cut says normal·x ≤ limit. The optimality cut has these `slopes`, and `cut_value` at the decision.
+    `nearest` is the nearest decision that is feasible in the scenario.
     """
 
     normal: Floats
     limit: float
     slopes: Floats
     cut_value: float
+    nearest: Floats
 
 
 class SubproblemSolver:
@@ -120,9 +122,9 @@ class SubproblemSolver:
         program, size = self.matrices.scenario(index), len(self.decision)
         program = replace(program, integer=np.zeros_like(program.integer))
         self._loaded = None
-        distance_program = _distance_program(program, self.decision)
-        self.solver.load(distance_program)
-        distance = solve_certified(self.solver, distance_program, self.settings.gap)
+        to_nearest = distance_program(program, self.decision)
+        self.solver.load(to_nearest)
+        distance = solve_certified(self.solver, to_nearest, self.settings.gap)
         if distance.values is None and (distance.bound == np.inf or is_infeasible(program, self.settings)):
             return None
         if distance.values is not None and distance.duals is not None and distance.bound > -np.inf:
@@ -135,7 +137,7 @@ class SubproblemSolver:
             if nearby.values is not None and nearby.duals is not None:
                 cut = certify(program, nearby.values, nearby.duals, self.decision)
                 limit = float(normal @ self.decision) - distance.bound
-                return InfeasibleScenarioCuts(normal, limit, cut.slopes, cut.bound)
+                return InfeasibleScenarioCuts(normal, limit, cut.slopes, cut.bound, nearest)
         raise SolverError("the solver found no feasible decision near an infeasible one")
 
     def _load_and_solve(self, index: int, program: LinearProgram) -> ScenarioCost:
@@ -198,16 +200,16 @@ class SubproblemSolver:
                 outcome = solve_certified(solver, program, gap)
             except SolverError:
                 return solve_program_confirmed(program, self.settings)
+        self.bases[index] = solver.basis() or self.bases[index]
         if outcome.values is None or outcome.duals is None:
             is_final = outcome.status == "limit" or outcome.bound == np.inf
         else:
-            self.bases[index] = solver.basis() or self.bases[index]
             objective, bound, magnitude, _ = certify(program, outcome.values, outcome.duals)
             is_final = is_tight(objective, bound, magnitude, gap)
         return outcome if is_final else solve_program_confirmed(program, self.settings)
 
 
-def _distance_program(program: LinearProgram, decision: Floats) -> LinearProgram:
+def distance_program(program: LinearProgram, decision: Floats) -> LinearProgram:
     """Return the program for the distance from `decision` to the nearest first stage x that is feasible.
 
         minimise  Σ (down + up)  subject to  the program's rows,  x + down − up = decision,  down ≥ 0,  up ≥ 0

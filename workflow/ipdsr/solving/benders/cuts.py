@@ -22,7 +22,8 @@ class PassCuts:
         cost of scenario i at x  ≥  cut_values[i] + slopes[i]·(x − decision)
 
     A cut's value is a certified bound, so it may lie slightly below the cost. A scenario that the pass left out has the
-    cost NaN and the cut value −inf. Each row (a, b) of `feasibility_cuts` says a·x ≤ b.
+    cost NaN and the cut value −inf. Each row (a, b) of `feasibility_cuts` says a·x ≤ b. If there are any,
+    `mended` is a guess at a decision nearby that is feasible.
     """
 
     decision: Floats
@@ -30,6 +31,7 @@ class PassCuts:
     cut_values: Floats
     slopes: Floats
     feasibility_cuts: Floats
+    mended: Floats | None = None
 
 
 class BlockCuts(Protocol):

@@ -1,10 +1,12 @@
 """This module builds the Benders master problem, for any first stage and any risk measure.
 
 A multi-cut master has a variable for each scenario, which is strong but large. A single-cut master is small but weak.
-Ours divides the scenarios into 10 to 40 *aggregates*, with two variables for each, and keeps the single scenarios' cuts
+Ours divides the scenarios into 10 to 100 *aggregates*, with two variables for each, and keeps single scenarios' cuts
 in a pool beside it. Wherever the pool shows that the master's solution is too optimistic, the best cuts there are
 summed into new rows. So the small program comes near the strength of the multi-cut one, without a further pass.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,11 +18,20 @@ from ipdsr.solving.benders.cuts import CutPool, PassCuts
 from ipdsr.solving.benders.scaled_master import VIOLATION, ScaledMaster
 from ipdsr.solving.linear_program import LinearProgram
 
-MIN_AGGREGATES, MAX_AGGREGATES = 10, 40  # between these, there is one aggregate for each first-stage variable
-MAX_ROUNDS = 8  # of solving and adding rows from the pool, in one call
+MIN_AGGREGATES = 10  # above this, there is one aggregate for each first-stage variable
 # The rounds end once the pool could close no more than this share of the distance from the optimum to `to_beat`.
 CLOSE_ENOUGH = 0.2
 WIDE_BOX = 1e4  # in typical moves
+
+
+class MasterEffort(NamedTuple):
+    """This limits the number of aggregates, and the rounds of solving and adding rows from the pool in one call."""
+
+    aggregates: int
+    rounds: int
+
+
+QUICK, THOROUGH = MasterEffort(40, 8), MasterEffort(100, 30)
 
 
 class BendersMaster(ScaledMaster):
@@ -45,12 +56,13 @@ class BendersMaster(ScaledMaster):
         first_cuts: PassCuts,
         typical_moves: Floats,
         settings: SolverSettings,
+        effort: MasterEffort = QUICK,
     ) -> None:
         super().__init__(first_stage, weights, risk, first_cuts.decision, typical_moves, settings)
-        scenario_count = len(weights)
+        self.effort, scenario_count = effort, len(weights)
         self.pool = CutPool(scenario_count, self.origin, self.reach)
         # The scenarios are dealt out by cost, so that every aggregate has a part of the tail.
-        aggregate_count = np.clip(self.decision_size, MIN_AGGREGATES, MAX_AGGREGATES)
+        aggregate_count = np.clip(self.decision_size, MIN_AGGREGATES, effort.aggregates)
         self.aggregates = aggregates = np.empty(scenario_count, dtype=np.intp)
         aggregates[np.argsort(first_cuts.cut_values, kind="stable")] = np.arange(scenario_count) % aggregate_count
         self.aggregate_sums = sparse.csr_array((weights, (aggregates, np.arange(scenario_count))))
@@ -94,7 +106,7 @@ class BendersMaster(ScaledMaster):
 
     def _solve_in_rounds(self, box: Floats, to_beat: float) -> tuple[Floats | None, float]:
         """Solve the program, add the pool's cuts that its solution breaks, and repeat for as long as that pays."""
-        for rounds_left in reversed(range(MAX_ROUNDS)):
+        for rounds_left in reversed(range(self.effort.rounds)):
             decision, values, optimum = self._solve_program(box, to_beat)
             if decision is None:
                 return None, optimum

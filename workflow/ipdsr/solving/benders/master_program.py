@@ -1,5 +1,6 @@
 """This module solves the master problem's program, and certifies each bound against a copy of its rows."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.deadline import give_up_if_late, is_timed
 from ipdsr.errors import SolverError, UnboundedError
 from ipdsr.settings.sections import Hints, SolverSettings
 from ipdsr.solving.certificates import REACH, certify
@@ -67,7 +69,8 @@ class MasterProgram:
         solver.set_column_bounds(np.arange(decision_size), *box)
         try:
             with solver.session():
-                if not solver.solve_quickly():
+                # A large master takes seconds, and the quick way does not heed a time limit.
+                if not (self._solve_in_time() if is_timed() else solver.solve_quickly()):
                     solver.forget_basis()
                     if solver.solve().status != "optimal":
                         return self._infeasible(self._as_program(~self.is_cut))
@@ -94,6 +97,12 @@ class MasterProgram:
         is_binding = self._duals != 0
         certificate = certify(self._as_program(is_binding), self._values, self._duals[is_binding])
         return max(certificate.bound, self._integer_bound)
+
+    def _solve_in_time(self) -> bool:
+        give_up_if_late()
+        with contextlib.suppress(SolverError):  # the second try reports it
+            return self.solver.solve().status == "optimal"
+        return False
 
     def _solve_with_integers(self, integer_steps: Floats, offset: float, to_beat: float) -> tuple[Floats | None, float]:
         self.slack_solves[:] = 0  # the relaxation does not tell which cuts this search needs

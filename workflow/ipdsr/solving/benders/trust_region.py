@@ -50,12 +50,17 @@ class TrustRegionLShaped:
         self.weights, self.risk, self.gap, self.box, self.radius = weights, risk, gap, box, radius
         self.centre, self.costs = start
         self.objective, self.bound = np.inf, -np.inf
+        self.master_decision: Floats | None = None  # the one at which the master last gave its bound
         self.tolerance = 0.0  # the absolute gap that counts as closed
         # Widening an empty or useless region is pointless once it covers the whole box, in every variable.
         self._largest_radius = np.minimum(np.ptp(box), MAX_GROWTH * radius)
         self._largest_decision = np.minimum(np.abs(self.centre) + MAX_GROWTH * radius, NO_LIMIT / 1000)
         self.tried: set[bytes] = set()  # the decisions whose cuts the master has, so that a pass would add nothing
         self.record(*start)
+
+    def is_within_reach(self, decision: Floats) -> bool:
+        """Tell whether a decision has not run away, as those of an unbounded problem do."""
+        return bool((np.abs(decision) < self._largest_decision).all())
 
     def step(self) -> bool:
         """Cost one more trial decision. Return False if the gap is closed, or if no further step can help.
@@ -78,12 +83,13 @@ class TrustRegionLShaped:
                     self.radius = self.radius * GROW
                 elif before <= reached < np.inf:
                     self.radius = self.radius * SHRINK
-                return bool((np.abs(trial) < self._largest_decision).all())
+                return self.is_within_reach(trial)
         return False
 
     def update_bound(self) -> bool:
         """Solve the master without the trust region for a new bound, and tell whether that closes the gap."""
-        self.bound = max(self.bound, self.solve_master(self.box, self.objective)[1])
+        self.master_decision, bound = self.solve_master(self.box, self.objective)
+        self.bound = max(self.bound, bound)
         if self.bound == self.objective == np.inf:
             raise InfeasibleError.of(len(self.weights))
         return self.objective - self.bound <= self.tolerance

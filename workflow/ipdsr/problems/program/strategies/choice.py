@@ -30,10 +30,15 @@ from ipdsr.solving.search import Effort
 # and for so many more; or above so many second-stage integers in all scenarios.
 ENTRIES_PER_VARIABLE, EXTRA_VARIABLES = 1000, 30
 MAX_EXTENSIVE_INTEGERS = 2000
+# With quick passes it does so for many scenarios that have so many entries in all, and for fewer with so many.
+MANY_COPIES, MANY_COPIES_ENTRIES, FEW_COPIES_ENTRIES = 100, 12_000, 180_000
+MAX_SAMPLE_ENTRIES = 25_000
 MAX_TREE_DECISIONS = 2**20  # branch and cut is for a first stage that allows no more
 MIN_SAMPLE_SIZE = 5  # for the first decision; fewer scenarios than this are not worth decomposing
 SAMPLE_DIVISOR = 8  # with linear recourse, the sample has this part of the scenarios
 MIN_HEAD_START_ENTRIES = 30_000  # in all scenarios; a smaller extensive form is solved about as soon
+IN_OUT_VARIABLES, LEVEL_VARIABLES = 21, 150  # from so many first-stage variables on
+HEAVY_ENTRIES, HEAVY_ENTRIES_PER_VARIABLE = 8000, 100  # a heavy scenario has more than both
 MANY_VARIABLES = 40  # in the first stage
 MIN_BLOCKS, MAX_LINKS_PER_VARIABLE = 10, 4
 MAX_BLOCK_NUMBERS = 2**25  # in the cuts of one pass
@@ -51,6 +56,15 @@ class Strategy(Enum):
     GROUPS = auto()
 
 
+class Stepping(Enum):
+    """These are the ways in which the L-shaped method can choose its trial decisions."""
+
+    TRUST_REGION = auto()
+    IN_OUT = auto()
+    LEVEL = auto()
+    LEVEL_THEN_IN_OUT = auto()
+
+
 @dataclass(frozen=True)
 class ProblemShape:
     """The shape is all that the choice knows of a problem.
@@ -64,6 +78,7 @@ class ProblemShape:
         choices: For each first-stage variable, how many values it can take. That is infinite for a continuous one.
         blocks: The number of blocks in a scenario's second stage.
         links: The number of first-stage variables that a block depends on, summed over the blocks.
+        are_copies: Whether the scenarios differ only in their bounds and sides.
     """
 
     scenario_count: int
@@ -74,6 +89,12 @@ class ProblemShape:
     choices: tuple[float, ...] = ()
     blocks: int = 1
     links: int = 0
+    are_copies: bool = False
+
+    @property
+    def has_quick_passes(self) -> bool:
+        """Tell whether this is a linear program whose many scenarios could be costed without the solver."""
+        return self.are_copies and self.has_exact_cuts and all(choice in (1, math.inf) for choice in self.choices)
 
     @property
     def has_sparse_blocks(self) -> bool:
@@ -98,6 +119,8 @@ class Plan:
         sample_size: The first decision is the best for so many scenarios. At 0, no first decision is sought.
         costs_first_decision: Whether that decision is costed in all scenarios at once, to have an incumbent early.
         reuses_decisions: Whether decisions in the evaluation cache, if there are any, take the sample's place.
+        tries_the_costliest: Whether the best decision for the scenario in which the first costs most is tried too.
+        stepping: How the L-shaped method chooses its trial decisions.
         tries_blocks: Whether the L-shaped method begins with passes by block.
         tree_passes: After so many passes, branch and cut pauses for its successor.
         has_head_start: Whether a rough decision and bound come first, in case the time runs out.
@@ -109,6 +132,8 @@ class Plan:
     sample_size: int = 0
     costs_first_decision: bool = True
     reuses_decisions: bool = False
+    tries_the_costliest: bool = False
+    stepping: Stepping = Stepping.TRUST_REGION
     tries_blocks: bool = False
     tree_passes: float = math.inf
     has_head_start: bool = False
@@ -133,35 +158,54 @@ def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadlin
     if strategy in (Strategy.L_SHAPED, Strategy.RELAXED_L_SHAPED, Strategy.BRANCH_AND_CUT):
         successor = Strategy.EXTENSIVE if shape.has_exact_cuts and effort is not Effort.BOUND else Strategy.GROUPS
     is_heavy = _has_heavy_scenarios(shape)
-    sample_size = max(shape.scenario_count // SAMPLE_DIVISOR if shape.has_exact_cuts else 0, MIN_SAMPLE_SIZE)
     # With integer recourse a tree may need very many passes, and groups may give a better bound sooner.
     pauses = strategy is Strategy.BRANCH_AND_CUT and shape.has_integer_recourse and algorithm != "cuts"
     return Plan(
         strategy,
         successor,
-        sample_size=1 if is_heavy else sample_size,
+        sample_size=_sample_size(shape, effort),
         # A tree needs no incumbent, and one pass with integer recourse may be a third of its time.
         costs_first_decision=may_stop_early or strategy is not Strategy.BRANCH_AND_CUT,
         reuses_decisions=is_heavy,
+        tries_the_costliest=is_heavy and len(shape.choices) >= IN_OUT_VARIABLES,
+        stepping=_choose_stepping(shape, effort),
         tries_blocks=strategy is Strategy.L_SHAPED and (effort is Effort.SOLVE or shape.has_sparse_blocks),
         tree_passes=TREE_PASSES_BEFORE_GROUPS if pauses else math.inf,
-        has_head_start=may_run_out and sample_size > MIN_SAMPLE_SIZE,
+        has_head_start=may_run_out and _sample_size(shape, effort) > MIN_SAMPLE_SIZE,
         first_group_size=FIRST_GROUP_SIZE,
     )
 
 
-def is_large(shape: ProblemShape) -> bool:
+def is_large(shape: ProblemShape, effort: Effort = Effort.SOLVE) -> bool:
     """Tell whether decomposition is expected to be faster than the extensive form."""
-    has_many_entries = shape.scenario_count * shape.entries > _max_extensive_entries(shape)
+    if _has_heavy_scenarios(shape):
+        return True
+    if shape.scenario_count < MIN_SAMPLE_SIZE:
+        return False
+    entries = shape.scenario_count * shape.entries
+    # A search for a bound stops a decomposition early, so it keeps the extensive form's exact bound for longer.
+    if shape.has_quick_passes and effort is Effort.SOLVE:
+        size = 0 if shape.has_sparse_blocks else len(shape.choices)
+        are_many = shape.scenario_count >= max(MANY_COPIES, size / 2) and entries > MANY_COPIES_ENTRIES
+        return are_many or entries > max(FEW_COPIES_ENTRIES, ENTRIES_PER_VARIABLE * size)
     has_many_integers = shape.scenario_count * shape.recourse_integers > MAX_EXTENSIVE_INTEGERS
-    has_many_scenarios = shape.scenario_count >= MIN_SAMPLE_SIZE
-    return _has_heavy_scenarios(shape) or (has_many_scenarios and (has_many_entries or has_many_integers))
+    return entries > _max_extensive_entries(shape) or has_many_integers
+
+
+def _sample_size(shape: ProblemShape, effort: Effort) -> int:
+    """Return how many scenarios the first decision is made for."""
+    if _has_heavy_scenarios(shape):
+        return 1
+    size = shape.scenario_count // SAMPLE_DIVISOR if shape.has_exact_cuts else 0
+    if shape.has_quick_passes and effort is Effort.SOLVE and size < MANY_COPIES:
+        size = min(size, MAX_SAMPLE_ENTRIES // (shape.entries + 1))  # its extensive form would outlast many passes
+    return max(size, MIN_SAMPLE_SIZE)
 
 
 def _choose_strategy(shape: ProblemShape, algorithm: str, effort: Effort, may_stop_early: bool) -> Strategy | None:
     """Return the strategy that follows a first decision, or None if the extensive form is solved without one."""
     if shape.has_duals:
-        counts_as_large = algorithm == "cuts" or is_large(shape)
+        counts_as_large = algorithm == "cuts" or is_large(shape, effort)
         if not counts_as_large or (algorithm == "extensive" and not may_stop_early):
             return None
     elif shape.scenario_count < 2 * FIRST_GROUP_SIZE or not may_stop_early:
@@ -175,6 +219,15 @@ def _choose_strategy(shape: ProblemShape, algorithm: str, effort: Effort, may_st
     return Strategy.RELAXED_L_SHAPED if shape.has_integer_recourse else Strategy.L_SHAPED
 
 
+def _choose_stepping(shape: ProblemShape, effort: Effort) -> Stepping:
+    """A search for a bound starts near the optimum and has few passes, which suits the trust region."""
+    if effort is Effort.BOUND or len(shape.choices) < IN_OUT_VARIABLES:
+        return Stepping.TRUST_REGION
+    if _has_heavy_scenarios(shape):  # the first decision is a poor one
+        return Stepping.LEVEL_THEN_IN_OUT
+    return Stepping.LEVEL if len(shape.choices) >= LEVEL_VARIABLES else Stepping.IN_OUT
+
+
 def _is_worth_a_head_start(shape: ProblemShape) -> bool:
     """Tell whether the problem may take long, while a few of its scenarios do not."""
     is_sizeable = shape.scenario_count * shape.entries > MIN_HEAD_START_ENTRIES
@@ -183,7 +236,10 @@ def _is_worth_a_head_start(shape: ProblemShape) -> bool:
 
 def _has_heavy_scenarios(shape: ProblemShape) -> bool:
     """Tell whether each scenario is large by itself, as a year's dispatch is. Even a sample is then slow to solve."""
-    return shape.has_exact_cuts and shape.scenario_count > 1 and shape.entries > _max_extensive_entries(shape)
+    limit = _max_extensive_entries(shape)
+    if shape.scenario_count >= MIN_SAMPLE_SIZE:
+        limit = max(HEAVY_ENTRIES, HEAVY_ENTRIES_PER_VARIABLE * len(shape.choices))
+    return shape.has_exact_cuts and shape.scenario_count > 1 and shape.entries > limit
 
 
 def _max_extensive_entries(shape: ProblemShape) -> int:

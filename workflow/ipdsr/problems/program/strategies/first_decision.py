@@ -1,11 +1,13 @@
 """A decomposition starts from a good first decision: the best one for a small random sample of the scenarios."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.deadline import OutOfTimeError, with_fallback
 from ipdsr.errors import UnboundedError
 from ipdsr.problems.program.block_pass import BlockPass
 from ipdsr.problems.program.strategies import extensive
@@ -43,10 +45,18 @@ def find_first_decision(problem: WeightedProblem, plan: Plan, decompose: Callabl
                 problem.incumbent.offer(decision, cuts.costs)
                 return
             missing = np.setdiff1d(np.flatnonzero(np.isinf(problem.try_decision(decision))), sample)
+            if plan.tries_the_costliest and problem.incumbent.is_feasible:
+                _try_the_costliest(problem, decompose)
             if problem.shape.has_exact_cuts or not len(missing):
                 return
         stride = -(-len(missing) // len(sample))  # so that the sample at most doubles
         sample = np.append(sample, missing[::stride])
+
+
+def _try_the_costliest(problem: WeightedProblem, decompose: Callable[[WeightedProblem], Steps]) -> None:
+    """Try the best decision for the costliest scenario. One for a mild scenario may cost many times the optimum."""
+    with contextlib.suppress(UnboundedError, OutOfTimeError), with_fallback():
+        problem.try_decision(_best_for_sample(problem, np.array([problem.incumbent.costs.argmax()]), decompose))
 
 
 def _best_for_sample(

@@ -1,7 +1,7 @@
 """This strategy bounds the problem by ever larger groups of scenarios, and tries the groups' decisions.
 
 It needs no cuts, so it serves integer recourse and solvers without dual values. `ipdsr.solving.group_bound` has the
-bound itself. The largest group is the whole set, which is the extensive form.
+bound itself, and `multipliers` tightens it. The largest group is the whole set, which is the extensive form.
 """
 
 from dataclasses import replace
@@ -10,17 +10,18 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InfeasibleError, SolverError
-from ipdsr.problems.program.strategies import extensive
+from ipdsr.problems.program.strategies import extensive, multipliers
 from ipdsr.problems.program.strategies.choice import Plan
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.risk import RISK_NEUTRAL
-from ipdsr.solving.group_bound import group_subproblem_bound
+from ipdsr.solving.group_bound import group_subproblem_bound, mixed_groups
 from ipdsr.solving.search import Effort, Steps
 from ipdsr.solving.solution import GROUPS, Solution
 from ipdsr.solving.stop_reasons import Stop, first_reason
 
 GROWTH = 4  # of the groups' size, from one round to the next
 PASSES_PER_MEMBER = 4  # a round counts as this many passes times the groups' size
+MAX_MULTIPLIERS = 50_000  # one for each group and first-stage variable
 DECISIONS_TRIED = 5  # of the groups' decisions in each round
 CLOSE_ENOUGH = 0.005  # a reduction's bound that is within this gap already is not worth a round
 
@@ -62,6 +63,12 @@ def _one_round(problem: WeightedProblem, size: int) -> Steps:
         yield incumbent.step(1)
     if problem.effort is Effort.BOUND:
         return f"groups of {size} scenarios bound it no closer"
+    if _suits_multipliers(problem, len(solutions)):
+        groups, decisions = mixed_groups(incumbent.costs, size), np.array([found.decision for found in solutions])
+        try:
+            yield from multipliers.steps(problem, groups, decisions, settings, PASSES_PER_MEMBER * size)
+        except SolverError as error:
+            problem.log.note_fallback("The multipliers failed", error, "the groups went on without them")
     # What keeps a group from a proof would keep the extensive form from one too.
     reasons = [solution.reason for solution in solutions if solution.status == "limit"]
     if not reasons or problem.effort is not Effort.SOLVE or not incumbent.is_feasible:
@@ -72,3 +79,9 @@ def _one_round(problem: WeightedProblem, size: int) -> Steps:
         f"the second stage has integers, and groups of {size} scenarios already used up their share of "
         "solver.node_limit"
     )
+
+
+def _suits_multipliers(problem: WeightedProblem, group_count: int) -> bool:
+    """They need the model's matrices. A tree that has paused will prove the optimum, so it is not kept waiting."""
+    are_few = 0 < group_count * len(problem.shape.choices) <= MAX_MULTIPLIERS
+    return are_few and problem.shape.has_duals and problem.incumbent.is_feasible and problem.paused is None

@@ -17,7 +17,7 @@ def steps(problem: WeightedProblem, plan: Plan) -> Steps:
         with contextlib.suppress(NoBlockPassError):
             if (reason := (yield from _solve(BlockRelaxation(problem)))) is Stop.ITERATION_LIMIT:
                 return reason
-    return (yield from _solve(ScenarioRelaxation(problem)))
+    return (yield from _solve(ScenarioRelaxation(problem, plan.stepping)))
 
 
 def _solve(relaxation: Relaxation) -> Steps:

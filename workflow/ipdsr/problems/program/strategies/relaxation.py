@@ -47,6 +47,10 @@ class Relaxation(ABC):
     def costs_of_pass(self, decision: Floats) -> Floats:
         """Make a pass for the L-shaped method, give the master its cuts, and return the costs."""
 
+    def take_step(self) -> bool:
+        """Cost one more trial decision, and tell whether more can help."""
+        return self.l_shaped.step()
+
     def steps(self, to_the_end: bool) -> Steps:
         """Run the L-shaped method, with a step before each pass. Without `to_the_end`, stop once it adds little."""
         incumbent, l_shaped, iteration_limit = self.incumbent, self.l_shaped, self.problem.settings.iteration_limit
@@ -60,7 +64,7 @@ class Relaxation(ABC):
             passes_reported = self.passes
             true_gap = (incumbent.objective if incumbent.is_feasible else first_objective) - l_shaped.bound
             adds_little = l_shaped.objective - l_shaped.bound <= ROOT_SHARE_OF_GAP * true_gap < np.inf
-            if is_solved or self.passes >= pass_limit or (adds_little and not to_the_end) or not l_shaped.step():
+            if is_solved or self.passes >= pass_limit or (adds_little and not to_the_end) or not self.take_step():
                 break
         incumbent.raise_bound(l_shaped.bound, CUTS)
         yield incumbent.step(0)

@@ -66,6 +66,7 @@ class WeightedProblem:
             choices=tuple(np.where(integer | (choices == 1), choices, np.inf).tolist()),
             blocks=blocks.count - 1 if blocks else 1,
             links=len(blocks.link_blocks) - len(integer) if blocks else len(integer),
+            are_copies=recourse.matrices.copies is not None,
         )
 
     def new_incumbent(self) -> Incumbent:
