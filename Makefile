@@ -10,6 +10,8 @@ SMPS ?=
 NETWORK ?=
 # Several years of German days by the hour for `make bench`; docs/days.md says where to get them
 HISTORY ?=
+# Hourly load, wind and sun of three countries for `make bench`; docs/performance.md says where to get them
+EUROPE ?=
 
 BIN := $(CURDIR)/.venv/bin
 SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
@@ -74,7 +76,8 @@ bench: .venv
 	$(INSTALL) --editable '.[bench]'
 	$(INSTALL) --no-deps --target .venv/peers tsam==4.1.1 mpi4py==4.1.2
 	PYTHONPATH=.venv/peers .venv/bin/python -m benchmarks $(if $(REAL),--real "$(REAL)") $(if $(SMPS),--smps "$(SMPS)") \
-		$(if $(NETWORK),--network "$(NETWORK)") $(if $(HISTORY),--history "$(HISTORY)") $(ARGS)
+		$(if $(NETWORK),--network "$(NETWORK)") $(if $(HISTORY),--history "$(HISTORY)") \
+		$(if $(EUROPE),--europe "$(EUROPE)") $(ARGS)
 
 # Store the runs that are in results/ as the reference.
 reference:

@@ -21,11 +21,13 @@ from benchmarks import (
     commitment_study,
     decompositions,
     families,
+    large_models,
     master,
     networks,
     ours,
     peers,
     public,
+    sizes,
     unit_commitment,
 )
 from benchmarks.decompositions import Case
@@ -35,7 +37,9 @@ from ipdsr.plots.style import save_figure
 
 STORE = Path(__file__).parents[1] / "results/bench"
 PEER_TIME_FACTOR = 10  # a peer is stopped after so many times our time
-PYPSA_TIME_FACTOR = 20
+PYPSA_TIME_FACTOR = WHOLE_INSTANCE_TIME_FACTOR = 20
+SECONDS_FOR_INTEGERS = 120
+EXTENSIVE_FORM: dict[str, Callable[[Case, float], Row]] = {"HiGHS, extensive form": decompositions.highs}
 
 
 class ExternalData(NamedTuple):
@@ -45,6 +49,7 @@ class ExternalData(NamedTuple):
     smps: str | None
     network: str | None
     history: str | None
+    europe: str | None
 
 
 def with_ratios(our_row: Row, *others: Row) -> list[Row]:
@@ -78,9 +83,9 @@ def large(_: ExternalData) -> Iterator[Row]:
     return _scaling(10_000, 100_000)
 
 
-def _scaling(*sizes: int) -> Iterator[Row]:
+def _scaling(*counts: int) -> Iterator[Row]:
     """Time a solve of the plant and its reductions, at each number of scenarios."""
-    for n in sizes:
+    for n in counts:
         work = f"solve N = {n:,}"
         others = []
         solved = measure(work, "cutting planes", ours.solving, n, 1e-6 if n <= 1000 else 1e-5)
@@ -179,25 +184,76 @@ def smps(data: ExternalData) -> Iterator[Row]:
 
 
 def decomposition(data: ExternalData) -> Iterator[Row]:
-    """Time `solve` on large SMPS instances, against the extensive form and other decompositions."""
+    """Time `solve` on large linear SMPS instances, against the extensive form and other decompositions."""
     if not data.smps:
         return
-    baa, storm, sslp = (Path(data.smps, name) for name in ("baa99-20", "storm", "sslp_10_50_500"))
-    for case in Case(baa, 2000), Case(baa, 20_000):
+    baa, storm, ssn, term = (Path(data.smps, name) for name in ("baa99-20", "storm", "ssn", "20term"))
+    for case in Case(ssn, 2000), Case(term, 2000), Case(baa, 2000), Case(baa, 20_000):
         yield measure(case.work, "ipdsr", decompositions.ours, case)
-    for case in Case(baa, 5000), Case(storm, 2000), Case(sslp, None):
-        yield from _compare_with_peers(case, {"HiGHS, extensive form": decompositions.highs})
+    for case in Case(baa, 5000), Case(storm, 2000):
+        yield from _compare_with_peers(case, EXTENSIVE_FORM)
     linear = {"SCIP, Benders": decompositions.scip, "mpi-sppy, L-shaped": decompositions.l_shaped}
     yield from _compare_with_peers(Case(baa, 5000, 0), linear)
     yield from _compare_with_peers(Case(storm, 2000, 0), linear)
-    yield from _compare_with_peers(Case(sslp, None, 0), {"SCIP, Benders": decompositions.scip})
 
 
-def _compare_with_peers(case: Case, tools: dict[str, Callable[[Case, float], Row]]) -> list[Row]:
+def tree(data: ExternalData) -> Iterator[Row]:
+    """Time `solve` on an SMPS instance with integers in both stages, against the extensive form and SCIP."""
+    if data.smps:
+        sslp = Path(data.smps, "sslp_10_50_500")
+        yield from _compare_with_peers(Case(sslp, None), EXTENSIVE_FORM)
+        yield from _compare_with_peers(Case(sslp, None, 0), {"SCIP, Benders": decompositions.scip})
+
+
+def many_scenarios(data: ExternalData) -> Iterator[Row]:
+    """Time `solve` on all scenarios of two SMPS instances."""
+    if data.smps:
+        for name in "lands3", "gbd":
+            case = Case(Path(data.smps, name), None, 0)
+            yield from _compare_with_peers(case, EXTENSIVE_FORM, WHOLE_INSTANCE_TIME_FACTOR)
+
+
+def many_decisions(_: ExternalData) -> Iterator[Row]:
+    """Time `solve` on a shop of 1,000 products."""
+    for n in 200, 5000:
+        yield from _compare_with_peers(Case(large_models.write_shop(STORE / "shop", 1000), n, gap=1e-4), EXTENSIVE_FORM)
+
+
+def many_buses(data: ExternalData) -> Iterator[Row]:
+    """Time `solve` on 52 weeks of two networks."""
+    if not data.europe:
+        return
+    for buses, shedding, gap, repeats in (3, True, 1e-6, 3), (3, False, 1e-6, 3), (40, True, 1e-3, 1):
+        path = STORE / "weeks.nc"
+        measure("writing the input", "PyPSA", sizes.write_weeks, Path(data.europe), path, buses, shedding)
+        work = f"solve {buses} buses, {'with' if shedding else 'without'} shedding"
+        yield measure(work, "ipdsr", sizes.network, path, gap, repeats)
+
+
+def many_integers(data: ExternalData) -> Iterator[Row]:
+    """Measure the gap that `solve` proves in two minutes on dcap233_500, and on larger instances of its kind."""
+    cases = [Case(Path(data.smps, "dcap233_500"), None)] if data.smps else []
+    for size in (3, 3, 2), (3, 4, 2), (3, 5, 4):
+        cases.append(Case(large_models.write_dcap(STORE / "dcap{}{}{}".format(*size), *size), 500))
+    yield from (measure(case.work, "ipdsr", sizes.in_time, case, SECONDS_FOR_INTEGERS) for case in cases)
+
+
+def choice(data: ExternalData) -> Iterator[Row]:
+    """Time both algorithms and `auto`, on either side of where `auto` changes from one to the other."""
+    counts = {"lands3": (250, 500), "gbd": (200, 400), "baa99-20": (80, 160), "ssn": (50, 100), "20term": (25, 50)}
+    counts |= {"storm": (30, 60), "sslp_5_25_50": (None,)}
+    cases = [Case(Path(data.smps, name), n) for name in counts for n in counts[name]] if data.smps else []
+    cases += [Case(large_models.write_shop(STORE / "shop", 1000), n, gap=1e-4) for n in (30, 70)]
+    yield from (measure(case.work, "ipdsr", sizes.algorithms, case) for case in cases)
+
+
+def _compare_with_peers(
+    case: Case, tools: dict[str, Callable[[Case, float], Row]], time_factor: float = PEER_TIME_FACTOR
+) -> list[Row]:
     our_row = measure(case.work, "ipdsr", decompositions.ours, case)
     return with_ratios(
         our_row,
-        *(measure(case.work, tool, run, case, PEER_TIME_FACTOR * our_row["seconds"]) for tool, run in tools.items()),
+        *(measure(case.work, tool, run, case, time_factor * our_row["seconds"]) for tool, run in tools.items()),
     )
 
 
@@ -295,7 +351,8 @@ def paper(_: ExternalData) -> Iterator[Row]:
 
 
 GENERAL_GROUPS = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
-FURTHER_GROUPS = (decomposition, weather, reduced_weather, workers, plants, risks, study)
+SIZE_GROUPS = (many_scenarios, many_decisions, many_buses, many_integers)
+FURTHER_GROUPS = (decomposition, tree, *SIZE_GROUPS, choice, weather, reduced_weather, workers, plants, risks, study)
 VALUATION_GROUPS = (frontier, coverage, published, backtest, tuning)
 GROUPS = {group.__name__: group for group in (*GENERAL_GROUPS, *FURTHER_GROUPS, *VALUATION_GROUPS)}
 
@@ -306,17 +363,22 @@ def main() -> None:
     parser.add_argument("--smps", help="a folder with the instances that docs/public.md names")
     parser.add_argument("--network", help="PyPSA's example model-energy.nc")
     parser.add_argument("--history", help="German days by the hour from 2022 on, at least 400 without a negative price")
+    parser.add_argument("--europe", help="hourly load, wind and sun of DE, DK and FR, as docs/performance.md describes")
     parser.add_argument("--only", nargs="*", choices=GROUPS, default=GROUPS, help="measure only these again")
     options = parser.parse_args()
     STORE.mkdir(parents=True, exist_ok=True)
-    data = ExternalData(options.real, options.smps, options.network, options.history)
+    data = ExternalData(options.real, options.smps, options.network, options.history, options.europe)
     for name in options.only:
         (STORE / f"{name}.json").write_text(json.dumps(list(GROUPS[name](data)), indent=1))
     if len(rows := _stored_rows(*GENERAL_GROUPS)):
         publish("make bench", table(rows))
         save_figure(scaling_plot(rows), [str(DOCS / "images/scaling.png")])
-    if len(rows := _stored_rows(decomposition)):
+    if len(rows := _stored_rows(decomposition, tree)):
         publish("make bench: decomposition", table(rows))
+    if len(rows := _stored_rows(*SIZE_GROUPS)):
+        publish("make bench: sizes", table(rows))
+    if len(rows := _stored_rows(choice)):
+        publish("make bench: choice", sizes.algorithms_table(rows))
     if len(rows := _stored_rows(weather, reduced_weather)):
         publish("make bench: weather", table(rows))
     if len(rows := _stored_rows(workers)):

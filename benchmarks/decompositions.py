@@ -23,11 +23,17 @@ from ipdsr.solving.solvers.pyomo_solvers import to_pyomo
 
 
 class Case(NamedTuple):
-    """A case is an SMPS instance, the number of scenarios to draw (None for all), and the weight λ of the CVaR."""
+    """A case is an SMPS instance, the number of scenarios to draw (None for all), the CVaR's weight λ, and a gap."""
 
     instance: Path
     n: int | None
     weight: float = 0.5
+    gap: float = 1e-6
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """Return the config for `solve`."""
+        return {"risk": {"weight": self.weight}, "solver": {"gap": self.gap}}
 
     @property
     def work(self) -> str:
@@ -41,15 +47,15 @@ class Case(NamedTuple):
 
     def opened(self) -> Any:
         """Return a context that opens the case's problem."""
-        return open_problem(None, load_settings({"model": self.instance, "risk": {"weight": self.weight}}), self.n)
+        return open_problem(None, load_settings({"model": self.instance, **self.config}), self.n)
 
 
 def ours(case: Case, repeats: int = 3) -> Row:
     """Time ipdsr. Everything counts: reading, drawing, solving, and costing the decision."""
-    config = {"risk": {"weight": case.weight}}
-    row, result = timed(lambda: ipdsr.solve(model=case.instance, n=case.n, config=config), repeats)
+    row, result = timed(lambda: ipdsr.solve(model=case.instance, n=case.n, config=case.config), repeats)
     summary = result.summary
-    ending = "optimal" if summary["status"] == "optimal" else f"within {100 * summary['gap']:.2g} %"
+    is_exact = summary["status"] == "optimal" and case.gap <= 1e-6
+    ending = "optimal" if is_exact else f"within {100 * summary['gap']:.2g} %"
     return {**row, "result": f"{result.objective:,.3f}, {ending}"}
 
 
@@ -82,6 +88,7 @@ def highs(case: Case, seconds: float) -> Row:
         if solver.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             ending = "optimal" if is_integer else f"optimal; {algorithm}"
             rows.append({**row, "result": f"{objective:,.3f}, {ending}"})
+        del solver  # two copies of the largest programs would not fit in memory
     if rows:
         return min(rows, key=lambda row: row["seconds"])
     if is_integer:

@@ -3,6 +3,8 @@
 A solver ends at a vertex that depends on its start. So a scenario starts from its own last basis, and at first from
 that of its template's first scenario, but never from a neighbour's. The batches depend on the scenarios alone. Results
 are therefore the same on any number of cores.
+
+Scenarios that are copies are first offered to shared bases, and then to our own pivots. The solver gets the rest.
 """
 
 import functools

@@ -5,7 +5,10 @@ beside the variables. See Lemaréchal, Nemirovskii and Nesterov, "New variants o
 proposal, so nothing here needs a certificate.
 """
 
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 from scipy.optimize import nnls
 
 from ipdsr.arrays import Floats
@@ -49,8 +52,8 @@ def nearest_at_level(master: BendersMaster, centre: Floats, objective: float, le
         give_up_if_late()
         values, slopes = master.pool.best_cuts(centre + moves * step)
         shares = master.risk.adjusted_probabilities(values, master.weights)
-        is_broken = normals @ step > limits + VIOLATION
-        new = np.column_stack([normals[is_broken], limits[is_broken]])
+        broken = np.flatnonzero(normals @ step > limits + VIOLATION)
+        new = np.column_stack([normals[broken].toarray(), limits[broken]])
         if (excess := shares @ values - level) > CLOSE_ENOUGH * (objective - level):
             gradient = shares @ slopes * moves
             if not gradient.any():
@@ -64,16 +67,17 @@ def nearest_at_level(master: BendersMaster, centre: Floats, objective: float, le
     return None
 
 
-def _constraints(master: BendersMaster, centre: Floats) -> tuple[Floats, Floats]:
-    """Return the bounds, rows and feasibility cuts as normals·step ≤ limits, with normals of length 1."""
+def _constraints(master: BendersMaster, centre: Floats) -> tuple[Any, Floats]:
+    """Return the bounds, rows and feasibility cuts as normals·step ≤ limits. The sparse normals have length 1."""
     first_stage = master.first_stage
-    rows = np.vstack([np.eye(len(centre)), first_stage.matrix.toarray()])
+    rows = sparse.vstack([sparse.eye_array(len(centre)), first_stage.matrix])
     lower, upper = np.hstack([first_stage.bounds, first_stage.sides])
-    normals = np.vstack([rows, -rows, master.feasibility_cuts[:, :-1]])
+    normals = sparse.vstack([rows, -rows, sparse.csr_array(master.feasibility_cuts[:, :-1])], format="csr")
     limits = np.concatenate([upper, -lower, master.feasibility_cuts[:, -1]]) - normals @ centre
-    lengths = np.linalg.norm(normals := normals * master.typical_moves, axis=1)
-    is_kept = np.isfinite(limits) & (lengths > 0)
-    return normals[is_kept] / lengths[is_kept, None], limits[is_kept] / lengths[is_kept]
+    normals = normals @ sparse.diags_array(master.typical_moves)
+    lengths = np.sqrt(normals.power(2).sum(axis=1))
+    kept = np.flatnonzero(np.isfinite(limits) & (lengths > 0))
+    return sparse.diags_array(1 / lengths[kept]) @ normals[kept], limits[kept] / lengths[kept]
 
 
 def _shortest_step(planes: Floats) -> tuple[Floats, Floats] | None:
