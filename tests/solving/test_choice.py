@@ -84,6 +84,7 @@ def test_the_strategy_that_is_chosen(case):
         (linear(800, CONTINUOUS * 3), SOLVE, Stepping.IN_OUT),
         (linear(800, CONTINUOUS * 3), BOUND, Stepping.TRUST_REGION),
         (linear(800, CONTINUOUS * 15), SOLVE, Stepping.LEVEL),
+        (linear(800, CONTINUOUS * 201), SOLVE, Stepping.IN_OUT),
         (linear(50, CONTINUOUS * 15, 50_000), SOLVE, Stepping.LEVEL_THEN_IN_OUT),
     ],
 )

@@ -181,6 +181,7 @@ class MatrixRecourse:
         """
         units, cut_values, slopes = self.matrices.decision_units, [], []
         for index in indices:
+            give_up_if_late()
             program = self.matrices.scenario(index)
             cut = certify(program, np.zeros(len(program.costs)), np.zeros(program.shape[0]), decision / units)
             cut_values.append(cut.bound * self.cost_unit)

@@ -38,6 +38,7 @@ MIN_SAMPLE_SIZE = 5  # for the first decision; fewer scenarios than this are not
 SAMPLE_DIVISOR = 8  # with linear recourse, the sample has this part of the scenarios
 MIN_HEAD_START_ENTRIES = 30_000  # in all scenarios; a smaller extensive form is solved about as soon
 IN_OUT_VARIABLES, LEVEL_VARIABLES = 21, 150  # from so many first-stage variables on
+MAX_LEVEL_VARIABLES = 2000  # a level step solves dense systems of that size
 HEAVY_ENTRIES, HEAVY_ENTRIES_PER_VARIABLE = 8000, 100  # a heavy scenario has more than both
 MANY_VARIABLES = 40  # in the first stage
 MIN_BLOCKS, MAX_LINKS_PER_VARIABLE = 10, 4
@@ -223,6 +224,8 @@ def _choose_stepping(shape: ProblemShape, effort: Effort) -> Stepping:
     """A search for a bound starts near the optimum and has few passes, which suits the trust region."""
     if effort is Effort.BOUND or len(shape.choices) < IN_OUT_VARIABLES:
         return Stepping.TRUST_REGION
+    if len(shape.choices) > MAX_LEVEL_VARIABLES:
+        return Stepping.IN_OUT
     if _has_heavy_scenarios(shape):  # the first decision is a poor one
         return Stepping.LEVEL_THEN_IN_OUT
     return Stepping.LEVEL if len(shape.choices) >= LEVEL_VARIABLES else Stepping.IN_OUT
