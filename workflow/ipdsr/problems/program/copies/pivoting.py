@@ -19,7 +19,7 @@ from ipdsr.solving.certificates import NO_VALUES, CertifiedArrays, certify_array
 from ipdsr.solving.solvers.registry import new_solver
 
 MAX_ROWS = 2000  # beyond this, the solver's factorisation and pricing are worth its set-up
-MIN_COPIES = 100  # fewer are not worth loading the compiled code
+MIN_COPIES, MIN_ENTRIES = 100, 150_000  # below both, in all, the compiled code is not worth loading
 BATCHES = 16  # a pass is cut into about so many jobs,
 MIN_BATCH_ENTRIES, MAX_BATCH_ENTRIES = 100_000, 1_000_000  # each with between these numbers of matrix entries
 UNKNOWN = 255  # the first state of a copy that has no basis yet
@@ -59,7 +59,8 @@ class Pivoting:
     def suits(copies: Copies) -> bool:
         """Tell whether the copies are small and many."""
         has_second_stage = len(copies.program.costs) > copies.decision_size
-        return has_second_stage and 0 < copies.program.shape[0] <= MAX_ROWS and len(copies) >= MIN_COPIES
+        are_many = len(copies) >= MIN_COPIES or len(copies) * len(copies.program.entries) >= MIN_ENTRIES
+        return has_second_stage and 0 < copies.program.shape[0] <= MAX_ROWS and are_many
 
     def cost(
         self,
