@@ -8,6 +8,7 @@ A benchmark is a function that returns a *row* of a table, as a dict. Its usual 
 - `n`: the number of scenarios, if the row belongs in the plot of time against N.
 """
 
+import gc
 import multiprocessing
 import resource
 import statistics
@@ -27,8 +28,12 @@ def stopped_row(seconds: float, result: str = STOPPED) -> Row:
 
 def timed(work: Callable[[], Any], repeats: int, per: int = 1) -> tuple[Row, Any]:
     """Run `work` `repeats` times, and return a row of its times, each divided by `per`, and its last result."""
-    seconds, result = [], None
+    seconds: list[float] = []
+    result = None
     for _ in range(repeats):
+        if seconds and per * seconds[-1] > 1:  # what a long run leaves behind would count in the next one's memory
+            result = None
+            gc.collect()
         start = time.perf_counter()
         result = work()
         seconds.append((time.perf_counter() - start) / per)

@@ -346,6 +346,7 @@ def test_speed():
         f"over {math.floor(weather['ratio'].min())} times quicker than PyPSA",
         f"the whole paper takes about {seconds['the whole paper'] / 60:.0f} minutes",
         f"100,000 days, with its proof, in {seconds['reduce N = 100,000 to 20']:.0f} s",
+        f"lands3 in {measured('make bench: sizes').loc[('ipdsr', 'solve lands3, λ = 0'), 'seconds']:.0f} s",
     )
 
 
