@@ -175,7 +175,7 @@ class MatrixRecourse:
         return PassCuts(decision, results.costs, cut_values, slopes, rows, mended)
 
     def floor_cuts(self, indices: Indices, decision: Floats) -> PassCuts:
-        """Return the cuts that ignore all rows. Each is the decision's own cost, and the least that the bounds allow.
+        """Return the cuts that ignore all rows: the first stage's cost, plus the second's least within its bounds.
 
         They need no solver, and often keep the master from being unbounded. The pass has no costs.
         """

@@ -30,7 +30,7 @@ from ipdsr.solving.search import Effort
 # and for so many more; or above so many second-stage integers in all scenarios.
 ENTRIES_PER_VARIABLE, EXTRA_VARIABLES = 1000, 30
 MAX_EXTENSIVE_INTEGERS = 2000
-# With quick passes it does so for many scenarios that have so many entries in all, and for fewer with so many.
+# With quick passes it wins sooner: above MANY_COPIES_ENTRIES in all if the scenarios are many, else FEW_COPIES_ENTRIES.
 MANY_COPIES, MANY_COPIES_ENTRIES, FEW_COPIES_ENTRIES = 100, 12_000, 180_000
 MAX_SAMPLE_ENTRIES = 25_000
 MAX_TREE_DECISIONS = 2**20  # branch and cut is for a first stage that allows no more
@@ -120,7 +120,7 @@ class Plan:
         sample_size: The first decision is the best for so many scenarios. At 0, no first decision is sought.
         costs_first_decision: Whether that decision is costed in all scenarios at once, to have an incumbent early.
         reuses_decisions: Whether decisions in the evaluation cache, if there are any, take the sample's place.
-        tries_the_costliest: Whether the best decision for the scenario in which the first costs most is tried too.
+        tries_the_costliest: Whether a second decision is tried, which is the best for the costliest scenario.
         stepping: How the L-shaped method chooses its trial decisions.
         tries_blocks: Whether the L-shaped method begins with passes by block.
         tree_passes: After so many passes, branch and cut pauses for its successor.
@@ -158,13 +158,13 @@ def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadlin
     successor = None
     if strategy in (Strategy.L_SHAPED, Strategy.RELAXED_L_SHAPED, Strategy.BRANCH_AND_CUT):
         successor = Strategy.EXTENSIVE if shape.has_exact_cuts and effort is not Effort.BOUND else Strategy.GROUPS
-    is_heavy = _has_heavy_scenarios(shape)
+    is_heavy, sample_size = _has_heavy_scenarios(shape), _sample_size(shape, effort)
     # With integer recourse a tree may need very many passes, and groups may give a better bound sooner.
     pauses = strategy is Strategy.BRANCH_AND_CUT and shape.has_integer_recourse and algorithm != "cuts"
     return Plan(
         strategy,
         successor,
-        sample_size=_sample_size(shape, effort),
+        sample_size=sample_size,
         # A tree needs no incumbent, and one pass with integer recourse may be a third of its time.
         costs_first_decision=may_stop_early or strategy is not Strategy.BRANCH_AND_CUT,
         reuses_decisions=is_heavy,
@@ -172,7 +172,7 @@ def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadlin
         stepping=_choose_stepping(shape, effort),
         tries_blocks=strategy is Strategy.L_SHAPED and (effort is Effort.SOLVE or shape.has_sparse_blocks),
         tree_passes=TREE_PASSES_BEFORE_GROUPS if pauses else math.inf,
-        has_head_start=may_run_out and _sample_size(shape, effort) > MIN_SAMPLE_SIZE,
+        has_head_start=may_run_out and sample_size > MIN_SAMPLE_SIZE,
         first_group_size=FIRST_GROUP_SIZE,
     )
 

@@ -9,6 +9,7 @@ from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import give_up_if_late
 from ipdsr.errors import UnboundedError
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
+from ipdsr.problems.program.strategies import extensive
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.problems.program.subproblem import COLD_START_HINTS, distance_program
 from ipdsr.settings.sections import SolverSettings
@@ -16,11 +17,11 @@ from ipdsr.solving.benders.cuts import ROUNDING_ALLOWANCE
 from ipdsr.solving.dual_decomposition import MultiplierMaster, Prices
 from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.mixed_integer import solve_program
-from ipdsr.solving.search import Step
+from ipdsr.solving.search import Effort, Step
 from ipdsr.solving.solution import GROUPS
 from ipdsr.threads import in_threads
 
-MAX_ROUNDS, MAX_NODES = 40, 200  # the nodes are each group's
+MAX_ROUNDS = 40
 FIRST_RADIUS = 0.05  # a multiplier times its variable's spread among the groups is at first this share of a group's gap
 LEAST_SPREAD = 0.1  # as a share of the variable's size
 GROW, SHRINK = 1.3, 0.7
@@ -74,9 +75,8 @@ def steps(
 
 def _loosened(settings: SolverSettings, incumbent: Incumbent) -> SolverSettings:
     gap = (incumbent.objective - incumbent.bound) / (max(abs(incumbent.objective), abs(incumbent.bound)) or 1)
-    node_limit = min(settings.node_limit or MAX_NODES, MAX_NODES)
-    loose = replace(settings, gap=max(settings.gap, GROUP_SHARE_OF_GAP * gap), node_limit=node_limit)
-    return loose.with_hints(COLD_START_HINTS)
+    loose = replace(settings, gap=max(settings.gap, GROUP_SHARE_OF_GAP * gap))
+    return extensive.settings_for(Effort.BOUND, loose).with_hints(COLD_START_HINTS)
 
 
 def _solve_groups(
