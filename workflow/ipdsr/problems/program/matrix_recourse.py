@@ -16,7 +16,7 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import give_up_if_late, time_limit_of
-from ipdsr.errors import InfeasibleError, IpdsrError, SolverError
+from ipdsr.errors import InfeasibleError, IpdsrError
 from ipdsr.problems.program.block_pass import BlockPass
 from ipdsr.problems.program.copies.pivoting import Pivoting
 from ipdsr.problems.program.copies.shared_bases import SharedBases, SharedCuts
@@ -29,8 +29,6 @@ from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.benders.cuts import PassCuts
 from ipdsr.solving.certificates import certify
-from ipdsr.solving.confirmation import solve_program_confirmed
-from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.extensive_form_solve import solve_extensive_form
 from ipdsr.solving.mixed_integer import STRICT_INTEGERS
 from ipdsr.solving.solution import Solution
@@ -80,23 +78,6 @@ class MatrixRecourse:
         scaled = solve_extensive_form(scenarios, len(units), weights, risk, settings, first_run)
         objective, bound = scaled.objective * self.cost_unit, scaled.lower_bound * self.cost_unit
         return replace(scaled, decision=scaled.decision * units, objective=objective, lower_bound=bound)
-
-    def solve_with_multipliers(
-        self, indices: Indices, weights: Floats, multipliers: Floats, settings: SolverSettings
-    ) -> tuple[Floats, Floats, float]:
-        """Minimise weights·costs + multipliers·decision. Return a decision, costs that it reaches, and a bound."""
-        units, scenarios = self.matrices.decision_units, [self.matrices.scenario(index) for index in indices]
-        scale = len(indices) / (weights.sum() or 1)  # small weights would bring the costs near the solver's tolerance
-        form = ExtensiveForm.of(scenarios, len(units), scale * weights, RISK_NEUTRAL)
-        program = form.program()
-        program.costs[: len(units)] += scale * multipliers * units / self.cost_unit
-        outcome = solve_program_confirmed(program, settings)
-        if outcome.values is None:
-            raise SolverError("the solver found no solution for a group that has one")
-        decision = np.clip(outcome.values[: len(units)], *program.bounds[:, : len(units)])
-        decision = np.where(self.matrices.integer, np.round(decision), decision) * units + 0.0
-        bound = min(outcome.bound, outcome.objective)
-        return decision, form.scenario_costs(outcome.values) * self.cost_unit, bound * self.cost_unit / scale
 
     def mean_value_decision(self, probabilities: Floats) -> Floats | None:
         """Return the best decision for the mean of the scenarios' programs, or None if their shapes differ."""

@@ -7,14 +7,18 @@ import numpy as np
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import give_up_if_late
-from ipdsr.errors import UnboundedError
+from ipdsr.errors import SolverError, UnboundedError
+from ipdsr.problems.program.matrices import ScenarioMatrices
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
 from ipdsr.problems.program.strategies import extensive
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.problems.program.subproblem import COLD_START_HINTS, distance_program
+from ipdsr.risk import RISK_NEUTRAL
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.benders.cuts import ROUNDING_ALLOWANCE
+from ipdsr.solving.confirmation import solve_program_confirmed
 from ipdsr.solving.dual_decomposition import MultiplierMaster, Prices
+from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.incumbent import Incumbent
 from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.search import Effort, Step
@@ -92,7 +96,7 @@ def _solve_groups(
         give_up_if_late()
         group = master.groups[number]
         weights, multipliers = prices.probabilities[group], prices.multipliers[number]
-        return recourse.solve_with_multipliers(problem.indices[group], weights, multipliers, settings)
+        return _solve_group(recourse.matrices, problem.indices[group], weights, multipliers, settings)
 
     results = in_threads(solve, range(len(master.groups)), recourse.threads, "groups with multipliers")
     for number, (decision, costs, _) in enumerate(results):
@@ -100,6 +104,24 @@ def _solve_groups(
     decisions, _, bounds = zip(*results, strict=True)
     terms = np.abs(bounds).sum() + np.abs(prices.multipliers * decisions).sum()
     return sum(bounds) - ROUNDING_ALLOWANCE * len(bounds) * terms, np.array(decisions)
+
+
+def _solve_group(
+    matrices: ScenarioMatrices, indices: Indices, weights: Floats, multipliers: Floats, settings: SolverSettings
+) -> tuple[Floats, Floats, float]:
+    """Minimise weights·costs + multipliers·decision. Return a decision, costs that it reaches, and a bound."""
+    units, cost_unit = matrices.decision_units, matrices.cost_unit
+    scale = len(indices) / (weights.sum() or 1)  # small weights would bring the costs near the solver's tolerance
+    form = ExtensiveForm.of([matrices.scenario(index) for index in indices], len(units), scale * weights, RISK_NEUTRAL)
+    program = form.program()
+    program.costs[: len(units)] += scale * multipliers * units / cost_unit
+    outcome = solve_program_confirmed(program, settings)
+    if outcome.values is None:
+        raise SolverError("the solver found no solution for a group that has one")
+    decision = np.clip(outcome.values[: len(units)], *program.bounds[:, : len(units)])
+    decision = np.where(matrices.integer, np.round(decision), decision) * units + 0.0
+    bound = min(outcome.bound, outcome.objective)
+    return decision, form.scenario_costs(outcome.values) * cost_unit, bound * cost_unit / scale
 
 
 def _allowed_near(problem: WeightedProblem, recourse: MatrixRecourse, decision: Floats) -> Floats:
