@@ -29,6 +29,20 @@ def test_objective_and_slopes_match_the_definition_with_ties(seed):
     assert risk.weights(costs, probabilities) @ costs == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("confidence", [0.001, 0.5, 0.95, 0.999])
+@pytest.mark.parametrize("distinct_costs", [7, 10**9])
+@pytest.mark.parametrize("possible", [2, 300, 40_000])
+def test_the_tail_of_many_costs_is_that_of_a_full_sort(possible, distinct_costs, confidence):
+    random, probabilities, risk = np.random.default_rng(0), np.zeros(40_000), Risk(1, confidence)
+    costs = random.integers(distinct_costs, size=len(probabilities)).astype(float)
+    probabilities[:possible] = random.dirichlet(np.ones(possible))
+    falling = np.argsort(-costs, kind="stable")
+    masses = np.diff(np.minimum(np.cumsum(probabilities[falling]), 1 - confidence), prepend=0)
+    assert np.abs(risk.tail_masses(costs, probabilities)[falling] - masses).max() < 1e-12
+    assert risk.value_at_risk(costs, probabilities) == costs[falling][masses > 0].min()
+
+
 @pytest.mark.parametrize(
     ("section", "objective"),
     [

@@ -170,7 +170,7 @@ def _near_the_quantile(costs: Floats, probabilities: Floats, level: float) -> tu
         sample = sample[np.argsort(costs[sample])]
         cumulative, limits = np.cumsum(probabilities[sample]), np.concatenate([[-np.inf], costs[sample], [np.inf]])
         for margin in QUANTILE_MARGINS:
-            first, last = np.searchsorted(cumulative / cumulative[-1], [level - margin, level + margin])
+            first, last = np.searchsorted(cumulative, cumulative[-1] * np.array([level - margin, level + margin]))
             low, high = limits[first], limits[last + 1]
             is_below, is_above = costs < low, costs > high
             below, above = float(np.sum(probabilities * is_below)), probabilities * is_above
