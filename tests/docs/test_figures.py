@@ -215,6 +215,7 @@ def test_ipdsr_plus_on_public_instances():
     instances, close_cases = len(gaps.index.unique("instance")), (gaps <= 0.05).sum()
     (loose,) = gaps.index[proven - gaps > 0.3]
     assert "loses" not in outcomes
+    assert not standing["seeds_lost"].any()
     assert_says(
         README,
         f"On {instances} [public instances]",
@@ -225,8 +226,7 @@ def test_ipdsr_plus_on_public_instances():
         PUBLIC,
         f"on {instances} two-stage problems",
         f"There are {len(gaps)} cases, and so {runs} runs",
-        f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}, "
-        f"and is beaten in only {standing['seeds_lost'].sum()} run.",
+        f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}, and is not beaten in a single run.",
         f"within 0.01 % of the optimum in {close_runs['ipdsr-plus']} runs. IPDSR does so in {close_runs['ipdsr']}, "
         f"random picks in {close_runs['random']}, "
         f"and the best clustering method in {close_runs[PUBLIC_CLUSTERING].max()}.",
@@ -281,7 +281,7 @@ def test_effort_on_public_instances():
         f"{typical} `solve` in the median, and up to {ratios['ipdsr-plus'].max():.0f} times",
         f"clearly quicker only on {quicker}.",
         f"IPDSR is slower than `solve` in {(ratios['ipdsr'] > 1).sum()} cases",
-        f"Clustering is quicker in all {(ratios[PUBLIC_CLUSTERING] < 1).all(axis=1).sum()},",
+        f"Every clustering method is quicker in {(ratios[PUBLIC_CLUSTERING] < 1).all(axis=1).sum()},",
     )
 
 
