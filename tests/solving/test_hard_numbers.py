@@ -9,6 +9,7 @@ import pytest
 import ipdsr
 from ipdsr.errors import InfeasibleError, UnboundedError
 from ipdsr.settings.sections import SolverSettings
+from ipdsr.solving.branch_and_bound import OpenNodes
 from ipdsr.solving.confirmation import solve_confirmed
 from ipdsr.solving.extensive_form import ExtensiveForm
 from ipdsr.solving.linear_program import LinearProgram
@@ -27,6 +28,19 @@ SEEDS = [*range(11), 12, 13, 14, 16, 17, 18, 20, 21, 24, 28, 44, 52, 1000, 54, 1
 def test_a_random_program_gets_a_true_proof(seed, way):
     judged = verdict(seed, way)
     assert judged.kind in (("proven", "bounded") if way == "reduce" else ("proven",)), judged.detail
+
+
+@pytest.mark.parametrize("seed", [86, 102, 542, 790])
+def test_a_tree_whose_nodes_share_one_bound_soon_finds_a_decision(seed, monkeypatch):
+    """Taken by their bounds alone, these programs' nodes come to no leaf within thousands."""
+    take, taken = OpenNodes.take, itertools.count()
+
+    def counted(nodes):
+        assert next(taken) < 1500
+        return take(nodes)
+
+    monkeypatch.setattr(OpenNodes, "take", counted)
+    assert verdict(seed, "cuts").kind == "proven"
 
 
 def bakery(late, penalty, fee=0.0, whole=False, demands=(6, 12, 18, 24), unit=1.0):

@@ -10,6 +10,7 @@ from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.first_stage_branching import solve_first_stage_first
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.mixed_integer import solve_program
+from ipdsr.solving.solvers.registry import new_solver
 
 INF = np.inf
 
@@ -35,6 +36,21 @@ def test_a_node_limit_is_not_an_optimum(first):
     outcome = solve_first_stage_first(program, first, SolverSettings(node_limit=1))
     assert outcome.status == "limit"
     assert outcome.bound < outcome.objective
+
+
+def test_a_simplex_method_that_does_not_end_is_stopped(monkeypatch):
+    """Two pivots stand for the many of a cycle. A user's own limit takes the place of ours."""
+    monkeypatch.setattr("ipdsr.solving.solvers.highs.PIVOTS_PER_VARIABLE", 0)
+    monkeypatch.setattr("ipdsr.solving.solvers.highs.EXTRA_PIVOTS", 2)
+    matrix = np.random.default_rng(0).random((20, 20)) + 20 * np.eye(20)
+    program = LinearProgram.of(matrix.sum(axis=0), [[0] * 20, [INF] * 20], matrix, [[1] * 20, [INF] * 20])
+    solver = new_solver(SolverSettings(), program)
+    with solver.session():
+        assert not solver.solve_quickly()
+    with pytest.raises(SolverError, match="seems to cycle: it had not ended after 2 pivots"):
+        solver.solve()
+    outcome = solve_program(program, SolverSettings(options={"simplex_iteration_limit": 1000}))
+    assert outcome.objective == pytest.approx(20)  # the costs are the sum of the rows
 
 
 @pytest.mark.parametrize("seed", range(40))

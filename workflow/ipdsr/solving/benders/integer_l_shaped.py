@@ -8,7 +8,8 @@ integer, a relaxed pass is made there. If the master still chooses that decision
 its own. That takes the place of Laporte and Louveaux's integer cut, so the first stage need not be binary.
 
 The node with the least bound is taken first. So a leaf is costed with integers, which is slow, only if its decision
-might still be the best.
+might still be the best. But with wide integer ranges, very many nodes can share that bound before any is a leaf. So
+a tree whose bound has stopped rising also tries the master's best integer decision.
 """
 
 import itertools
@@ -17,6 +18,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ipdsr.arrays import Floats, Indices
+from ipdsr.errors import SolverError
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.benders.cuts import PassCuts
 from ipdsr.solving.benders.master import BendersMaster
@@ -36,6 +38,7 @@ IntegerRecourseCosts = Callable[[Indices, Floats], tuple[Floats, Floats]]
 INTEGER_TOLERANCE = 1e-6
 NODES_PER_STEP = 20  # a step is yielded at least this often
 NODES_PER_PASS = 200  # so many nodes count as the work of one pass
+FIRST_CHECK_NODES = 250  # the bound's rise is checked after so many nodes, and each time that their number has doubled
 FIRST_BATCH_SHARE = 0.02  # of the scenarios; they are costed exactly before a leaf may be ruled out
 
 
@@ -69,6 +72,7 @@ class IntegerLShaped:
     def steps(self, settings: SolverSettings) -> Steps:
         """Search the tree, within the settings' limits on iterations and nodes."""
         self.nodes.add(self.incumbent.bound, self.master.first_stage.bounds)
+        bound, next_check = -np.inf, FIRST_CHECK_NODES
         for node_number in itertools.count(1):
             self.incumbent.raise_bound(min(self.closed_bound, self.nodes.least_bound), BRANCH_AND_CUT)
             reason = self._reason_to_stop(settings)
@@ -79,6 +83,10 @@ class IntegerLShaped:
                 return reason
             if not self._visit(*self.nodes.take()):
                 break
+            if node_number == next_check:
+                earlier_bound, bound, next_check = bound, self.incumbent.bound, 2 * next_check
+                if np.isclose(bound, earlier_bound, rtol=settings.gap):
+                    self._try_an_integer_decision()
         return Stop.STALLED
 
     def _reason_to_stop(self, settings: SolverSettings) -> str:
@@ -132,6 +140,23 @@ class IntegerLShaped:
             if self.integer_recourse_costs is not None:
                 bound = max(bound, self._cost_exactly(decision, self.integer_recourse_costs))
             self.closed_bound = min(self.closed_bound, bound)
+
+    def _try_an_integer_decision(self) -> None:
+        """Cost a good integer solution of the master. The tree stays as it is."""
+        incumbent = self.incumbent
+        self.master.keeps_integers = True
+        try:
+            decision = self.master.solve(self.master.first_stage.bounds, incumbent.objective)[0]
+        except SolverError:  # the tree does not depend on this solve
+            return
+        finally:
+            self.master.keeps_integers = False
+        if decision is None:
+            return
+        if decision.tobytes() not in self.relaxed_bounds:
+            self._make_relaxed_pass(decision, incumbent.objective)
+        if self.integer_recourse_costs is not None and self.relaxed_bounds[decision.tobytes()] < incumbent.cutoff:
+            self._cost_exactly(decision, self.integer_recourse_costs)
 
     def _make_relaxed_pass(self, decision: Floats, to_beat: float) -> None:
         cuts = self.relaxed_pass(decision, to_beat)

@@ -25,6 +25,9 @@ LIMITS = {
     Status.kSolutionLimit: Stop.SOLVER_NODE_LIMIT,
     Status.kObjectiveTarget: Stop.SOLVER_TARGET,
 }
+# A simplex method needs a few pivots for each row and column. With tight tolerances HiGHS's can cycle, and would never
+# end. So a linear program gets this many, unless the user has set a limit.
+PIVOTS_PER_VARIABLE, EXTRA_PIVOTS, MAX_PIVOTS = 100, 5000, 2**31 - 1
 HINT_OPTIONS: dict[str, Callable[[Any], dict[str, Any]]] = {
     "presolve": lambda is_on: {} if is_on else {"presolve": "off"},
     "scaling": lambda is_on: {} if is_on else {"simplex_scale_strategy": 0},
@@ -54,6 +57,7 @@ class HighsSolver:
             options["mip_max_nodes"] = settings.node_limit
         self.highs: Any = highspy.Highs()
         self._has_integers = False
+        self._limits_pivots = "simplex_iteration_limit" not in settings.options
         options |= _as_options(settings.hints) | dict(settings.options)
         if "absolute_gap" in settings.hints:  # the user's is in the units of their model, and not of this program
             options["mip_abs_gap"] = settings.hints["absolute_gap"]
@@ -89,6 +93,7 @@ class HighsSolver:
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused the model: look for coefficients that are infinite or above 1e15")
         self._has_integers = bool(program.integer.any())
+        self._limit_pivots()
 
     def set_column_bounds(self, columns: np.ndarray, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(columns), columns, lower, upper)
@@ -104,6 +109,7 @@ class HighsSolver:
         self.highs.addRows(len(starts), lower, upper, len(entries), starts, columns, entries)
         if self.highs.getNumRow() != expected:
             raise SolverError("HiGHS refused a cut as too steep")
+        self._limit_pivots()
 
     def delete_rows(self, rows: np.ndarray) -> None:
         self.highs.deleteRows(len(rows), rows)
@@ -154,6 +160,8 @@ class HighsSolver:
             return Outcome("optimal", objective, info.mip_dual_bound if self._has_integers else objective)
         if status == Status.kInfeasible:
             return Outcome("infeasible")
+        if status == Status.kIterationLimit and self._limits_pivots and info.simplex_iteration_count >= self._pivots:
+            raise SolverError(f"HiGHS seems to cycle: it had not ended after {self._pivots:,} pivots")
         if status in LIMITS and self._has_solution():
             reason = Stop.TIME_LIMIT if is_out_of_time else LIMITS[status]
             return Outcome("limit", objective, info.mip_dual_bound if self._has_integers else -np.inf, reason=reason)
@@ -215,6 +223,16 @@ class HighsSolver:
             highs.setOptionValue("mip_max_improving_sols", 1)
             highs.run()
         return is_out_of_time
+
+    @property
+    def _pivots(self) -> int:
+        """Return the number of pivots after which a run is taken to cycle."""
+        variables = self.highs.getNumRow() + self.highs.getNumCol()
+        return MAX_PIVOTS if self._has_integers else min(PIVOTS_PER_VARIABLE * variables + EXTRA_PIVOTS, MAX_PIVOTS)
+
+    def _limit_pivots(self) -> None:
+        if self._limits_pivots:
+            self.highs.setOptionValue("simplex_iteration_limit", self._pivots)
 
     def _has_solution(self) -> bool:
         return self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
