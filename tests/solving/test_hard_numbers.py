@@ -17,6 +17,7 @@ from ipdsr.solving.mixed_integer import solve_program
 from ipdsr.solving.solvers.interface import Outcome
 from ipdsr.solving.stop_reasons import Stop
 from models.smps.instances import shop, stoch_of
+from solving.hard_programs import hard_program
 from solving.verdicts import WAYS, verdict
 
 INF = np.inf
@@ -41,6 +42,16 @@ def test_a_tree_whose_nodes_share_one_bound_soon_finds_a_decision(seed, monkeypa
 
     monkeypatch.setattr(OpenNodes, "take", counted)
     assert verdict(seed, "cuts").kind == "proven"
+
+
+def test_a_master_that_cannot_end_its_search_makes_way():
+    """Thirty whole orders share every cut, so the master's tree is huge. The extensive form has each by itself."""
+    program = hard_program(2107)
+    config = {"risk": program.risk, "solver": {"algorithm": "cuts", "node_limit": 20}}
+    summary = ipdsr.solve(model=program.write(), config=config, cores=1).summary
+    assert summary["status"] == "optimal"
+    assert summary["objective"] == pytest.approx(float(program.optimum[0]), rel=1e-6)
+    assert [Stop.MASTER_NODE_LIMIT in note for note in summary["notes"]] == [True]
 
 
 def bakery(late, penalty, fee=0.0, whole=False, demands=(6, 12, 18, 24), unit=1.0):

@@ -17,6 +17,7 @@ class Stop(StrEnum):
     ITERATION_LIMIT = "the cutting planes reached solver.iteration_limit"
     STALLED = "the cutting planes stalled at the solver's tolerances"
     TREE_NODE_LIMIT = "the search over the first stage reached solver.node_limit"
+    MASTER_NODE_LIMIT = "the master problem kept reaching solver.node_limit without a better decision"
     PAUSED = "the search over the first stage made way for another bound"
     TOLERANCES = "the solver's own gap or tolerances leave this distance"
     SOLVER_TIME_LIMIT = "the solver reached the time_limit in solver.options"

@@ -15,6 +15,7 @@ from ipdsr.solving.certificates import REACH, certify
 from ipdsr.solving.confirmation import solve_program_confirmed
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.solvers.registry import new_solver
+from ipdsr.solving.stop_reasons import Stop
 
 RowChoice = NDArray[np.bool_]
 MAX_SLACK_SOLVES = 12  # a cut that has been slack for more solves is dropped
@@ -38,6 +39,7 @@ class MasterProgram:
         self.sides = np.empty((2, 0))
         self.is_cut = np.empty(0, bool)
         self.slack_solves = np.empty(0, int)  # for each cut, the solves since it last had a dual value
+        self.fruitless_searches = 0  # the latest solves in a row that reached the node limit, with nothing of use
         self.solver = new_solver(SolverSettings(settings.name, hints=HINTS), self._as_program(self.is_cut))
 
     def add_constraints(self, rows: Any, sides: Floats) -> None:
@@ -113,6 +115,8 @@ class MasterProgram:
         outcome = solve_program_confirmed(replace(program, offset=offset / step_scale), settings, target / step_scale)
         if outcome.values is None:
             return self._infeasible(self._as_integer_program(integer_steps, ~self.is_cut)[0])
+        is_fruitless = outcome.reason is Stop.SOLVER_NODE_LIMIT and outcome.objective * step_scale >= target
+        self.fruitless_searches = self.fruitless_searches + 1 if is_fruitless else 0
         self._integer_bound = outcome.bound * step_scale - offset
         return outcome.values * column_units, outcome.objective * step_scale - offset
 

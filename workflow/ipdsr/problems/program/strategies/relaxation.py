@@ -24,6 +24,7 @@ RELAXED_PASS_WORK = 0.2  # a pass with relaxed integers counts as this share of 
 # A relaxation that is not solved to the end gets at most so many passes, and is left earlier once its own gap is
 # within this share of the true problem's.
 ROOT_PASSES, ROOT_SHARE_OF_GAP = 60, 0.1
+MAX_FRUITLESS_SEARCHES = 2  # of a master with integers; further cuts would only make its search harder
 
 
 class Relaxation(ABC):
@@ -62,6 +63,8 @@ class Relaxation(ABC):
             incumbent.raise_bound(l_shaped.bound, CUTS)
             yield incumbent.step((self.passes - passes_reported) * self.work_per_pass)
             passes_reported = self.passes
+            if not is_solved and self.master.program.fruitless_searches > MAX_FRUITLESS_SEARCHES:
+                return Stop.MASTER_NODE_LIMIT
             true_gap = (incumbent.objective if incumbent.is_feasible else first_objective) - l_shaped.bound
             adds_little = l_shaped.objective - l_shaped.bound <= ROOT_SHARE_OF_GAP * true_gap < np.inf
             if is_solved or self.passes >= pass_limit or (adds_little and not to_the_end) or not self.take_step():
