@@ -85,7 +85,7 @@ def reduce(
         n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
         seed: The seed of all random draws, in the place of the config's.
         cores: How many cores to use. By default all are used.
-        model_options: The options of a Python model, by name.
+        model_options: The options of a Python model or a PyPSA network, by name.
         gap: A relative gap, such as 0.01 for 1 %. The work goes on until the decision is proven this near the best.
         time_limit: The seconds after which the best result so far is returned, with its bound.
         keep: The labels of scenarios that must be among the `k`.
@@ -94,8 +94,9 @@ def reduce(
             as the variant "base". Only "ipdsr-plus" chooses for all variants; other methods choose for the base.
         representatives: A set to judge, so that no method runs. Give a Series or dict of weights by label, a table of
             `scenario,weight` or its path, or an earlier reduction's `Result`.
-        recourse: Whether the result is to hold each scenario's second stage.
-        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        recourse: Whether the result is to hold each scenario's second stage, and any solved `network`.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index. "year" cuts
+            a PyPSA network into its years.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
         verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
 
@@ -181,15 +182,18 @@ def solve(
             - a module or the path of a Python file, which defines such a function as `build_scenario` and the names of
               the first-stage variables as `FIRST_STAGE`, or which is written for mpi-sppy;
             - the path of an SMPS instance;
-            - a PyPSA network with scenarios, or the path of its netCDF file.
+            - a PyPSA network, or the path of its netCDF file;
+            - several networks, each of which is a scenario: a folder of files, a list, a dict or a `NetworkCollection`.
         first_stage: The names of the first-stage variables, if the model is a function.
         n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
         seed: The seed of all random draws, in the place of the config's.
         cores: How many cores to use. By default all are used.
-        model_options: The options of a Python model, by name. A function gets them as keyword arguments.
+        model_options: The options of a Python model or a PyPSA network, by name. A function gets them as keyword
+            arguments.
         time_limit: The seconds after which the best result so far is returned, with its bound.
-        recourse: Whether the result is to hold each scenario's second stage.
-        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        recourse: Whether the result is to hold each scenario's second stage, and any solved `network`.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index. "year" cuts
+            a PyPSA network into its years.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
         verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
 
@@ -256,9 +260,10 @@ def evaluate(
         n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
         seed: The seed of all random draws, in the place of the config's.
         cores: How many cores to use. By default all are used.
-        model_options: The options of a Python model, by name.
-        recourse: Whether the result is to hold each scenario's second stage.
-        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        model_options: The options of a Python model or a PyPSA network, by name.
+        recourse: Whether the result is to hold each scenario's second stage, and any solved `network`.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index. "year" cuts
+            a PyPSA network into its years.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
         allow_infeasible: Whether a scenario in which the decision is infeasible gets an infinite cost. Otherwise such
             a scenario is an error.

@@ -65,10 +65,15 @@ class Inputs:
     ) -> "Inputs":
         """Return the inputs from the arguments of `ipdsr.solve`. Those `config_keys` that are None are not given."""
         config_keys["model"] = format_of(model).name
+        config_keys["model_options"], functions = _functions_set_apart(config_keys.get("model_options"))
         settings = load_settings(config, {key: value for key, value in config_keys.items() if value is not None})
         model_format = format_of(settings.model if model is None else model)
         if first_stage is not None:
             model_format = model_format.with_first_stage(first_stage)
+        if functions:
+            model_format = model_format.with_functions(functions)
+        if period is not None and model_format.periods:
+            model_format, period = model_format.with_period(period), None
         if (risk := model_format.preferred_risk(lambda: sets_risk(config))) is not None:
             settings = settings.changed({"risk": risk.as_config()})
         if settings.scenarios.shapes_synthetic_days:
@@ -109,6 +114,16 @@ class Inputs:
         return [f"The seed {effect}: {problem.why_not_drawn}."]
 
 
+def _functions_set_apart(options: Any) -> tuple[Any, dict[str, Any]]:
+    """Return the model options with a text for each function, as a config holds none, and the functions by those."""
+    if not isinstance(options, Mapping):
+        return options, {}
+    texts = {
+        name: f"<function {getattr(value, '__name__', name)}>" for name, value in options.items() if callable(value)
+    }
+    return {**options, **texts}, {text: options[name] for name, text in texts.items()}
+
+
 def connected(scheduler: Any) -> AbstractContextManager[Any]:
     """Return a context that gives a Dask scheduler's cluster, or None. Enter it first: a model may be slow to build."""
     if scheduler is None:
@@ -141,6 +156,8 @@ def check_count(name: str, value: Any, most: int) -> None:
 
 def read_table(scenarios: Scenarios | None, settings: ScenarioSettings, period: str | None) -> ScenarioSet:
     """Return the scenario set from any of the forms that `ipdsr.read` describes."""
+    if period == "year":
+        raise InputError("period: 'year' is for a PyPSA network, which is given as the model")
     if period not in (None, *PERIODS):
         raise InputError(f"period: unknown value {period!r}. {suggest(str(period), PERIODS)}")
     if isinstance(scenarios, pd.DataFrame) and is_time_series(scenarios):

@@ -32,7 +32,11 @@ properties:
   model_options:
     type: object
     propertyNames: {type: string}
-    additionalProperties: {type: [number, string, boolean, array, "null"], items: {type: [number, string, boolean]}}
+    additionalProperties:
+      type: [number, string, boolean, array, object, "null"]
+      items: {type: [number, string, boolean]}
+      propertyNames: {type: string}
+      additionalProperties: {type: [number, string, boolean]}
   scenarios:
     type: object
     additionalProperties: false

@@ -1,5 +1,7 @@
 """Small networks of our own, and what PyPSA itself makes of them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pypsa
@@ -50,11 +52,60 @@ def town():
     return network
 
 
-def solved(network, omega=0.0):
+def weather(snapshots, seed, stores=True):
+    """It has no scenarios: two buses and a line, wind, gas and a battery to build, and shedding."""
+    snapshots = pd.Index(snapshots)
+    network, random = pypsa.Network(snapshots=snapshots), np.random.default_rng(seed)
+    network.snapshot_weightings.loc[:, :] = 12.0
+    network.add("Bus", ["town", "coast"])
+    network.add("Carrier", "gas", co2_emissions=0.4)
+    network.add("Line", "cable", bus0="coast", bus1="town", x=0.01, r=0.002, s_nom=25)
+    network.add("Load", "homes", bus="town", p_set=pd.Series(random.uniform(6, 16, len(snapshots)), snapshots))
+    wind = pd.Series(random.random(len(snapshots)), snapshots)
+    network.add("Generator", "wind", bus="coast", p_nom_extendable=True, capital_cost=1500, p_max_pu=wind)
+    growing = {"bus": "town", "p_nom_extendable": True}
+    network.add("Generator", "gas", carrier="gas", capital_cost=900, marginal_cost=60, **growing)
+    network.add("Generator", "shedding", bus="town", p_nom=100, marginal_cost=400)
+    if stores:
+        battery = {"max_hours": 12, "efficiency_store": 0.9, "cyclic_state_of_charge": True}
+        network.add("StorageUnit", "battery", capital_cost=300, **battery, **growing)
+    return network
+
+
+def late_february(year):
+    """Its steps of twelve hours are six, or eight in a leap year."""
+    return pd.date_range(f"{year}-02-27", f"{year}-03-01 12:00", freq="12h")
+
+
+def years(*numbers):
+    return {str(year): weather(late_february(year), year) for year in numbers}
+
+
+def as_scenarios(networks):
+    """PyPSA's own network with a scenario for each of these, which are of one length."""
+    joined = next(iter(networks.values())).copy()
+    joined.set_scenarios(dict.fromkeys(networks, 1 / len(networks)))
+    for label, network in networks.items():
+        joined.loads_t.p_set[label, "homes"] = network.loads_t.p_set["homes"].to_numpy()
+        joined.generators_t.p_max_pu[label, "wind"] = network.generators_t.p_max_pu["wind"].to_numpy()
+    return joined
+
+
+def cost_at(network, decision):
+    """PyPSA's objective with the capacities fixed."""
+    network = network.copy()
+    for variable, value in decision.items():
+        kind, attribute, name = re.fullmatch(r"(\w+)-(\w+)\[(.*)]", variable).groups()
+        network.c[kind].static.loc[name, [f"{attribute}_min", f"{attribute}_max"]] = value
+    return solved(network)
+
+
+def solved(network, omega=0.0, **options):
     """Its objective on our scale."""
     if omega:
         network.set_risk_preference(alpha=0.8, omega=omega)
-    status = network.optimize(include_objective_constant=False, log_to_console=False, mip_rel_gap=1e-9, io_api="direct")
+    quiet = {"log_to_console": False, "mip_rel_gap": 1e-9, "io_api": "direct"}
+    status = network.optimize(include_objective_constant=False, **quiet, **options)
     assert status == ("ok", "optimal")
     return network.objective / (1 - omega)
 

@@ -146,7 +146,7 @@ def test_what_we_cannot_take_is_refused_by_name(grids, more, words):
         ipdsr.solve(model=grids.grid(more))
 
 
-def test_files_that_hold_no_network_with_scenarios(grids):
+def test_files_that_hold_no_network_to_plan(grids):
     import xarray
 
     plain = grids.pypsa.Network()
@@ -154,7 +154,7 @@ def test_files_that_hold_no_network_with_scenarios(grids):
     full = Path(grids.saved(plain, "plain.nc")).read_bytes()
     Path("cut.nc").write_bytes(full[: len(full) // 2])
     xarray.Dataset({"wind": ("time", [1.0])}).to_netcdf("weather.nc")
-    causes = {"plain.nc": "set_scenarios", "cut.nc": "cannot be read", "weather.nc": "no buses", "none.nc": "no such"}
+    causes = {"plain.nc": "no extendable", "cut.nc": "cannot be read", "weather.nc": "no buses", "none.nc": "no such"}
     for name, words in {**causes, written("old.h5", "").name: "export_to_netcdf"}.items():
         message = refused("solve", "--model", name)
         assert name in message

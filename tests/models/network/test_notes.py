@@ -98,7 +98,7 @@ def test_a_static_value_of_no_scenario_is_refused(town):
 
 
 def test_pypsas_long_warning_keeps_its_end_and_comes_once(grids, monkeypatch, caplog):
-    monkeypatch.setattr("ipdsr.models.network.programs.MAX_SCENARIOS_PER_BATCH", 1)
+    monkeypatch.setattr("ipdsr.models.network.prepared_network.MAX_SCENARIOS_PER_BATCH", 1)
     network = grids.town()
     names = [f"tank {number}" for number in range(60)]
     network.add("Store", names, bus="a", e_nom=1, e_initial=1, e_cyclic=True)

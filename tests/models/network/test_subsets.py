@@ -123,7 +123,7 @@ def a_cap_in_one_scenario(network):
 )
 def test_batches_and_the_reduced_file_mean_what_the_whole_does(grids, monkeypatch, change, words):
     """The third scenario is a batch by itself, and the reduced set lacks the first."""
-    monkeypatch.setattr("ipdsr.models.network.programs.MAX_SCENARIOS_PER_BATCH", 2)
+    monkeypatch.setattr("ipdsr.models.network.prepared_network.MAX_SCENARIOS_PER_BATCH", 2)
     network = change(grids.town())
     result = ipdsr.reduce(model=network, k=2, method=without_the_first, config=grids.NEUTRAL, cores=1)
     assert result.representatives == ["second", "third"]

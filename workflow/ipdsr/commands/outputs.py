@@ -53,6 +53,8 @@ def output_names(
     names = [file.name for file in output_files(command, recourse=recourse, across=across, assessed=assessed)]
     if command == "reduce":
         names += format_of(model).reduced_files
+    if recourse:
+        names += format_of(model).solved_files
     return names
 
 

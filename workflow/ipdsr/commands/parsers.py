@@ -51,13 +51,14 @@ def add_problem_options(
         parser.add_argument(
             "-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy or SMPS model"
         )
+        parser.add_argument("--period", choices=("year",), help="make each year of a PyPSA network a scenario")
     parser.add_argument("--cores", type=int, help="how many to use (default: all)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="cost the scenarios on this trusted Dask cluster")
 
 
 def problem_arguments(options: argparse.Namespace) -> dict[str, Any]:
     """Return the values of `add_problem_options`, as the Python interface takes them."""
-    names = "config", "model", "n", "seed", "cores", "recourse", "scheduler"
+    names = "config", "model", "n", "period", "seed", "cores", "recourse", "scheduler"
     arguments = {name: getattr(options, name) for name in names if hasattr(options, name)}
     return arguments | {"model_options": model_options(options) or None}
 
@@ -68,7 +69,8 @@ def add_model_and_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         metavar="FILE",
-        help="in the plant's place: an SMPS instance, a PyPSA network (.nc), or a Pyomo model, which is run as code",
+        help="in the plant's place: an SMPS instance, a PyPSA network (.nc) or a folder of them, or a Pyomo model, "
+        "which is run as code",
     )
     parser.add_argument(
         "--model-option", action="append", default=[], metavar="NAME=VALUE", help="one of the model's own options"

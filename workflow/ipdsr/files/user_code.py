@@ -5,10 +5,11 @@ import hashlib
 import importlib.util
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ipdsr.errors import InputError, IpdsrError, needs_extra
 from ipdsr.files.siblings import Siblings
@@ -34,6 +35,12 @@ class UserCode:
         sys.modules[self.module.__name__] = self.module
         with self.running():
             exec(compile(source, str(resolved), "exec", dont_inherit=True), self.module.__dict__)
+
+    def function(self, name: str) -> Callable[..., Any]:
+        """Return one of the file's functions."""
+        if not callable(function := getattr(self.module, name, None)):
+            raise InputError(f"{self.path}: defines no function '{name}'")
+        return function
 
     @contextmanager
     def running(self, doing: str = "") -> Iterator[None]:
@@ -67,6 +74,12 @@ def _user_errors(path: Path, doing: str) -> Iterator[None]:
             raise InputError(needs_extra("mpi-sppy", f"{location}: an mpi-sppy model")) from error
         context = f" ({doing})" if doing else ""
         raise InputError(f"{location}: {type(error).__name__}: {cause}{context}") from error
+
+
+def function_file(name: str) -> Path | None:
+    """Return the file of a function that is named `FILE.py:FUNCTION`, or None if the name has another form."""
+    file, _, function = name.rpartition(":")
+    return Path(file) if file.endswith(".py") and function.isidentifier() else None
 
 
 def source_files(path: Path) -> list[Path]:

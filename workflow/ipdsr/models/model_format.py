@@ -1,5 +1,6 @@
 """This module says what the library needs to know of a model's format."""
 
+import copy
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ipdsr.errors import InputError
+from ipdsr.errors import InputError, suggest
 from ipdsr.problems.problem import FullProblem
 from ipdsr.risk import RiskMeasure
 from ipdsr.scenarios.scenario_set import ScenarioSet
@@ -40,11 +41,16 @@ class ModelFormat(ABC):
         model: The model as the user gave it: a path, an object in memory, or None for the plant.
         noun: What a message calls such a model, such as "PyPSA network".
         reduced_files: The names of the files in which `reduce` writes the reduced model in this format.
+        solved_files: Those in which a result with the second stage writes the solved model.
+        periods: The lengths of time into which the model can be cut. `period` is the one that is asked for, if any.
         libraries: The packages that write the model's equations. The workflow runs again if their versions change.
     """
 
     noun: str
     reduced_files: tuple[str, ...] = ()
+    solved_files: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()
+    period: str | None = None
     libraries: tuple[str, ...] = ()
 
     def __init__(self, model: Any) -> None:
@@ -80,6 +86,10 @@ class ModelFormat(ABC):
         """Return those of the files that hold the model itself. They are the same by whichever path it is named."""
         return self.files()
 
+    def option_files(self, options: Mapping[str, Any]) -> list[Path]:
+        """Return the Python files that these model options name."""
+        return []
+
     def preferred_risk(self, config_states_risk: Callable[[], bool]) -> RiskMeasure | None:
         """Return the risk measure that the model asks for, or None if the config's is to be used.
 
@@ -103,6 +113,18 @@ class ModelFormat(ABC):
     def in_place_of(self, base: "ModelFormat") -> "ModelFormat":
         """Return the model as a variant's. It takes from the base's model what it cannot state itself."""
         return self
+
+    def with_period(self, period: str) -> "ModelFormat":
+        """Return the model as it is cut by one of its `periods`."""
+        if period not in self.periods:
+            raise InputError(f"period: a {self.noun} is not cut by {period!r}. {suggest(str(period), self.periods)}")
+        changed = copy.copy(self)
+        changed.period = period
+        return changed
+
+    def with_functions(self, functions: Mapping[str, Any]) -> "ModelFormat":
+        """Return the model with the functions among its options, by the texts that stand for them in the config."""
+        raise InputError(f"model_options: the {self.noun} takes no function as an option")
 
     def with_first_stage(self, names: Any) -> "ModelFormat":
         """Return the model with these names as its first-stage variables. Most formats state their own."""

@@ -26,7 +26,7 @@ def format_of(model: Any) -> ModelFormat:
     if (model_format := _recognised(model)) is None:
         raise InputError(
             "model: give the path of the model's file, a module, a function that builds one scenario, "
-            f"or a PyPSA Network, not a {type(model).__name__}"
+            f"or PyPSA networks, not a {type(model).__name__}"
         )
     return model_format
 

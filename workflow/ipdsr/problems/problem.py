@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,13 @@ from ipdsr.solving.solve_log import SolveLog
 from ipdsr.threads import Distribute
 
 ALL_GIVEN = "all the given scenarios are used"
+
+
+class SolvedFiles(NamedTuple):
+    """These are the files of a model with its solution, in the model's own format and by name, and notes on them."""
+
+    files: Mapping[str, str | bytes]
+    notes: Sequence[str]
 
 
 class CutSearch(Protocol):
@@ -130,6 +137,9 @@ class FullProblem(Problem, Protocol):
 
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
         """Yield each scenario's second-stage names and best values. Both are empty where the decision is infeasible."""
+
+    def solved_files(self, decision: Floats, second_stages: Sequence[Floats]) -> SolvedFiles:
+        """Return the model with a decision and the values that `second_stages` gave, if its format can hold them."""
 
     def decision_notes(
         self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]

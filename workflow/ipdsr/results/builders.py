@@ -85,10 +85,11 @@ def with_notes(result: Result, notes: Sequence[str]) -> Result:
     return replace(result, summary={**result.summary, "notes": [*result.summary["notes"], *notes]})
 
 
-def with_recourse(result: Result, problem: FullProblem) -> Result:
+def with_recourse(result: Result, problem: FullProblem, with_files: bool = True) -> Result:
     """Return the result with each scenario's second stage, as a table with a row for each scenario and variable.
 
-    The labels and names are categories, as each of them stands many times.
+    The labels and names are categories, as each of them stands many times. `with_files` adds the solved model, if its
+    format can hold a solution.
     """
     code_of: dict[str, int] = {}
     codes: list[Any] = []
@@ -102,6 +103,9 @@ def with_recourse(result: Result, problem: FullProblem) -> Result:
                 codes.append(np.array([code_of.setdefault(name, len(code_of)) for name in names], np.int32))
             values.append(scenario_values)
             previous_names = names
+        if with_files:
+            files, notes = problem.solved_files(result.decision.to_numpy(), values)
+            result = with_notes(replace(result, _model_files={**result._model_files, **files}), notes)
     scenarios = np.repeat(np.arange(len(values), dtype=np.int32), list(map(len, values)))
     columns = {
         "scenario": pd.Categorical.from_codes(scenarios, problem.scenarios.labels),

@@ -1,5 +1,6 @@
 """This module defines `Result`, which `reduce`, `solve`, `evaluate` and `assess` return."""
 
+import functools
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ import pandas as pd
 from ipdsr.errors import InputError, listed
 from ipdsr.files.labels import indices_of
 from ipdsr.files.output import staged_folder
+from ipdsr.models.network.solved_file import SOLVED_FILE, opened_network
 from ipdsr.problems.figures import ProblemFigures
 from ipdsr.results.output_files import OUTPUT_FILES, note_stale_files, output_files
 
@@ -43,6 +45,8 @@ class Result:
         history: A table with a row for each iteration of the reduction method.
         recourse: The second stage, as a table of `scenario`, `variable` and `value`. It is empty unless the call had
             `recourse=True`.
+        network: The solved PyPSA network, with its capacities, dispatch and prices. It is None unless the model is a
+            network and the call had `recourse=True`.
         variants: A table with a row for each variant, the base first: `variant`, `objective`, `lower_bound`,
             `upper_bound` and `gap`. The summary's `worst_gap` is the greatest of these gaps. This and the next are
             empty unless `reduce` had `across=`. All other attributes are the base's, but `status` is "optimal" only if
@@ -71,7 +75,9 @@ class Result:
     reduced: pd.DataFrame = field(default_factory=pd.DataFrame)
     history: pd.DataFrame = field(default_factory=pd.DataFrame)
     _plot: Callable[["Result"], Any] | None = None
-    _model_files: Mapping[str, str | bytes] = field(default_factory=dict)  # the reduced model, by file name
+    _model_files: Mapping[str, str | bytes] = field(
+        default_factory=dict
+    )  # the reduced and the solved model, by file name
     assignments: pd.Series = field(default_factory=lambda: pd.Series(dtype=str))
     recourse: pd.DataFrame = field(default_factory=pd.DataFrame)
     _figures: ProblemFigures = field(default_factory=ProblemFigures)
@@ -92,6 +98,9 @@ class Result:
         kept = f"{len(self.weights)} of " if len(self.weights) else ""
         parts.append(f"{kept}{len(self.costs)} {'scenario' if len(self.costs) == 1 else 'scenarios'}")
         return f"<Result: {', '.join(parts)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "network"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_command" not in state:
@@ -114,6 +123,11 @@ class Result:
     def representatives(self) -> list[str]:
         """Return the labels of the scenarios that a reduction kept."""
         return self.weights.index.tolist()
+
+    @functools.cached_property
+    def network(self) -> Any:
+        """Return the solved PyPSA network, or None if the result has none."""
+        return opened_network(self._model_files)
 
     def plot(self) -> Any:
         """Return a Matplotlib figure of the result, which a notebook shows.
@@ -177,7 +191,8 @@ class Result:
             for name, content in self._model_files.items():
                 (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
             written = {path.name for path in stage.iterdir()}
-        note_stale_files(folder, [file.name for file in OUTPUT_FILES if file.option and file.name not in written])
+        optional = [*(file.name for file in OUTPUT_FILES if file.option), SOLVED_FILE]
+        note_stale_files(folder, [name for name in optional if name not in written])
 
     @property
     def _decision_table(self) -> pd.DataFrame:

@@ -71,10 +71,11 @@ def assess(
         n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
         seed: The seed of all random draws, in the place of the config's.
         cores: How many cores to use. By default all are used.
-        model_options: The options of a Python model, by name.
+        model_options: The options of a Python model or a PyPSA network, by name.
         time_limit: The seconds for all steps together. A figure that is not reached by then is None, with the reason.
-        recourse: Whether the result is to hold each scenario's second stage.
-        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        recourse: Whether the result is to hold each scenario's second stage, and any solved `network`.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index. "year" cuts
+            a PyPSA network into its years.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
         verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
 

@@ -70,10 +70,11 @@ def frontier(
         n: The number of scenarios, in the place of a table, for an mpi-sppy or SMPS model.
         seed: The seed of all random draws, in the place of the config's.
         cores: How many cores to use. By default all are used.
-        model_options: The options of a Python model, by name.
+        model_options: The options of a Python model or a PyPSA network, by name.
         time_limit: The seconds for all points together. Each then has its best decision so far, with its bound.
         recourse: Whether the report is to hold each scenario's second stage, for each weight.
-        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index.
+        period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index. "year" cuts
+            a PyPSA network into its years.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
         verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
 
@@ -124,7 +125,7 @@ def frontier_of(
         for problem, point in zip(problems, points, strict=True):
             with muted_notes():
                 result = solution_result(problem, inputs.settings, *_best_of(problem, point, points))
-            results[problem.risk.weight] = with_recourse(result, problem) if recourse else result
+            results[problem.risk.weight] = with_recourse(result, problem, with_files=False) if recourse else result
         own_notes = opened.with_risk(opened.risk).notes  # each point has those for its own risk
         notes = [text for text in opened.notes if text not in own_notes] + inputs.seed_notes(opened, k is not None)
     return _report(results, inputs.settings, representatives, notes)

@@ -11,14 +11,14 @@ MAX_ROUNDING = 1e-5  # of the weights' sum, as in PyPSA
 
 
 def check_shape(network: Any, source: str) -> None:
-    """Raise an InputError unless the network has one period, and weighted scenarios with the same components."""
+    """Raise an InputError unless the network has one period, and any scenarios have weights and the same components."""
     if network.has_investment_periods:
         raise InputError(
             f"{source}: has the investment periods {listed(map(str, network.investment_periods))}. "
             "ipdsr takes networks without them, whose capacities are all chosen at once"
         )
     if not network.has_scenarios:
-        raise InputError(f"{source}: has no scenarios. Give it some with set_scenarios, such as one a weather year")
+        return
     weights = network.scenario_weightings["weight"]
     for label in weights.index[~(weights >= 0) | weights.index.duplicated()]:
         raise InputError(f"{source}: scenario {listed([label])}: stands twice, or its weight is negative or unset")
@@ -38,9 +38,10 @@ def stray_series_notes(network: Any) -> list[str]:
                 continue
             known = set(component.static.index)
             if strays := [str(column) for column in frame.columns.tolist() if column not in known]:
+                label = "the label of a scenario, as a text, and " if network.has_scenarios else ""
                 notes.append(
                     f"The series {listed(strays)} of {component.list_name}_t.{attribute} are left out: a series needs "
-                    "the label of a scenario, as a text, and the name of a component."
+                    f"{label}the name of a component."
                 )
     return notes
 
@@ -48,11 +49,11 @@ def stray_series_notes(network: Any) -> list[str]:
 def check_components(network: Any, source: str) -> None:
     """Raise an InputError if nothing is extendable, a cost is quadratic, or a value is missing.
 
-    The network must be a copy that has been through `spell_series_out`.
+    A network with scenarios must be a copy that has been through `spell_series_out`.
     """
     network.consistency_check(strict=["unknown_buses", "maintenance", "phase_shift_bounds"])
     components = [component for component in network.components.values() if not component.static.empty]
-    if not any(_has_extendables(component.static) for component in components):
+    if not extendables(network):
         raise InputError(f"{source}: has no extendable capacity, and so nothing to decide before the scenario is known")
     for component in components:
         active = component.static[component.static["active"]].index if "active" in component.static else []
@@ -65,6 +66,17 @@ def check_components(network: Any, source: str) -> None:
             is_needed = attribute in component.static and not np.isnan(component.defaults.at[attribute, "default"])
             if is_needed and (names := _names(component, attribute, active, np.isnan)):
                 raise InputError(f"{source}: {component.name} {listed(names)}: a value of {attribute} is missing")
+
+
+def extendables(network: Any) -> set[str]:
+    """Return the kind and name of each active component whose capacity is extendable, such as "Generator wind"."""
+    return {
+        f"{component.name} {name}"
+        for component in network.components.values()
+        for flag, is_extendable in component.static.items()
+        if flag in ("p_nom_extendable", "s_nom_extendable", "e_nom_extendable") and len(is_extendable)
+        for name in is_extendable.index[is_extendable & component.static["active"]].get_level_values(-1)
+    }
 
 
 def _check_rows(component: Any, labels: Any, source: str) -> None:
@@ -86,10 +98,6 @@ def _check_rows(component: Any, labels: Any, source: str) -> None:
             )
 
 
-def _has_extendables(static: Any) -> bool:
-    return any((static[name] & static["active"]).any() for name in static if str(name).endswith("_nom_extendable"))
-
-
 def _names(component: Any, attribute: str, among: Any, is_faulty: Any) -> list[str]:
     """Return the names of those components `among` the given ones that have a faulty value, static or in a series."""
     if attribute not in component.static:
@@ -97,4 +105,4 @@ def _names(component: Any, attribute: str, among: Any, is_faulty: Any) -> list[s
     faulty = component.static.index[is_faulty(component.static[attribute].to_numpy(float))]
     if not (frame := component.dynamic[attribute]).empty:
         faulty = faulty.append(frame.columns[is_faulty(frame.to_numpy(float)).any(axis=0)])
-    return list(dict.fromkeys(name for _, name in faulty[faulty.isin(among)]))
+    return list(dict.fromkeys(faulty[faulty.isin(among)].get_level_values(-1)))

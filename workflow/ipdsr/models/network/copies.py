@@ -19,14 +19,16 @@ def with_scenarios(network: Any, labels: Sequence[str], weights: Floats) -> Any:
     """
     # What `deepcopy` finds here, it takes as already copied.
     copied: dict[int, Any] = {id(value): None for name in NOT_COPIED if (value := vars(network).get(name)) is not None}
-    copied[id(network.scenario_weightings)] = pd.DataFrame({"weight": weights}, pd.Index(labels, name="scenario"))
+    if network.has_scenarios:
+        copied[id(network.scenario_weightings)] = pd.DataFrame({"weight": weights}, pd.Index(labels, name="scenario"))
     for component in network.components.values():
         outputs, static = _outputs(component), _of_scenarios(component.static, labels, axis=0)
         for name in outputs.intersection(static.columns):
             static[name] = component.defaults.at[name, "default"]
         copied[id(component.static)] = static.iloc[:0] if component.name == "SubNetwork" else static
         for name, frame in component.dynamic.items():
-            is_flat = "scenario" not in frame.columns.names and not frame.empty  # so no scenario's series
+            # A flat series belongs to no scenario.
+            is_flat = network.has_scenarios and "scenario" not in frame.columns.names and not frame.empty
             series = pd.DataFrame(index=frame.index, columns=static.index[:0], dtype=float) if is_flat else frame
             copied[id(frame)] = series.iloc[:, :0].copy() if name in outputs else _of_scenarios(series, labels, axis=1)
     part = copy.deepcopy(network, copied)
@@ -35,7 +37,9 @@ def with_scenarios(network: Any, labels: Sequence[str], weights: Floats) -> Any:
 
 
 def full_copy(network: Any) -> Any:
-    """Return such a copy with all scenarios."""
+    """Return such a copy with all scenarios, if there are any."""
+    if not network.has_scenarios:
+        return with_scenarios(network, [], np.empty(0))
     weights = network.scenario_weightings["weight"]
     return with_scenarios(network, list(weights.index), weights.to_numpy(float))
 
@@ -47,7 +51,7 @@ def spell_series_out(network: Any) -> None:
     """
     for component in network.components.values():
         for name, frame in list(component.dynamic.items()):
-            if frame.empty or name not in component.defaults.index:
+            if frame.empty or name not in component.defaults.index.difference(_outputs(component)):
                 continue
             columns = pd.MultiIndex.from_product([network.scenarios, frame.columns.unique("name")])
             columns = columns[columns.isin(component.static.index)]
@@ -58,6 +62,27 @@ def spell_series_out(network: Any) -> None:
                 filled.iloc[:, missing] = np.tile(component.static.loc[columns[missing], name], (len(filled), 1))
                 component.static.loc[columns, name] = default
             component.dynamic[name] = filled
+
+
+def output_series(component: Any) -> list[str]:
+    """Return the names of the series that a solve has written."""
+    inputs = component.defaults.index.difference(_outputs(component))
+    return [name for name, frame in component.dynamic.items() if name not in inputs and not frame.empty]
+
+
+def copy_outputs(parts: Sequence[Any], network: Any, axis: int) -> None:
+    """Give a network the outputs of its solved parts, which divide its snapshots (axis 0) or its scenarios (axis 1)."""
+    for component in network.components.values():
+        if component.name == "SubNetwork" or (static := component.static).empty:
+            continue
+        solved = [part.c[component.name] for part in parts]
+        values = pd.concat([part.static for part in solved])
+        values = values[~values.index.duplicated()].reindex(static.index)
+        for name in _outputs(component).intersection(static.columns):
+            static[name] = values[name]
+        for name in output_series(solved[0]):
+            series = pd.concat([part.dynamic[name] for part in solved], axis=axis)
+            component.dynamic[name] = series.loc[network.snapshots, series.columns.isin(static.index)]
 
 
 def _outputs(component: Any) -> pd.Index:

@@ -3,13 +3,14 @@
 No such input may be missing, since scenarios with equal rows are taken to be the same.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ipdsr.arrays import Floats
+from ipdsr.models.network.joining import Alignment
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import distinct_columns
 
@@ -21,13 +22,30 @@ def scenarios_of(network: Any, source: str) -> ScenarioSet:
 
     If only static inputs differ, the table has no steps.
     """
-    columns = [
-        column
+    inputs = (
+        named
         for component in network.components.values()
         if component.name not in NO_PART_IN_THE_MODEL and "scenario" in component.static.index.names
-        for name, values in _inputs(component, network.scenarios)
-        for column in _finite(name, values)
-        if (column[1] != column[1][0]).any()
+        for named in _inputs(component, network.scenarios)
+    )
+    weights = network.scenario_weightings["weight"].to_numpy(float)
+    return _table(inputs, list(network.scenarios), weights, source)
+
+
+def scenarios_of_separate(networks: Mapping[str, Any], weights: Floats, source: str) -> ScenarioSet:
+    """Return the scenarios that these networks are, on the steps of the longest. Shorter ones repeat a step."""
+    if len(networks) == 1:
+        return _table([], list(networks), weights, source)
+    alignment = Alignment.to_the_longest(networks)
+    table = scenarios_of(alignment.joined(weights), source)
+    lengths = np.array([[len(network.snapshots)] for network in networks.values()], float)
+    more = [("snapshots", lengths), *((f"weighting-{name}", values) for name, values in alignment.weightings().items())]
+    return _table([*table.series.items(), *more], list(networks), weights, source)
+
+
+def _table(inputs: Iterable[tuple[str, Floats]], labels: list[str], weights: Floats, source: str) -> ScenarioSet:
+    columns = [
+        column for name, values in inputs for column in _finite(name, values) if (column[1] != column[1][0]).any()
     ]
     step_count = max((values.shape[1] for _, values in columns), default=1)
     names = distinct_columns([name for name, _ in columns])
@@ -35,10 +53,8 @@ def scenarios_of(network: Any, source: str) -> ScenarioSet:
         name: np.repeat(values, step_count // values.shape[1], axis=1)
         for name, (_, values) in zip(names, columns, strict=True)
     }
-    weights = network.scenario_weightings["weight"].to_numpy(float)
-    steps = tuple(map(str, range(step_count)))
-    labels = np.array(list(network.scenarios), dtype=object)
-    return ScenarioSet(labels, weights / weights.sum(), series, steps if step_count > 1 else (), source)
+    steps = tuple(map(str, range(step_count))) if step_count > 1 else ()
+    return ScenarioSet(np.array(labels, dtype=object), weights / weights.sum(), series, steps, source)
 
 
 def _inputs(component: Any, labels: pd.Index) -> Iterator[tuple[str, Floats]]:

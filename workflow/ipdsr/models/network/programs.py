@@ -1,148 +1,121 @@
-"""This module cuts each scenario's program out of the model that PyPSA builds for a batch of scenarios."""
+"""This module cuts each scenario's program out of the model that PyPSA builds, and puts their solutions back."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from linopy.constants import Result, Solution, Status
 from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
-from ipdsr.models.network.prepared_network import PreparedNetwork
+from ipdsr.models.network.layout import SHARED, Layout, ScenarioNames
+from ipdsr.models.network.network_scenarios import Batch
+from ipdsr.models.network.options import BuildOptions
 from ipdsr.models.network.pypsa_calls import calling_pypsa
-from ipdsr.progress import progress
 from ipdsr.solving.linear_program import LinearProgram
+from ipdsr.solving.shadow_prices import ShadowPrices
 
-# Each call to PyPSA takes seconds, so scenarios are built in batches, as large as memory allows.
-MAX_CELLS_PER_BATCH = 500_000  # a cell is one component in one snapshot of one scenario
-MAX_SCENARIOS_PER_BATCH = 50
-SHARED = -1  # the owner of a row or column that belongs to no single scenario
 MODULES = "-n_mod"
+CAPACITIES = ("-p_nom", "-s_nom", "-e_nom", MODULES)  # the endings of the first stage's families
 
 
-class Layout:
-    """A layout tells what each column, or each row, of a linopy model stands for.
+class BatchModel:
+    """This is PyPSA's model of a batch of scenarios, as matrices. PyPSA's warnings join the set `warned`.
 
-    A *family* is one of linopy's named arrays, such as Generator-p. For each column or row, `families` has its family's
-    index among `names`, `owners` its scenario's position in the batch, and `positions` its position among that
-    scenario's members of the family.
+    In a network with scenarios, the first stage is whatever has no scenario. In one without, it is the capacities.
     """
 
-    def __init__(self, families: Any, labels: Indices, scenarios: Sequence[str]) -> None:
-        self.names = list(families)
-        self._axes = []
-        self._member_names: dict[int, list[str]] = {}  # by family
-        by_label = np.zeros((3, labels.max(initial=0) + 1), dtype=np.int32)
-        for number, name in enumerate(self.names):
-            members = families[name].labels
-            owners = np.array([SHARED])
-            # A component's name before the snapshot, as in Generator-p[wind,2019-01-01 03:00:00].
-            dimensions = sorted(set(members.dims) - {"scenario"}, key=lambda name: (name == "snapshot", name))
-            self._axes.append([members.get_index(dimension) for dimension in dimensions])
-            if "scenario" in members.dims:
-                owners = np.array([scenarios.index(label) for label in members.get_index("scenario")])
-            grid = (
-                members.transpose(..., *dimensions).to_numpy().reshape(len(owners), members.size // max(len(owners), 1))
-            )
-            rows, positions = np.nonzero((grid >= 0) & (grid < by_label.shape[1]))
-            by_label[:, grid[rows, positions]] = np.broadcast_arrays(number, owners[rows], positions)
-        self.families, self.owners, self.positions = by_label[:, labels]
-
-    def names_of(self, members: Indices) -> list[str]:
-        """Return the names of these columns or rows."""
-        pairs = zip(self.families[members].tolist(), self.positions[members].tolist(), strict=True)
-        return [self._all_names(family)[position] for family, position in pairs]
-
-    def in_order(self, members: Indices) -> Indices:
-        """Return these columns or rows sorted by family and position, which is the same order in every scenario."""
-        return members[np.lexsort([self.positions[members], self.families[members]])]
-
-    def _all_names(self, family: int) -> list[str]:
-        if family not in self._member_names:
-            keys = [""]
-            for axis in self._axes[family]:
-                texts = list(map(str, axis))
-                keys = [f"{key},{text}" for key in keys for text in texts]
-            name = self.names[family]
-            self._member_names[family] = [f"{name}[{key[1:]}]" if key else name for key in keys]
-        return self._member_names[family]
-
-
-@dataclass(frozen=True, eq=False)
-class ScenarioNames:
-    """This names one scenario's rows and columns on request, from where they lie in their batch's model."""
-
-    row_layout: Layout
-    rows: Indices
-    column_layout: Layout
-    columns: Indices
-
-    def row_names(self) -> list[str]:
-        return self.row_layout.names_of(self.rows)
-
-    def column_names(self, part: slice = slice(None)) -> list[str]:
-        return self.column_layout.names_of(self.columns[part])
-
-
-def scenario_programs(
-    prepared: PreparedNetwork, labels: list[str], source: str
-) -> Iterator[tuple[LinearProgram, int, ScenarioNames]]:
-    """Yield each scenario's program, the number of its first-stage columns, and its names.
-
-    The first stage comes first: the capacities, and then the numbers of modules.
-    """
-    network = prepared.network
-    warned: set[str] = set()
-    assets = sum(len(component.static) for component in network.components.values() if "active" in component.static)
-    cells = max(assets * len(network.snapshots) // len(network.scenarios), 1)
-    size = int(np.clip(MAX_CELLS_PER_BATCH // cells, 1, MAX_SCENARIOS_PER_BATCH))
-    for start in progress(range(0, len(labels), size), "building the network's model"):
-        yield from _BatchModel(prepared, labels[start : start + size], source, warned).programs()
-
-
-class _BatchModel:
-    """This is PyPSA's model of a batch of scenarios, as matrices."""
-
-    def __init__(self, prepared: PreparedNetwork, labels: list[str], source: str, warned: set[str]) -> None:
-        self.labels, self.source = labels, source
-        # With weights of 1, each scenario's operation has its own costs, and a capacity the sum of all.
-        with calling_pypsa(f"{source}: PyPSA cannot build its model", warned):
-            batch = prepared.part(labels, np.ones(len(labels)))
-            model = batch.optimize.create_model(consistency_check=False, include_objective_constant=False)
+    def __init__(self, batch: Batch, options: BuildOptions, warned: set[str]) -> None:
+        self.batch, network = batch, batch.network
+        self.labels = list(network.scenarios if network.has_scenarios else batch.labels)
+        with calling_pypsa(f"{batch.place}: PyPSA cannot build its model", warned):
+            model = options.create_model(network)
+            if model.objective.is_quadratic or model.objective.sense != "min":
+                raise InputError(
+                    f"{batch.place}: its objective is quadratic or maximised; ipdsr minimises linear costs"
+                )
             matrices = model.matrices
-            self.columns = Layout(model.variables, matrices.vlabels, labels)
-            self.rows = Layout(model.constraints, matrices.clabels, labels)
-            self.costs = matrices.c / np.where(self.columns.owners == SHARED, len(labels), 1)
+            self.columns = Layout(model.variables, matrices.vlabels, self.labels)
+            self.rows = Layout(model.constraints, matrices.clabels, self.labels)
         if matrices.indicator_A is not None or (matrices.vtypes == "S").any() or len(model.variables.sos):
             raise InputError(
-                f"{source}: its model has indicator constraints, semi-continuous variables or ordered sets"
+                f"{batch.place}: its model has indicator constraints, semi-continuous variables or ordered sets"
             )
+        self.costs = np.array(matrices.c)
+        if network.has_scenarios:  # PyPSA weighs each scenario's operation, and a capacity by the sum of the weights
+            weights, owners = network.scenario_weightings["weight"].to_numpy(), self.columns.owners
+            self.costs /= np.where(owners == SHARED, weights.sum(), weights[owners])
+        else:
+            is_capacity = np.array([name.endswith(CAPACITIES) for name in self.columns.names])
+            self.columns.owners[~is_capacity[self.columns.families]] = 0
         self.matrix = sparse.csr_array(matrices.A)
         self.matrix.eliminate_zeros()
         self.bounds, self.integer = np.array([matrices.lb, matrices.ub]), matrices.vtypes != "C"
         sense = matrices.sense
         self.sides = np.array([np.where(sense == "<", -np.inf, matrices.b), np.where(sense == ">", np.inf, matrices.b)])
+        self._linopy_labels = matrices.vlabels, matrices.clabels
         self._check_numbers()
         self._find_owners_of_rows()
+        # PyPSA writes limits as rows. Only whole families become bounds, so that all scenarios keep one shape.
+        lengths = np.diff(self.matrix.indptr)
+        self._is_limit = np.bincount(self.rows.families, lengths != 1)[self.rows.families] == 0
 
     def programs(self) -> Iterator[tuple[LinearProgram, int, ScenarioNames]]:
-        layout, lengths = self.columns, np.diff(self.matrix.indptr)
-        first = layout.in_order(np.flatnonzero(layout.owners == SHARED))
-        counts_modules = [layout.names[family].endswith(MODULES) for family in layout.families[first]]
-        first = first[np.argsort(counts_modules, kind="stable")]
-        # PyPSA writes limits as rows. Only whole families become bounds, so that all scenarios keep one shape.
-        is_limit = np.bincount(self.rows.families, lengths != 1)[self.rows.families] == 0
-        for number in range(len(self.labels)):
-            columns = np.append(first, layout.in_order(np.flatnonzero(layout.owners == number)))
-            applies = np.isin(self.rows.owners, (number, SHARED))
-            rows = self.rows.in_order(np.flatnonzero(applies & ~is_limit))
-            limits = np.flatnonzero(applies & is_limit)
+        """Yield the program of each scenario in use, the number of its first-stage columns, and its names."""
+        size = int((self.columns.owners == SHARED).sum())
+        for columns, rows, limits in self._scenarios():
             bounds = _narrowed(self.bounds[:, columns], self.matrix[limits][:, columns], self.sides[:, limits])
             program = LinearProgram.of(
                 self.costs[columns], bounds, self.matrix[rows][:, columns], self.sides[:, rows], self.integer[columns]
             )
-            yield program, len(first), ScenarioNames(self.rows, rows, layout, columns)
+            yield program, size, ScenarioNames(self.rows, rows, self.columns, columns)
+
+    def assign(self, values: Sequence[Floats], prices: ShadowPrices | None, assign_all_duals: bool) -> None:
+        """Write these programs' values and prices into the batch's network, as PyPSA does after its own solve."""
+        primal, reduced_costs = np.zeros((2, len(self.costs)))
+        duals = np.zeros(len(self._is_limit))
+        for number, (columns, rows, _) in enumerate(self._scenarios()):
+            primal[columns] = values[number]
+            if prices:
+                duals[rows] += prices.rows[number]
+                reduced_costs[columns] += prices.columns[number]
+        self._price_the_limits(duals, reduced_costs)
+        network, model = self.batch.network, self.batch.network.model
+        by_label = np.full(model._xCounter, np.nan), np.full(model._cCounter, np.nan)
+        by_label[0][self._linopy_labels[0]], by_label[1][self._linopy_labels[1]] = primal, duals
+        solution = Solution(by_label[0], by_label[1] if prices else np.empty(0), float(self.costs @ primal))
+        model.assign_result(Result(Status.from_termination_condition("optimal"), solution))
+        network.optimize.assign_solution()
+        network.optimize.assign_duals(assign_all_duals)
+        network.optimize.post_processing()
+
+    def _scenarios(self) -> Iterator[tuple[Indices, Indices, Indices]]:
+        """Yield each scenario's columns, its rows, and the rows that become bounds.
+
+        The first stage comes first: the capacities, and then the numbers of modules.
+        """
+        layout = self.columns
+        first = layout.in_order(np.flatnonzero(layout.owners == SHARED))
+        counts_modules = [layout.names[family].endswith(MODULES) for family in layout.families[first]]
+        first = first[np.argsort(counts_modules, kind="stable")]
+        for number in map(self.labels.index, self.batch.labels):
+            columns = np.append(first, layout.in_order(np.flatnonzero(layout.owners == number)))
+            applies = np.isin(self.rows.owners, (number, SHARED))
+            rows = self.rows.in_order(np.flatnonzero(applies & ~self._is_limit))
+            yield columns, rows, np.flatnonzero(applies & self._is_limit)
+
+    def _price_the_limits(self, duals: Floats, reduced_costs: Floats) -> None:
+        """Give a column's reduced cost to the row, among those that became bounds, that holds it back the most."""
+        rows = np.flatnonzero(self._is_limit)
+        entries = self.matrix[rows]
+        pushes = np.sign(reduced_costs[entries.indices])
+        sides = self.sides[(pushes * entries.data < 0).astype(np.intp), rows]
+        tightness = pushes * np.where(np.isfinite(sides), sides, np.nan) / entries.data
+        order = np.argsort(-tightness, kind="stable")
+        order = order[~np.isnan(tightness[order])]
+        tightest = order[np.unique(entries.indices[order], return_index=True)[1]]
+        duals[rows[tightest]] = reduced_costs[entries.indices[tightest]] / entries.data[tightest]
 
     def _find_owners_of_rows(self) -> None:
         """Give each row to the scenario whose operation it limits, whatever PyPSA files it under."""
@@ -152,16 +125,19 @@ class _BatchModel:
         self.rows.owners[rows] = owners
         if (index := first_true(self.rows.owners[rows] != owners)) is not None:
             name = listed(self.rows.names_of(rows[[index]]))
-            raise InputError(f"{self.source}: the constraint {name} ties the operation of several scenarios together")
+            raise InputError(
+                f"{self.batch.place}: the constraint {name} ties the operation of several scenarios together"
+            )
 
     def _check_numbers(self) -> None:
         has_nan = np.isnan(self.matrix @ np.zeros(len(self.costs))) | np.isnan(self.sides).any(axis=0)
         for layout, faults in ((self.rows, has_nan), (self.columns, ~np.isfinite(self.costs))):
             if (index := first_true(faults)) is not None:
                 owner = layout.owners[index]
-                scenario = "" if owner == SHARED else f"scenario '{self.labels[owner]}': "
+                is_named = owner != SHARED and self.batch.network.has_scenarios
+                scenario = f"scenario '{self.labels[owner]}': " if is_named else ""
                 name = listed(layout.names_of(np.array([index])))
-                raise InputError(f"{self.source}: {scenario}{name} has a number that is missing or infinite")
+                raise InputError(f"{self.batch.place}: {scenario}{name} has a number that is missing or infinite")
 
 
 def _narrowed(bounds: Floats, rows: Any, sides: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""This module reads a PyPSA network into a `TwoStageModel`."""
+"""This module reads PyPSA networks into a `TwoStageModel`."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -11,12 +11,20 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
+from ipdsr.models.model_format import is_path
+from ipdsr.models.network.collection import is_collection, labelled_members
 from ipdsr.models.network.format import REDUCED_FILE
-from ipdsr.models.network.netcdf import as_netcdf, read_network
+from ipdsr.models.network.layout import ScenarioNames
+from ipdsr.models.network.netcdf import as_netcdf, read_network, read_networks
+from ipdsr.models.network.network_scenarios import NetworkScenarios
+from ipdsr.models.network.options import BuildOptions
 from ipdsr.models.network.prepared_network import PreparedNetwork
-from ipdsr.models.network.programs import MODULES, ScenarioNames, scenario_programs
+from ipdsr.models.network.programs import MODULES, BatchModel
 from ipdsr.models.network.pypsa_calls import calling_pypsa
+from ipdsr.models.network.separate_networks import SeparateNetworks
+from ipdsr.models.network.solved import solved_files
 from ipdsr.models.network.user_model import left_out_notes
+from ipdsr.models.network.years import NetworkYears
 from ipdsr.models.recourse import recourse_solver_for
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.model import TwoStageModel
@@ -28,17 +36,26 @@ from ipdsr.scenarios.table_reader import column_key
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.linear_program import LinearProgram
 
+ONLY_LABEL = "network"  # of the one scenario that a network in memory is, if it has none
+
 
 def read_network_model(
-    given: Any, source: str, table: ScenarioSet | None, solver: SolverSettings, cores: int
+    given: Any,
+    source: str,
+    period: str | None,
+    options: BuildOptions,
+    table: ScenarioSet | None,
+    solver: SolverSettings,
+    cores: int,
 ) -> TwoStageModel:
-    """Return the model of the `given` network, or if that is None, of the one in the file `source`."""
-    given, notes = read_network(Path(source)) if given is None else (given, [])
-    prepared = PreparedNetwork.of(given, source)
-    scenarios = prepared.scenarios if table is None else _chosen(prepared.scenarios, table)
+    """Return the model of a network or a collection of them, in memory or in files."""
+    networks, notes = _network_scenarios(given, source, period, options)
+    scenarios = networks.scenarios if table is None else _chosen(networks.scenarios, table)
     place = functools.partial(scenario_place, source, scenarios)
     scenario_names: list[ScenarioNames] = []
-    built = scenario_programs(prepared, list(scenarios.labels), source)
+    warned: set[str] = set()
+    batches = networks.batches(list(scenarios.labels))
+    built = (program for batch in batches for program in BatchModel(batch, options, warned).programs())
     first, size, first_names = next(built)
     names = tuple(first_names.column_names(slice(size)))
 
@@ -62,17 +79,45 @@ def read_network_model(
 
     def as_files(indices: Indices, weights: Floats) -> dict[str, str | bytes]:
         with calling_pypsa(source):
-            reduced = prepared.part(list(scenarios.labels[indices]), weights)
-        return {REDUCED_FILE: as_netcdf(reduced, source)}
+            reduced = networks.part(list(scenarios.labels[indices]), weights)
+        return {} if reduced is None else {REDUCED_FILE: as_netcdf(reduced, source, REDUCED_FILE)}
 
     recourse = recourse_solver_for(StoredScenarios.of(programs()), size, naming, place, solver, cores, source)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
-    notes += prepared.notes + left_out_notes(given)
-    risk_notes = functools.partial(_objective_notes, constant=prepared.objective_constant)
-    return TwoStageModel(
+    risk_notes = functools.partial(_objective_notes, constant=networks.objective_constant)
+    model = TwoStageModel(
         source, scenarios, first_stage, False, recourse, name_second_stage, as_files, notes, risk_notes
     )
+    model.solved_files = functools.partial(solved_files, networks, scenarios, options, solver.gap)
+    return model
+
+
+def _network_scenarios(
+    given: Any, source: str, period: str | None, options: BuildOptions
+) -> tuple[NetworkScenarios, list[str]]:
+    """Read any files. Return the scenarios of what was given, and all notes on how it is read."""
+    networks: NetworkScenarios
+    if not is_collection(given):
+        network, notes = read_network(Path(given)) if is_path(given) else (given, [])
+        if period is not None:
+            networks = NetworkYears.cut_from(network, source)
+        elif network.has_scenarios:
+            networks = PreparedNetwork.of(network, source, options)
+        else:
+            label = Path(given).stem if is_path(given) else ONLY_LABEL
+            networks = SeparateNetworks.of({label: network}, {label: source}, source)
+        return networks, notes + networks.notes + left_out_notes(network, options)
+    if period is not None:
+        raise InputError(f"{source}: each of these networks is a scenario already, so give no period")
+    members, places = labelled_members(given, source), {}
+    for label, member in members.items():
+        places[label] = str(member) if is_path(member) else f"{source}: {listed([label])}"
+    files = {label: Path(member) for label, member in members.items() if is_path(member)}
+    members |= read_networks(files, source)
+    networks = SeparateNetworks.of(members, places, source)
+    left_out = (text for network in members.values() for text in left_out_notes(network, options))
+    return networks, networks.notes + list(dict.fromkeys(left_out))
 
 
 def _chosen(scenarios: ScenarioSet, table: ScenarioSet) -> ScenarioSet:

@@ -33,8 +33,11 @@ def existing_capital_cost(network: Any) -> float:
     """Return PyPSA's objective constant: the expected capital cost of the existing part of extendable capacities."""
     total = 0.0
     for component, costs in _capital_costs(network):
-        existing = component.static[component._operational_attrs["nom"]].unstack("name")
-        total += _expectation(network, (costs * existing).fillna(0.0)).sum()
+        existing = component.static[component._operational_attrs["nom"]]
+        if network.has_scenarios:
+            total += _expectation(network, (costs * existing.unstack("name")).fillna(0.0)).sum()
+        else:
+            total += (costs * existing).sum()
     return float(total)
 
 
@@ -130,13 +133,13 @@ def _unstorable_types(network: Any, types: Any) -> list[str]:
     return _names(is_changed | _differs(numbers, _as_in_first(network, numbers)))
 
 
-def _capital_costs(network: Any) -> list[tuple[Any, pd.DataFrame]]:
-    """Return each kind of extendable component with its costs by scenario and name. As in PyPSA, NaN counts as 0."""
+def _capital_costs(network: Any) -> list[tuple[Any, Any]]:
+    """Return each kind of extendable component with its costs by name, and by any scenario. As in PyPSA, NaN is 0."""
     tables = []
     for component in network.components.values():
         if "overnight_cost" in component.static and not component.static.empty:
             names = component.extendables.intersection(component.active_assets)
-            tables.append((component, component.periodized_cost.transpose("scenario", "name").to_pandas()[names]))
+            tables.append((component, component.periodized_cost.transpose(..., "name").to_pandas()[names]))
     return [(component, costs.fillna(0.0)) for component, costs in tables]
 
 

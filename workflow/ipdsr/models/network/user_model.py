@@ -1,4 +1,4 @@
-"""This module notes what a user has put into a network's own linopy model. Ours is built from the data alone."""
+"""This module notes what a user has put into a network's own linopy model. Ours is built afresh."""
 
 import re
 from typing import Any
@@ -9,28 +9,31 @@ from scipy import sparse
 from ipdsr.arrays import Floats, Indices
 from ipdsr.errors import InputError, listed
 from ipdsr.models.network.copies import full_copy
+from ipdsr.models.network.options import BuildOptions
 from ipdsr.models.network.pypsa_calls import calling_pypsa
 
 RISK_AND_CONSTANT = re.compile(r"CVaR(-a|-theta|-def|-excess-.*)?|objective_constant", re.DOTALL)
 OPTIONS = {"_committable_big_m": "committable_big_m", "_linearized_uc": "linearized_unit_commitment"}
 
 
-def left_out_notes(given: Any) -> list[str]:
-    """Return notes on the options of the network's last solve, and on where its model differs from its data's."""
+def left_out_notes(given: Any, build: BuildOptions) -> list[str]:
+    """Return notes on the options of the network's last solve, and on where its model differs from ours."""
     options = [option for attribute, option in OPTIONS.items() if vars(given).get(attribute)]
+    options = [option for option in options if option not in build.keywords]
     notes = [f"The options {listed(options)} of the network's last solve are left out."] if options else []
     if (model := vars(given).get("_model")) is None:
         return notes
     try:
         with calling_pypsa("The network's model cannot be compared with what its data give"):
-            plain = full_copy(given).optimize.create_model(consistency_check=False, include_objective_constant=False)
+            plain = build.create_model(full_copy(given))
             changes = _changes(model, plain)
     except InputError as error:
         return [*notes, f"{error}. Whatever was added to that model is left out: it is built afresh."]
     if changes:
         notes.append(
             f"The network's model differs from what its data give, in {' and '.join(changes)}. "
-            "Those differences are left out: the model is built afresh."
+            "Those differences are left out: the model is built afresh. To keep them, give the model option "
+            "extra_functionality, and any other that PyPSA was given."
         )
     return notes
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ipdsr.arrays import Floats, Indices
-from ipdsr.problems.problem import ALL_GIVEN
+from ipdsr.problems.problem import ALL_GIVEN, SolvedFiles
 from ipdsr.problems.program.evaluation_cache import EvaluationCache
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.recourse import RecourseSolver
@@ -29,6 +29,7 @@ class TwoStageModel:
         risk_notes: Given a risk measure, it returns what the user should know of the objective.
         why_not_drawn: Why the seed has no part in the scenarios, or None if it drew them.
         on_table: Given another scenario table, it returns the model on that. It is None if the model takes no data.
+        solved_files: Given a decision, its second stages and the risk measure, it returns the solved model's files.
     """
 
     source: str
@@ -42,6 +43,7 @@ class TwoStageModel:
     risk_notes: Callable[[RiskMeasure], list[str]] = lambda risk: []
     why_not_drawn: str | None = ALL_GIVEN
     on_table: Callable[[ScenarioSet], "TwoStageModel"] | None = None
+    solved_files: Callable[[Floats, Sequence[Floats], RiskMeasure], SolvedFiles] = lambda *_: SolvedFiles({}, [])
 
     def __post_init__(self) -> None:
         self.cache = EvaluationCache(self.recourse, len(self.scenarios), self.first_stage.integer)

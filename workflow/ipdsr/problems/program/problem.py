@@ -12,6 +12,7 @@ from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.deadline import give_up_if_late
 from ipdsr.errors import InputError
 from ipdsr.problems.figures import ProblemFigures
+from ipdsr.problems.problem import SolvedFiles
 from ipdsr.problems.program.cut_search import CachedCutSearch
 from ipdsr.problems.program.first_stage import TOLERANCE, outside
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
@@ -132,6 +133,9 @@ class TwoStageProblem:
         solutions = self.model.recourse.values(np.arange(len(self.scenarios)), self.model.cache.rounded(decision))
         for index, values in enumerate(solutions):
             yield ((), np.empty(0)) if values is None else self.model.name_second_stage(index, values)
+
+    def solved_files(self, decision: Floats, second_stages: Sequence[Floats]) -> SolvedFiles:
+        return self.model.solved_files(self.model.cache.rounded(decision), second_stages, self.risk)
 
     def decision_notes(
         self, decision: Floats, gap: float | None, wanted_gap: float | None, reasons: Sequence[str]

@@ -10,7 +10,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices, blended, decision_key, first_true
 from ipdsr.deadline import give_up_if_late
 from ipdsr.errors import InputError
-from ipdsr.problems.problem import ALL_GIVEN
+from ipdsr.problems.problem import ALL_GIVEN, SolvedFiles
 from ipdsr.problems.vpp.dispatch import dispatch_of
 from ipdsr.problems.vpp.figures import PlantFigures
 from ipdsr.problems.vpp.hindsight import offers_without_imbalance
@@ -141,6 +141,9 @@ class VppProblem:
 
     def as_files(self, indices: Indices, weights: Floats) -> dict[str, str]:
         return {}
+
+    def solved_files(self, decision: Floats, second_stages: Sequence[Floats]) -> SolvedFiles:
+        return SolvedFiles({}, [])
 
     def second_stages(self, decision: Floats) -> Iterator[tuple[Sequence[str], Floats]]:
         costs, values = dispatch_of(self.recourse, decision)

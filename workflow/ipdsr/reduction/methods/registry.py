@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ipdsr.errors import InputError, suggest
-from ipdsr.files.user_code import UserCode
+from ipdsr.files.user_code import UserCode, function_file
 from ipdsr.problems.problem import Problem
 from ipdsr.reduction.selection import Method, Selection
 from ipdsr.risk import Risk, RiskMeasure
@@ -36,9 +36,8 @@ SERVES_VARIANTS = "ipdsr-plus"  # it alone can choose for several variants at on
 
 def method_file(name: str) -> Path | None:
     """Return the file of a user's method that is named `FILE.py:FUNCTION`, or None for one of ours."""
-    file, _, function = name.rpartition(":")
-    if file.endswith(".py") and function.isidentifier():
-        return Path(file)
+    if file := function_file(name):
+        return file
     if name not in METHODS:
         raise InputError(f"method: unknown method '{name}'. {suggest(name, METHODS)} Name your own FILE.py:FUNCTION.")
     return None
@@ -89,7 +88,4 @@ def _module(name: str) -> ModuleType:
 
 def _users_method(file: Path, function: str) -> Method:
     code = UserCode(file)
-    method = getattr(code.module, function, None)
-    if not callable(method):
-        raise InputError(f"{file}: defines no function '{function}'")
-    return code.running()(method)
+    return code.running()(code.function(function))

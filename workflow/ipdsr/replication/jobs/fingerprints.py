@@ -4,7 +4,7 @@ A rule has them among its parameters, so that it runs again when one of them cha
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -64,11 +64,12 @@ def _is_among(file: Path, parts: Iterable[str]) -> bool:
     return any(file.is_relative_to(PACKAGE / part) for part in parts)
 
 
-def model_digest(model: str) -> str:
-    """Return the digest of the model's files, with the versions of any libraries that write its equations."""
+def model_digest(model: str, options: Mapping[str, Any]) -> str:
+    """Return the digest of the files of the model and its options, with the versions of any libraries that build it."""
     model_format = format_of(model)
     libraries = model_format.libraries
-    return digest(model_format.files()) + (str(versions(libraries)) if libraries else "")
+    code = "".join(str(user_code_digest(file)) for file in model_format.option_files(options))
+    return digest(model_format.files()) + code + (str(versions(libraries)) if libraries else "")
 
 
 def user_code_digest(path: str | Path | None) -> str | None:

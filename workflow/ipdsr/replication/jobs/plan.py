@@ -61,7 +61,7 @@ class Plan:
         self.frontier_n, self.assess_n = run.frontier.n or run.comparison.n, run.assess.n or run.comparison.n
         self._digests: dict[str, Any] = {
             "code": fingerprints.code_digest(),
-            "model": self.model and fingerprints.model_digest(self.model),
+            "model": self.model and fingerprints.model_digest(self.model, settings.model_options),
         }
         self._file_digest = _file_digest(self.file)
         self._real_digest = _file_digest(run.study.real_file)
