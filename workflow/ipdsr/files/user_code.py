@@ -5,7 +5,7 @@ import hashlib
 import importlib.util
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -74,6 +74,21 @@ def _user_errors(path: Path, doing: str) -> Iterator[None]:
             raise InputError(needs_extra("mpi-sppy", f"{location}: an mpi-sppy model")) from error
         context = f" ({doing})" if doing else ""
         raise InputError(f"{location}: {type(error).__name__}: {cause}{context}") from error
+
+
+@contextmanager
+def errors_in_memory(source: str, module_names: Collection[Any], doing: str) -> Iterator[None]:
+    """Turn an exception of code in memory into one message, at its innermost line in these modules."""
+    try:
+        yield
+    except IpdsrError:
+        raise
+    except (Exception, SystemExit) as error:
+        location = source
+        for frame, line in traceback.walk_tb(error.__traceback__):
+            if frame.f_globals.get("__name__") in module_names:
+                location = f"{source}: line {line}, in {frame.f_code.co_name}"
+        raise InputError(f"{location}: {type(error).__name__}: {error} ({doing})") from error
 
 
 def function_file(name: str) -> Path | None:

@@ -1,10 +1,12 @@
 """This module lists the model formats, and finds the one that a model is in."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ipdsr.errors import InputError
 from ipdsr.models.model_format import ModelFormat
 from ipdsr.models.network.format import NetworkFormat
+from ipdsr.models.network.solved_file import opened_network
 from ipdsr.models.plant_format import PlantFormat
 from ipdsr.models.python.format import PythonFileFormat, PythonFunctionFormat, PythonModuleFormat
 from ipdsr.models.smps.format import SmpsFormat
@@ -19,6 +21,7 @@ FORMATS: tuple[type[ModelFormat], ...] = (
     PythonModuleFormat,
     PythonFunctionFormat,
 )
+SOLVED_FILES = tuple(name for model_format in FORMATS for name in model_format.solved_files)
 
 
 def format_of(model: Any) -> ModelFormat:
@@ -40,6 +43,11 @@ def evident_format(given: Any) -> ModelFormat | None:
 def pickled_figures(plant_and_days: Any) -> ProblemFigures:
     """Return the figures for what an earlier release's result held of its model, which is None but for the plant."""
     return ProblemFigures() if plant_and_days is None else PlantFormat.figures(*plant_and_days)
+
+
+def solved_network(files: Mapping[str, str | bytes]) -> Any:
+    """Return the solved PyPSA network among a result's model files, or None."""
+    return opened_network(files)
 
 
 def _recognised(model: Any) -> ModelFormat | None:

@@ -13,7 +13,7 @@ import pandas as pd
 from ipdsr.errors import InputError, listed
 from ipdsr.files.labels import indices_of
 from ipdsr.files.output import staged_folder
-from ipdsr.models.network.solved_file import SOLVED_FILE, opened_network
+from ipdsr.models.registry import SOLVED_FILES, solved_network
 from ipdsr.problems.figures import ProblemFigures
 from ipdsr.results.output_files import OUTPUT_FILES, note_stale_files, output_files
 
@@ -127,7 +127,7 @@ class Result:
     @functools.cached_property
     def network(self) -> Any:
         """Return the solved PyPSA network, or None if the result has none."""
-        return opened_network(self._model_files)
+        return solved_network(self._model_files)
 
     def plot(self) -> Any:
         """Return a Matplotlib figure of the result, which a notebook shows.
@@ -191,7 +191,7 @@ class Result:
             for name, content in self._model_files.items():
                 (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
             written = {path.name for path in stage.iterdir()}
-        optional = [*(file.name for file in OUTPUT_FILES if file.option), SOLVED_FILE]
+        optional = [*(file.name for file in OUTPUT_FILES if file.option), *SOLVED_FILES]
         note_stale_files(folder, [name for name in optional if name not in written])
 
     @property

@@ -8,7 +8,6 @@ from typing import Any
 from ipdsr.errors import InputError, listed
 from ipdsr.files.labels import natural_key
 from ipdsr.models.model_format import is_path
-from ipdsr.models.smps.instance_files import has_smps_ending
 
 MAX_NETWORKS = 10_000
 
@@ -22,7 +21,8 @@ def is_collection(model: Any) -> bool:
     """Tell whether this is a folder of .nc files, a `NetworkCollection`, or a list or dict of networks or files."""
     if is_path(model):
         files = _visible_files(Path(model))
-        return any(map(_is_netcdf, files)) and not any(map(has_smps_ending, files))
+        is_smps_instance = any(suffix.lower() in (".sto", ".stoch") for file in files for suffix in file.suffixes)
+        return any(map(_is_netcdf, files)) and not is_smps_instance
     if isinstance(model, Mapping | list | tuple):
         members = model.values() if isinstance(model, Mapping) else model
         return any(is_network(member) or _is_netcdf(member) for member in members)

@@ -1,5 +1,6 @@
 """This module holds the user's options for building PyPSA's model."""
 
+import functools
 import inspect
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
@@ -10,10 +11,9 @@ import yaml
 from pypsa.optimization.optimize import OptimizationAccessor
 
 from ipdsr.errors import InputError
-from ipdsr.files.user_code import UserCode, function_file
+from ipdsr.files.user_code import UserCode, errors_in_memory, function_file
 from ipdsr.models.network.format import EXTRA
-from ipdsr.models.python.code import LoadedCode
-from ipdsr.models.python.options import converted, declared_name
+from ipdsr.models.options import converted, declared_name
 
 OURS_TO_SET = ("self", "snapshots", "multi_investment_periods", "consistency_check", "kwargs")
 FOR_THE_SOLUTION = ("include_objective_constant", "assign_all_duals")
@@ -70,7 +70,7 @@ def _users_function(given: Any, place: str) -> Callable[[Any, Any], object]:
     """Return the function, wrapped so that its exceptions name its line."""
     running: Callable[[str], AbstractContextManager[None]]
     if callable(given):
-        function, running = given, LoadedCode(place, "", None, {getattr(given, "__module__", None)}).running
+        function, running = given, functools.partial(errors_in_memory, place, [getattr(given, "__module__", None)])
     elif file := function_file(str(given)):
         code = UserCode(file)
         function, running = code.function(given.rpartition(":")[2]), code.running

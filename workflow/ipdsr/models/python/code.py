@@ -5,15 +5,13 @@ import inspect
 import os
 import pickle
 import sys
-import traceback
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Protocol
 
-from ipdsr.errors import InputError, IpdsrError, note
-from ipdsr.files.user_code import UserCode
+from ipdsr.errors import InputError, note
+from ipdsr.files.user_code import UserCode, errors_in_memory
 
 # All that the table form and the mpi-sppy form look up in a module.
 DEFINITIONS = (
@@ -107,22 +105,8 @@ class LoadedCode:
         with self.running("loading it in a worker"):
             return pickle.loads(self.definitions) if isinstance(self.definitions, bytes) else self.definitions
 
-    @contextmanager
-    def running(self, doing: str) -> Iterator[None]:
-        try:
-            yield
-        except IpdsrError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise InputError(f"{self._location(error)}: {type(error).__name__}: {error} ({doing})") from error
-
-    def _location(self, error: BaseException) -> str:
-        """Return the innermost line of the user's code at which the error arose, and the function that holds it."""
-        location = self.source
-        for frame, line in traceback.walk_tb(error.__traceback__):
-            if frame.f_globals.get("__name__") in self.module_names:
-                location = f"{self.source}: line {line}, in {frame.f_code.co_name}"
-        return location
+    def running(self, doing: str) -> AbstractContextManager[None]:
+        return errors_in_memory(self.source, self.module_names, doing)
 
     @functools.cached_property
     def _pickled(self) -> bytes | None:

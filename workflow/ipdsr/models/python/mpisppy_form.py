@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ipdsr.errors import InputError, note
-from ipdsr.models.python.options import converted, declared_name, keyword_options, require
+from ipdsr.models.options import converted, declared_name, keyword_options, require
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
 MAX_SCENARIOS = 1_000_000

@@ -7,8 +7,8 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ipdsr.errors import InputError, suggest
+from ipdsr.models.options import keyword_options
 from ipdsr.models.python.code import ModelCode
-from ipdsr.models.python.options import keyword_options
 from ipdsr.scenarios.scenario_set import ScenarioSet
 
 
