@@ -72,6 +72,39 @@ def weather(snapshots, seed, stores=True):
     return network
 
 
+def chronology(seed, steps=150):
+    """A random network whose steps are tied in many ways, and the options for its model."""
+    random, snapshots = np.random.default_rng([seed, 24]), pd.date_range("2030-01-01", periods=steps, freq="3h")
+    network, coin = weather(snapshots, seed, stores=False), lambda: bool(random.integers(2))
+    network.snapshot_weightings.loc[:, :] = 3.0
+    network.generators_t.p_max_pu["wind"] *= 0.6 + 0.4 * np.sin(np.linspace(0, 6, steps) + seed)
+    network.generators["capital_cost"] *= steps / 25
+    growing = {"p_nom_extendable": True, "capital_cost": 300}
+    for name, inflow in ("battery", 0.0), ("lake", pd.Series(random.uniform(0, 2, steps), snapshots)):
+        level = {"cyclic_state_of_charge": coin(), "state_of_charge_initial": 5, "standing_loss": 0.002 * coin()}
+        size = growing if name == "battery" else {"p_nom": 3, "p_min_pu": 0, "inflow": inflow}
+        network.add(
+            "StorageUnit", name, bus="town", max_hours=random.choice([4, 60]), efficiency_store=0.9, **level, **size
+        )
+    network.add("Bus", "hydrogen")
+    level = {"e_cyclic": coin(), "e_initial": 40.0 * coin(), "standing_loss": 0.001 * coin(), "e_min_pu": 0.1 * coin()}
+    network.add(
+        "Store", "cavern", bus="hydrogen", e_nom_extendable=True, capital_cost=2, marginal_cost_storage=0.001, **level
+    )
+    delay = {"delay": 3 * int(random.choice([0, 0, 1, 4]))}
+    network.add("Link", "electrolysis", bus0="coast", bus1="hydrogen", efficiency=0.7, **growing, **delay)
+    network.add("Link", "turbine", bus0="hydrogen", bus1="town", efficiency=0.5, **growing)
+    if coin():
+        network.generators.loc["gas", ["ramp_limit_up", "ramp_limit_down"]] = 0.2, 0.3
+    if coin():
+        network.add("GlobalConstraint", "co2", carrier_attribute="co2_emissions", sense="<=", constant=steps / 4)
+    if coin():
+        network.add("Generator", "biomass", bus="town", p_nom=2, marginal_cost=90, e_sum_min=steps, e_sum_max=2 * steps)
+    if coin():
+        network.remove("Generator", "shedding")
+    return network, {"transmission_losses": True} if coin() else {}
+
+
 def late_february(year):
     """Its steps of twelve hours are six, or eight in a leap year."""
     return pd.date_range(f"{year}-02-27", f"{year}-03-01 12:00", freq="12h")

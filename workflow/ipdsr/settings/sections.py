@@ -110,6 +110,7 @@ class Hints(TypedDict, total=False):
     costly_heuristics: bool  # those for integers that pay only on a large program
     few_pivots: bool  # each solve starts near its optimum
     primal_simplex: bool
+    interior: bool  # any solution will do, but best one that lies well inside the feasible set
     primal_tolerance: float  # by how much a solution may break a row
     dual_tolerance: float  # by how much a reduced cost may have the wrong sign
     integer_tolerance: float  # how far an integer variable may be from an integer

@@ -76,6 +76,11 @@ class ScenarioNames:
     rows: Indices
     column_layout: Layout
     columns: Indices
+    snapshots: Any
+
+    def steps(self) -> Indices:
+        """Return the time step of each column."""
+        return self.column_layout.steps_of(self.columns, self.snapshots)
 
     def row_names(self) -> list[str]:
         return self.row_layout.names_of(self.rows)

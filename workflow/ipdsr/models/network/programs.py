@@ -1,7 +1,6 @@
 """This module cuts each scenario's program out of the model that PyPSA builds, and puts their solutions back."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from linopy.constants import Result, Solution, Status
@@ -13,6 +12,7 @@ from ipdsr.models.network.layout import SHARED, Layout, ScenarioNames
 from ipdsr.models.network.network_scenarios import Batch
 from ipdsr.models.network.options import BuildOptions
 from ipdsr.models.network.pypsa_calls import calling_pypsa
+from ipdsr.solving.limit_rows import limit_duals, narrowed_bounds
 from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.shadow_prices import ShadowPrices
 
@@ -65,11 +65,11 @@ class BatchModel:
         """Yield the program of each scenario in use, the number of its first-stage columns, and its names."""
         size = int((self.columns.owners == SHARED).sum())
         for columns, rows, limits in self._scenarios():
-            bounds = _narrowed(self.bounds[:, columns], self.matrix[limits][:, columns], self.sides[:, limits])
+            bounds = narrowed_bounds(self.bounds[:, columns], self.matrix[limits][:, columns], self.sides[:, limits])
             program = LinearProgram.of(
                 self.costs[columns], bounds, self.matrix[rows][:, columns], self.sides[:, rows], self.integer[columns]
             )
-            yield program, size, ScenarioNames(self.rows, rows, self.columns, columns)
+            yield program, size, ScenarioNames(self.rows, rows, self.columns, columns, self.batch.network.snapshots)
 
     def assign(self, values: Sequence[Floats], prices: ShadowPrices | None, assign_all_duals: bool) -> None:
         """Write these programs' values and prices into the batch's network, as PyPSA does after its own solve."""
@@ -80,7 +80,8 @@ class BatchModel:
             if prices:
                 duals[rows] += prices.rows[number]
                 reduced_costs[columns] += prices.columns[number]
-        self._price_the_limits(duals, reduced_costs)
+        limits, sides = self.matrix[self._is_limit], self.sides[:, self._is_limit]
+        duals[self._is_limit] = limit_duals(narrowed_bounds(self.bounds, limits, sides), limits, sides, reduced_costs)
         network, model = self.batch.network, self.batch.network.model
         by_label = np.full(model._xCounter, np.nan), np.full(model._cCounter, np.nan)
         by_label[0][self._linopy_labels[0]], by_label[1][self._linopy_labels[1]] = primal, duals
@@ -105,18 +106,6 @@ class BatchModel:
             rows = self.rows.in_order(np.flatnonzero(applies & ~self._is_limit))
             yield columns, rows, np.flatnonzero(applies & self._is_limit)
 
-    def _price_the_limits(self, duals: Floats, reduced_costs: Floats) -> None:
-        """Give a column's reduced cost to the row, among those that became bounds, that holds it back the most."""
-        rows = np.flatnonzero(self._is_limit)
-        entries = self.matrix[rows]
-        pushes = np.sign(reduced_costs[entries.indices])
-        sides = self.sides[(pushes * entries.data < 0).astype(np.intp), rows]
-        tightness = pushes * np.where(np.isfinite(sides), sides, np.nan) / entries.data
-        order = np.argsort(-tightness, kind="stable")
-        order = order[~np.isnan(tightness[order])]
-        tightest = order[np.unique(entries.indices[order], return_index=True)[1]]
-        duals[rows[tightest]] = reduced_costs[entries.indices[tightest]] / entries.data[tightest]
-
     def _find_owners_of_rows(self) -> None:
         """Give each row to the scenario whose operation it limits, whatever PyPSA files it under."""
         entries = self.matrix.tocoo()
@@ -138,11 +127,3 @@ class BatchModel:
                 scenario = f"scenario '{self.labels[owner]}': " if is_named else ""
                 name = listed(layout.names_of(np.array([index])))
                 raise InputError(f"{self.batch.place}: {scenario}{name} has a number that is missing or infinite")
-
-
-def _narrowed(bounds: Floats, rows: Any, sides: Floats) -> Floats:
-    """Return the bounds, tightened by these rows, which have one entry each."""
-    limits = np.where(rows.data > 0, sides, sides[::-1]) / rows.data + 0.0
-    np.maximum.at(bounds[0], rows.indices, limits[0])
-    np.minimum.at(bounds[1], rows.indices, limits[1])
-    return bounds

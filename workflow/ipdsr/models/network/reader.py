@@ -82,7 +82,10 @@ def read_network_model(
             reduced = networks.part(list(scenarios.labels[indices]), weights)
         return {} if reduced is None else {REDUCED_FILE: as_netcdf(reduced, source, REDUCED_FILE)}
 
-    recourse = recourse_solver_for(StoredScenarios.of(programs()), size, naming, place, solver, cores, source)
+    stored, steps = StoredScenarios.of(programs()), [first_names.steps()]
+    for own in (own_names.steps() for own_names in scenario_names[1:]):
+        steps.append(steps[-1] if np.array_equal(own, steps[-1]) else own)  # to keep each pattern once
+    recourse = recourse_solver_for(stored, size, naming, place, solver, cores, source, steps)
     implied = sum(name.partition("[")[0].endswith(MODULES) for name in names)
     first_stage = FirstStage(names, first.bounds[:, :size], first.integer[:size], implied)
     risk_notes = functools.partial(_objective_notes, constant=networks.objective_constant)

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ipdsr.arrays import NO_LIMIT, Floats, with_infinite_limits
+from ipdsr.arrays import NO_LIMIT, Floats, Indices, with_infinite_limits
 from ipdsr.errors import InputError
 from ipdsr.problems.program import scaling
 from ipdsr.problems.program.blocks import Blocks
 from ipdsr.problems.program.copies.table import Copies
+from ipdsr.problems.program.periods.cutting import CutScenario, CutScenarios, cut_into_periods
 from ipdsr.problems.program.templates import StoredScenarios, Template
 from ipdsr.solving.extensive_form import join_programs
 from ipdsr.solving.linear_program import LinearProgram
@@ -26,11 +27,15 @@ class ScenarioMatrices:
 
     `scenario` gives a program in the solver's units. A first-stage value in those units times `decision_units` is in
     the model's own units, and so is a cost times `cost_unit`. `integer` has the first stage's flags. `copies` has the
-    scenarios once more, if they differ only in their limits.
+    scenarios once more, if they differ only in their limits. If a scenario is a chronology, its entry in `steps` has
+    the time step of each column, or −1 for one without.
     """
 
-    def __init__(self, changes: StoredScenarios, decision_size: int, naming: Naming) -> None:
+    def __init__(
+        self, changes: StoredScenarios, decision_size: int, naming: Naming, steps: Sequence[Indices] = ()
+    ) -> None:
         self.changes, templates = changes, changes.templates
+        self.steps, self._cut_scenarios = steps, CutScenarios()
         self.has_integer_recourse = any(template.integer[decision_size:].any() for template in templates)
 
         # The first stage needs the same units in all templates, so their units are fitted together.
@@ -66,6 +71,11 @@ class ScenarioMatrices:
         """Return a new copy of a scenario's program, in the solver's units."""
         program = self._with_scaled_columns(index)
         return scaling.with_scaled_rows(program) if self._has_scaled_rows[index] else program
+
+    def in_periods(self, index: int, count: int) -> CutScenario | None:
+        """Return a linear scenario that has steps as `count` periods, or None if too much ties them together."""
+        size, steps = len(self.integer), self.steps[index]
+        return self._cut_scenarios.get(index, count, lambda: cut_into_periods(self.scenario(index), size, steps, count))
 
     def mean(self, probabilities: Floats) -> LinearProgram | None:
         """Return the program with the mean of each number, in the solver's units. All must share one template."""

@@ -22,6 +22,8 @@ from ipdsr.problems.program.copies.pivoting import Pivoting
 from ipdsr.problems.program.copies.shared_bases import SharedBases, SharedCuts
 from ipdsr.problems.program.copies.table import Copies
 from ipdsr.problems.program.matrices import ScenarioMatrices
+from ipdsr.problems.program.periods.batches import PeriodBatch, PeriodTask, solve_periods
+from ipdsr.problems.program.periods.period import PeriodCut
 from ipdsr.problems.program.recourse import ScenarioCosts
 from ipdsr.problems.program.subproblem import SubproblemSolver
 from ipdsr.problems.program.templates import Template
@@ -154,6 +156,15 @@ class MatrixRecourse:
         mended = decision + np.max(moves, axis=0, initial=0) + np.min(moves, axis=0, initial=0) if moves else None
         rows = np.reshape(feasibility_cuts, (-1, len(units) + 1))
         return PassCuts(decision, results.costs, cut_values, slopes, rows, mended)
+
+    def period_cuts(self, count: int, tasks: Sequence[PeriodTask], penalty: float) -> list[PeriodCut]:
+        """Solve periods of scenarios that are cut into `count`. All is in the solver's units."""
+        size = -(-len(tasks) // BATCHES)
+        batches = [
+            PeriodBatch(count, tasks[first : first + size], penalty, self.settings)
+            for first in range(0, len(tasks), size)
+        ]
+        return [cut for cuts in self._runner.map(solve_periods, batches, "costing periods") for cut in cuts]
 
     def floor_cuts(self, indices: Indices, decision: Floats) -> PassCuts:
         """Return the cuts that ignore all rows: the first stage's cost, plus the second's least within its bounds.

@@ -22,6 +22,7 @@ MAX_SLACK_SOLVES = 12  # a cut that has been slack for more solves is dropped
 INTEGER_SHARE_OF_GAP = 0.1  # a solve with integers may leave this share of the wanted gap
 SMALLEST_ENTRY = 1e-12
 HINTS = Hints(presolve=False, smallest_entry=SMALLEST_ENTRY, dual_tolerance=1e-9)
+INNER_HINTS = Hints(presolve=False, interior=True, primal_tolerance=1e-5, dual_tolerance=1e-4)
 
 
 class MasterProgram:
@@ -84,6 +85,20 @@ class MasterProgram:
         if not integer_steps.any():
             return self._values.copy(), solver.objective()
         return self._solve_with_integers(integer_steps, offset, to_beat)
+
+    def inner_point(self, box: Floats, level: float) -> Floats | None:
+        """Return values well inside the set where the decision is in `box` and the objective below `level`, if any."""
+        self.bounds[:, : box.shape[1]] = box
+        program = replace(self._as_program(np.ones_like(self.is_cut)), costs=np.zeros(len(self.costs)))
+        solver, columns = (
+            new_solver(SolverSettings(self.settings.name, hints=INNER_HINTS), program),
+            self.costs.nonzero()[0],
+        )
+        solver.add_rows(np.zeros(1, np.intp), columns, self.costs[columns], np.array([-np.inf]), np.array([level]))
+        with contextlib.suppress(SolverError):  # the point is only a proposal
+            if solver.solve().status == "optimal":
+                return solver.values()
+        return None
 
     def least_values(self, decision: Floats) -> Floats:
         """Return how far the cuts let each later column fall at this decision. Each cut must be on one, with a 1."""

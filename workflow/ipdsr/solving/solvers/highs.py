@@ -39,6 +39,9 @@ HINT_OPTIONS: dict[str, Callable[[Any], dict[str, Any]]] = {
     # Devex pricing: the weights for steepest edges take longer to set up than a few pivots do.
     "few_pivots": lambda is_on: {"simplex_dual_edge_weight_strategy": 1} if is_on else {},
     "primal_simplex": lambda is_on: {"simplex_strategy": 4} if is_on else {},
+    "interior": lambda is_on: (
+        {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-3} if is_on else {}
+    ),
     "primal_tolerance": lambda value: {"primal_feasibility_tolerance": value},
     "dual_tolerance": lambda value: {"dual_feasibility_tolerance": value},
     "integer_tolerance": lambda value: {"mip_feasibility_tolerance": value},

@@ -11,6 +11,7 @@ A small problem is solved as an extensive form. For a large one:
 - "Small" means at most 2²⁰ possible decisions. With `solver.algorithm: cuts` and integer recourse, it means at most 2²⁰
   values for each variable.
 - With integer recourse, branch and cut pauses after 100 passes for GROUPS, and is resumed afterwards.
+- A linear problem whose scenarios are long chronologies is first solved by periods, and the above is its fallback.
 - A reduced set must be solved and not only bounded, so it takes the extensive form instead of RELAXED_L_SHAPED.
 - A solver without dual values cannot make cuts. It gets the extensive form; or GROUPS, if there are at least 20
   scenarios and the caller may stop early.
@@ -43,6 +44,9 @@ HEAVY_ENTRIES, HEAVY_ENTRIES_PER_VARIABLE = 8000, 100  # a heavy scenario has mo
 MANY_VARIABLES = 40  # in the first stage
 MIN_BLOCKS, MAX_LINKS_PER_VARIABLE = 10, 4
 MAX_BLOCK_NUMBERS = 2**25  # in the cuts of one pass
+# A chronology is cut into 52 periods if their steps are then within this range. All scenarios have at most 600.
+USUAL_PERIODS, MIN_PERIOD_STEPS, MAX_PERIOD_STEPS, MAX_PERIODS = 52, 48, 168, 600
+MIN_PERIODS = 8  # fewer do not pay; `solver.algorithm: cuts` takes 2
 FIRST_GROUP_SIZE = 10
 TREE_PASSES_BEFORE_GROUPS = 100
 
@@ -80,6 +84,7 @@ class ProblemShape:
         blocks: The number of blocks in a scenario's second stage.
         links: The number of first-stage variables that a block depends on, summed over the blocks.
         are_copies: Whether the scenarios differ only in their bounds and sides.
+        steps: The number of time steps in a scenario, if the model tells them.
     """
 
     scenario_count: int
@@ -91,6 +96,7 @@ class ProblemShape:
     blocks: int = 1
     links: int = 0
     are_copies: bool = False
+    steps: int = 0
 
     @property
     def has_quick_passes(self) -> bool:
@@ -175,6 +181,17 @@ def choose_plan(shape: ProblemShape, algorithm: str, effort: Effort, has_deadlin
         has_head_start=may_run_out and sample_size > MIN_SAMPLE_SIZE,
         first_group_size=FIRST_GROUP_SIZE,
     )
+
+
+def period_count(shape: ProblemShape, algorithm: str, effort: Effort) -> int:
+    """Return into how many periods each scenario is cut before any plan is followed, or 0 if it is not."""
+    is_linear = shape.has_exact_cuts and all(choice in (1, math.inf) for choice in shape.choices)
+    if not is_linear or (algorithm == "extensive" and effort is Effort.SOLVE):
+        return 0
+    wanted = max(USUAL_PERIODS, shape.steps // MAX_PERIOD_STEPS)
+    count = min(wanted, shape.steps // MIN_PERIOD_STEPS, MAX_PERIODS // shape.scenario_count)
+    pays = count >= MIN_PERIODS and shape.entries > _max_extensive_entries(shape)
+    return count if pays or (algorithm == "cuts" and count > 1) else 0
 
 
 def is_large(shape: ProblemShape, effort: Effort = Effort.SOLVE) -> bool:

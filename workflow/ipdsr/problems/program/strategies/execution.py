@@ -6,8 +6,9 @@ from dataclasses import replace
 from ipdsr.arrays import Floats
 from ipdsr.deadline import is_timed
 from ipdsr.errors import InfeasibleError, SolverError
-from ipdsr.problems.program.strategies import branch_and_cut, extensive, groups, head_start, l_shaped
-from ipdsr.problems.program.strategies.choice import Plan, Strategy, choose_plan, is_large
+from ipdsr.problems.program.periods.cutting import CutScenario
+from ipdsr.problems.program.strategies import branch_and_cut, by_periods, extensive, groups, head_start, l_shaped
+from ipdsr.problems.program.strategies.choice import Plan, Strategy, choose_plan, is_large, period_count
 from ipdsr.problems.program.strategies.first_decision import find_first_decision
 from ipdsr.problems.program.strategies.weighted_problem import WeightedProblem
 from ipdsr.solving.search import Search, Steps
@@ -29,7 +30,7 @@ TAKING_OVER = {
 
 def solve(problem: WeightedProblem) -> Solution:
     """Solve a reduced set to the end. It is decomposed only by a strategy that can prove the optimum."""
-    if _plan_for(problem).decomposes_to_optimality:
+    if _plan_for(problem).decomposes_to_optimality or _in_periods(problem):
         return Search(steps(problem)).run()
     is_linear = problem.shape.has_exact_cuts and not problem.model.first_stage.integer.any()
     return extensive.solve(problem, problem.settings, starts_warm=is_linear and not is_large(problem.shape))
@@ -40,6 +41,16 @@ def steps(problem: WeightedProblem, start: Floats | None = None) -> Steps:
     plan, incumbent = _plan_for(problem), problem.incumbent
     if start is not None:
         problem.try_decision(start)
+    if scenarios := _in_periods(problem):
+        try:
+            with problem.naming_the_set(InfeasibleError):
+                reason = yield from by_periods.PeriodSearch(problem, scenarios, _period_count(problem)).steps()
+        except SolverError as error:
+            reason = str(error)
+        if reason is Stop.ITERATION_LIMIT and incumbent.is_feasible:
+            return reason
+        problem.log.note_fallback("The solve by periods ended without a proof", reason, "whole scenarios were solved")
+        start = incumbent.decision if incumbent.is_feasible else None
     if plan.has_head_start:
         yield from head_start.steps(problem, plan, steps)
     if start is None and plan.sample_size:
@@ -75,6 +86,14 @@ def _successor_steps(problem: WeightedProblem, plan: Plan, successor: Strategy) 
         return reason
     with problem.naming_the_set(InfeasibleError):
         return (yield from problem.paused)
+
+
+def _in_periods(problem: WeightedProblem) -> list[CutScenario] | None:
+    return by_periods.cut_scenarios(problem, count) if (count := _period_count(problem)) else None
+
+
+def _period_count(problem: WeightedProblem) -> int:
+    return period_count(problem.shape, problem.settings.algorithm, problem.effort)
 
 
 def _plan_for(problem: WeightedProblem) -> Plan:

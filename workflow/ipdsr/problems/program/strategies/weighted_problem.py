@@ -67,6 +67,7 @@ class WeightedProblem:
             blocks=blocks.count - 1 if blocks else 1,
             links=len(blocks.link_blocks) - len(integer) if blocks else len(integer),
             are_copies=recourse.matrices.copies is not None,
+            steps=int(steps[self.indices[0]].max()) + 1 if (steps := recourse.matrices.steps) else 0,
         )
 
     def new_incumbent(self) -> Incumbent:
