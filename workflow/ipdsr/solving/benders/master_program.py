@@ -87,7 +87,7 @@ class MasterProgram:
         return self._solve_with_integers(integer_steps, offset, to_beat)
 
     def inner_point(self, box: Floats, level: float) -> Floats | None:
-        """Return values well inside the set where the decision is in `box` and the objective below `level`, if any."""
+        """Propose values well inside the set where the decision is in `box` and the objective is below `level`."""
         self.bounds[:, : box.shape[1]] = box
         program = replace(self._as_program(np.ones_like(self.is_cut)), costs=np.zeros(len(self.costs)))
         solver, columns = (
@@ -95,10 +95,10 @@ class MasterProgram:
             self.costs.nonzero()[0],
         )
         solver.add_rows(np.zeros(1, np.intp), columns, self.costs[columns], np.array([-np.inf]), np.array([level]))
-        with contextlib.suppress(SolverError):  # the point is only a proposal
-            if solver.solve().status == "optimal":
-                return solver.values()
-        return None
+        with solver.session():
+            solver.solve_quickly()  # without an objective it often ends as "unknown", at a point that serves well
+        values = solver.values()
+        return values if np.isfinite(values).all() and values.any() else None
 
     def least_values(self, decision: Floats) -> Floats:
         """Return how far the cuts let each later column fall at this decision. Each cut must be on one, with a 1."""

@@ -35,7 +35,8 @@ class PeriodMaster:
                     θₚ ≥ cut(v)       for each cut of period p
                     ρ  ≥ Σᵢ qᵢ·cᵢ     for some of the measure's distributions q
 
-    The columns are v, θ, c and ρ. `owners` has each period's scenario. The solver counts v in multiples of `unit`, a
+    The columns are v, θ, c and ρ. `owners` has each period's scenario, and `floors` its least cost.
+    The solver counts v in multiples of `unit`, a
     power of 2. No cut is ever dropped, since the level set would grow back.
     """
 
@@ -44,6 +45,7 @@ class PeriodMaster:
         masters: Sequence[LinearProgram],
         size: int,
         owners: Indices,
+        floors: Floats,
         weights: Floats,
         risk: RiskMeasure,
         unit: float,
@@ -52,6 +54,7 @@ class PeriodMaster:
         self.constraints, self._costs = join_programs(masters, size)
         self._offsets = np.array([master.offset for master in masters])
         self.owners, self.weights, self.risk, self.unit, self.settings = owners, weights, risk, unit, settings
+        self._floors = floors
         self._cuts: list[tuple[Any, Floats]] = []  # each pass's slopes and intercepts
         self._distributions = [weights]
         self._cost_unit = np.nan
@@ -96,8 +99,9 @@ class PeriodMaster:
     def _build_program(self) -> None:
         trial_size, count, periods = len(self.constraints.costs), len(self.weights), len(self.owners)
         prices = np.append(self.risk.mean_weight * self.weights, self.risk.weight)
-        free = np.outer([-np.inf, np.inf], np.ones(trial_size + periods + count + 1))
-        self._program = MasterProgram(np.pad(prices, (trial_size + periods, 0)), free, self.settings)
+        bounds = np.outer([-np.inf, np.inf], np.ones(trial_size + periods + count + 1))
+        bounds[0, trial_size : trial_size + periods] = self._floors / self._cost_unit
+        self._program = MasterProgram(np.pad(prices, (trial_size + periods, 0)), bounds, self.settings)
         own = replace(self.constraints, sides=self.constraints.sides / self.unit)
         self._program.add_constraints(own.matrix.tocsr(), own.sides)
         sums = sparse.csr_array((np.ones(periods), (self.owners, np.arange(periods))), (count, periods))

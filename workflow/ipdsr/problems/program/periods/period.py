@@ -90,6 +90,10 @@ class Period:
             raise SolverError("a period's solve gave no cut")
         return found
 
+    def floor(self) -> float:
+        """Return the least cost within the columns' own bounds, which may be −inf."""
+        return certify(self.program, np.zeros(self.program.shape[1]), np.zeros(self.program.shape[0])).bound
+
     def has_the_shape_of(self, other: "Period") -> bool:
         """Tell whether a basis of the other period fits this one."""
         return self._elastic.shape == other._elastic.shape

@@ -26,6 +26,7 @@ from ipdsr.solving.stop_reasons import Stop
 
 LEVEL = 0.2  # a trial's objective, as the cuts see it, is at most this share of the gap above the bound
 PASS_WORK = 0.5  # a pass over the periods counts as this share of one over whole scenarios
+NEARLY_SOLVED = 0.2  # the penalty rises only within this relative gap
 PENALTY_GROWTH, MAX_PENALTY_RISES = 4, 15
 FIRST_REACH, REACH_GROWTH, MAX_REACH = 1e4, 10, 1e9  # of a trial from the centre, in the master's units
 PATIENCE, LEAST_GAIN = 40, 0.05  # the method has stalled once so many passes have not closed this share of the gap
@@ -75,7 +76,8 @@ class PeriodSearch:
             for period, (owner, _) in zip(self.periods, self.places, strict=True)
         ]
         owners, unit = np.array([owner for owner, _ in self.places]), _typical_quantity(scenarios[0])
-        self.master = PeriodMaster(masters, size, owners, problem.weights, problem.risk, unit, problem.settings)
+        floors = np.array([period.floor() for period in self.periods])
+        self.master = PeriodMaster(masters, size, owners, floors, problem.weights, problem.risk, unit, problem.settings)
         self.bases: list[Basis | None] = [None] * len(self.periods)
         self.penalty, self.penalty_rises, self.reach = _first_penalty(scenarios[0], size), 0, FIRST_REACH
         self.has_centre = False
@@ -104,8 +106,9 @@ class PeriodSearch:
             is_solved = self._report(trial, bound)
             yield incumbent.step(PASS_WORK)
             # The gap is still open. Slack is to blame if the periods are solved, or nearly.
-            paid = self._objective(self.centre) - problem.risk.objective(self.centre.costs, problem.weights)
-            if is_solved or paid > self._objective(self.centre) - bound:
+            objective = self._objective(self.centre)
+            paid = objective - problem.risk.objective(self.centre.costs, problem.weights)
+            if is_solved or objective - bound < min(paid, NEARLY_SOLVED * abs(objective)):
                 if not paid or self.penalty_rises == MAX_PENALTY_RISES:
                     break
                 self._raise_the_penalty()
