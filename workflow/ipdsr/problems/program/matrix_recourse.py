@@ -41,6 +41,7 @@ from ipdsr.threads import Distribute, Runner, Threads
 
 BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
 MIN_BATCH_ENTRIES = 8000  # a batch needs so many matrix entries, or 16 scenarios, to be worth a new solver
+MAX_SHARED_START_ENTRIES = 100_000  # a larger scenario is solved sooner with presolve than from another's basis
 MAX_UNSHARED = 100  # in a pass with shared bases, so many scenarios may be left to the solver
 Result = TypeVar("Result")
 
@@ -108,7 +109,8 @@ class MatrixRecourse:
         # The first linear scenario of each template goes ahead, so that the others have a basis to start from.
         for position in np.flatnonzero(np.isnan(results.costs)).tolist():
             template = self.matrices.template(indices[position])
-            if template not in self._first_bases and (relaxed or not template.integer[len(decision) :].any()):
+            may_lead = template not in self._first_bases and len(template.entry_keys) <= MAX_SHARED_START_ENTRIES
+            if may_lead and (relaxed or not template.integer[len(decision) :].any()):
                 cost_one_by_one([position])
                 self._first_bases[template] = self._bases.get(int(indices[position]))
         cost_one_by_one(np.flatnonzero(np.isnan(results.costs)).tolist())

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ipdsr.arrays import Floats
-from ipdsr.deadline import OutOfTimeError, is_late, time_limit_of
+from ipdsr.deadline import is_late
 from ipdsr.errors import InfeasibleError
 from ipdsr.problems.program.matrix_recourse import MatrixRecourse
 from ipdsr.problems.program.periods.cutting import CutScenario
@@ -80,48 +80,37 @@ class PeriodSearch:
         self.master = PeriodMaster(masters, size, owners, floors, problem.weights, problem.risk, unit, problem.settings)
         self.bases: list[Basis | None] = [None] * len(self.periods)
         self.penalty, self.penalty_rises, self.reach = _first_penalty(scenarios[0], size), 0, FIRST_REACH
-        self.has_centre = False
+        self.has_centre = self.has_guessed = False
 
     def steps(self) -> Steps:
-        """Search until the gap is closed. If the time runs out, the centre is still costed."""
-        try:
-            return (yield from self._search())
-        except OutOfTimeError:
-            if self.has_centre and self.cost_unit * self._objective(self.centre) < self.problem.incumbent.cutoff:
-                with time_limit_of(None):
-                    self._cost_whole(self.centre)
-                yield self.problem.incumbent.step(1)
-            raise
-
-    def _search(self) -> Steps:
+        """Make a pass in each step, until the gap is closed or no further one can help."""
         problem, incumbent, limits = self.problem, self.problem.incumbent, self.master.constraints.bounds
-        values = np.zeros(limits.shape[1])
+        values, bound = np.zeros(limits.shape[1]), -np.inf
         gaps: list[float] = []
         if len(incumbent.decision):
             values[: len(self.decision_units)] = incumbent.decision / self.decision_units
         for _ in range(problem.settings.iteration_limit):
             trial = self._make_pass(self._allowed_near(values))
-            outer, bound = self.master.solve(limits)
+            outer, new_bound = self.master.solve(limits)
+            bound = max(bound, new_bound)
             incumbent.raise_bound(self.cost_unit * bound, CUTS)
-            is_solved = self._report(trial, bound)
+            self._report(trial, bound)
             yield incumbent.step(PASS_WORK)
             # The gap is still open. Slack is to blame if the periods are solved, or nearly.
-            objective = self._objective(self.centre)
+            objective, is_solved = self._objective(self.centre), self._closes_the_gap(self.centre, bound)
             paid = objective - problem.risk.objective(self.centre.costs, problem.weights)
             if is_solved or objective - bound < min(paid, NEARLY_SOLVED * abs(objective)):
-                if not paid or self.penalty_rises == MAX_PENALTY_RISES:
-                    break
+                if not self.centre.penalties.any() or self.penalty_rises == MAX_PENALTY_RISES:
+                    return Stop.STALLED
                 self._raise_the_penalty()
                 gaps.clear()
             gaps.append(self._objective(self.centre) - bound)
             if (len(gaps) > PATIENCE and gaps[-1] >= (1 - LEAST_GAIN) * gaps[-1 - PATIENCE]) or self.reach > MAX_REACH:
-                break
+                return Stop.STALLED
             values = self._next_trial(outer, bound)
-        else:
-            self._cost_whole(self.centre)
-            yield incumbent.step(1)
-            return Stop.ITERATION_LIMIT
-        return Stop.STALLED
+        self._cost_whole(self.centre)
+        yield incumbent.step(1)
+        return Stop.ITERATION_LIMIT
 
     def _make_pass(self, values: Floats) -> Trial:
         indices = self.problem.indices.tolist()
@@ -145,16 +134,23 @@ class PeriodSearch:
         self.master.add_cuts(values, np.array(cut_values), matrix, size)
         return trial
 
-    def _report(self, trial: Trial, bound: float) -> bool:
-        """Give the incumbent what a trial shows. Tell whether the periods are solved to the gap, at this penalty."""
-        problem, incumbent, centre = self.problem, self.problem.incumbent, self.centre
-        tolerance = gap_tolerance(centre.costs + centre.penalties, problem.weights, problem.risk, problem.settings.gap)
-        is_solved = self._objective(centre) - bound <= tolerance
-        if is_solved or (is_late() and not incumbent.is_feasible and trial is centre):
-            self._cost_whole(centre)
+    def _report(self, trial: Trial, bound: float) -> None:
+        """Give the incumbent any decision that the pass has shown to be feasible, or one to try if time is up."""
+        incumbent = self.problem.incumbent
+        best = trial if trial.is_feasible and not self.centre.is_feasible else self.centre
+        if best.is_feasible and self._closes_the_gap(best, bound):
+            self._cost_whole(best)
         elif trial.is_feasible:  # on whole scenarios, the decision can only cost less
             incumbent.offer(self._decision(trial), self.cost_unit * trial.costs)
-        return is_solved
+        elif is_late() and not incumbent.is_feasible and not self.has_guessed:
+            self.has_guessed = True  # only once, since it takes long to prove a whole scenario infeasible
+            self._cost_whole(self.centre)
+
+    def _closes_the_gap(self, trial: Trial, bound: float) -> bool:
+        problem, costs = self.problem, trial.costs + trial.penalties
+        return self._objective(trial) - bound <= gap_tolerance(
+            costs, problem.weights, problem.risk, problem.settings.gap
+        )
 
     def _next_trial(self, outer: Floats | None, bound: float) -> Floats:
         """Return a trial within reach of the centre. `outer` is the model's best of all, with this `bound`."""
