@@ -161,7 +161,7 @@ class MatrixRecourse:
 
     def period_cuts(self, count: int, tasks: Sequence[PeriodTask], penalty: float) -> list[PeriodCut]:
         """Solve periods of scenarios that are cut into `count`. All is in the solver's units."""
-        size = -(-len(tasks) // BATCHES)
+        size = 1 if has_time_limit(self.settings) else -(-len(tasks) // BATCHES)
         batches = [
             PeriodBatch(count, tasks[first : first + size], penalty, self.settings)
             for first in range(0, len(tasks), size)

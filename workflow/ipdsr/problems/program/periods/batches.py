@@ -30,15 +30,15 @@ def solve_periods(matrices: ScenarioMatrices, batch: PeriodBatch) -> list[Period
     """Return each task's cut. A period that has no basis yet starts from that of the one before it in the batch."""
     cuts: list[PeriodCut] = []
     previous: Period | None = None
-    for index, place, fixed, basis in batch.tasks:
-        give_up_if_late()
-        scenario = matrices.in_periods(index, batch.period_count)
-        assert scenario is not None
-        period = scenario.periods[place]
-        if basis is None and previous and period.has_the_shape_of(previous):
-            basis = cuts[-1].basis
-        solver = new_solver(batch.settings.with_hints(HINTS))  # a new one, as a time limit counts all of its solves
-        with solver.session():
+    solver = new_solver(batch.settings.with_hints(HINTS))
+    with solver.session():
+        for index, place, fixed, basis in batch.tasks:
+            give_up_if_late()
+            scenario = matrices.in_periods(index, batch.period_count)
+            assert scenario is not None
+            period = scenario.periods[place]
+            if basis is None and previous and period.has_the_shape_of(previous):
+                basis = cuts[-1].basis
             cuts.append(period.solve(solver, fixed, batch.penalty, basis))
-        previous = period
+            previous = period
     return cuts
