@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ipdsr.problems.program.strategies.choice import ProblemShape, Stepping, Strategy, choose_plan
+from ipdsr.problems.program.strategies.choice import ProblemShape, Stepping, Strategy, choose_plan, period_count
 from ipdsr.solving.search import Effort
 
 EXTENSIVE, L_SHAPED, RELAXED, TREE, GROUPS = Strategy
@@ -123,3 +123,24 @@ def test_when_a_tree_starts_without_an_incumbent_and_when_it_pauses(
 ):
     plan = choose_plan(shape, algorithm, SOLVE, has_deadline)
     assert (plan.costs_first_decision, plan.tree_passes) == (costs_first_decision, tree_passes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "algorithm", "count"),
+    [
+        ({}, "auto", 52),
+        ({"steps": 43_824, "scenario_count": 1}, "auto", 260),
+        ({"scenario_count": 40}, "auto", 15),
+        ({"scenario_count": 100}, "auto", 0),
+        ({"choices": (math.inf,) * 6, "entries": 90_000}, "auto", 0),
+        ({"choices": (math.inf,) * 6, "entries": 90_000, "scenario_count": 1}, "auto", 52),
+        ({"steps": 100, "entries": 9000}, "auto", 0),
+        ({"steps": 100, "entries": 9000}, "cuts", 2),
+        ({}, "extensive", 0),
+        ({"has_integer_recourse": True}, "cuts", 0),
+        ({"choices": (math.inf, 5)}, "cuts", 0),
+    ],
+)
+def test_long_linear_chronologies_are_cut_into_periods(changes, algorithm, count):
+    years = {"scenario_count": 5, "has_duals": True, "entries": 400_000, "choices": (math.inf,) * 26, "steps": 2920}
+    assert period_count(ProblemShape(**years | changes), algorithm, Effort.SOLVE) == count

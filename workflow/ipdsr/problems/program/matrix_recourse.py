@@ -41,7 +41,7 @@ from ipdsr.threads import Distribute, Runner, Threads
 
 BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
 MIN_BATCH_ENTRIES = 8000  # a batch needs so many matrix entries, or 16 scenarios, to be worth a new solver
-MAX_SHARED_START_ENTRIES = 100_000  # a larger scenario is solved sooner with presolve than from another's basis
+MAX_SHARED_START_ENTRIES = 200_000  # a larger scenario is solved sooner with presolve than from another's basis
 MAX_UNSHARED = 100  # in a pass with shared bases, so many scenarios may be left to the solver
 Result = TypeVar("Result")
 

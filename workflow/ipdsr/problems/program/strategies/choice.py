@@ -47,6 +47,7 @@ MAX_BLOCK_NUMBERS = 2**25  # in the cuts of one pass
 # A chronology is cut into 52 periods if their steps are then within this range. All scenarios have at most 600.
 USUAL_PERIODS, MIN_PERIOD_STEPS, MAX_PERIOD_STEPS, MAX_PERIODS = 52, 48, 168, 600
 MIN_PERIODS = 8  # fewer do not pay; `solver.algorithm: cuts` takes 2
+MAX_WHOLE_VARIABLES, MAX_WHOLE_ENTRIES = 10, 200_000  # up to both, several scenarios are better left whole
 FIRST_GROUP_SIZE = 10
 TREE_PASSES_BEFORE_GROUPS = 100
 
@@ -190,7 +191,10 @@ def period_count(shape: ProblemShape, algorithm: str, effort: Effort) -> int:
         return 0
     wanted = max(USUAL_PERIODS, shape.steps // MAX_PERIOD_STEPS)
     count = min(wanted, shape.steps // MIN_PERIOD_STEPS, MAX_PERIODS // shape.scenario_count)
-    pays = count >= MIN_PERIODS and shape.entries > _max_extensive_entries(shape)
+    # Cuts from whole scenarios are kept from one solve to the next, and few of them settle a few variables.
+    suits_whole = len(shape.choices) <= MAX_WHOLE_VARIABLES and shape.entries <= MAX_WHOLE_ENTRIES
+    is_long = count >= MIN_PERIODS and shape.entries > _max_extensive_entries(shape)
+    pays = is_long and (shape.scenario_count == 1 or not suits_whole)
     return count if pays or (algorithm == "cuts" and count > 1) else 0
 
 
