@@ -4,6 +4,7 @@ import importlib.util
 import os
 import signal
 import socket
+import warnings
 
 import pandas as pd
 import pytest
@@ -61,6 +62,16 @@ def test_results_are_those_of_one_core(client, kind):
     assert tasks_done(client) > before
     leftover_plugins = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "ipdsr" in name])
     assert not any(leftover_plugins.values())
+
+
+def test_periods_are_solved_on_the_cluster_as_on_one_core(client):
+    with warnings.catch_warnings(action="ignore"):
+        from models.network import grids
+
+    arguments = {"model": grids.weather(range(100), 1), "config": {"solver": {"algorithm": "cuts", "gap": 1e-3}}}
+    expected, before = ipdsr.solve(**arguments, cores=1), tasks_done(client)
+    assert ipdsr.solve(**arguments, scheduler=client.scheduler.address).summary == expected.summary
+    assert tasks_done(client) >= before + 2 * (expected.summary["passes"] - 1)
 
 
 def test_a_worker_that_is_killed_half_way_changes_nothing(client):
