@@ -32,7 +32,8 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
 
 
 def _objective_line(summary: dict[str, Any]) -> str:
-    start = f"Objective on all {summary['scenarios']:,} scenarios:"
+    count = summary["scenarios"]
+    start = "Objective on the one scenario:" if count == 1 else f"Objective on all {count:,} scenarios:"
     if summary["objective"] is None:
         return f"{start} none, as the decision is infeasible in {summary['infeasible']:,} of them."
     parts = ", ".join(f"{word} {value:,.4f}" for word, value in reported_statistics(summary).items())

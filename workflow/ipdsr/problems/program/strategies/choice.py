@@ -46,7 +46,7 @@ MIN_BLOCKS, MAX_LINKS_PER_VARIABLE = 10, 4
 MAX_BLOCK_NUMBERS = 2**25  # in the cuts of one pass
 # A chronology is cut into 52 periods if their steps are then within this range. All scenarios have at most 600.
 USUAL_PERIODS, MIN_PERIOD_STEPS, MAX_PERIOD_STEPS, MAX_PERIODS = 52, 48, 168, 600
-MIN_PERIODS = 8  # fewer do not pay; `solver.algorithm: cuts` takes 2
+MIN_PERIODS, MIN_CUT_ENTRIES = 4, 20_000  # less does not pay; `solver.algorithm: cuts` takes any 2 periods
 MAX_WHOLE_VARIABLES, MAX_WHOLE_ENTRIES = 10, 200_000  # up to both, several scenarios are better left whole
 FIRST_GROUP_SIZE = 10
 TREE_PASSES_BEFORE_GROUPS = 100
@@ -193,7 +193,8 @@ def period_count(shape: ProblemShape, algorithm: str, effort: Effort) -> int:
     count = min(wanted, shape.steps // MIN_PERIOD_STEPS, MAX_PERIODS // shape.scenario_count)
     # Cuts from whole scenarios are kept from one solve to the next, and few of them settle a few variables.
     suits_whole = len(shape.choices) <= MAX_WHOLE_VARIABLES and shape.entries <= MAX_WHOLE_ENTRIES
-    is_long = count >= MIN_PERIODS and shape.entries > _max_extensive_entries(shape)
+    least_entries = max(MIN_CUT_ENTRIES, _max_extensive_entries(shape) / shape.scenario_count)
+    is_long = count >= MIN_PERIODS and shape.entries > least_entries
     pays = is_long and (shape.scenario_count == 1 or not suits_whole)
     return count if pays or (algorithm == "cuts" and count > 1) else 0
 
