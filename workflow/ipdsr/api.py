@@ -78,7 +78,8 @@ def reduce(
         scenarios: A scenario table, in any form that `read` takes. Leave it out if the model makes its own scenarios.
         k: How many scenarios to keep. By default it is 20, or with `gap` as many as the proof needs.
         method: A method's name, "FILE.py:FUNCTION", or a function that returns a `Selection`. By default it is
-            "ipdsr". With `gap`, `across` or another risk measure than CVaR, it is "ipdsr-plus".
+            "ipdsr". With `gap`, `across`, a network's days or weeks, or another risk measure than CVaR, it is
+            "ipdsr-plus".
         config: A partial config, as a dict or the path of a YAML file.
         model: The model, in any of the forms that `solve` describes. By default it is the built-in plant.
         first_stage: The names of the first-stage variables, if the model is a function.
@@ -96,7 +97,8 @@ def reduce(
             `scenario,weight` or its path, or an earlier reduction's `Result`.
         recourse: Whether the result is to hold each scenario's second stage, and any solved `network`.
         period: "day" or "week", the length of a scenario if `scenarios` is a DataFrame with a time index. "year" cuts
-            a PyPSA network into its years.
+            a PyPSA network into its years. With "day" or "week", the representatives are a network's days or weeks,
+            and their decision is costed and bounded on its whole chronology.
         scheduler: The address or `Client` of a Dask cluster, on which the scenarios are then costed.
         verbose: Whether to print each iteration's objective, bound, gap and time on the standard error.
 
@@ -131,11 +133,22 @@ def reduce(
         if gap is not None:
             inputs = replace(inputs, settings=settings_for_gap(inputs.settings, gap))
         settings, given = inputs.settings, None
-        if method is None:
-            method = default_method(settings.risk, needs_ours=gap is not None or across is not None)
         if representatives is not None:
             weights = representatives.weights if isinstance(representatives, Result) else representatives
             given = read_representatives(weights, settings.scenarios.decimal)
+        if inputs.model.has_periods_to_choose:
+            if across is not None:
+                raise InputError("across: is for scenarios. Days and weeks are chosen for one network at a time")
+            from ipdsr.representative_periods.run import reduce_periods
+            from ipdsr.results.period_result import period_result
+
+            with inputs.problem(cores, scheduler) as problem, printed_iterations(problem.maximises, verbose):
+                result = period_result(
+                    problem, settings, reduce_periods(problem, settings, method, k, gap, keep, given)
+                )
+                return _finished(result, problem, inputs, recourse, method_draws=True)
+        if method is None:
+            method = default_method(settings.risk, needs_ours=gap is not None or across is not None)
         with (
             open_variants(inputs, variants, cores, scheduler) as problems,
             printed_iterations(problems[BASE].maximises, verbose),

@@ -14,7 +14,7 @@ import pandas as pd
 from ipdsr.arrays import Floats
 from ipdsr.deadline import time_limit_of
 from ipdsr.errors import InfeasibleError, InputError, listed, note, require_extra, suggest
-from ipdsr.models.model_format import ModelFormat, is_path
+from ipdsr.models.model_format import PERIODS, ModelFormat, is_path
 from ipdsr.models.problem_context import open_model
 from ipdsr.models.registry import evident_format, format_of
 from ipdsr.problems.problem import FullProblem
@@ -26,8 +26,6 @@ from ipdsr.scenarios.table_reader import from_frame, is_time_series, read_scenar
 from ipdsr.settings.config import ConfigSource, sets_risk, with_defaults
 from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.settings import Settings, load_settings
-
-PERIODS = ("day", "week")
 
 FilePath = str | os.PathLike[str]
 Scenarios: TypeAlias = FilePath | pd.DataFrame | Mapping[str, Any] | np.ndarray | ScenarioSet
@@ -72,7 +70,7 @@ class Inputs:
             model_format = model_format.with_first_stage(first_stage)
         if functions:
             model_format = model_format.with_functions(functions)
-        if period is not None and model_format.periods:
+        if period is not None and model_format.periods and (scenarios is None or period not in PERIODS):
             model_format, period = model_format.with_period(period), None
         if (risk := model_format.preferred_risk(lambda: sets_risk(config))) is not None:
             settings = settings.changed({"risk": risk.as_config()})

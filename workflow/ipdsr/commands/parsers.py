@@ -51,7 +51,11 @@ def add_problem_options(
         parser.add_argument(
             "-n", type=int, help="the number of scenarios, in place of FILE, for an mpi-sppy or SMPS model"
         )
-        parser.add_argument("--period", choices=("year",), help="make each year of a PyPSA network a scenario")
+        parser.add_argument(
+            "--period",
+            choices=("day", "week", "year"),
+            help="for a PyPSA network: make each year a scenario, or let reduce choose among its days or weeks",
+        )
     parser.add_argument("--cores", type=int, help="how many to use (default: all)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="cost the scenarios on this trusted Dask cluster")
 

@@ -13,7 +13,8 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
     """Return the lines that tell the objective, how far it is proven, and the notes."""
     lines = []
     if "method" in summary:
-        share = f"{summary['representatives']} of {summary['scenarios']:,} scenarios"
+        count, noun = summary.get("periods", summary["scenarios"]), summary.get("period", "scenario")
+        share = f"{summary['representatives']} of {count:,} {noun}s"
         method = summary["method"]
         lines.append(f"{method} kept {share} in {summary['seconds']:.1f} s." if method else f"The set has {share}.")
     lines.append(_objective_line(summary))
@@ -34,6 +35,8 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
 def _objective_line(summary: dict[str, Any]) -> str:
     count = summary["scenarios"]
     start = "Objective on the one scenario:" if count == 1 else f"Objective on all {count:,} scenarios:"
+    if "period" in summary:
+        start = "Objective on the whole chronology:"
     if summary["objective"] is None:
         return f"{start} none, as the decision is infeasible in {summary['infeasible']:,} of them."
     parts = ", ".join(f"{word} {value:,.4f}" for word, value in reported_statistics(summary).items())

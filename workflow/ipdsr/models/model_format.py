@@ -17,6 +17,7 @@ from ipdsr.settings.settings import Settings
 if TYPE_CHECKING:
     from ipdsr.problems.program.model import TwoStageModel
 
+PERIODS = ("day", "week")
 FRESH_PARTS = 10  # a model's fresh scenarios are cut into so many runs, which must be independent of each other
 
 
@@ -121,6 +122,11 @@ class ModelFormat(ABC):
         changed = copy.copy(self)
         changed.period = period
         return changed
+
+    @property
+    def has_periods_to_choose(self) -> bool:
+        """Tell whether `reduce` is to choose among the days or weeks of one chronology, and not among scenarios."""
+        return self.period in PERIODS
 
     def with_functions(self, functions: Mapping[str, Any]) -> "ModelFormat":
         """Return the model with the functions among its options, by the texts that stand for them in the config."""

@@ -1,5 +1,6 @@
 """This package draws figures from arrays. It knows no particular problem, and solves nothing.
 
-`decision`, `reduction` and `dispatch` draw a result's figures. `series` has the axes that they share, and `style` gives
-them and the replication's figures one look. A problem with figures of its own, such as the plant, builds on those two.
+`decision`, `reduction`, `periods` and `dispatch` draw a result's figures. `series` has the axes that they share, and
+`style` gives them and the replication's figures one look. A problem with figures of its own, such as the plant, builds
+on those two.
 """

@@ -147,12 +147,12 @@ def _selection(
     if k == len(kept):
         return Selection(kept, np.full(k, 1 / k), assignments=np.full(len(scenarios), UNASSIGNED))
     if not len(kept):
-        return _checked(select(variants, k), len(scenarios), name)
+        return checked_selection(select(variants, k), len(scenarios), name)
     remaining = [RemainingProblem(variant, k - len(kept)) for variant in variants]
-    return remaining[0].with_kept(_checked(select(remaining, k - len(kept)), len(scenarios) - len(kept), name))
+    return remaining[0].with_kept(checked_selection(select(remaining, k - len(kept)), len(scenarios) - len(kept), name))
 
 
-def _checked(selection: Selection, count: int, name: str) -> Selection:
+def checked_selection(selection: Selection, count: int, name: str) -> Selection:
     """Return a method's selection among `count` scenarios as arrays, or raise an InputError that says what is wrong."""
     if not isinstance(selection, Selection):
         raise InputError(

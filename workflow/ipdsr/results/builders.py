@@ -35,7 +35,9 @@ def evaluation_result(problem: FullProblem, settings: Settings, decision: Floats
     is_infeasible = np.isinf(costs)
     count = int(is_infeasible.sum())
     probability = min(float(scenarios.probabilities[is_infeasible].sum()), 1.0)
-    result = _result(problem, settings, decision, costs, {"infeasible": count, "infeasible_probability": probability})
+    result = plain_result(
+        problem, settings, decision, costs, {"infeasible": count, "infeasible_probability": probability}
+    )
     if count:
         remark = (
             f"The decision is infeasible in {count:,} of the {len(scenarios):,} scenarios, with a probability of "
@@ -50,7 +52,7 @@ def solution_result(problem: FullProblem, settings: Settings, solution: Solution
     passes = math.ceil(problem.log.costings / len(problem.scenarios))
     details = {"status": solution.status, "algorithm": solution.algorithm, "passes": passes}
     details |= bound_details(problem, costs, solution.lower_bound, solution.reason)
-    result = _result(problem, settings, solution.decision, costs, details)
+    result = plain_result(problem, settings, solution.decision, costs, details)
     return _with_decision_notes(replace(result, _command="solve"), problem, [solution.reason])
 
 
@@ -60,7 +62,7 @@ def reduction_result(problem: FullProblem, settings: Settings, reduction: Reduct
     labels = scenarios.labels
     details = _reduction_details(problem, reduction)
     result = replace(
-        _result(problem, settings, reduced.decision, reduced.costs, details),
+        plain_result(problem, settings, reduced.decision, reduced.costs, details),
         weights=pd.Series(reduced.weights, pd.Index(labels[reduced.indices], name="scenario"), name="weight"),
         reduced=to_frame(scenarios.take(reduced.indices, reduced.weights)),
         history=pd.DataFrame(details["history"]),
@@ -115,7 +117,7 @@ def with_recourse(result: Result, problem: FullProblem, with_files: bool = True)
     return replace(result, recourse=pd.DataFrame(columns))
 
 
-def _result(
+def plain_result(
     problem: FullProblem, settings: Settings, decision: Floats, costs: Floats, details: Mapping[str, Any]
 ) -> Result:
     """Return what all results have. `details` are the command's further keys of the summary."""

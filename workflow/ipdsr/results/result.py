@@ -96,7 +96,8 @@ class Result:
         if self.status is not None:
             parts.append(f"status {self.status}")
         kept = f"{len(self.weights)} of " if len(self.weights) else ""
-        parts.append(f"{kept}{len(self.costs)} {'scenario' if len(self.costs) == 1 else 'scenarios'}")
+        count, noun = self.summary.get("periods", len(self.costs)), self.summary.get("period", "scenario")
+        parts.append(f"{kept}{count} {noun}{'s' * (count != 1)}")
         return f"<Result: {', '.join(parts)}>"
 
     def __getstate__(self) -> dict[str, Any]:

@@ -35,8 +35,8 @@ class GivenSet(NamedTuple):
     weights: Floats
     has_steps: bool
 
-    def within(self, scenarios: ScenarioSet, k: int | None = None) -> tuple[Indices, Floats]:
-        """Return the sorted indices among the `scenarios`, and weights that sum to 1. Any `k` must be their number."""
+    def within(self, scenarios: ScenarioSet, k: int | None = None, sort: bool = True) -> tuple[Indices, Floats]:
+        """Return the indices among the `scenarios`, and weights that sum to 1. Any `k` must be their number."""
         table, lines = self.table, self.table.cells.index
         lookup = LabelLookup(scenarios, self.labels)
         first_rows: dict[int, int] = {}
@@ -48,7 +48,7 @@ class GivenSet(NamedTuple):
             if first != row and not (self.has_steps and self.weights[first] == self.weights[row]):
                 fault = "has another weight than" if self.has_steps else "stands already"
                 raise table.error(f"scenario {listed([label])} {fault} in {table.row_word} {lines[first]}", lines[row])
-        indices = np.array(sorted(first_rows), dtype=np.intp)
+        indices = np.array(sorted(first_rows) if sort else list(first_rows), dtype=np.intp)
         weights = self.weights[[first_rows[index] for index in indices]]
         if k not in (None, len(indices)):
             raise InputError(f"{table.source}: has {len(indices):,} scenarios, but K is {k}. Leave K out")

@@ -6,6 +6,7 @@
     For that it uses `shared_inputs` and `big_m`.
   - `separate_networks` has a network for each scenario. `years` cuts them out of one, and `joining` puts them together.
   - Both use `copies` and `checks`, and `differences` derives their scenario table.
+- `chronology` offers the days or weeks of one network to `reduce`, and `abridging` makes the network of a few.
 - `programs` lets PyPSA build its model with the user's `options`, and cuts each scenario's program out of it. `layout`
   names the rows and columns. `user_model` notes what is left out of a model that the network already has.
 - `solved` writes a decision and its dispatch back into the network, and `solved_file` names and opens the result.

@@ -106,3 +106,9 @@ def _names(component: Any, attribute: str, among: Any, is_faulty: Any) -> list[s
     if not (frame := component.dynamic[attribute]).empty:
         faulty = faulty.append(frame.columns[is_faulty(frame.to_numpy(float)).any(axis=0)])
     return list(dict.fromkeys(faulty[faulty.isin(among)].get_level_values(-1)))
+
+
+def check_dates(network: Any, source: str, parts: str) -> None:
+    """Raise an InputError unless the network's snapshots are dates, by which it can be cut into these `parts`."""
+    if not isinstance(network.snapshots, pd.DatetimeIndex) or network.snapshots.hasnans:
+        raise InputError(f"{source}: its snapshots are not dates, so it cannot be cut into {parts}")

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ipdsr.errors import InputError, listed
-from ipdsr.files.labels import natural_key
 from ipdsr.models.model_format import is_path
 
 MAX_NETWORKS = 10_000
@@ -31,6 +30,8 @@ def is_collection(model: Any) -> bool:
 
 def netcdf_files(folder: Path) -> list[Path]:
     """Return a folder's .nc files, with "week 2" before "week 10"."""
+    from ipdsr.files.labels import natural_key  # it loads pandas, which the workflow's jobs do without
+
     return sorted(filter(_is_netcdf, _visible_files(folder)), key=lambda file: natural_key(file.name))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipdsr.arrays import Floats
+from ipdsr.arrays import Floats, Indices
 from ipdsr.models.network.joining import Alignment
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.scenarios.table_reader import distinct_columns
@@ -41,6 +41,18 @@ def scenarios_of_separate(networks: Mapping[str, Any], weights: Floats, source: 
     lengths = np.array([[len(network.snapshots)] for network in networks.values()], float)
     more = [("snapshots", lengths), *((f"weighting-{name}", values) for name, values in alignment.weightings().items())]
     return _table([*table.series.items(), *more], list(networks), weights, source)
+
+
+def periods_of(network: Any, steps: Indices, labels: list[str], weights: Floats, source: str) -> ScenarioSet:
+    """Return the periods of a network without scenarios. `steps` has a row of snapshots' positions for each."""
+    inputs = (
+        (f"{component.name}-{attribute}[{name}]", series.to_numpy(float)[steps])
+        for component in network.components.values()
+        for attribute, frame in component.dynamic.items()
+        if attribute in component.defaults.index
+        for name, series in frame.items()
+    )
+    return _table(inputs, labels, weights, source)
 
 
 def _table(inputs: Iterable[tuple[str, Floats]], labels: list[str], weights: Floats, source: str) -> ScenarioSet:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ipdsr.errors import InputError, note, require_extra
 from ipdsr.files.user_code import function_file
-from ipdsr.models.model_format import ModelFormat, ProgramFormat, is_path
+from ipdsr.models.model_format import PERIODS, ModelFormat, ProgramFormat, is_path
 from ipdsr.models.network.collection import is_collection, is_network, netcdf_files
 from ipdsr.models.network.solved_file import SOLVED_FILE
 from ipdsr.risk import Risk, RiskMeasure
@@ -33,7 +33,7 @@ class NetworkFormat(ProgramFormat):
     solved_files = (SOLVED_FILE,)
     libraries = ("pypsa", "linopy")
     builds_from_series = False
-    periods = ("year",)
+    periods = (*PERIODS, "year")
     _functions: Mapping[str, Any] = {}  # by the text that stands for each among the options
 
     @classmethod

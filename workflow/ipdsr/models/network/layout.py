@@ -53,6 +53,10 @@ class Layout:
                 steps[own] = snapshots.get_indexer(axes[-1])[self.positions[members[own]] % len(axes[-1])]
         return steps
 
+    def components_of(self, family: int) -> Any:
+        """Return the names along a family's first axis."""
+        return self._axes[family][0]
+
     def in_order(self, members: Indices) -> Indices:
         """Return these columns or rows sorted by family and position, which is the same order in every scenario."""
         return members[np.lexsort([self.positions[members], self.families[members]])]
@@ -81,6 +85,25 @@ class ScenarioNames:
     def steps(self) -> Indices:
         """Return the time step of each column."""
         return self.column_layout.steps_of(self.columns, self.snapshots)
+
+    def series_columns(self, family: str) -> dict[str, Indices]:
+        """Return the columns of each component in a family that has a column for every snapshot, in order of time."""
+        layout = self.column_layout
+        if family not in layout.names:
+            return {}
+        number = layout.names.index(family)
+        columns = np.flatnonzero(layout.families[self.columns] == number)
+        components = layout.positions[self.columns[columns]] // len(self.snapshots)
+        names = layout.components_of(number)
+        return {str(names[component]): columns[components == component] for component in np.unique(components)}
+
+    def single_row(self, family: str) -> int | None:
+        """Return the row of a family that has just one."""
+        layout = self.row_layout
+        rows = (
+            np.flatnonzero(layout.families[self.rows] == layout.names.index(family)) if family in layout.names else ()
+        )
+        return int(rows[0]) if len(rows) == 1 else None
 
     def row_names(self) -> list[str]:
         return self.row_layout.names_of(self.rows)

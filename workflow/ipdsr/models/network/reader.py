@@ -11,7 +11,8 @@ import pandas as pd
 
 from ipdsr.arrays import Floats, Indices, first_true
 from ipdsr.errors import InputError, listed
-from ipdsr.models.model_format import is_path
+from ipdsr.models.model_format import PERIODS, is_path
+from ipdsr.models.network.chronology import NetworkChronology
 from ipdsr.models.network.collection import is_collection, labelled_members
 from ipdsr.models.network.format import REDUCED_FILE
 from ipdsr.models.network.layout import ScenarioNames
@@ -93,6 +94,18 @@ def read_network_model(
         source, scenarios, first_stage, False, recourse, name_second_stage, as_files, notes, risk_notes
     )
     model.solved_files = functools.partial(solved_files, networks, scenarios, options, solver.gap)
+    if period in PERIODS:
+        assert isinstance(networks, SeparateNetworks)
+        (whole,) = networks.networks.values()
+
+        def read_abridged(network: Any) -> TwoStageModel:
+            return read_network_model(network, f"{source}, on its representatives", None, options, None, solver, cores)
+
+        model.chronology = NetworkChronology(whole, period, source, first_names, read_abridged)
+        notes.append(
+            f"All costs and bounds are those of the whole chronology. Its {len(model.chronology.periods):,} {period}s "
+            "matter only to reduce, which chooses among them."
+        )
     return model
 
 
@@ -103,9 +116,9 @@ def _network_scenarios(
     networks: NetworkScenarios
     if not is_collection(given):
         network, notes = read_network(Path(given)) if is_path(given) else (given, [])
-        if period is not None:
+        if period == "year":
             networks = NetworkYears.cut_from(network, source)
-        elif network.has_scenarios:
+        elif network.has_scenarios and period is None:
             networks = PreparedNetwork.of(network, source, options)
         else:
             label = Path(given).stem if is_path(given) else ONLY_LABEL

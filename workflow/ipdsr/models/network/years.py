@@ -13,6 +13,7 @@ import pandas as pd
 
 from ipdsr.arrays import Floats
 from ipdsr.errors import InputError, listed
+from ipdsr.models.network.checks import check_dates
 from ipdsr.models.network.copies import copy_outputs, full_copy
 from ipdsr.models.network.differences import scenarios_of_separate
 from ipdsr.models.network.network_scenarios import Batch
@@ -35,8 +36,7 @@ class NetworkYears(SeparateNetworks):
     def cut_from(cls, given: Any, source: str) -> "NetworkYears":
         """Check the network, and cut a copy of it."""
         whole, notes = checked_copy(given, source, set())
-        if not isinstance(whole.snapshots, pd.DatetimeIndex) or whole.snapshots.hasnans:
-            raise InputError(f"{source}: its snapshots are not dates, so it cannot be cut into years")
+        check_dates(whole, source, "years")
         years = whole.snapshots.year.astype(str)
         hours = whole.snapshot_weightings[["objective", "generators"]].groupby(years).sum()
         for year in hours.index[~(hours > 0).all(axis=1)]:

@@ -92,6 +92,11 @@ class ScenarioMatrices:
         """Return the units of all of a scenario's columns."""
         return self._column_units[self.template(index)]
 
+    def duals_in_own_units(self, index: int, duals: Floats) -> Floats:
+        """Return the dual values of a scenario's rows in the model's own units, given those in the solver's."""
+        factors = scaling.row_factors(self._with_scaled_columns(index)) if self._has_scaled_rows[index] else 1
+        return duals * factors * self.cost_unit
+
     def differs_in_sides_only(self, template: Template) -> bool:
         """Tell whether a solver can go from one of the template's scenarios to the next by changing rows' sides."""
         return template.random_sides is not None and template not in self._templates_with_scaled_rows

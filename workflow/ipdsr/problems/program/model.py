@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.problems.problem import ALL_GIVEN, SolvedFiles
+from ipdsr.problems.program.chronology import Chronology
 from ipdsr.problems.program.evaluation_cache import EvaluationCache
 from ipdsr.problems.program.first_stage import FirstStage
 from ipdsr.problems.program.recourse import RecourseSolver
@@ -30,6 +31,7 @@ class TwoStageModel:
         why_not_drawn: Why the seed has no part in the scenarios, or None if it drew them.
         on_table: Given another scenario table, it returns the model on that. It is None if the model takes no data.
         solved_files: Given a decision, its second stages and the risk measure, it returns the solved model's files.
+        chronology: The days or weeks of the one scenario, if `reduce` is to choose among those.
     """
 
     source: str
@@ -44,6 +46,7 @@ class TwoStageModel:
     why_not_drawn: str | None = ALL_GIVEN
     on_table: Callable[[ScenarioSet], "TwoStageModel"] | None = None
     solved_files: Callable[[Floats, Sequence[Floats], RiskMeasure], SolvedFiles] = lambda *_: SolvedFiles({}, [])
+    chronology: Chronology | None = None
 
     def __post_init__(self) -> None:
         self.cache = EvaluationCache(self.recourse, len(self.scenarios), self.first_stage.integer)

@@ -115,6 +115,10 @@ class MasterProgram:
         certificate = certify(self._as_program(is_binding), self._values, self._duals[is_binding])
         return max(certificate.bound, self._integer_bound)
 
+    def duals(self) -> Floats:
+        """Return the dual values of the last solve that found values."""
+        return self._duals
+
     def _solve_in_time(self) -> bool:
         give_up_if_late()
         with contextlib.suppress(SolverError):  # the second try reports it

@@ -96,7 +96,14 @@ class PeriodMaster:
         values = self._program.inner_point(box / self.unit, level / self._cost_unit)
         return None if values is None else self.unit * values[: box.shape[1]]
 
+    def multipliers(self) -> tuple[Floats, Floats]:
+        """Return the last solve's dual values of the scenarios' own rows, and of the cuts by pass and period."""
+        duals = self._program.duals()
+        own = duals[: self.constraints.shape[0]] * (self._cost_unit / self.unit)
+        return own, duals[np.add.outer(self._first_cut_rows, np.arange(len(self.owners)))]
+
     def _build_program(self) -> None:
+        self._first_cut_rows: list[int] = []
         trial_size, count, periods = len(self.constraints.costs), len(self.weights), len(self.owners)
         prices = np.append(self.risk.mean_weight * self.weights, self.risk.weight)
         bounds = np.outer([-np.inf, np.inf], np.ones(trial_size + periods + count + 1))
@@ -113,6 +120,7 @@ class PeriodMaster:
 
     def _add_cut_rows(self, slopes: Any, intercepts: Floats) -> None:
         rows = sparse.hstack([-slopes * (self.unit / self._cost_unit), sparse.eye_array(len(intercepts))], "csr")
+        self._first_cut_rows.append(len(self._program.is_cut))
         self._program.add_cuts(rows, intercepts / self._cost_unit)
 
     def _add_distribution(self, costs: Floats) -> None:

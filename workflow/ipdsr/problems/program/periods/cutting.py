@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices, with_infinite_limits
@@ -25,10 +24,12 @@ _CUTTING = threading.Lock()
 class CutScenario:
     """A cut scenario has its `periods`, and the `master` program of all that lies in none of them.
 
-    The master's columns are the decision, the links and any others without a step, and then the budgets.
+    The master's columns are the decision, the links and any others without a step, and then the budgets. Its
+    rows stand for these `master_rows` of the scenario.
     """
 
     master: LinearProgram
+    master_rows: Indices
     periods: list[Period]
 
 
@@ -55,7 +56,8 @@ def cut_into_periods(program: LinearProgram, size: int, steps: Indices, count: i
     matrix, sides = program.matrix.tocsr(), with_infinite_limits(program.sides)
     matrix.eliminate_zeros()
     bounds, entries = with_infinite_limits(program.bounds), matrix.tocoo()
-    homes, is_budgeted = _homes_of_rows(entries, periods, count)
+    homes, elsewhere = homes_of_rows(entries, periods, count)
+    is_budgeted = elsewhere > MAX_LINKS_IN_A_ROW
     is_link = (periods[entries.col] != homes[entries.row]) & ~is_budgeted[entries.row]
     periods[entries.col[is_link]] = NO_PERIOD
     homes[np.bincount(entries.row, periods[entries.col] != NO_PERIOD, len(homes)) == 0] = NO_PERIOD
@@ -83,12 +85,13 @@ def cut_into_periods(program: LinearProgram, size: int, steps: Indices, count: i
             whole,
             np.hstack([sides[:, rows], budget_sides]),
         )
-        parts.append(Period(own_program, fixed, int((needed < size).sum())))
+        parts.append(Period(own_program, fixed, rows, int((needed < size).sum())))
         budget_rows += budgets.tolist()
         budget_bounds.append(_range_of(uses, bounds[:, own]))
         width += len(budgets)
 
     rows = np.flatnonzero(homes == NO_PERIOD)
+    master_rows = np.append(rows, budgeted)
     budget_count = width - len(shared)
     sums = sparse.csr_array(
         (np.ones(budget_count), (budget_rows, np.arange(budget_count))), (len(budgeted), budget_count)
@@ -97,14 +100,14 @@ def cut_into_periods(program: LinearProgram, size: int, steps: Indices, count: i
         np.pad(program.costs[shared], (0, budget_count)),
         np.hstack([bounds[:, shared], *budget_bounds]),
         sparse.block_array([[matrix[rows][:, shared], None], [spanning[:, shared], sums]]),
-        sides[:, np.append(rows, budgeted)],
+        sides[:, master_rows],
         offset=program.offset,
     )
-    return CutScenario(master, parts) if parts else None
+    return CutScenario(master, master_rows, parts) if parts else None
 
 
-def _homes_of_rows(entries: Any, periods: Indices, count: int) -> tuple[Indices, NDArray[np.bool_]]:
-    """Return the period in which each row has most entries, the later one in a tie, and whether it needs budgets."""
+def homes_of_rows(entries: Any, periods: Indices, count: int) -> tuple[Indices, Indices]:
+    """Return the period in which each row has most entries, the later one in a tie, and how many it has in others."""
     has_period = periods[entries.col] != NO_PERIOD
     backwards = count - 1 - periods[entries.col[has_period]]
     counts = sparse.csr_array(
@@ -112,7 +115,7 @@ def _homes_of_rows(entries: Any, periods: Indices, count: int) -> tuple[Indices,
     )
     counts.sum_duplicates()
     elsewhere = counts.sum(axis=1) - counts.max(axis=1).toarray().ravel()
-    return count - 1 - np.ravel(counts.argmax(axis=1)), elsewhere > MAX_LINKS_IN_A_ROW
+    return count - 1 - np.ravel(counts.argmax(axis=1)), elsewhere
 
 
 def _range_of(rows: Any, bounds: Floats) -> Floats:

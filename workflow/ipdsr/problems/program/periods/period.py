@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipdsr.arrays import Floats, Indices
@@ -24,7 +25,8 @@ NO_SLACK = 1e-7  # the solver's own tolerance
 class PeriodCut(NamedTuple):
     """This is the result of one solve: a `cost`, the `penalty_paid` beside it, and a cut with its value at the trial.
 
-    The cost can be attained if the period `is_feasible`. `basis` is where its next solve starts.
+    The cost can be attained if the period `is_feasible`. `basis` is where its next solve starts, and `duals` are the
+    dual values that prove the cut.
     """
 
     cost: float
@@ -33,17 +35,22 @@ class PeriodCut(NamedTuple):
     cut_value: float
     slopes: Floats
     basis: Basis | None
+    duals: NDArray[np.float32]
 
 
 class Period:
     """A period is a `program` whose first columns are fixed. They are the `master_columns` of its scenario.
 
-    The first `decision_size` of those belong to the decision. A row that has only these and one more column, as a
-    plant's capacity has, is given to the solver as a bound. In a network, that is three rows in four.
+    Its rows are these `scenario_rows`, and then those of its budgets.
+
+    The first `decision_size` of the fixed columns belong to the decision. A row that has only these and one more
+    column, as a plant's capacity has, is given to the solver as a bound. In a network, that is three rows in four.
     """
 
-    def __init__(self, program: LinearProgram, master_columns: Indices, decision_size: int) -> None:
-        self.program, self.master_columns = program, master_columns
+    def __init__(
+        self, program: LinearProgram, master_columns: Indices, scenario_rows: Indices, decision_size: int
+    ) -> None:
+        self.program, self.master_columns, self.scenario_rows = program, master_columns, scenario_rows
         size, matrix = len(master_columns), program.matrix
         self._fixed, own = matrix[:, :size].tocsr(), matrix[:, size:].tocsr()
         self._is_limit = (np.diff(own.indptr) == 1) & (np.diff(self._fixed[:, decision_size:].indptr) == 0)
@@ -80,7 +87,9 @@ class Period:
             is_feasible = max(slack.max(initial=0), (narrowed[0] - narrowed[1]).max()) <= NO_SLACK
             paid = 0.0 if is_feasible else penalty * slack.sum()
             cost = float(costs[:own_count] @ values[:own_count])
-            return PeriodCut(cost, paid, is_feasible, bound, slopes, solver.basis()) if bound > -np.inf else None
+            if bound == -np.inf:
+                return None
+            return PeriodCut(cost, paid, is_feasible, bound, slopes, solver.basis(), duals.astype(np.float32))
 
         if (found := cut()) is None:
             solver.forget_basis()

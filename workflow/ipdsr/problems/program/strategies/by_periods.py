@@ -4,9 +4,11 @@ The periods may use slack, whose penalty rises for as long as they do. The bound
 decision counts only with costs that need no slack, and the last one is costed on the whole scenarios.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ipdsr.arrays import Floats
@@ -81,6 +83,8 @@ class PeriodSearch:
         self.bases: list[Basis | None] = [None] * len(self.periods)
         self.penalty, self.penalty_rises, self.reach = _first_penalty(scenarios[0], size), 0, FIRST_REACH
         self.has_centre = self.has_guessed = False
+        self.master_rows = scenarios[0].master_rows
+        self.duals: list[Sequence[NDArray[np.float32]]] = []  # by pass and period, if the problem wants them
 
     def steps(self) -> Steps:
         """Make a pass in each step, until the gap is closed or no further one can help."""
@@ -93,6 +97,8 @@ class PeriodSearch:
             trial = self._make_pass(self._allowed_near(values))
             outer, new_bound = self.master.solve(limits)
             bound = max(bound, new_bound)
+            if problem.wants_duals and outer is not None:
+                problem.duals = self._mixed_duals()
             incumbent.raise_bound(self.cost_unit * bound, CUTS)
             self._report(trial, bound)
             yield incumbent.step(PASS_WORK)
@@ -120,7 +126,9 @@ class PeriodSearch:
         ]
         cuts = self.recourse.period_cuts(self.count, tasks, self.penalty)
         self.problem.log.costings += len(indices)
-        costs, paid, are_feasible, cut_values, slopes, bases = zip(*cuts, strict=True)
+        costs, paid, are_feasible, cut_values, slopes, bases, duals = zip(*cuts, strict=True)
+        if self.problem.wants_duals:
+            self.duals.append(duals)
         self.bases = list(bases)
         penalties = np.bincount(self.master.owners, paid, len(indices)).astype(float)
         trial = Trial(values, self.master.scenario_costs(values, np.array(costs)), penalties, all(are_feasible))
@@ -133,6 +141,15 @@ class PeriodSearch:
         size = float(np.abs(self.centre.costs).max() + self.centre.penalties.max())
         self.master.add_cuts(values, np.array(cut_values), matrix, size)
         return trial
+
+    def _mixed_duals(self) -> Floats:
+        """Return the one scenario's dual values that prove the master's bound: the passes', as it mixes their cuts."""
+        duals = np.zeros(self.recourse.matrices.template(self.problem.indices[0]).shape[0])
+        duals[self.master_rows], shares = self.master.multipliers()
+        for number, place in np.argwhere(shares):
+            rows = self.periods[place].scenario_rows
+            duals[rows] += shares[number, place] * self.duals[number][place][: len(rows)]
+        return duals
 
     def _report(self, trial: Trial, bound: float) -> None:
         """Give the incumbent any decision that the pass has shown to be feasible, or one to try if time is up."""

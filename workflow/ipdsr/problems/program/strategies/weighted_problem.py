@@ -30,6 +30,8 @@ class WeightedProblem:
     It may have all scenarios, a reduced set, or a sample. An *index* counts among the model's scenarios, and a
     *position* among this set's. Every strategy reports its decisions and bounds to `incumbent`. One that makes way for
     its successor, but has more to do afterwards, leaves its remaining steps in `paused`.
+
+    If a problem of one scenario `wants_duals`, a solve by periods leaves its rows' dual values in `duals`.
     """
 
     model: TwoStageModel
@@ -39,10 +41,12 @@ class WeightedProblem:
     settings: SolverSettings
     effort: Effort
     log: SolveLog
+    wants_duals: bool = False
 
     def __post_init__(self) -> None:
         self.incumbent = self.new_incumbent()
         self.paused: Steps | None = None
+        self.duals: Floats | None = None
         self._latest_block_pass: tuple[Floats, BlockPass | Floats | None] = np.empty(0), None
 
     def __len__(self) -> int:

@@ -1,0 +1,12 @@
+"""This package chooses a few days or weeks, the *periods*, to stand for one long chronology.
+
+Periods are no scenarios: storage and caps tie them together, so none has a cost of its own. The chronology is therefore
+solved first, which the bound needs anyway. The periods are then chosen so that each capacity earns on them what it
+earns at that optimum. Its earnings at the dual values are its *rent*. From the top down:
+
+- `run` makes the reduction that a user asks for, and `notes` words what they should know of it.
+- `trials` solves abridgements and tries their decisions on the chronology. It also fits their limits.
+- `chain` searches for the periods, their order and their repeats. `clustering` lets another method choose them.
+- `profiles` says what each period adds at the optimum, and `seasons` how a seasonal storage is scaled.
+- `timeline` is the chronology's program, read by steps and periods.
+"""

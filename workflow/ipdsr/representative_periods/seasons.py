@@ -1,0 +1,94 @@
+"""This module tells which storage is seasonal, and how it is scaled in an abridgement.
+
+An abridgement of five years does not have five winters. Its one long winter would need a storage five times too large.
+So a cyclic storage's level sees only a share of each period's repeats, its *scale*, as if the abridgement were run
+several times over.
+"""
+
+import numpy as np
+
+from ipdsr.arrays import Floats, Indices
+from ipdsr.representative_periods.timeline import Dispatch, Timeline
+
+MAX_SHORT_HOURS = 24  # a storage that takes longer to fill or to empty is seasonal
+# At a scale that gives it just its true rent, an abridgement could build any amount of a storage at no loss.
+RENT_MARGIN = 1.05
+
+
+class Seasons:
+    """These are all storages at the optimum. `levels`, `inflows` and `values` have a row a step and a column for each.
+
+    `seasonal` and `short` index them. A storage's *rise* is the sum of all rises in its value, and so the rent of a
+    unit of its size. Its *swing* is the distance from its lowest level to its highest.
+    """
+
+    def __init__(self, timeline: Timeline, optimum: Dispatch) -> None:
+        storages, starts, steps = timeline.chronology.storages, timeline.chronology.starts, timeline.step_count
+        self.levels = np.reshape([optimum.values[storage.levels] for storage in storages], (-1, steps)).T
+        self.values = np.reshape([timeline.storage_values(each, optimum.duals) for each in storages], (-1, steps)).T
+        self.inflows, self.swings = np.diff(self.levels, axis=0, prepend=self.levels[-1:]), np.ptp(self.levels, axis=0)
+        is_cyclic = np.array([storage.is_cyclic for storage in storages], bool)
+        self.inflows[0, ~is_cyclic] = 0
+        rates = self.inflows / np.maximum(timeline.chronology.hours, 1e-9)[:, None]
+        is_seasonal = self.swings > MAX_SHORT_HOURS * np.minimum(rates.max(axis=0), -rates.min(axis=0)).clip(0)
+        self.seasonal, self.short = np.flatnonzero(is_seasonal), np.flatnonzero(~is_seasonal)
+        self.rises = total_rises(self.values)
+        self.last_steps = np.append(starts[1:], steps) - 1
+
+        self._scaled = scaled = np.flatnonzero(is_seasonal & is_cyclic)
+        self._open_ended = np.flatnonzero(is_seasonal & ~is_cyclic)
+        own_rows = (timeline.matrix[timeline.rows_of(storages[index])] for index in scaled.tolist())
+        self._is_extendable = np.array([rows[:, : timeline.size].nnz for rows in own_rows], bool)
+        self._net_inflows, filled = timeline.by_period(self.inflows), np.cumsum(self.inflows, axis=0)
+        before = filled[starts] - self.inflows[starts]
+        self._lows = (np.minimum.reduceat(filled, starts) - before)[:, scaled]
+        self._highs = (np.maximum.reduceat(filled, starts) - before)[:, scaled]
+        values = self.values[:, scaled]
+        rises = np.diff(values, axis=0, prepend=values[:1]).clip(0)
+        rises[starts] = 0
+        self._own_rises, self._first, self._last = timeline.by_period(rises), values[starts], values[self.last_steps]
+        self._spreads, self._shares = np.ptp(values, axis=0), timeline.chronology.periods.probabilities
+
+    def scales(self, order: Indices, repeats: Floats) -> dict[int, float]:
+        """Return each seasonal storage's scale, at which its true size holds the swing and earns at most its rent."""
+        rises, swings = self._rises_and_swings(order, repeats)
+        by_swing = self.swings[self._scaled] / np.maximum(swings, self.swings[self._scaled])
+        true_rises = np.where(self.rises > 0, self.rises, np.inf)[self._scaled]
+        scales = np.maximum(by_swing, RENT_MARGIN * rises / true_rises * self._is_extendable).clip(max=1)
+        return dict.fromkeys(self.seasonal.tolist(), 1.0) | dict(
+            zip(self._scaled.tolist(), scales.tolist(), strict=True)
+        )
+
+    def misfit(self, order: Indices, repeats: Floats) -> float:
+        """Return by how much the rent of the scaled storages differs from the true one, whatever their scales."""
+        if not len(self._scaled):
+            return 0.0
+        rises, swings = self._rises_and_swings(order, repeats)
+        return float(np.abs(np.maximum(rises, self._spreads) * swings - (self.rises * self.swings)[self._scaled]).sum())
+
+    def first_position(self, order: Indices, repeats: Floats) -> int:
+        """Return where a cycle of periods should begin, for storage that is not cyclic to be as full as it truly is."""
+        if not len(storages := self._open_ended):
+            return int(order.argmin())
+        inflows, errors = repeats[:, None] * self._net_inflows[order][:, storages], []
+        true_mean = self.levels[:, storages].mean(axis=0) - self.levels[0, storages]
+        for first in range(len(order)):
+            shares, moves = np.roll(repeats * self._shares[order], -first), np.roll(inflows, -first, axis=0)
+            errors.append(
+                (np.abs(shares @ (moves.cumsum(axis=0) - moves / 2) - true_mean) / self.swings[storages]).sum()
+            )
+        return int(np.argmin(errors))
+
+    def _rises_and_swings(self, order: Indices, repeats: Floats) -> tuple[Floats, Floats]:
+        repeats = repeats[:, None]
+        moves = repeats * self._net_inflows[order][:, self._scaled]
+        moves -= moves.sum(axis=0) * repeats / repeats.sum()
+        before = moves.cumsum(axis=0) - moves
+        highs, lows = before + repeats * self._highs[order], before + repeats * self._lows[order]
+        jumps = self._first[np.roll(order, -1)] - self._last[order]
+        return (self._own_rises[order] + np.maximum(jumps, 0)).sum(axis=0), highs.max(axis=0) - lows.min(axis=0)
+
+
+def total_rises(values: Floats) -> Floats:
+    """Return the sum of all rises down each column."""
+    return np.diff(values, axis=0).clip(0).sum(axis=0)
