@@ -16,6 +16,7 @@ from benchmarks import (
     commitment_study,
     families,
     groups,
+    representative_periods,
     sizes,
 )
 from benchmarks.groups import GROUPS, STORE, ExternalData
@@ -52,6 +53,8 @@ def _publish_tables() -> None:
         publish("make bench: choice", sizes.algorithms_table(rows))
     if len(rows := _stored_rows(groups.weather, groups.reduced_weather)):
         publish("make bench: weather", table(rows))
+    if len(rows := _stored_rows(*groups.CHRONOLOGY_GROUPS)):
+        publish("make bench: chronologies", table(rows))
     if len(rows := _stored_rows(groups.workers)):
         publish("make bench: workers", cluster_share.table(rows), "clusters.md")
     if len(rows := _stored_rows(groups.plants, groups.risks)):
@@ -59,6 +62,7 @@ def _publish_tables() -> None:
     if len(rows := _stored_rows(groups.study)):
         publish("make bench: study", commitment_study.table(rows), "variants.md")
     for group, table_of, page in (
+        (groups.periods, representative_periods.table, "periods.md"),
         (groups.frontier, table, "risk.md"),
         (groups.coverage, assessments.coverage_table, "assess.md"),
         (groups.published, assessments.published_table, "assess.md"),

@@ -4,7 +4,7 @@ import itertools
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks import (
     assessments,
@@ -12,6 +12,7 @@ from benchmarks import (
     cluster_share,
     commitment_study,
     decompositions,
+    europe,
     families,
     large_models,
     master,
@@ -19,6 +20,7 @@ from benchmarks import (
     ours,
     peers,
     public,
+    representative_periods,
     sizes,
     unit_commitment,
 )
@@ -29,6 +31,7 @@ STORE = Path(__file__).parents[1] / "results/bench"
 PEER_TIME_FACTOR = 10  # a peer is stopped after so many times our time
 PYPSA_TIME_FACTOR = WHOLE_INSTANCE_TIME_FACTOR = 20
 SECONDS_FOR_INTEGERS = 120
+CHRONOLOGY_GAP, LAST_RELEASE = 1e-3, "e044492"
 EXTENSIVE_FORM: dict[str, Callable[[Case, float], Row]] = {"HiGHS, extensive form": decompositions.highs}
 
 
@@ -214,8 +217,7 @@ def many_buses(data: ExternalData) -> Iterator[Row]:
     if not data.europe:
         return
     for buses, shedding, gap, repeats in (3, True, 1e-6, 3), (3, False, 1e-6, 3), (40, True, 1e-3, 1):
-        path = STORE / "weeks.nc"
-        measure("writing the input", "PyPSA", sizes.write_weeks, Path(data.europe), path, buses, shedding)
+        path = _written(europe.weeks, Path(data.europe), buses, shedding)
         work = f"solve {buses} buses, {'with' if shedding else 'without'} shedding"
         yield measure(work, "ipdsr", sizes.network, path, gap, repeats)
 
@@ -278,6 +280,50 @@ def _weather_years(source: str, count: int) -> Path:
     path = STORE / f"years{count}.nc"
     measure("writing the input", "PyPSA", networks.write_weather_years, source, count, path)
     return path
+
+
+def one_year(data: ExternalData) -> Iterator[Row]:
+    """Time a solve of one real year, by ipdsr and by PyPSA."""
+    if data.europe:
+        path, work = _written(europe.chronology, Path(data.europe), 1), "one year"
+        our_row = measure(work, "ipdsr", sizes.network, path, CHRONOLOGY_GAP, 3, 0)
+        limits = PYPSA_TIME_FACTOR * our_row["seconds"], CHRONOLOGY_GAP
+        others = (
+            measure(work, f"PyPSA, {name}", networks.by_pypsa, path, name, *limits) for name in networks.HIGHS_OPTIONS
+        )
+        yield from with_ratios(our_row, *others)
+
+
+def five_scenarios(data: ExternalData) -> Iterator[Row]:
+    """Time a solve of five real years as scenarios, by weeks and by a release that left them whole."""
+    if data.europe:
+        path, work = _written(europe.weather_years, Path(data.europe)), "five years as scenarios"
+        yield from with_ratios(
+            measure(work, "ipdsr", sizes.network, path, CHRONOLOGY_GAP, 1, 0),
+            measure(work, f"ipdsr at {LAST_RELEASE}", networks.by_release, path, LAST_RELEASE, CHRONOLOGY_GAP),
+        )
+
+
+def five_years(data: ExternalData) -> Iterator[Row]:
+    """Time a solve of five real years as one chronology."""
+    if data.europe:
+        for work, hours in ("five years in a row", 3), ("five years in a row, by the hour", 1):
+            path = _written(europe.chronology, Path(data.europe), 5, hours)
+            yield measure(work, "ipdsr", sizes.network, path, CHRONOLOGY_GAP, 1, 0)
+
+
+def periods(data: ExternalData) -> Iterator[Row]:
+    """Measure the gaps of representative weeks and days on five real years."""
+    if data.europe:
+        for hydrogen, (period, k) in itertools.product((False, True), (("week", 12), ("day", 24))):
+            work, case = f"{'with' if hydrogen else 'without'} hydrogen, {k} {period}s", (hydrogen, period, k)
+            yield measure(work, "ipdsr", representative_periods.ours, Path(data.europe), *case)
+            yield measure(work, "tsam", representative_periods.tsams, Path(data.europe), *case)
+
+
+def _written(make: Callable[..., Any], *arguments: Any) -> Path:
+    measure("writing the input", "PyPSA", networks.write, STORE / "network.nc", make, *arguments)
+    return STORE / "network.nc"
 
 
 def workers(data: ExternalData) -> Iterator[Row]:
@@ -343,5 +389,9 @@ def paper(_: ExternalData) -> Iterator[Row]:
 GENERAL_GROUPS = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
 SIZE_GROUPS = (many_scenarios, many_decisions, many_buses, many_integers)
 FURTHER_GROUPS = (decomposition, tree, *SIZE_GROUPS, choice, weather, reduced_weather, workers, plants, risks, study)
+CHRONOLOGY_GROUPS = (one_year, five_scenarios, five_years)
 VALUATION_GROUPS = (frontier, coverage, published, backtest, tuning)
-GROUPS = {group.__name__: group for group in (*GENERAL_GROUPS, *FURTHER_GROUPS, *VALUATION_GROUPS)}
+GROUPS = {
+    group.__name__: group
+    for group in (*GENERAL_GROUPS, *FURTHER_GROUPS, *CHRONOLOGY_GROUPS, periods, *VALUATION_GROUPS)
+}

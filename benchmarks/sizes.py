@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 import ipdsr
-from benchmarks import large_models
 from benchmarks.decompositions import Case
 from benchmarks.measurement import Row, timed
 from benchmarks.report import markdown
@@ -17,15 +16,10 @@ ALGORITHMS = ("extensive", "cuts", "auto")
 QUICK_SECONDS = 3  # a quicker solve is timed three times
 
 
-def write_weeks(series: Path, path: Path, buses: int, shedding: bool) -> Row:
-    """Write the network of `large_models.write_weeks`, as a benchmark without a result."""
-    large_models.write_weeks(series, path, buses, shedding)
-    return {}
-
-
-def network(path: Path, gap: float, repeats: int) -> Row:
-    """Time `solve` on a network, with its reading."""
-    row, result = timed(lambda: ipdsr.solve(model=path, config={"solver": {"gap": gap}}), repeats)
+def network(path: Path, gap: float, repeats: int, weight: float = 0.5) -> Row:
+    """Time `solve` on a network, with its reading. `weight` is λ."""
+    config = {"solver": {"gap": gap}, "risk": {"weight": weight}}
+    row, result = timed(lambda: ipdsr.solve(model=path, config=config), repeats)
     summary = result.summary
     ending = f"{summary['status']} to {gap:g}" if summary["status"] == "optimal" else summary["reason"]
     return {**row, "result": f"{result.objective:.6g}, {ending}; {summary['passes']:.0f} passes"}

@@ -100,9 +100,9 @@ class ScenarioNames:
     def single_row(self, family: str) -> int | None:
         """Return the row of a family that has just one."""
         layout = self.row_layout
-        rows = (
-            np.flatnonzero(layout.families[self.rows] == layout.names.index(family)) if family in layout.names else ()
-        )
+        if family not in layout.names:
+            return None
+        rows = np.flatnonzero(layout.families[self.rows] == layout.names.index(family))
         return int(rows[0]) if len(rows) == 1 else None
 
     def row_names(self) -> list[str]:
