@@ -24,7 +24,12 @@ def _on_the_scenarios(summary: Mapping[str, Any], is_given: bool) -> str:
             f"{fresh['scenarios']:,} fresh ones."
         )
     if limit is None:
-        return f"Whether more scenarios would help cannot be told: {summary['gap_limit_reason']}."
+        unknown = f"Whether more scenarios would help cannot be told: {summary['gap_limit_reason']}."
+        if fresh["source"] != Source.HELD_OUT or not fresh["objective"] or not summary["objective"]:
+            return unknown
+        share = _loss(summary) / abs(fresh["objective"])
+        verdict = f"{100 * share:.2g} % worse" if share > NEGLIGIBLE else "about as well"
+        return f"{unknown} As a hint, the decision did {verdict} on held-out ones."
     size = abs(fresh["objective"])
     gain = f"{rounded_up(100 * limit / size)} %" if limit < size else f"{limit:,.6g}"
     if limit <= SMALL * size:
@@ -34,7 +39,7 @@ def _on_the_scenarios(summary: Mapping[str, Any], is_given: bool) -> str:
         return f"More scenarios would not help yet: up to {gain} may be gained, but much of that on those at hand."
     if is_given:
         return f"A decision on more scenarios may be up to {gain} better."
-    loss = (fresh["objective"] - summary["objective"]) * (-1 if summary["sense"] == "maximise" else 1)
+    loss = _loss(summary)
     if fresh["source"] != Source.HELD_OUT or abs(loss) >= size:
         return f"More scenarios may help: a decision could be up to {gain} better."
     # Small parts make a wide limit. The loss on held-out scenarios is nearer to the true gap, and mostly above it.
@@ -46,6 +51,13 @@ def _on_the_scenarios(summary: Mapping[str, Any], is_given: bool) -> str:
     return (
         f"More scenarios may help: the decision did {100 * loss / size:.2g} % worse on held-out ones than on its own, "
         f"and more would win back a part of that. They would gain at most {gain}."
+    )
+
+
+def _loss(summary: Mapping[str, Any]) -> float:
+    """Return by how much the decision does worse out of sample than in sample."""
+    return (summary["out_of_sample"]["objective"] - summary["objective"]) * (
+        -1 if summary["sense"] == "maximise" else 1
     )
 
 

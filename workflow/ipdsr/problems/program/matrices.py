@@ -77,12 +77,12 @@ class ScenarioMatrices:
         size, steps = len(self.integer), self.steps[index]
         return self._cut_scenarios.get(index, count, lambda: cut_into_periods(self.scenario(index), size, steps, count))
 
-    def mean(self, probabilities: Floats) -> LinearProgram | None:
-        """Return the program with the mean of each number, in the solver's units. All must share one template."""
+    def mean(self, probabilities: Floats) -> "ScenarioMatrices | None":
+        """Return the one scenario that has the mean of each number. All must share one template."""
         if len(self.changes.templates) > 1:
             return None
         program = self.template(0).program(self.changes.mean(probabilities))
-        return scaling.with_scaled_rows(scaling.in_units(program, self.column_units(0), self.cost_unit))
+        return ScenarioMatrices(StoredScenarios.of([program]), len(self.integer), _name_the_mean, self.steps[:1])
 
     def template(self, index: int) -> Template:
         """Return the template that a scenario is stored as changes to."""
@@ -157,3 +157,7 @@ class ScenarioMatrices:
                 f"{place}: {rows[error.row]}: the coefficient of '{columns[error.column]}', {value:g}, is too far "
                 "in size from the others for the solver"
             ) from error
+
+
+def _name_the_mean(_: int) -> tuple[str, Sequence[str], Sequence[str]]:
+    raise InputError("the mean scenario has coefficients that are too far apart in size for the solver")

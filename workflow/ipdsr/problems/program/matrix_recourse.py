@@ -27,7 +27,7 @@ from ipdsr.problems.program.periods.period import PeriodCut
 from ipdsr.problems.program.recourse import ScenarioCosts
 from ipdsr.problems.program.subproblem import SubproblemSolver
 from ipdsr.problems.program.templates import Template
-from ipdsr.risk import RISK_NEUTRAL, RiskMeasure
+from ipdsr.risk import RiskMeasure
 from ipdsr.settings.sections import SolverSettings
 from ipdsr.solving.benders.cuts import PassCuts
 from ipdsr.solving.certificates import certify
@@ -82,12 +82,11 @@ class MatrixRecourse:
         objective, bound = scaled.objective * self.cost_unit, scaled.lower_bound * self.cost_unit
         return replace(scaled, decision=scaled.decision * units, objective=objective, lower_bound=bound)
 
-    def mean_value_decision(self, probabilities: Floats) -> Floats | None:
-        """Return the best decision for the mean of the scenarios' programs, or None if their shapes differ."""
-        if (program := self.matrices.mean(probabilities)) is None:
+    def mean(self, probabilities: Floats) -> "MatrixRecourse | None":
+        """Return the solver of one scenario, the mean of these scenarios' programs, or None if their shapes differ."""
+        if (matrices := self.matrices.mean(probabilities)) is None:
             return None
-        units = self.matrices.decision_units
-        return units * solve_extensive_form([program], len(units), np.ones(1), RISK_NEUTRAL, self.settings).decision
+        return MatrixRecourse(matrices, self.settings, self.threads, lambda _: "the mean scenario")
 
     def cost(self, indices: Indices, decision: Floats, strict: bool, relaxed: bool = False) -> ScenarioCosts:
         """Cost each of these scenarios. With `relaxed`, the second stage's integers may take fractions."""

@@ -54,22 +54,27 @@ class TwoStageProblem:
 
     def wait_and_see(self, indices: Indices) -> list[Solution]:
         neutral = self.with_risk(RISK_NEUTRAL)
+        are_long = execution.periods_of_each(neutral._weighted(indices[:1], np.ones(1), self.settings)) > 0
 
         def solve_alone(index: Indices) -> Solution:
             give_up_if_late()
-            return extensive.solve_uncosted(neutral._weighted(index, np.ones(1), self.settings), self.settings)
+            alone = neutral._weighted(index, np.ones(1), self.settings)
+            return execution.solve(alone) if are_long else extensive.solve_uncosted(alone, self.settings)
 
-        return in_threads(solve_alone, list(indices[:, None]), self.model.recourse.threads, "each scenario alone")
+        threads = 1 if are_long else self.model.recourse.threads  # periods use all of them
+        return in_threads(solve_alone, list(indices[:, None]), threads, "each scenario alone")
 
     def mean_value_decision(self) -> Floats | None:
         """Build the model on the mean of its table. Without a table, take the mean of its programs' numbers."""
         model = self.model
         if model.on_table:
-            with closing(TwoStageProblem(model.on_table(self.scenarios.mean()), self.risk, self.settings)) as mean:
-                return mean.naive_decision()
-        if isinstance(model.recourse, MatrixRecourse):
-            return model.recourse.mean_value_decision(self.scenarios.probabilities)
-        return None
+            mean_model = model.on_table(self.scenarios.mean())
+        elif isinstance(model.recourse, MatrixRecourse) and (mean := model.recourse.mean(self.scenarios.probabilities)):
+            mean_model = replace(model, scenarios=self.scenarios.mean(), recourse=mean)
+        else:
+            return None
+        with closing(TwoStageProblem(mean_model, self.risk, self.settings)) as problem:
+            return problem.naive_decision()
 
     def naive_decision(self) -> Floats:
         return self.wait_and_see(np.arange(1))[0].decision

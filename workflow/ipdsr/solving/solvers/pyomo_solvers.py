@@ -20,6 +20,7 @@ from ipdsr.solving.linear_program import LinearProgram
 from ipdsr.solving.outer_approximation import solve_by_tangents
 from ipdsr.solving.solution import Solution
 from ipdsr.solving.solvers.interface import Outcome
+from ipdsr.solving.solvers.linopy_solvers import has_linopy_solver, run_linopy_solver
 from ipdsr.solving.solvers.pyomo_matrices import ScenarioModel, read_variable
 
 Ending = pyo.TerminationCondition
@@ -37,6 +38,8 @@ def run_solver(model: Any, settings: SolverSettings) -> Outcome:
     logging.getLogger("pyomo.opt").setLevel(logging.ERROR)  # an unknown name logs a traceback
     solver = pyo.SolverFactory(name)
     if not solver.available(exception_flag=False):
+        if has_linopy_solver(name):
+            return run_linopy_solver(model, settings)
         raise InputError(f"solver.name: Pyomo cannot find the solver '{name}'")
     try:
         results = solver.solve(model, load_solutions=False, options=dict(settings.options))

@@ -44,7 +44,7 @@ def steps(problem: WeightedProblem, start: Floats | None = None) -> Steps:
     if scenarios := _in_periods(problem):
         try:
             with problem.naming_the_set(InfeasibleError):
-                reason = yield from by_periods.PeriodSearch(problem, scenarios, _period_count(problem)).steps()
+                reason = yield from by_periods.PeriodSearch(problem, scenarios, periods_of_each(problem)).steps()
         except SolverError as error:
             reason = str(error)
         if reason is Stop.ITERATION_LIMIT and incumbent.is_feasible:
@@ -89,10 +89,11 @@ def _successor_steps(problem: WeightedProblem, plan: Plan, successor: Strategy) 
 
 
 def _in_periods(problem: WeightedProblem) -> list[CutScenario] | None:
-    return by_periods.cut_scenarios(problem, count) if (count := _period_count(problem)) else None
+    return by_periods.cut_scenarios(problem, count) if (count := periods_of_each(problem)) else None
 
 
-def _period_count(problem: WeightedProblem) -> int:
+def periods_of_each(problem: WeightedProblem) -> int:
+    """Return into how many periods each scenario is to be cut, or 0 if it is not."""
     return period_count(problem.shape, problem.settings.algorithm, problem.effort)
 
 
