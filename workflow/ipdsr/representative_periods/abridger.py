@@ -67,7 +67,7 @@ class Abridger:
         self.history += trials.made
         best = trials.best()
         with time_limit_of(None):
-            return best, np.inf if best.shortfalls.any() else float(self.problem.costs(best.solution.decision)[0])
+            return best, float(self.problem.costs(best.solution.decision)[0])
 
     def _choose(self, k: int, required: list[int]) -> None:
         """Try some chains. A period in which the best so far falls short is required of the later ones."""

@@ -29,7 +29,7 @@ def of_abridgement(chronology: Chronology, abridgement: Abridgement) -> list[str
     if abridgement.load_margin:
         notes.append(
             f"In the reduced network, all loads are raised by {100 * abridgement.load_margin:g} %. Without that "
-            "margin, the decision could not meet the load of the whole chronology."
+            "margin, the capacities fall short on the whole chronology."
         )
     return notes
 
@@ -38,7 +38,7 @@ def of_causes(trials: Trials, seasons: Seasons, trial: Trial, cost: float, optim
     """Return a note if a cap or seasonal storage causes a notable part of what the decision loses.
 
     A cap's part is what the decision would save if it could buy or sell the miss at the cap's price. A storage's part
-    is estimated from how far its rent at that price lies from the optimum's.
+    is estimated from how far its rent or its output at that price lies from the optimum's.
     """
     loss, notes, timeline = cost - optimum, [], trials.timeline
     if loss <= NOTABLE_LOSS * abs(cost) or not (trials.caps or len(seasons.seasonal)):
@@ -55,8 +55,10 @@ def of_causes(trials: Trials, seasons: Seasons, trial: Trial, cost: float, optim
         for index in seasons.seasonal.tolist():
             storage = timeline.chronology.storages[index]
             rise = total_rises(timeline.storage_values(storage, dispatch.duals))
-            swing = max(np.ptp(dispatch.values[storage.levels]), seasons.swings[index])
-            misfits[storage.name] = abs(rise - seasons.rises[index]) * swing / 2
+            levels = np.column_stack([dispatch.values[storage.levels], seasons.levels[:, index]])
+            (output, best_output), value = total_rises(-levels), np.abs(seasons.values[:, index]).mean()
+            in_rent = abs(rise - seasons.rises[index]) * np.ptp(levels, axis=0).max() / 2
+            misfits[storage.name] = max(in_rent, abs(output - best_output) * value)
         if sum(misfits.values()) >= NOTABLE_SHARE * loss:
             names = sorted((name for name in misfits if misfits[name]), key=lambda name: -misfits[name])
             notes.append(

@@ -10,7 +10,7 @@ import numpy as np
 from ipdsr.arrays import Floats, Indices
 from ipdsr.representative_periods.timeline import Dispatch, Timeline
 
-MAX_SHORT_HOURS = 24  # a storage that takes longer to fill or to empty is seasonal
+MAX_QUICK_HOURS, MAX_SLOW_HOURS = 24, 96  # to fill or empty, the quicker and the slower way; beyond either is seasonal
 # At a scale that gives it just its true rent, an abridgement could build any amount of a storage at no loss.
 RENT_MARGIN = 1.05
 
@@ -30,7 +30,8 @@ class Seasons:
         is_cyclic = np.array([storage.is_cyclic for storage in storages], bool)
         self.inflows[0, ~is_cyclic] = 0
         rates = self.inflows / np.maximum(timeline.chronology.hours, 1e-9)[:, None]
-        is_seasonal = self.swings > MAX_SHORT_HOURS * np.minimum(rates.max(axis=0), -rates.min(axis=0)).clip(0)
+        slow, quick = np.sort([rates.max(axis=0), -rates.min(axis=0)], axis=0).clip(0)
+        is_seasonal = self.swings > np.minimum(MAX_QUICK_HOURS * quick, MAX_SLOW_HOURS * slow)
         self.seasonal, self.short = np.flatnonzero(is_seasonal), np.flatnonzero(~is_seasonal)
         self.rises = total_rises(self.values)
         self.last_steps = np.append(starts[1:], steps) - 1

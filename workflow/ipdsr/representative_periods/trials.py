@@ -23,10 +23,12 @@ from ipdsr.solving.solve_log import log_iteration
 from ipdsr.threads import in_threads
 
 PRICE_FACTOR = 3  # a cap is priced at so many times its dual value, to see how far the decision can keep it
-PENALTY_FACTOR = 10  # unmet load costs so many times the highest price at the optimum
+# If that leaves this share of the cap unused, the price may have made it shed load, and a low one is tried too.
+WIDE_MISS, LOW_PRICE_FACTOR, NO_MISS = 0.1, 0.9, 1e-9
+PENALTY_FACTOR = 10  # unmet load costs so many times the highest operating cost, or price at the optimum
 MAX_FITS, FIRST_SAFETY, GOOD_FIT = 6, 1e-3, 1e-3
 MIN_RESPONSE, MAX_RESPONSE = 0.25, 2  # of the true use of a cap to a shift in the abridgement's
-FIRST_LOAD_MARGIN = 0.01
+FIRST_LOAD_MARGIN, MAX_SURPRISE = 0.01, 0.03
 
 
 class Trial(NamedTuple):
@@ -48,6 +50,11 @@ class Trial(NamedTuple):
         """Tell whether the decision keeps all caps and meets all loads."""
         return not self.shortfalls.any() and bool((self.misses <= 0).all())
 
+    @property
+    def falls_short(self) -> bool:
+        """Tell whether the decision fails a load, or costs much more than the abridgement promised, as by shedding."""
+        return self.shortfalls.any() or self.estimate - self.solution.objective > MAX_SURPRISE * abs(self.estimate)
+
 
 class Trials:
     """These are the trials `made` so far on a problem's timeline, whose `optimum` gives the prices."""
@@ -63,7 +70,8 @@ class Trials:
         self.duals, self.signs = duals[self.rows], np.where(np.isinf(sides[0, self.rows]), 1, -1)
         self.sides = np.where(self.signs > 0, sides[1, self.rows], sides[0, self.rows])
         self.sizes = abs(timeline.matrix[self.rows]) @ np.abs(optimum.values)
-        self.penalty = PENALTY_FACTOR * (np.abs(duals[timeline.load_rows]).max(initial=0) or 1.0)
+        prices = np.append(duals[timeline.load_rows], timeline.program.costs[timeline.size :])
+        self.penalty = PENALTY_FACTOR * (np.abs(prices).max(initial=0) or 1.0)
 
     def make(self, abridgements: Sequence[Abridgement]) -> list[Trial]:
         """Return the trials of those abridgements that can be solved and dispatched. `failure` tells of any other."""
@@ -85,13 +93,14 @@ class Trials:
         """Make trials of the same periods with other caps, and higher loads if need be, until one is just feasible."""
         responses = np.ones(len(self.caps))
         for fit in range(MAX_FITS):
-            if trial.is_feasible and trial.cost - trial.estimate <= GOOD_FIT * abs(trial.cost):
+            is_fitted = trial.is_feasible and trial.cost - trial.estimate <= GOOD_FIT * abs(trial.cost)
+            if is_fitted and not trial.falls_short:
                 return
             before = trial.abridgement
             steps = (trial.misses + FIRST_SAFETY * 2**fit * self.sizes) / responses
             moves = zip(self.caps, (-self.signs * steps).tolist(), strict=True)
             shifts = {name: before.limit_shifts.get(name, 0) + move for name, move in moves}
-            margin = max(2 * before.load_margin, FIRST_LOAD_MARGIN) if trial.shortfalls.any() else before.load_margin
+            margin = max(2 * before.load_margin, FIRST_LOAD_MARGIN) if trial.falls_short else before.load_margin
             if not (made := self.make([replace(before, limit_shifts=shifts, load_margin=margin)])):
                 return
             if margin == before.load_margin:
@@ -110,7 +119,8 @@ class Trials:
         program = self.timeline.program
         dispatch = self.timeline.dispatch(decision, self.rows, price_factor * self.duals, self.penalty)
         cost = program.costs @ dispatch.values + program.offset + self.penalty * dispatch.shortfalls.sum()
-        return dispatch, float(cost), self.signs * (self.timeline.matrix[self.rows] @ dispatch.values - self.sides)
+        misses = self.signs * (self.timeline.matrix[self.rows] @ dispatch.values - self.sides)
+        return dispatch, float(cost), misses - NO_MISS * self.sizes
 
     def _solve(self, abridgement: Abridgement) -> Solution:
         model = self.timeline.chronology.abridged(abridgement)
@@ -122,6 +132,12 @@ class Trials:
     def _tried(self, solved: tuple[Abridgement, Solution]) -> Trial | None:
         try:
             dispatch, cost, misses = self.dispatch(solved[1].decision, PRICE_FACTOR)
+            if (misses <= 0).all() and (misses < -WIDE_MISS * self.sizes).any():
+                _, low_cost, low_misses = self.dispatch(solved[1].decision, LOW_PRICE_FACTOR)
+                # Any mix of two dispatches is one too. Take as much of the cheaper as the caps allow.
+                is_over = low_misses > 0
+                share = (misses[is_over] / (misses - low_misses)[is_over]).min(initial=1)
+                cost, misses = cost + share * (low_cost - cost), (misses + share * (low_misses - misses)).clip(max=0)
         except SolverError as error:
             self.failure = error
             return None
