@@ -89,11 +89,11 @@ def test_the_cap_is_fitted_and_a_note_names_it_where_it_is_not(grids, monkeypatc
 
 
 def test_a_note_names_seasonal_storage_that_the_days_misjudge(grids, monkeypatch):
-    network, only_windy = seasons(grids, cap=False), ["2030-01-02", "2030-01-05"]
+    network, only_calm = seasons(grids, cap=False), ["2030-01-13", "2030-01-15", "2030-01-18"]
     network.remove("Generator", "gas")
     network.generators.loc["shedding", "marginal_cost"] = 200
     monkeypatch.setattr(trials, "MAX_FITS", 0)
-    result = ipdsr.reduce(model=network, period="day", representatives=only_windy, config=grids.NEUTRAL, cores=1)
+    result = ipdsr.reduce(model=network, period="day", representatives=only_calm, config=grids.NEUTRAL, cores=1)
     assert result.gap > 0.01
     assert (
         result.summary["notes"][-1].startswith("Seasonal storage is a cause")

@@ -53,7 +53,8 @@ class Trial(NamedTuple):
     @property
     def falls_short(self) -> bool:
         """Tell whether the decision fails a load, or costs much more than the abridgement promised, as by shedding."""
-        return self.shortfalls.any() or self.estimate - self.solution.objective > MAX_SURPRISE * abs(self.estimate)
+        surprise = self.estimate - self.solution.objective
+        return bool(self.shortfalls.any()) or surprise > MAX_SURPRISE * abs(self.estimate)
 
 
 class Trials:
