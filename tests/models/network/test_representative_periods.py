@@ -165,3 +165,11 @@ def test_a_cap_that_is_kept_by_shedding_is_not_mistaken_for_an_unused_one(grids)
     result = ipdsr.reduce(model=network, period="day", k=6, config=grids.NEUTRAL, cores=1)
     assert result.objective == pytest.approx(grids.solved(network), rel=1e-6)
     assert network.generators_t.p["shedding"].sum() > 1 and len(result.history) == 1
+
+
+def test_storage_that_starts_empty_keeps_the_first_day_first(grids):
+    network, options = grids.chronology(0)
+    assert "shedding" not in network.generators.index
+    result = ipdsr.reduce(model=network, model_options=options, period="day", k=5, config=grids.NEUTRAL, cores=1)
+    assert result.representatives[0] == "2030-01-01"
+    assert result.objective == pytest.approx(grids.solved(network, **options), rel=0.05)

@@ -71,6 +71,8 @@ class Abridger:
 
     def _choose(self, k: int, required: list[int]) -> None:
         """Try some chains. A period in which the best so far falls short is required of the later ones."""
+        if self.seasons.has_initial_levels and len(required) < k - 1:  # the first period must make do with those
+            required = sorted({0, *required})
         for _ in range(ROUNDS):
             chains = [self.search.choose(k, required, self.random) for _ in range(CHAINS_A_ROUND)]
             with with_fallback(bool(self.trials.made)):

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import nnls
 
 from ipdsr.arrays import Floats, Indices
@@ -72,9 +73,14 @@ class ChainSearch:
         return tried if tried.error < current.error * (1 + allowance) else current
 
     def _finished(self, chain: Chain) -> Chain:
-        repeats = chain.repeats / (chain.repeats @ self.shares[chain.order])
-        first = self.seasons.first_position(chain.order, repeats)
+        is_free, times = self._is_free(chain.order), chain.repeats * self.shares[chain.order]
+        repeats = chain.repeats * np.where(is_free, (1 - times[~is_free].sum()) / times[is_free].sum(), 1)
+        first = chain.order.argmin()
         return Chain(np.roll(chain.order, -first), np.roll(repeats, -first), chain.error)
+
+    def _is_free(self, order: Indices) -> NDArray[np.bool_]:
+        """Tell which periods may count more than once. Initial levels are there only once."""
+        return (order > 0) | (not self.seasons.has_initial_levels or len(order) == 1)
 
     def _gram(self, order: Indices) -> Floats:
         positions, vectors = np.arange(len(order)), self.vectors[order]
@@ -89,7 +95,9 @@ class ChainSearch:
         gram = self._gram(order)
         factor = np.linalg.cholesky(gram)
         wanted = np.linalg.solve(factor, self.vectors[order] @ self.target - gram.sum(axis=1))
-        return self._judged(order, 1 + nnls(factor.T, wanted, maxiter=30 * len(order))[0], gram)
+        repeats, is_free = np.ones(len(order)), self._is_free(order)
+        repeats[is_free] += nnls(factor.T[:, is_free], wanted, maxiter=30 * len(order))[0]
+        return self._judged(order, repeats, gram)
 
     def _judged(self, order: Indices, repeats: Floats, gram: Floats) -> Chain:
         squares = repeats @ gram @ repeats + (self.target - 2 * repeats @ self.vectors[order]) @ self.target

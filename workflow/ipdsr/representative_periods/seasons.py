@@ -33,6 +33,7 @@ class Seasons:
         slow, quick = np.sort([rates.max(axis=0), -rates.min(axis=0)], axis=0).clip(0)
         is_seasonal = self.swings > np.minimum(MAX_QUICK_HOURS * quick, MAX_SLOW_HOURS * slow)
         self.seasonal, self.short = np.flatnonzero(is_seasonal), np.flatnonzero(~is_seasonal)
+        self.has_initial_levels = bool(self.swings[~is_cyclic].any())
         self.rises = total_rises(self.values)
         self.last_steps = np.append(starts[1:], steps) - 1
 
@@ -48,7 +49,8 @@ class Seasons:
         rises = np.diff(values, axis=0, prepend=values[:1]).clip(0)
         rises[starts] = 0
         self._own_rises, self._first, self._last = timeline.by_period(rises), values[starts], values[self.last_steps]
-        self._spreads, self._shares = np.ptp(values, axis=0), timeline.chronology.periods.probabilities
+        self._spreads = np.ptp(values, axis=0)
+        self._open_extremes = _extremes(self._net_inflows[:, self._open_ended])
 
     def scales(self, order: Indices, repeats: Floats) -> dict[int, float]:
         """Return each seasonal storage's scale, at which its true size holds the swing and earns at most its rent."""
@@ -61,24 +63,16 @@ class Seasons:
         )
 
     def misfit(self, order: Indices, repeats: Floats) -> float:
-        """Return by how much the rent of the scaled storages differs from the true one, whatever their scales."""
-        if not len(self._scaled):
-            return 0.0
-        rises, swings = self._rises_and_swings(order, repeats)
-        return float(np.abs(np.maximum(rises, self._spreads) * swings - (self.rises * self.swings)[self._scaled]).sum())
-
-    def first_position(self, order: Indices, repeats: Floats) -> int:
-        """Return where a cycle of periods should begin, for storage that is not cyclic to be as full as it truly is."""
-        if not len(storages := self._open_ended):
-            return int(order.argmin())
-        inflows, errors = repeats[:, None] * self._net_inflows[order][:, storages], []
-        true_mean = self.levels[:, storages].mean(axis=0) - self.levels[0, storages]
-        for first in range(len(order)):
-            shares, moves = np.roll(repeats * self._shares[order], -first), np.roll(inflows, -first, axis=0)
-            errors.append(
-                (np.abs(shares @ (moves.cumsum(axis=0) - moves / 2) - true_mean) / self.swings[storages]).sum()
-            )
-        return int(np.argmin(errors))
+        """Return by how much the seasonal storages' rent differs from the true one, whatever their scales."""
+        misfit = 0.0
+        if len(self._scaled):
+            rises, swings = self._rises_and_swings(order, repeats)
+            misfit += np.abs(np.maximum(rises, self._spreads) * swings - (self.rises * self.swings)[self._scaled]).sum()
+        if len(self._open_ended):  # these start from their initial levels, in the earliest period
+            moves = np.roll(repeats[:, None] * self._net_inflows[order][:, self._open_ended], -order.argmin(), axis=0)
+            misses = _extremes(moves) - self._open_extremes
+            misfit += np.abs(misses).sum(axis=0) @ self.rises[self._open_ended]
+        return float(misfit)
 
     def _rises_and_swings(self, order: Indices, repeats: Floats) -> tuple[Floats, Floats]:
         repeats = repeats[:, None]
@@ -93,3 +87,9 @@ class Seasons:
 def total_rises(values: Floats) -> Floats:
     """Return the sum of all rises down each column."""
     return np.diff(values, axis=0).clip(0).sum(axis=0)
+
+
+def _extremes(moves: Floats) -> Floats:
+    """Return how far each column of moves leads below its start, and how far above."""
+    levels = moves.cumsum(axis=0)
+    return np.array([levels.min(axis=0, initial=0), levels.max(axis=0, initial=0)])

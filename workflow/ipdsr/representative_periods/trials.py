@@ -92,7 +92,7 @@ class Trials:
 
     def fit_limits(self, trial: Trial) -> None:
         """Make trials of the same periods with other caps, and higher loads if need be, until one is just feasible."""
-        responses = np.ones(len(self.caps))
+        responses, was_too_tight = np.ones(len(self.caps)), False
         for fit in range(MAX_FITS):
             is_fitted = trial.is_feasible and trial.cost - trial.estimate <= GOOD_FIT * abs(trial.cost)
             if is_fitted and not trial.falls_short:
@@ -101,9 +101,11 @@ class Trials:
             steps = (trial.misses + FIRST_SAFETY * 2**fit * self.sizes) / responses
             moves = zip(self.caps, (-self.signs * steps).tolist(), strict=True)
             shifts = {name: before.limit_shifts.get(name, 0) + move for name, move in moves}
-            margin = max(2 * before.load_margin, FIRST_LOAD_MARGIN) if trial.falls_short else before.load_margin
+            needs_margin = trial.falls_short or (was_too_tight and not trial.is_feasible)
+            margin = max(2 * before.load_margin, FIRST_LOAD_MARGIN) if needs_margin else before.load_margin
             if not (made := self.make([replace(before, limit_shifts=shifts, load_margin=margin)])):
-                return
+                responses, was_too_tight = 3 * responses, True  # as a cap below 0 is. The loads must do the rest
+                continue
             if margin == before.load_margin:
                 responses = np.clip(
                     (trial.misses - made[0].misses) / np.where(steps, steps, 1), MIN_RESPONSE, MAX_RESPONSE
