@@ -143,9 +143,8 @@ def reduce(
             from ipdsr.results.period_result import period_result
 
             with inputs.problem(cores, scheduler) as problem, printed_iterations(problem.maximises, verbose):
-                result = period_result(
-                    problem, settings, reduce_periods(problem, settings, method, k, gap, keep, given)
-                )
+                abridged = reduce_periods(problem, settings, method, k, gap, keep, given)
+                result = period_result(problem, settings, abridged)
                 return _finished(result, problem, inputs, recourse, method_draws=True)
         if method is None:
             method = default_method(settings.risk, needs_ours=gap is not None or across is not None)

@@ -72,3 +72,17 @@ def test_a_failure_of_the_periods_is_a_note(grids, monkeypatch):
     assert result.summary["notes"] == [
         "The solve by periods ended without a proof (it broke), so whole scenarios were solved."
     ]
+
+
+def test_assess_solves_each_year_and_their_mean_by_periods(grids, passes):
+    years = [grids.chronology(3, 100)[0] for _ in range(3)]
+    for share, network in zip((1, 0.5, 0.75), years, strict=True):
+        network.generators_t.p_max_pu["wind"] *= share
+    mean = years.pop()
+    decision = ipdsr.solve(model=years, config=grids.NEUTRAL, cores=1)
+    assert not passes
+    summary = ipdsr.assess(model=years, decision=decision, config=grids.NEUTRAL | BY_CUTS, cores=1).summary
+    assert passes
+    assert summary["wait_and_see_objective"] == pytest.approx(sum(map(grids.solved, years)) / 2, rel=2e-6)
+    for_the_mean = ipdsr.evaluate(model=years, decision=ipdsr.solve(model=mean, cores=1), config=grids.NEUTRAL, cores=1)
+    assert summary["mean_value_objective"] == pytest.approx(for_the_mean.objective, rel=1e-3)

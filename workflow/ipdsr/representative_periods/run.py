@@ -92,9 +92,9 @@ def reduce_periods(
     order, vectors, timeline = trial.abridgement.order, abridger.search.vectors, abridger.trials.timeline
     assignments = order[KDTree(vectors[order]).query(vectors)[1]]
     assignments[order] = order
-    with time_limit_of(None):
-        remarks = notes.of_abridgement(chronology, trial.abridgement) + [CUT_SHORT] * abridger.was_cut_short
-        if not is_late():
+    remarks = notes.of_abridgement(chronology, trial.abridgement) + [CUT_SHORT] * abridger.was_cut_short
+    if not is_late():
+        with time_limit_of(None):
             remarks += notes.of_causes(abridger.trials, abridger.seasons, trial, cost, abridger.optimum.objective)
     return PeriodReduction(
         chronology,

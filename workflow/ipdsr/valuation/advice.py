@@ -56,9 +56,8 @@ def _on_the_scenarios(summary: Mapping[str, Any], is_given: bool) -> str:
 
 def _loss(summary: Mapping[str, Any]) -> float:
     """Return by how much the decision does worse out of sample than in sample."""
-    return (summary["out_of_sample"]["objective"] - summary["objective"]) * (
-        -1 if summary["sense"] == "maximise" else 1
-    )
+    sign = -1 if summary["sense"] == "maximise" else 1
+    return sign * (summary["out_of_sample"]["objective"] - summary["objective"])
 
 
 def _on_k(summary: Mapping[str, Any]) -> str:

@@ -41,10 +41,9 @@ class PeriodCut(NamedTuple):
 class Period:
     """A period is a `program` whose first columns are fixed. They are the `master_columns` of its scenario.
 
-    Its rows are these `scenario_rows`, and then those of its budgets.
-
-    The first `decision_size` of the fixed columns belong to the decision. A row that has only these and one more
-    column, as a plant's capacity has, is given to the solver as a bound. In a network, that is three rows in four.
+    The first `decision_size` of those belong to the decision. A row that has only these and one more column, as a
+    plant's capacity has, is given to the solver as a bound. In a network, that is three rows in four. The program's
+    rows are these `scenario_rows`, and then those of its budgets.
     """
 
     def __init__(
