@@ -8,7 +8,7 @@ import pandas as pd
 
 import ipdsr
 from benchmarks import europe
-from benchmarks.measurement import Row, timed
+from benchmarks.measurement import Row
 from benchmarks.report import markdown
 from ipdsr.inputs import Inputs
 from ipdsr.representative_periods.abridger import Abridger
@@ -20,10 +20,10 @@ GAPS = ("ipdsr", "tsam", "tsam, fitted", "with extremes", "with extremes, fitted
 
 
 def ours(series: Path, hydrogen: bool, period: str, k: int) -> Row:
-    """Time `reduce` on the five years, with the solve of the whole chronology."""
+    """Return the true cost that our periods lead to on the five years, and the bound."""
     network = europe.chronology(series, len(europe.YEARS), hydrogen=hydrogen)
-    row, result = timed(lambda: ipdsr.reduce(model=network, period=period, k=k, config=NEUTRAL), 1)
-    return {**row, "ipdsr": result.objective, "bound": result.summary["lower_bound"]}
+    result = ipdsr.reduce(model=network, period=period, k=k, config=NEUTRAL)
+    return {"ipdsr": result.objective, "bound": result.summary["lower_bound"]}
 
 
 def tsams(series: Path, hydrogen: bool, period: str, k: int) -> Row:
@@ -44,7 +44,7 @@ def table(rows: pd.DataFrame) -> str:
     """Return each way's gap: the share of its true cost that lies above the bound."""
     rows = rows.groupby("work", sort=False).first()
     gaps = {name: (100 * (1 - rows["bound"] / rows[name])).map("{:.3g} %".format) for name in GAPS}
-    return markdown({"network and periods": rows.index, **gaps, "our time": rows["seconds"].map("{:.0f} s".format)})
+    return markdown({"network and periods": rows.index, **gaps})
 
 
 def _typical_periods(network: Any, hours: int, k: int, has_extremes: bool) -> tuple[pd.DataFrame, Any, Any]:

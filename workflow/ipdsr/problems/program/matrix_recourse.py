@@ -42,6 +42,7 @@ from ipdsr.threads import Distribute, Runner, Threads
 BATCHES, MAX_BATCH_SIZE = 24, 100  # a pass is cut into about so many jobs, of at most so many scenarios
 MIN_BATCH_ENTRIES = 8000  # a batch needs so many matrix entries, or 16 scenarios, to be worth a new solver
 MAX_SHARED_START_ENTRIES = 200_000  # a larger scenario is solved sooner with presolve than from another's basis
+MAX_OWN_START_ENTRIES = 1_000_000  # and a larger one sooner than from its own basis for another decision
 MAX_UNSHARED = 100  # in a pass with shared bases, so many scenarios may be left to the solver
 Result = TypeVar("Result")
 
@@ -58,12 +59,15 @@ class MatrixRecourse:
         self.matrices, self.settings, self.threads, self.place = matrices, settings, cores, place
         self.cost_unit = matrices.cost_unit
         self._bases: dict[int, Basis | None] = {}
+        self._last_decisions: dict[int, Floats] = {}  # of the scenarios that are too large for a warm start
         self._first_bases: dict[Template, Basis | None] = {}
         self._warm_start = WarmStart()
         copies = None if has_time_limit(settings) else matrices.copies
         self._pivoting = Pivoting(copies) if copies and Pivoting.suits(copies) else None
         self._runner: Runner = Threads(matrices, cores)
-        self._min_batch_size = min(MIN_BATCH_ENTRIES // (len(matrices.scenario(0).entries) + 1) + 1, 16)
+        entries = len(matrices.scenario(0).entries)
+        self._min_batch_size = min(MIN_BATCH_ENTRIES // (entries + 1) + 1, 16)
+        self._are_huge = entries > MAX_OWN_START_ENTRIES
 
     def solve_extensive_form(
         self,
@@ -219,6 +223,10 @@ class MatrixRecourse:
         size = min(max(len(indices) // BATCHES, self._min_batch_size), MAX_BATCH_SIZE)
         if has_time_limit(settings):
             size = 1
+        if self._are_huge:
+            for index in indices:
+                if not np.array_equal(self._last_decisions.get(index, ()), scaled_decision):
+                    self._bases[index], self._last_decisions[index] = None, scaled_decision
         starts = [
             (index, self._bases.get(index) or self._first_bases.get(self.matrices.template(index))) for index in indices
         ]
