@@ -81,7 +81,7 @@ def by_pypsa(path: Path, algorithm: str, seconds: float, gap: float = GAP) -> Ro
     row, (status, network) = timed(solve, 1)
     if status == "optimal":
         return {**row, "result": f"{(1 + risk.weight * network.has_scenarios) * network.objective:.6g}, optimal"}
-    if status == "time_limit":
+    if status == "time_limit" or row["seconds"] >= seconds:  # without crossover, the status is then "unknown"
         return {**row, "result": STOPPED, "is_stopped": True}
     return {**row, "result": f"gave up, with the status {status}"}
 

@@ -350,6 +350,23 @@ def test_speed():
     )
 
 
+def test_long_chronologies():
+    table = measured("make bench: chronologies")
+    gaps = published("docs/periods.md", "make bench: periods").set_index("network and periods")
+    gaps = gaps.map(lambda cell: float(cell.removesuffix(" %")))
+    weeks, days = gaps.filter(like="weeks", axis=0), gaps.filter(like="days", axis=0)
+    assert_says(
+        README,
+        f"over {math.floor(table.xs('one year', level='work')['ratio'].min())} times sooner than PyPSA",
+        f"by the hour in {table.loc[('ipdsr', 'five years in a row, by the hour'), 'seconds'] / 60:.0f} minutes",
+        f"capacities within {weeks['ipdsr'].max():.2f} %",
+        f"the least gap is {weeks.drop(columns='ipdsr').min(axis=None):.1f} %",
+    )
+    assert_says(
+        "docs/periods.md", f"within {weeks['ipdsr'].max():.2f} % of the optimum", f"within {days['ipdsr'].max():.2f} %"
+    )
+
+
 def test_backtest_and_coverage():
     run = published("docs/backtest.md", "make bench: backtest").iloc[0]
     share = re.search(r"\((.*)\)", run["advantage"])[1]
