@@ -355,16 +355,15 @@ def test_long_chronologies():
     gaps = published("docs/periods.md", "make bench: periods").set_index("network and periods")
     gaps = gaps.map(lambda cell: float(cell.removesuffix(" %")))
     weeks, days = gaps.filter(like="weeks", axis=0), gaps.filter(like="days", axis=0)
+    in_weeks, in_days = math.ceil(100 * weeks["ipdsr"].max()) / 100, math.ceil(10 * days["ipdsr"].max()) / 10
     assert_says(
         README,
         f"over {math.floor(table.xs('one year', level='work')['ratio'].min())} times sooner than PyPSA",
         f"by the hour in {table.loc[('ipdsr', 'five years in a row, by the hour'), 'seconds'] / 60:.0f} minutes",
-        f"capacities within {weeks['ipdsr'].max():.2f} %",
+        f"capacities within {in_weeks} %",
         f"the least gap is {weeks.drop(columns='ipdsr').min(axis=None):.1f} %",
     )
-    assert_says(
-        "docs/periods.md", f"within {weeks['ipdsr'].max():.2f} % of the optimum", f"within {days['ipdsr'].max():.2f} %"
-    )
+    assert_says("docs/periods.md", f"within {in_weeks} % of the optimum", f"within {in_days} %")
 
 
 def test_backtest_and_coverage():
