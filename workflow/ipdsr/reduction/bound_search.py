@@ -91,9 +91,13 @@ class BoundSearch:
         gain = reduced.objective - self.best.objective
         if gain <= absolute_gap(self.problem, reduced, self.settings.solver.gap):
             return ""
-        amount, unit = (100 * gain / abs(reduced.objective), " %") if reduced.objective else (gain, "")
-        digits = np.format_float_positional(amount, 2, fractional=False, trim="-")
-        return f"the search for the bound met a decision that is {digits}{unit} better"
+        return f"the search for the bound met a decision that is {gain_in_words(gain, reduced.objective)} better"
+
+
+def gain_in_words(gain: float, objective: float) -> str:
+    """Return the gain to two digits, in per cent of the objective unless that is 0."""
+    amount, unit = (100 * gain / abs(objective), " %") if objective else (gain, "")
+    return np.format_float_positional(amount, 2, fractional=False, trim="-") + unit
 
 
 def reduce_and_bound(

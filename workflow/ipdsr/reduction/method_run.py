@@ -21,6 +21,7 @@ from ipdsr.reduction.methods.registry import METHODS, NEEDS_TABLE, SERVES_VARIAN
 from ipdsr.reduction.reduced import Reduced, reductions_of
 from ipdsr.reduction.selection import CUT_SHORT, Method, Selection
 from ipdsr.reduction.validation import Iterate, normalised, validate, validate_across
+from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.settings import Settings
 from ipdsr.settings.variants import BASE, variant_place
 
@@ -82,14 +83,19 @@ def judge_set(problems: Mapping[str, Problem], indices: Indices, weights: Floats
     return reductions_of(variants, finals, selection, singletons, notes, start, is_full_problem=False)
 
 
-def _check_request(problem: Problem, method: str | Method, k: int, keep: tuple[int, ...]) -> None:
-    scenarios = problem.scenarios
+def check_k(scenarios: ScenarioSet, k: int, keep: tuple[int, ...], noun: str = "scenario") -> None:
+    """Raise an InputError unless K of these can be chosen, with those to `keep` among them. Each is called a `noun`."""
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(scenarios):
         raise InputError(
-            f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} scenarios"
+            f"{scenarios.source}: K is {k}; it must be a whole number from 1 to the {len(scenarios)} {noun}s"
         )
     if k < len(keep):
-        raise InputError(f"keep: {len(keep)} scenarios are to stay, but K is {k}")
+        raise InputError(f"keep: {len(keep)} {noun}s are to stay, but K is {k}")
+
+
+def _check_request(problem: Problem, method: str | Method, k: int, keep: tuple[int, ...]) -> None:
+    scenarios = problem.scenarios
+    check_k(scenarios, k, keep)
     if not takes_risk(method, risk := problem.risk):
         raise UnsuitableError(
             f"method {method}: rests on the CVaR, and cannot take risk.measure '{risk.measure}'. Use {SERVES_VARIANTS}"

@@ -52,8 +52,12 @@ def by_method(
         )
     else:
         size, reductions, bounds = ReductionToGap(problems, method, float(gap), settings, kept).run(k)
-    name = method if isinstance(method, str) else getattr(method, "__name__", "own")
-    return Reduction(name, size, kept, gap, reductions, bounds)
+    return Reduction(method_name(method), size, kept, gap, reductions, bounds)
+
+
+def method_name(method: str | Method) -> str:
+    """Return the name under which a summary records the method."""
+    return method if isinstance(method, str) else getattr(method, "__name__", "own")
 
 
 def of_given_set(

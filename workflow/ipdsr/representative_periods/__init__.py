@@ -1,6 +1,6 @@
 """This package chooses a few days or weeks, the *periods*, to stand for one long chronology.
 
-Periods are no scenarios: storage and caps tie them together, so none has a cost of its own. The chronology is therefore
+Periods are not scenarios: storage and caps tie them together, and none has a cost of its own. So the chronology is
 solved first, which the bound needs anyway. The periods are then chosen so that each capacity earns on them what it
 earns at that optimum. Its earnings at the dual values are its *rent*. From the top down:
 

@@ -19,9 +19,9 @@ MIXES, MIX_SPREAD, MIX_QUANTILES = 30, 0.3, (0.3, 0.5, 0.7, 0.85, 0.95, 0.99)
 
 
 class Profiles(NamedTuple):
-    """Each period has a row of `vectors`, whose sums are to be matched, and of `ends`, its storages at its end.
+    """The profiles have a row for each period. The weighted sum of the chosen `vectors` should equal the sum of all.
 
-    `cost` is the size of the objective.
+    `ends` has what the short-term storages are worth at each period's end. `cost` is the size of the objective.
     """
 
     vectors: Floats

@@ -10,13 +10,14 @@ from scipy.spatial import KDTree
 
 from ipdsr.arrays import Floats, Indices
 from ipdsr.deadline import is_late, time_limit_of
-from ipdsr.errors import InfeasibleError, InputError, UnsuitableError
+from ipdsr.errors import InfeasibleError, UnsuitableError
 from ipdsr.problems.problem import FullProblem
 from ipdsr.problems.program.chronology import Chronology
 from ipdsr.problems.program.problem import TwoStageProblem
 from ipdsr.reduction.kept_scenarios import kept_indices
+from ipdsr.reduction.method_run import check_k
 from ipdsr.reduction.methods.registry import SERVES_VARIANTS
-from ipdsr.reduction.outcome import DEFAULT_K
+from ipdsr.reduction.outcome import DEFAULT_K, method_name
 from ipdsr.reduction.selection import CUT_SHORT, Method
 from ipdsr.representative_periods import notes
 from ipdsr.representative_periods.abridger import Abridger
@@ -72,7 +73,9 @@ def reduce_periods(
     kept, may_grow = kept_indices(periods, keep), k is None and gap is not None and given is None
     size = min(max(FIRST_K if may_grow else DEFAULT_K, len(kept)), len(periods)) if k is None else k
     if given is None:
-        _check_request(chronology, method, size, kept)
+        check_k(periods, size, kept, chronology.noun)
+        if kept and method != SERVES_VARIANTS:
+            raise UnsuitableError(f"keep: among {chronology.noun}s, only the method {SERVES_VARIANTS} can keep some")
 
     def weighted_set() -> tuple[Indices, Floats] | None:
         if given is not None:
@@ -98,7 +101,7 @@ def reduce_periods(
             remarks += notes.of_causes(abridger.trials, abridger.seasons, trial, cost, abridger.optimum.objective)
     return PeriodReduction(
         chronology,
-        None if given else method if isinstance(method, str) else getattr(method, "__name__", "own"),
+        None if given else method_name(method),
         kept,
         gap,
         trial,
@@ -110,13 +113,3 @@ def reduce_periods(
         remarks,
         time.perf_counter() - start,
     )
-
-
-def _check_request(chronology: Chronology, method: str | Method, k: int, kept: tuple[int, ...]) -> None:
-    periods, noun = chronology.periods, chronology.noun
-    if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(periods):
-        raise InputError(f"{periods.source}: K is {k}; it must be a whole number from 1 to the {len(periods)} {noun}s")
-    if k < len(kept):
-        raise InputError(f"keep: {len(kept)} {noun}s are to stay, but K is {k}")
-    if kept and method != SERVES_VARIANTS:
-        raise UnsuitableError(f"keep: among {noun}s, only the method {SERVES_VARIANTS} can keep some")

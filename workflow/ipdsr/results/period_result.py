@@ -1,7 +1,6 @@
 """This module builds the result of `reduce` on the days or weeks of a chronology."""
 
 import functools
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ import pandas as pd
 
 from ipdsr.arrays import Floats
 from ipdsr.problems.problem import FullProblem
+from ipdsr.reduction.bound_search import gain_in_words
 from ipdsr.representative_periods.run import PeriodReduction
 from ipdsr.results.builders import bound_details, plain_result, with_notes
 from ipdsr.results.result import Result
@@ -60,7 +60,7 @@ def _details(problem: FullProblem, settings: Settings, reduction: PeriodReductio
         "periods": len(chronology.periods),
         "reduced_status": solution.status,
         "reduced_reason": str(solution.reason) or None,
-        "passes": math.ceil(problem.log.costings) + len(reduction.trials),
+        "passes": problem.log.costings + len(reduction.trials),
     }
     if reduction.kept:
         details["keep"] = chronology.periods.labels[list(reduction.kept)].tolist()
@@ -82,8 +82,9 @@ def _reason(reduction: PeriodReduction) -> str:
     optimum, cost = reduction.optimum, reduction.cost
     if cost - optimum.objective <= optimum.objective - optimum.lower_bound or not cost:
         return str(optimum.reason) or "the whole chronology is bounded no closer. Ask for a smaller gap"
-    digits = np.format_float_positional(100 * (cost - optimum.objective) / abs(cost), 2, fractional=False, trim="-")
-    return f"solving the whole chronology gives a decision that is {digits} % better"
+    return (
+        f"solving the whole chronology gives a decision that is {gain_in_words(cost - optimum.objective, cost)} better"
+    )
 
 
 def plot_of_periods(operating_costs: pd.Series, best_decision: Floats, result: Result) -> Any:
