@@ -25,7 +25,8 @@ include: "workflow/rules/public.smk"
 include: "workflow/rules/provenance.smk"
 
 
-PAPER = [rules.fig1, rules.fig2, rules.fig3, rules.fig4, rules.table1, rules.table2, rules.scorecard, rules.provenance]
+PAPER = [rules.fig1, rules.fig2, rules.fig3, rules.fig4]
+PAPER += [rules.example, rules.table1, rules.table2, rules.scorecard, rules.provenance]
 TARGETS = {
     "paper": PAPER,
     "study": [rules.study_tables, rules.study_figures, rules.provenance],

@@ -43,6 +43,7 @@ reduction:
   iterations: 10
   bound: true
   bound_passes: 50
+  kmeans: own
   ipdsr:
     starts: 1
     aggregation: 5
@@ -64,7 +65,7 @@ example: {n: 100, k: 10}
 comparison:
   n: 400
   k: 20
-  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random, km-restarts]
 sweep:
   n: [400, 1000]
   k: [10, 20, 30, 40, 50]
@@ -78,14 +79,17 @@ study:
   seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118, 119, 120]
   n: [100, 400, 1000]
   k: [10, 20, 40]
-  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random, km-restarts]
   risks:
     - {weight: 0, confidence: 0.95}
     - {weight: 2, confidence: 0.95}
     - {weight: 0.5, confidence: 0.8}
     - {weight: 0.5, confidence: 0.99}
-  risk_methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  risk_methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random, km-restarts]
   selections: {n: 50, k: 5, iterations: 3, seeds: 10}
+  budgets: [1, 3, 6, 11, 14, 28, 56, 140]
+  across: {seeds: 10, named: null, unseen: null}
+  libraries: {seeds: 10}
   fresh_scenarios: 20000
   real_file: null
 
@@ -95,13 +99,15 @@ regimes:
   n: 400
   k: 20
   seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110]
-  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  methods: [ipdsr, pdsr, itsr, g-m, km-d, km-e, hc-e, hc-w, ipdsr-plus, forward, random, km-restarts]
+  budgets: [1, 3, 6, 11, 14, 28]
 
 public:
   folder: null
   only: null
   seeds: [101, 102, 103, 104, 105]
-  methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random]
+  methods: [ipdsr, itsr, g-m, km-e, hc-e, hc-w, ipdsr-plus, forward, random, km-restarts]
+  budgets: [1, 2, 3, 4, 6, 8, 11]
   instances:
     lands3: {n: 500, k: [10, 20]}
     gbd: {n: 500, k: [10, 20]}

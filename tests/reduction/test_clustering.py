@@ -8,6 +8,7 @@ from sklearn.cluster import AgglomerativeClustering, KMeans
 from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
 
+import ipdsr
 from helpers import method_settings, plant
 from ipdsr.reduction.features import flat, nearest_to_means, representatives, standardised
 from ipdsr.reduction.kmeans_seeds import kmeans_plus_plus
@@ -67,6 +68,45 @@ def test_km_e_finds_scikit_learns_clusters(seed):
     assert by_index(kmeans.select(problem, 12, method_settings({"seed": seed}))) == by_index(
         nearest_to_means(labels, points, weights)
     )
+
+
+@pytest.mark.parametrize(("method", "estimator"), [("km-e", KMeans), ("km-d", TimeSeriesKMeans)])
+def test_one_setting_runs_the_libraries_estimators_to_the_same_result(monkeypatch, method, estimator):
+    fitted, fit = [], estimator.fit
+    monkeypatch.setattr(estimator, "fit", lambda self, *data, **more: fitted.append(self) or fit(self, *data, **more))
+    days = synthesise(50, 0, 24)
+    own = ipdsr.reduce(days, 5, method)
+    assert not fitted
+    theirs = ipdsr.reduce(days, 5, method, config={"reduction": {"kmeans": "library"}})
+    assert [model.n_clusters for model in fitted] == [5]
+    assert theirs.weights.to_dict() == pytest.approx(own.weights.to_dict())
+
+
+def test_tslearn_is_asked_for_fewer_clusters_if_warping_makes_series_alike():
+    peaks = np.full((4, 24), 100.0)
+    peaks[range(4), [5, 6, 15, 16]] = 900
+    days = {"price": np.full((4, 24), 50.0), "net_load": peaks}
+    result = ipdsr.reduce(days, 3, "km-d", config={"reduction": {"kmeans": "library"}})
+    assert result.weights.tolist() == [0.5, 0.5]
+
+
+def test_km_restarts_is_the_best_of_as_many_clusterings_as_ipdsr_has_passes():
+    days = synthesise(80, 1, 12)
+    problem = plant(days)
+    points, probabilities = flat(standardised(problem)), days.probabilities
+    objectives = []
+    for start in range(11):
+        labels = KMeans(6, n_init=1 if start else 10, random_state=7 + start).fit_predict(
+            points, sample_weight=probabilities
+        )
+        chosen = nearest_to_means(labels, points, probabilities)
+        decision = problem.solve(chosen.indices, chosen.weights).decision
+        objectives.append(ipdsr.evaluate(days, decision).objective)
+    result = ipdsr.reduce(days, 6, "km-restarts", seed=7)
+    assert result.history["objective"].tolist() == pytest.approx(objectives)
+    assert result.objective == pytest.approx(min(objectives))
+    assert min(objectives) < objectives[0]
+    assert result.summary["passes"] == ipdsr.reduce(days, 6, "ipdsr", seed=7).summary["passes"] == 11
 
 
 def test_an_empty_cluster_takes_the_farthest_point():

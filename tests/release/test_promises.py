@@ -102,6 +102,9 @@ def test_a_users_method_sees_the_same_config_and_attributes(interface):
     seen = recording.seen_by_a_method()
     if 1000 not in interface["config"]["study"]["n"]:  # the second release added this size to the default grid
         seen["config"]["study"]["n"].remove(1000)
+    for section in ("comparison", "study", "regimes", "public"):  # these lists have since gained a baseline
+        for key in set(seen["config"][section]) & {"methods", "risk_methods"}:
+            seen["config"][section][key].remove("km-restarts")
     assert_still_has(seen["config"], interface["config"])
     for name, attributes in interface["attributes"].items():
         assert set(attributes) <= set(seen["attributes"][name]), name

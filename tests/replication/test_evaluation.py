@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from helpers import NO_STORAGE, days, plant
-from ipdsr.replication.evaluation.claims import CLAIMS, DDSR, scorecard
+from ipdsr.replication.evaluation.claims import CLAIMS, DDSR, distinct_runs, scorecard
 from ipdsr.replication.evaluation.effectiveness import effectiveness
 from ipdsr.replication.evaluation.examples import contrasting_pairs
 from ipdsr.replication.evaluation.indices import gap_percent, reduction_row
@@ -104,9 +104,31 @@ def test_a_verdict_flips_with_its_data(claim, methods, changes, verdict):
     assert scorecard(rows, rows)["verdict"][claim] == verdict
 
 
-def test_a_claim_without_evidence_is_not_tested():
-    rows = as_the_paper_claims().query("method == 'km-e'")
-    assert scorecard(rows, rows)["verdict"].tolist().count("not tested") == len(CLAIMS) - 1
+@pytest.mark.parametrize(
+    ("method", "claims"), [("g-m", [1, 2, 4, 5]), ("itsr", [3, 5]), ("pdsr", [8]), ("ipdsr", [0, 1, 4, 5, 6, 7, 8])]
+)
+def test_a_claim_is_not_tested_if_one_of_its_methods_did_not_run(method, claims):
+    rows = as_the_paper_claims().query("method != @method")
+    untested = scorecard(rows, rows).query("verdict == 'not tested'")
+    assert untested.index.tolist() == claims
+    assert untested["ours"].str.contains(method.upper()).all()
+
+
+@pytest.mark.parametrize(("gap", "verdicts"), [(0.5, ["holds", "holds"]), (3, ["fails", "partly"])])
+def test_a_run_with_fewer_methods_counts_too_but_proves_no_lead_over_the_others(gap, verdicts):
+    sweep = as_the_paper_claims()
+    example = pd.DataFrame({"method": ["ipdsr", "hc-e"], "og_percent": [gap, 2], "n": 100, "k": 10, "seed": 0})
+    card = scorecard(distinct_runs([example, sweep.query("k == 10"), sweep]), sweep)
+    assert card["verdict"][:2].tolist() == verdicts
+    assert card["runs"][:2].tolist() == [3, 14]
+    assert f"at 2 of {2 if gap < 2 else 3} sizes" in card["ours"][1]
+
+
+def test_methods_are_compared_on_the_seeds_that_both_ran():
+    """IPDSR alone ran on two further seeds, which are hard ones."""
+    rows = as_the_paper_claims()
+    hard = [rows.query("method == 'ipdsr'").assign(seed=seed, og_percent=9) for seed in (1, 2)]
+    assert scorecard(pd.concat([rows, *hard]), rows)["verdict"][:2].tolist() == ["fails", "holds"]
 
 
 def test_wins_are_paired_by_seed():

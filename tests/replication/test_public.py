@@ -80,6 +80,27 @@ def test_losses_and_slow_runs_are_reported(runs):
     assert tables["gaps"]["note"].iloc[-1] == "In 1 of 1: too many"
 
 
+def test_a_method_that_wins_in_the_end_may_lose_at_equal_passes():
+    def within(method, *objectives):
+        budgets = [
+            {"budget": budget, "passes": budget, "objective": value} for budget, value in enumerate(objectives, 1)
+        ]
+        return reduction(method, objectives[-1], budgets=budgets)
+
+    runs = public_runs([solve()], [within("ipdsr", 110, 102, 102), within("ipdsr-plus", None, 110, 100.05)])
+    tables = public_tables(runs)
+    assert tables["budget"]["true_gap_percent"].tolist() == pytest.approx([10, np.inf, 2, 10, 2, 0.05])
+    plus = tables["budget_summary"].query("method == 'ipdsr-plus'")
+    assert plus[
+        ["cases_behind_IPDSR", "cases_ahead_of_IPDSR", "cases_best_or_tied", "runs_within_0.1_%"]
+    ].to_numpy().tolist() == [
+        [1, 0, 0, 0],
+        [1, 0, 0, 0],
+        [0, 1, 1, 1],
+    ]
+    assert tables["standing"]["outcome"].tolist() == ["wins"]
+
+
 def test_the_profile_counts_runs_within_a_factor_of_the_best(runs):
     plus, _, random, skipped = plot_profile(run_gaps(runs)).axes[0].lines
 
@@ -98,7 +119,7 @@ def test_verify_passes_over_times_but_not_gaps_or_other_files(runs):
         return sorted(Path(folder).iterdir())
 
     stored(runs, "reference/tables")
-    assert "All 4 tables agree" in verify(stored(runs.assign(solve_seconds=99), "run"), Path("reference"))
+    assert "All 6 tables agree" in verify(stored(runs.assign(solve_seconds=99), "run"), Path("reference"))
     with pytest.raises(InputError, match=r"\(instance a, n 50\): checksum is '01ab'"):
         verify(stored(runs.assign(checksum="01ab"), "run"), Path("reference"))
     with pytest.raises(InputError, match="proven_gap_percent is 7"):
@@ -119,7 +140,7 @@ def test_instances_are_found_in_folders_or_as_files_and_one_line_adds_another():
         (None, (10,)),
         (9, (3,)),
     ]
-    assert (len(plan.solves()), len(plan.reductions())) == (5 + 1 + 5, 3 * 5 * 9)
+    assert (len(plan.solves()), len(plan.reductions())) == (5 + 1 + 5, 3 * 5 * 10)
 
 
 @pytest.mark.parametrize(

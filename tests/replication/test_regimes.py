@@ -11,6 +11,7 @@ GAPS = {
     0.45: {"ipdsr": [2, 4, 3], "km-e": [1, 5, 2], "hc-e": [9, 9, 0], "itsr": [20, 9, 7], "ipdsr-plus": [1, 1, 1]},
     1.0: {"ipdsr": [0.1, 0.2, 0.3], "km-e": [2, 2, 2], "hc-e": [1, 1, 1], "itsr": [2, 3, 9], "ipdsr-plus": [0, 0.1, 1]},
 }
+FAR_BEHIND = {method: [30, 30, 30] for method in ("g-m", "km-d", "hc-w")}
 
 
 @pytest.fixture
@@ -18,7 +19,7 @@ def runs():
     rows = [
         {"case": str(scale), "load_scale": scale, "method": method, "seed": seed, "og_percent": gap}
         for scale, methods in GAPS.items()
-        for method, gaps in {"benchmark": [0, 0, 0], **methods}.items()
+        for method, gaps in {"benchmark": [0, 0, 0], **methods, **FAR_BEHIND}.items()
         for seed, gap in enumerate(gaps)
     ]
     runs = pd.DataFrame(rows).assign(correlation=0.9, n=40, k=4, wd=1.0, worst_cases=0)

@@ -59,6 +59,19 @@ def test_a_public_run_is_what_the_library_gives(folder):
     )
 
 
+def test_the_largest_budget_gives_the_whole_run_or_a_longer_one(folder):
+    assert table(folder, "regime_budget")["og_percent"].tolist() == pytest.approx(
+        table(folder, "regime_gaps").query("method == 'km-e'")["og_percent"].tolist()
+    )
+    given = {"model": FARMER, "n": 30, "seed": 4}
+    optimum = ipdsr.solve(**given).objective
+    longer = ipdsr.reduce(None, 2, "ipdsr", config={"reduction": {"iterations": 11}}, **given).history["objective"]
+    gaps = table(folder, "public_budget").query("k == 2").set_index("budget")["true_gap_percent"]
+    assert gaps[[1, 11]].tolist() == pytest.approx(
+        [100 * (1 - value / optimum) for value in (longer[0], longer.min())], abs=1e-4
+    )
+
+
 def test_only_what_is_missing_or_new_is_run(folder):
     copy = shutil.copytree(folder, "copy")
     jobs = planned(copy, *BOTH, "--config", "public.methods=[ipdsr, itsr]", "regimes.correlations=[0.9, 0.5]")
@@ -69,7 +82,7 @@ def test_the_report_holds_every_figure_and_table_with_its_caption(folder):
     run(folder, *BOTH, "--report", "report.html")
     page = (folder / "report.html").read_text()
     captions = [*ROOT.glob("workflow/report/regime_*"), *ROOT.glob("workflow/report/public_*")]
-    assert len(captions) == 14
+    assert len(captions) == 19
     for caption in captions:
         assert re.search(rf"{caption.stem}\.(png|html)", page), caption.stem
         assert json.dumps(caption.read_text()[:25])[1:-1] in page, caption.stem

@@ -71,6 +71,24 @@ def test_what_the_run_lacks_is_a_difference(table):
     assert complaint(table.assign(wd=None))[1].endswith("wd is empty, and 0 in the reference")
 
 
+def test_a_reference_may_lack_the_tables_that_came_after_its_release(table):
+    for name in ("table2.csv", "example.csv", "study_budget.csv"):
+        write_rows(table, name)
+    said = verify([Path("table2.csv"), Path("example.csv"), Path("study_budget.csv")], STORED)
+    assert said == f"All 1 tables agree with {STORED}. Not in it, and so not compared: example.csv, study_budget.csv."
+
+
+def test_another_verdict_is_only_pointed_out_if_a_release_gave_the_stored_one():
+    card = read_rows(STORED / "tables/scorecard.csv").assign(runs=2)
+    Path("later/tables").mkdir(parents=True)
+    write_rows(card, "later/tables/scorecard.csv")
+    card.loc[1, "verdict"] = "not tested"
+    write_rows(card, "scorecard.csv")
+    assert verify([Path("scorecard.csv")], STORED).endswith("verdict is 'not tested', and 'holds' in the reference")
+    with pytest.raises(InputError, match="1 cell differs"):
+        verify([Path("scorecard.csv")], Path("later"))
+
+
 @pytest.mark.parametrize("content", [None, b"", b"\xff\xfe\x00", b"n,k\n", b"n;k\n1;2\n", b'method\n"cut short'])
 def test_a_missing_or_broken_reference_never_agrees(content):
     shutil.copy(STORED / "tables/table2.csv", ".")

@@ -51,7 +51,10 @@ def test_quick_run_builds_everything_once(quick):
         assert (results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
     assert pd.read_csv(results / "tables/table1.csv")["weight"].sum() == pytest.approx(1)
-    assert "paper's OG" in (results / "tables/table2.md").read_text()
+    assert all(words in (results / "tables/table2.md").read_text() for words in ("paper's OG", "passes", "(MIP: "))
+    example = pd.read_csv(results / "tables/example.csv", index_col="method")
+    assert example["paper_og_percent"][["ipdsr", "hc-e"]].tolist() == [0.5, 6.83]
+    assert pd.read_csv(results / "tables/scorecard.csv")["runs"][0] == 2  # the example and Table II are in the sweep
     assert yaml.safe_load((results / "config.yaml").read_text())["risk"]["confidence"] == 0.95
     assert "highspy" in json.loads((results / "versions.json").read_text())["versions"]
     assert "Nothing to be done" in run(quick, "--configfile", "quick")
@@ -71,7 +74,7 @@ def test_quick_results_match_the_extensive_form_and_the_library(quick):
 def test_verify_passes_on_a_copy_and_fails_on_a_changed_value(quick, tmp_path):
     shutil.copytree(quick / "results/quick/tables", tmp_path / "tables")
     arguments = ["verify", "--configfile", "quick", "--config", f"reference={tmp_path}"]
-    assert "All 6 tables agree" in run(quick, *arguments)
+    assert "All 7 tables agree" in run(quick, *arguments)
     table = pd.read_csv(tmp_path / "tables/table2.csv")
     table.loc[3, "objective"] += 1
     table.to_csv(tmp_path / "tables/table2.csv", index=False)
@@ -83,9 +86,10 @@ def test_verify_passes_on_a_copy_and_fails_on_a_changed_value(quick, tmp_path):
     [
         ("sweep={k: [4, 6, 8]}", 5, 0),
         ("reduction={ipdsr: {starts: 2}}", 2, 0),
-        ("seed=1", 16, 1),
-        ("risk={weight: 1}", 16, 1),
-        ("vpp={storage: {power_kw: 100}}", 16, 1),
+        ("reduction={kmeans: library}", 17, 0),
+        ("seed=1", 17, 1),
+        ("risk={weight: 1}", 17, 1),
+        ("vpp={storage: {power_kw: 100}}", 17, 1),
     ],
 )
 def test_a_changed_setting_reruns_what_depends_on_it(quick, change, reductions, benchmarks):
@@ -138,6 +142,8 @@ def test_own_file_model_and_method_under_an_awkward_name(tmp_path):
     assert planned(tmp_path, "table2", "--configfile", "c.yaml") == {}
     output = run(tmp_path, "fig3", "--configfile", "c.yaml", fails=True)
     assert "has 3 scenarios, but the config asks for N = 100" in output
+    output = run(tmp_path, "table2", "--configfile", "c.yaml", "--config", "comparison.k=4", fails=True)
+    assert "K is 4; it must be a whole number from 1 to the 3 scenarios" in output
 
 
 def test_an_smps_instance_runs_and_is_watched(tmp_path):
@@ -172,10 +178,11 @@ def test_a_tables_clock_and_notes_reach_the_workflow(tmp_path):
 
 
 def test_a_sweep_marks_a_refused_cell_and_goes_on(tmp_path):
-    run(tmp_path, "fig4", "--config", "scenarios={steps: 2}", "sweep={n: [2001], k: [3], methods: [pdsr, random]}")
-    table = pd.read_csv(tmp_path / "results/paper/tables/sweep.csv", index_col="method")
-    assert table["status"].to_dict() == {"benchmark": "optimal", "pdsr": "skipped", "random": "optimal"}
-    assert "at most 2,000" in table["note"]["pdsr"]
+    run(tmp_path, "fig4", "--config", "scenarios={steps: 2}", "sweep={n: [2, 2001], k: [3], methods: [pdsr, random]}")
+    table = pd.read_csv(tmp_path / "results/paper/tables/sweep.csv", index_col=["n", "method"])
+    assert table["status"][2001].to_dict() == {"benchmark": "optimal", "pdsr": "skipped", "random": "optimal"}
+    assert "at most 2,000" in table["note"][2001, "pdsr"]
+    assert table.loc[(2, "random"), ["status", "note"]].tolist() == ["skipped", "K = 3 is above N = 2."]
 
 
 @pytest.mark.parametrize(

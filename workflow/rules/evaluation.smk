@@ -6,7 +6,7 @@ rule indices:
         benchmarks=lambda wildcards: [cell.benchmark for cell in plan.cells(wildcards.part)],
         reductions=lambda wildcards: [cell.reduction for cell in plan.cells(wildcards.part)],
     output:
-        f"{RUN}/work/indices/{{part,comparison|sweep}}.csv",
+        f"{RUN}/work/indices/{{part,example|comparison|sweep}}.csv",
     log:
         f"{RUN}/logs/indices/{{part}}.log",
     conda:

@@ -1,6 +1,6 @@
 # These rules make the paper's tables and figures. They read stored results and never solve.
 
-COMPARISON, SWEEP = (f"{RUN}/work/indices/{part}.csv" for part in ("comparison", "sweep"))
+EXAMPLE, COMPARISON, SWEEP = (f"{RUN}/work/indices/{part}.csv" for part in ("example", "comparison", "sweep"))
 
 
 rule fig1:
@@ -104,9 +104,29 @@ rule table1:
         "../scripts/write_table1.py"
 
 
+rule example:
+    input:
+        EXAMPLE,
+    output:
+        table_files("example"),
+    log:
+        f"{RUN}/logs/example.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=plan.presentation_code,
+    script:
+        "../scripts/write_example.py"
+
+
 rule table2:
     input:
-        COMPARISON,
+        indices=COMPARISON,
+        mip=rules.time_mip.output[0] if plan.ipdsr_in_table_2() else [],
     output:
         table_files("table2"),
     log:
@@ -125,6 +145,7 @@ rule table2:
 
 rule scorecard:
     input:
+        example=EXAMPLE,
         comparison=COMPARISON,
         sweep=SWEEP,
         bound=rules.pdsr_bound.output[0],

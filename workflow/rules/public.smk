@@ -1,7 +1,7 @@
 # These rules run the public benchmark. Its solves and the reductions never see each other.
 
-PUBLIC_TABLES = ["instances", "gaps", "summary", "standing"]
-PUBLIC_FIGURES = ["profile", "by_instance", "time"]
+PUBLIC_TABLES = ["instances", "gaps", "summary", "standing", "budget", "budget_summary"]
+PUBLIC_FIGURES = ["profile", "by_instance", "time", "by_budget"]
 
 
 wildcard_constraints:

@@ -1,7 +1,7 @@
 # These rules make the map of regimes. One job runs all load scales and methods for one correlation and seed.
 
-REGIME_TABLES = ["gaps", "summary", "verdicts", "scorecard"]
-REGIME_FIGURES = ["map", "lead", "claims"]
+REGIME_TABLES = ["gaps", "summary", "verdicts", "scorecard", "budget"]
+REGIME_FIGURES = ["map", "lead", "claims", "by_budget"]
 
 
 rule regime_block:
@@ -19,7 +19,7 @@ rule regime_block:
         runtime=60,
     params:
         settings=lambda wildcards: plan.regime_settings(wildcards.correlation, wildcards.seed),
-        code=plan.indices_code,
+        code=plan.block_code,
     script:
         "../scripts/run_study_block.py"
 

@@ -85,5 +85,26 @@ rule reduce:
         runtime=lambda wildcards: plan.minutes(wildcards.n),
     params:
         settings=lambda wildcards: plan.settings(wildcards.seed, [wildcards.method]),
+        must_fit=lambda wildcards: plan.must_fit(wildcards.n, wildcards.k),
     script:
         "../scripts/reduce_scenarios.py"
+
+
+rule time_mip:
+    input:
+        plan.ipdsr_in_table_2(),
+    output:
+        f"{RUN}/work/mip.json",
+    log:
+        f"{RUN}/logs/time_mip.log",
+    priority: 1  # it is the longest job, and should not be the last
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=lambda wildcards: plan.settings(methods=["ipdsr"]),
+    script:
+        "../scripts/time_mip.py"

@@ -1,9 +1,14 @@
 # These rules run the study. One job runs a block of many reductions, since most take less time than a job's imports.
 
-STUDY_TABLES = ["gaps", "risks", "selections", "out_of_sample", "scorecard"]
+STUDY_TABLES = ["gaps", "risks", "selections", "out_of_sample", "scorecard", "budget"]
+STUDY_FIGURES = ["by_k", "cases", "by_selection", "fresh", "time", "by_budget"]
 if "real" in plan.blocks:
-    STUDY_TABLES.append("real")
-STUDY_FIGURES = ["by_k", "cases", "by_selection", "fresh", "time"]
+    STUDY_TABLES += ["real"]
+if "across" in plan.blocks:
+    STUDY_TABLES += ["across_variants", "across_measures"]
+    STUDY_FIGURES += ["across"]
+if "libraries" in plan.blocks:
+    STUDY_TABLES += ["libraries", "libraries_scorecard"]
 
 
 rule fresh_optimum:
@@ -28,7 +33,8 @@ rule fresh_optimum:
 
 rule study_block:
     input:
-        fresh=rules.fresh_optimum.output[0],
+        compiled=rules.compile_kernels.output[0],
+        fresh=rules.fresh_optimum.output[0] if plan.dataset == "synthetic" else [],
     output:
         f"{RUN}/work/study/{{block,[a-z0-9]+}}/seed{{seed}}.csv",
     log:
@@ -37,11 +43,11 @@ rule study_block:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=60,
+        mem_mb=(4000 if plan.model else 2000) + plan.reading_memory,
+        runtime=240 if plan.model else 60,
     params:
         settings=lambda wildcards: plan.study_settings(wildcards.block, wildcards.seed),
-        code=plan.indices_code,
+        code=plan.block_code,
     script:
         "../scripts/run_study_block.py"
 

@@ -93,6 +93,7 @@ properties:
       iterations: {$ref: "#/$defs/count"}
       bound: {type: boolean}
       bound_passes: {$ref: "#/$defs/count"}
+      kmeans: {enum: [own, library]}
       ipdsr:
         type: object
         additionalProperties: false
@@ -174,6 +175,19 @@ properties:
           k: {$ref: "#/$defs/count"}
           iterations: {$ref: "#/$defs/count"}
           seeds: {$ref: "#/$defs/count"}
+      budgets: {$ref: "#/$defs/counts"}
+      across:
+        type: object
+        additionalProperties: false
+        properties:
+          seeds: {type: integer, minimum: 0}
+          named: {type: [object, "null"]}
+          unseen: {type: [object, "null"]}
+      libraries:
+        type: object
+        additionalProperties: false
+        properties:
+          seeds: {type: integer, minimum: 0}
       fresh_scenarios: {$ref: "#/$defs/count"}
       real_file: {$ref: "#/$defs/path"}
   regimes:
@@ -186,6 +200,7 @@ properties:
       k: {$ref: "#/$defs/count"}
       seeds: {$ref: "#/$defs/seeds"}
       methods: {$ref: "#/$defs/methods", minItems: 1}
+      budgets: {$ref: "#/$defs/counts"}
   public:
     type: object
     additionalProperties: false
@@ -194,6 +209,7 @@ properties:
       only: {type: [array, "null"], minItems: 1, uniqueItems: true, items: {type: string}}
       seeds: {$ref: "#/$defs/seeds"}
       methods: {$ref: "#/$defs/methods", minItems: 1}
+      budgets: {$ref: "#/$defs/counts"}
       instances:
         type: object
         propertyNames: {type: string, maxLength: 100}

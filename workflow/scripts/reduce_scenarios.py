@@ -3,6 +3,7 @@
 from typing import Any
 
 from ipdsr.files.output import write_json
+from ipdsr.reduction.method_run import check_k
 from ipdsr.replication.jobs.job_context import job_settings, run_job
 from ipdsr.replication.jobs.records import first_step_record, problem_on, reduction_record
 from ipdsr.replication.jobs.warm_up import warm_up
@@ -10,10 +11,12 @@ from ipdsr.scenarios.archive import load_archive
 
 
 def main(job: Any) -> None:
-    settings, method = job_settings(job.params.settings), job.wildcards.method
+    settings, method, k = job_settings(job.params.settings), job.wildcards.method, int(job.wildcards.k)
     warm_up(settings, [method])
     with problem_on(load_archive(job.input.scenarios), settings, job.threads) as problem:
-        record = reduction_record(problem, method, int(job.wildcards.k), settings)
+        if job.params.must_fit:
+            check_k(problem.scenarios, k, keep=())
+        record = reduction_record(problem, method, k, settings)
         if method == "ipdsr" and record["status"] != "skipped":
             record["first_step"] = first_step_record(problem, record, settings.reduction.ipdsr.aggregation)
     write_json(job.output[0], record)

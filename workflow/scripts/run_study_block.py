@@ -11,7 +11,7 @@ from ipdsr.replication.tables.table_files import write_rows
 
 def main(job: Any) -> None:
     block, settings = json.loads(job.params.settings), job_settings(job.params.settings)
-    fresh = read_json(job.input.fresh) if hasattr(job.input, "fresh") else None
+    fresh = read_json(job.input.fresh) if job.input.get("fresh") else None
     rows = study_rows(block["entries"], settings, fresh, block.get("real_file"))
     write_rows(list(rows), job.output[0])
 

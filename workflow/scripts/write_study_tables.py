@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ipdsr.replication.jobs.job_context import run_job
-from ipdsr.replication.tables.study_tables import study_tables
+from ipdsr.replication.tables.study_tables import study_notes, study_tables
 from ipdsr.replication.tables.table_files import read_rows, write_rows, write_table
 
 
@@ -14,7 +14,7 @@ def main(job: Any) -> None:
     write_rows(runs, job.output.runs)
     for name, table in study_tables(runs, *job.params.focus).items():
         if hasattr(job.output, name):
-            write_table(table, job.output[name])
+            write_table(table, job.output[name], notes=study_notes(runs))
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ LOOKS = {
     "ipdsr-plus": ("#000000", "*"),
     "forward": ("#88CCEE", ">"),
     "random": ("#888888", "<"),
+    "km-restarts": ("#117733", "d"),
 }
 PAPERS_METHODS = tuple(LOOKS)[:8]
 # For lines that stand for no method.

@@ -45,6 +45,7 @@ class DistinctProblem:
         kept: The indices here of the scenarios to keep.
         has_added_weight: Whether one of these had probability 0, and was given a tiny one.
         best: The best set of at most `k` that the method has solved and costed so far.
+        improvements: The `objective` and `decision` of each set that has been the best, and the `passes` until then.
         search: The cut search that the method has asked for, if any.
         costed: The keys of the decisions that have been costed.
         place: The words with which an error's message begins, if this is one of several variants.
@@ -79,6 +80,7 @@ class DistinctProblem:
         self.knows_probes, self.model_key = problem.knows_probes, problem.model_key
         self.search: CutSearch | None = None
         self.best: TriedSet | None = None
+        self.improvements: list[dict[str, Any]] = []
         self.has_method_ended = False  # after that, nothing falls back on the best set
         self._solutions: dict[bytes, Solution] = {}
         self._sets: dict[bytes, tuple[Indices, Floats]] = {}  # by their decisions; only those that k allows
@@ -117,6 +119,7 @@ class DistinctProblem:
             objective = self.risk.objective(distinct_costs, self.scenarios.probabilities)
             if self.best is None or objective < self.best.objective:
                 self.best = TriedSet(objective, *self._sets[key], decision, costs)
+                self.improvements.append({"passes": self.passes, "objective": objective, "decision": decision})
         return costs
 
     def costs(self, decision: Floats) -> Floats:

@@ -21,7 +21,7 @@ class Reduced(Validated):
     `history`, `processing_seconds`, `clustering_seconds` and `assignments` are as in `Selection`, but refer to all N
     scenarios. `seconds` and `passes` cover the whole run. If the set has all scenarios, its solve is one of the full
     problem, and `bound` is the bound that it proved. If the method ran a cut search, `searched` has its best decision
-    and bound.
+    and bound. `improvements` are as in `DistinctProblem`: they tell what fewer passes would have given.
     """
 
     history: list[dict[str, Any]]
@@ -31,6 +31,7 @@ class Reduced(Validated):
     passes: int
     bound: float | None
     assignments: Indices
+    improvements: list[dict[str, Any]]
     searched: Solution | None = None
 
 
@@ -73,6 +74,7 @@ def reductions_of(
                 reason=final.reason,
                 notes=notes + variant.notes,
                 bound=_finite(variant.solve(final.indices, final.weights).lower_bound) if is_full_problem else None,
+                improvements=variant.improvements,
                 searched=variant.search.solution if variant.search else None,
                 **shared,
             )

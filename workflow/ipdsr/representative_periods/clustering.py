@@ -9,7 +9,7 @@ from ipdsr.errors import UnsuitableError
 from ipdsr.problems.problem import Problem
 from ipdsr.problems.program.chronology import Chronology
 from ipdsr.reduction.method_run import checked_selection
-from ipdsr.reduction.methods.registry import NEEDS_TABLE, SERVES_VARIANTS, configured_method
+from ipdsr.reduction.methods.registry import NEEDS_ONLY_TABLE, SERVES_VARIANTS, configured_method
 from ipdsr.reduction.selection import Method
 from ipdsr.settings.settings import Settings
 
@@ -19,7 +19,7 @@ def clustered(chronology: Chronology, method: str | Method, k: int, settings: Se
     periods, name = chronology.periods, getattr(method, "__name__", str(method))
     if k == len(periods):
         return np.arange(k), periods.probabilities
-    if method in NEEDS_TABLE and not periods.series:
+    if method in NEEDS_ONLY_TABLE and not periods.series:
         raise UnsuitableError(
             f"{periods.source}: method {name} needs series that differ between the {chronology.noun}s"
         )
@@ -41,5 +41,5 @@ class _OnlySeries:
     def __getattr__(self, name: str) -> Any:
         raise UnsuitableError(
             f"method {self._method}: needs each scenario's own cost, and a {self._noun} of a chronology has none. "
-            f"Use: {', '.join((SERVES_VARIANTS, *NEEDS_TABLE))}"
+            f"Use: {', '.join((SERVES_VARIANTS, *NEEDS_ONLY_TABLE))}"
         )

@@ -122,14 +122,20 @@ def _risk_faults(risk: Config, key_path: str) -> Iterator[tuple[str, str]]:
 
 
 def _size_faults(config: Config) -> Iterator[tuple[str, str]]:
-    """Yield a fault for each part of the workflow that would keep more scenarios, K, than it has, N."""
+    """Yield a fault for each part of the workflow that would keep more scenarios, K, than it has, N.
+
+    The grids of the sweep and the study skip such cells, and need only one that fits.
+    """
     sections = {key_path: config[key_path] for key_path in ("example", "comparison", "sweep", "study", "regimes")}
     sections |= {f"public.instances.{name}": instance for name, instance in config["public"]["instances"].items()}
     for key_path in ("frontier", "assess"):
         sections[key_path] = {"n": config[key_path]["n"] or config["comparison"]["n"], "k": config[key_path]["k"] or 1}
     for key_path, section in sections.items():
         sizes = [n for n in _as_list(section["n"]) if n != "all"]
-        if sizes and min(sizes) < (max_k := max(_as_list(section["k"]))):
+        if key_path in ("sweep", "study"):
+            if sizes == section["n"] and max(sizes) < min(section["k"]):
+                yield f"{key_path}.k", f"even K = {min(section['k'])} is above N = {max(sizes)}"
+        elif sizes and min(sizes) < (max_k := max(_as_list(section["k"]))):
             yield f"{key_path}.k", f"K = {max_k} is above N = {min(sizes)}"
 
 

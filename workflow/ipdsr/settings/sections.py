@@ -171,6 +171,7 @@ class MethodSettings:
     iterations: int
     bound: bool
     bound_passes: int
+    kmeans: str
     ipdsr: IpdsrSettings
     ipdsr_plus: IpdsrPlusSettings
     pdsr: PdsrSettings

@@ -30,9 +30,11 @@ def variant_place(name: str) -> str:
     return "" if name == BASE else f"variant {listed([name])}"
 
 
-def read_variants(given: ConfigSource) -> list[VariantConfig]:
-    """Return the variants other than the base, from a YAML file or a mapping. Only their top-level keys are checked."""
-    source = "across"
+def read_variants(given: ConfigSource, source: str = "across") -> list[VariantConfig]:
+    """Return the variants other than the base, from a YAML file or from a mapping that messages call `source`.
+
+    Only their top-level keys are checked.
+    """
     if isinstance(given, str | os.PathLike):
         source, given = str(given), read_yaml(Path(given), keys_as_text=True)
     if not isinstance(given, Mapping):

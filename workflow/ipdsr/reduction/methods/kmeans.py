@@ -4,13 +4,16 @@ That algorithm assigns each scenario to its nearest centre, moves each centre to
 Lloyd, "Least squares quantization in PCM".
 
 It is scikit-learn's KMeans step for step, as the tests check, except that rounding decides no tie. Most methods start
-from it, and importing that library takes longer than any fit at the paper's sizes.
+from it, and importing that library takes longer than any fit at the paper's sizes. The setting `reduction.kmeans` puts
+the library's own estimator in its place.
 """
 
-from typing import NamedTuple
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 from ipdsr.arrays import TIE_TOLERANCE, Floats, Indices, first_argmin
 from ipdsr.problems.problem import Problem
@@ -36,17 +39,29 @@ class Clustering(NamedTuple):
     inertia: float
 
 
-def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
-    """Select from each of k clusters the scenario nearest to its mean."""
+def select(problem: Problem, k: int, settings: MethodSettings, starts: int = RESTARTS) -> Selection:
+    """Select from each of k clusters the scenario nearest to its mean. The tightest clustering of `starts` is taken."""
     points, probabilities = flat(standardised(problem)), problem.scenarios.probabilities
     sample, weights = points, probabilities
     sample_size = max(MAX_FITTED, 10 * k)
     if len(points) > sample_size:
         sample = points[sample_by_probability(probabilities, sample_size)]
         weights = np.full(sample_size, 1 / sample_size)
-    fits = clusterings(sample, weights, k, RESTARTS, settings.seed)
-    best = fits[first_argmin([fit.inertia for fit in fits])]
-    return nearest_to_means(_nearest(points, best.centres), points, probabilities)
+    if settings.kmeans == "library":
+        labels = _scikit_learns_fit(sample, weights, k, starts, settings.seed).predict(points)
+    else:
+        fits = clusterings(sample, weights, k, starts, settings.seed)
+        labels = _nearest(points, fits[first_argmin([fit.inertia for fit in fits])].centres)
+    return nearest_to_means(labels, points, probabilities)
+
+
+def _scikit_learns_fit(points: Floats, weights: Floats, k: int, starts: int, seed: int) -> Any:
+    from sklearn.cluster import KMeans
+
+    model = KMeans(k, n_init=starts, max_iter=MAX_ITERATIONS, tol=TOLERANCE, random_state=seed)
+    # The import may bring a new pool of threads. The result's notes say if there are fewer than k clusters.
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        return model.fit(points, sample_weight=weights)
 
 
 def clusterings(points: Floats, weights: Floats, k: int, count: int, seed: int) -> list[Clustering]:

@@ -25,10 +25,12 @@ METHODS = {
     "hc-w": "hierarchical_wasserstein",
     "forward": "forward",
     "random": "random_picks",
+    "km-restarts": "kmeans_restarts",
 }
 """This maps each name to its module, which defines `select(problem, k, settings)`."""
 
-NEEDS_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")  # they cluster the scenarios' series
+NEEDS_ONLY_TABLE = ("g-m", "km-d", "km-e", "hc-e", "hc-w", "forward")  # they cluster the series, and never see a cost
+NEEDS_TABLE = (*NEEDS_ONLY_TABLE, "km-restarts")
 WITHOUT_DRAWS = ("pdsr", "hc-e", "hc-w", "forward")  # the seed does not affect them
 NEEDS_CVAR = ("ipdsr", "pdsr")  # the paper derives their selections from the CVaR
 SERVES_VARIANTS = "ipdsr-plus"  # it alone can choose for several variants at once

@@ -81,10 +81,17 @@ def reduction_row(reduction: Record, benchmark: Record) -> dict[str, Any]:
         row["wd"] = wasserstein(np.array(reduction["costs"], dtype=float), costs, probabilities)
         row |= _gaps(reduction["objective"], benchmark)
         row |= {key: reduction[key] for key in ("processing_seconds", "clustering_seconds", "seconds")}
+        row["passes"] = reduction.get("passes")  # older records have none
         row |= _convergence(reduction["history"], benchmark["objective"])
         if row["gap"] < 0:
             notes.append("OG is below 0: this decision beats the benchmark's, within the benchmark's bound.")
     return {**row, "note": " ".join(notes)}
+
+
+def budget_row(reduction: Record, result: Record, benchmark: Record) -> dict[str, Any]:
+    """Return the row of what a reduction's method gives within a budget of passes."""
+    row = {key: reduction[key] for key in ("seed", "n", "k", "method")}
+    return row | {key: result[key] for key in ("budget", "passes")} | _gaps(result["objective"], benchmark)
 
 
 def _gaps(objective: float, benchmark: Record) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ipdsr.replication.evaluation.budgets import by_budget
 from ipdsr.replication.evaluation.indices import Record, gap_percent
 
 RESOLUTION = 1e-4  # per cent: what a solve is proven to. A smaller gap counts as 0, and a smaller difference as a tie
@@ -18,7 +19,7 @@ OPTIMUM, BEST_BOUND, NO_BOUND = "optimum", "best bound", "no bound"  # what a tr
 
 
 def public_runs(solves: Sequence[Record], reductions: Sequence[Record]) -> pd.DataFrame:
-    """Return a row for each solve, as the method "benchmark", and one for each reduction."""
+    """Return a row for each solve, as the method "benchmark", one for each reduction, and one for each budget."""
     rows = []
     for solve in solves:
         runs = [
@@ -33,6 +34,7 @@ def public_runs(solves: Sequence[Record], reductions: Sequence[Record]) -> pd.Da
             against, reference = (BEST_BOUND, max(bounds)) if bounds else (NO_BOUND, None)
         about = {"checksum": solve["checksum"], "n": solve["n"], "against": against, "solve_seconds": solve["seconds"]}
         rows += [{**about, **_row(run, reference, -1 if solve["maximises"] else 1)} for run in runs]
+        rows += [{**about, **_budget_row(run, result, reference)} for run in runs for result in run.get("budgets", ())]
     return pd.DataFrame(rows)
 
 
@@ -49,6 +51,24 @@ def _row(run: Record, reference: float | None, sign: int) -> dict[str, Any]:
         row |= {name: 0.0 if gap < RESOLUTION else gap for name, gap in gaps.items()}
         row["objective"] = sign * run["objective"]
     return row
+
+
+def _budget_row(run: Record, result: Record, reference: float | None) -> dict[str, Any]:
+    gap = gap_percent(np.inf if result["objective"] is None else result["objective"], reference)
+    row = {key: run[key] for key in (*CASE, "seed", "method")} | {key: result[key] for key in ("budget", "passes")}
+    return row | {"true_gap_percent": 0.0 if gap < RESOLUTION else gap}
+
+
+def case_budgets(budgets: pd.DataFrame) -> pd.DataFrame:
+    """Return the medians over the seeds, with a row for each case, budget and method."""
+    medians = budgets.reindex(columns=[*CASE, "budget", "method", "passes", "true_gap_percent"])
+    medians = medians.groupby([*CASE, "budget", "method"], sort=False).agg(
+        passes=("passes", "median"),
+        seeds=("true_gap_percent", "count"),
+        true_gap_percent=("true_gap_percent", "median"),
+        worst_percent=("true_gap_percent", "max"),
+    )
+    return by_budget(medians.reset_index(), CASE)
 
 
 def reductions_of(runs: pd.DataFrame) -> pd.DataFrame:

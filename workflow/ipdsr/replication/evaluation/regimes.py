@@ -5,6 +5,7 @@ A *cell* of the map is one kind of synthetic data: a correlation of the forecast
 
 import pandas as pd
 
+from ipdsr.replication.evaluation.budgets import budget_medians
 from ipdsr.replication.evaluation.claims import DDSR, FAILS, HOLDS, PARTLY, scorecard
 from ipdsr.replication.evaluation.statistics import summarise
 
@@ -16,6 +17,11 @@ def cell_medians(runs: pd.DataFrame) -> pd.DataFrame:
     """Return the medians over the seeds, with a row for each cell and method."""
     others = runs.groupby(["case", "method"])[[*CELL, "gap", "objective"]].median()
     return summarise(runs).join(others, on=["case", "method"])
+
+
+def cell_budgets(budgets: pd.DataFrame) -> pd.DataFrame:
+    """Return the medians over the seeds, with a row for each cell, budget and method."""
+    return budget_medians(budgets).join(budgets.groupby("case")[CELL].first(), on="case")
 
 
 def cell_ratios(all_medians: pd.DataFrame) -> pd.DataFrame:
@@ -52,5 +58,6 @@ def map_scorecard(verdicts: pd.DataFrame) -> pd.DataFrame:
     for claim, cells in verdicts.groupby("claim", sort=False):
         verdict = cells["verdict"].iloc[0] if cells["verdict"].nunique() == 1 else PARTLY
         counts = {f"cells_{name}": int((cells["verdict"] == name).sum()) for name in VERDICTS}
-        rows.append({"claim": claim, "verdict": verdict, **counts, **cells[["paper", "criterion"]].iloc[0]})
+        about = cells[["paper", "criterion"]].iloc[0]
+        rows.append({"claim": claim, "verdict": verdict, **counts, "runs": cells["runs"].sum(), **about})
     return pd.DataFrame(rows)

@@ -5,6 +5,9 @@ import pandas as pd
 from scipy.stats import bootstrap
 
 RESAMPLES = 2000
+HUGE = 1e100
+TIE = 1e-9  # percentage points
+MEDIANS = ("og_percent", "og_to_bound_percent", "fresh_og_percent", "wd", "worst_cases", "passes", "seconds")
 SIZE = ["case", "n", "k"]
 
 
@@ -15,33 +18,34 @@ def median_interval(values: pd.Series) -> tuple[float, float, float]:
         return np.nan, np.nan, np.nan
     if sample[0] == sample[-1]:
         return (float(sample[0]),) * 3
-    result = bootstrap((sample,), np.median, n_resamples=RESAMPLES, method="percentile", rng=np.random.default_rng(0))
-    return float(np.median(sample)), *map(float, result.confidence_interval)  # type: ignore[return-value]
+    finite = np.minimum(sample, HUGE)  # an infeasible decision's gap is infinite, which cannot be interpolated
+    result = bootstrap((finite,), np.median, n_resamples=RESAMPLES, method="percentile", rng=np.random.default_rng(0))
+    low, high = (float(end) if end < np.sqrt(HUGE) else np.inf for end in result.confidence_interval)
+    return float(np.median(sample)), low, high
 
 
-def summarise(runs: pd.DataFrame, column: str = "og_percent") -> pd.DataFrame:
-    """Return the median of `column` with its interval, in a row for each case, size and method.
+def summarise(runs: pd.DataFrame, column: str = "og_percent", by: list[str] = SIZE) -> pd.DataFrame:
+    """Return the median of `column` with its interval, in a row for each method and each value of the columns `by`.
 
     `wins_percent` is how often the method beats IPDSR on the same seed. A tie counts as half.
     """
-    rival = runs[runs["method"] == "ipdsr"].set_index([*SIZE, "seed"])[column].rename("rival")
-    runs = runs.join(rival, on=[*SIZE, "seed"])
-    runs["wins"] = 50 * (1 + np.sign(runs["rival"] - runs[column])).where(runs["method"] != "ipdsr")
+    rival = runs[runs["method"] == "ipdsr"].set_index([*by, "seed"]).reindex(columns=[column])[column].rename("rival")
+    runs = runs.reindex(columns=runs.columns.union([column])).join(rival, on=[*by, "seed"])
+    lead = (runs["rival"] - runs[column]).where(runs["rival"] != runs[column], 0)
+    runs["wins"] = 50 * (1 + np.sign(lead.where(~(lead.abs() < TIE), 0))).where(runs["method"] != "ipdsr")
     rows = []
-    for key, group in runs.groupby([*SIZE, "method"], sort=False):
-        row = dict(zip([*SIZE, "method"], key, strict=True)) | {"seeds": int(group[column].count())}
+    for key, group in runs.groupby([*by, "method"], sort=False):
+        row = dict(zip([*by, "method"], key, strict=True)) | {"seeds": int(group[column].count())}
         row |= zip((column, "low_percent", "high_percent"), median_interval(group[column]), strict=True)
         row["wins_percent"] = group["wins"].mean()
-        for other in ("og_percent", "og_to_bound_percent", "wd", "worst_cases", "proven_share", "seconds"):
-            if other in group:
-                row.setdefault(other, group[other].mean() if other == "proven_share" else group[other].median())
+        row |= {other: group[other].dropna().median() for other in MEDIANS if other in group and other != column}
+        if "proven_share" in group:
+            row["proven_share"] = group["proven_share"].mean()
         rows.append(row)
-    return pd.DataFrame(rows, columns=None if rows else [*SIZE, "method", column])
+    return pd.DataFrame(rows, columns=None if rows else [*by, "method", column])
 
 
 def at_size(runs: pd.DataFrame, n: int, k: int) -> pd.DataFrame:
-    """Return the grid's runs at the N and K nearest to these, with their benchmarks."""
+    """Return the grid's runs at this N and K, with their benchmarks."""
     grid = runs[runs["group"] == "grid"]
-    reductions = grid[grid["method"] != "benchmark"]
-    n, k = (min(reductions[key].unique(), key=lambda size: abs(size - wanted)) for key, wanted in (("n", n), ("k", k)))
     return grid[(grid["n"] == n) & ((grid["k"] == k) | (grid["method"] == "benchmark"))]

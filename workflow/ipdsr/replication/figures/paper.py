@@ -17,6 +17,10 @@ from ipdsr.risk import risk_of
 
 BINS = 25
 PAIR_LOOKS = (("#0077BB", "-"), ("#0077BB", ":"), ("#EE7733", "-"), ("#EE7733", ":"))
+PAIR_TITLES: dict[Any, str] = {
+    "outside lower left": "Two that differ in shape,\nbut cost about the same:",
+    "outside lower right": "Two of similar shape,\nwhose costs differ:",
+}
 
 
 @styled
@@ -29,7 +33,7 @@ def plot_mapping(
     series = {name: values[possible] for name, values in series.items()}
     has_shapes = possible.sum() >= 4 and any(values.shape[1] > 1 for values in series.values())
     shown = list(series)[:2] if has_shapes else []
-    figure = new_figure(COLUMN, 4.3 if shown else 2.3)
+    figure = new_figure(COLUMN, 4.6 if shown else 2.3)
     heights = [1.25, 1] if shown else [1.25]
     grid = figure.add_gridspec(len(heights), max(len(shown), 1), height_ratios=heights)
     top = figure.add_subplot(grid[0, :])
@@ -63,9 +67,10 @@ def plot_mapping(
                 for index, (shade, line) in zip(picked, PAIR_LOOKS, strict=True)
             ]
             axes.set_title("" if column else "(b) Four scenarios")
-        kinds = ["unlike shape"] * 2 + ["like shape"] * 2
-        labels = [f"{kind}, cost {cost:,.0f}" for kind, cost in zip(kinds, costs[possible][picked], strict=True)]
-        figure.legend(handles, labels, loc="outside lower center", ncols=2, columnspacing=1)
+        labels = [f"costs {cost:,.0f}" for cost in costs[possible][picked]]
+        for first, (place, title) in zip((0, 2), PAIR_TITLES.items(), strict=True):
+            pair = slice(first, first + 2)
+            figure.legend(handles[pair], labels[pair], loc=place, title=title, title_fontsize=7)
     return figure
 
 
@@ -110,18 +115,25 @@ def plot_iterations(table: pd.DataFrame) -> Figure:
 
 @styled
 def plot_sweep(indices: pd.DataFrame) -> Figure:
-    """Draw Fig. 4: OG over K, with a panel for each N. Of several seeds, it shows the median."""
+    """Draw Fig. 4: OG over K, with a panel for each N. Of several seeds, it shows the median and the range."""
     runs = indices[indices["method"] != "benchmark"]
+    seeds, ks = runs["seed"].nunique(), sorted(runs["k"].unique())
     figure = new_figure(COLUMN, 0.7 + 1.9 * runs["n"].nunique())
     panels = figure.subplots(runs["n"].nunique(), sharex=True, sharey=True, squeeze=False)[:, 0]
     for position, (axes, (n, runs_at_n)) in enumerate(zip(panels, runs.groupby("n"), strict=True)):
-        for method, rows in runs_at_n.dropna(subset="og_percent").groupby("method", sort=False):
-            gaps: Any = floored(rows.groupby("k")["og_percent"].median())
-            axes.plot(gaps.index, gaps.to_numpy(), **look(str(method)))
-        axes.set(title=f"({chr(ord('a') + position)}) N = {n:,}", xticks=sorted(runs["k"].unique()))
+        methods = runs_at_n.dropna(subset="og_percent").groupby("method", sort=False)
+        for number, (method, rows) in enumerate(methods):
+            gaps: Any = floored(rows.groupby("k")["og_percent"].agg(["median", "min", "max"]))
+            style = look(str(method))
+            # With ranges, the methods are set a little apart, so that these can be told apart.
+            places = gaps.index + (seeds > 1) * 0.012 * (ks[-1] - ks[0] or 1) * (number - (len(methods) - 1) / 2)
+            axes.vlines(places, gaps["min"], gaps["max"], color=style["color"], linewidth=0.6)
+            axes.plot(places, gaps["median"].to_numpy(), **style)
+        draws = f"median and range of {seeds} seeds" if seeds > 1 else "one seed, so no spread"
+        axes.set(title=f"({chr(ord('a') + position)}) N = {n:,}; {draws}", xticks=ks)
     if runs["og_percent"].notna().any():
         for axes in panels:
-            log_axis(axes, "y", "OG (%)")
+            log_axis(axes, "y", "median OG (%)" if seeds > 1 else "OG (%)")
         legend_below(figure, 3)
     panels[-1].set_xlabel("representatives K")
     return figure

@@ -8,13 +8,23 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from ipdsr.plots.style import PAGE, floored, legend_below, log_axis, look, new_figure, styled
-from ipdsr.replication.evaluation.public import CASE, OPTIMUM, case_medians, run_gaps
+from ipdsr.replication.evaluation.budgets import split_budgets, without_repeats
+from ipdsr.replication.evaluation.public import CASE, OPTIMUM, case_budgets, case_medians, run_gaps
+from ipdsr.replication.figures.budgets import plot_budgets
 
 
 def public_figures(runs: pd.DataFrame) -> dict[str, Figure]:
     """Return the figures by the names of their files."""
+    runs, budgets = split_budgets(runs)
     medians = case_medians(runs)
-    return {"profile": plot_profile(run_gaps(runs)), "by_instance": plot_gaps(medians), "time": plot_times(medians)}
+    curves = without_repeats(case_budgets(budgets), CASE).rename(columns={"true_gap_percent": "gap"})
+    panels = {f"{instance}, K = {k}": rows for (instance, k), rows in curves.groupby(CASE, sort=False)}
+    return {
+        "profile": plot_profile(run_gaps(runs)),
+        "by_instance": plot_gaps(medians),
+        "time": plot_times(medians),
+        "by_budget": plot_budgets(panels, "median true gap (%)", 4, 1.4),
+    }
 
 
 @styled

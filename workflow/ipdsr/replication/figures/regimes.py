@@ -12,8 +12,10 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from ipdsr.plots.style import PAGE, floored, look, new_figure, styled
+from ipdsr.replication.evaluation.budgets import split_budgets
 from ipdsr.replication.evaluation.claims import NOT_TESTED
-from ipdsr.replication.evaluation.regimes import VERDICTS, cell_medians, cell_ratios, cell_verdicts
+from ipdsr.replication.evaluation.regimes import CELL, VERDICTS, cell_budgets, cell_medians, cell_ratios, cell_verdicts
+from ipdsr.replication.figures.budgets import plot_budgets
 
 VERDICT_COLOURS = ["#88CCEE", "#EEEEEE", "#CC6677"]
 MAX_RATIO = 10  # that the colours tell apart
@@ -21,12 +23,21 @@ MAX_RATIO = 10  # that the colours tell apart
 
 def regime_figures(runs: pd.DataFrame) -> dict[str, Figure]:
     """Return the figures by the names of their files."""
+    runs, budgets = split_budgets(runs)
     medians = cell_medians(runs)
     return {
         "map": plot_map(medians),
         "lead": plot_ratios(cell_ratios(medians)),
         "claims": plot_claims(cell_verdicts(runs)),
+        "by_budget": plot_cell_budgets(cell_budgets(budgets)),
     }
+
+
+def plot_cell_budgets(medians: pd.DataFrame) -> Figure:
+    """Draw OG against the passes, with a panel for each cell."""
+    cells = medians.assign(gap=medians["og_percent"]).sort_values(CELL[::-1], ascending=[False, True], kind="stable")
+    panels = {f"corr. {key[0]:g}, load × {key[1]:g}": rows for key, rows in cells.groupby(CELL, sort=False)}
+    return plot_budgets(panels, "median OG (%)", cells["correlation"].nunique(), 1.5)
 
 
 @styled

@@ -5,21 +5,67 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ipdsr.plots.style import COLUMN, PAGE, floored, legend_below, log_axis, look, new_figure, styled
-from ipdsr.replication.evaluation.statistics import at_size, summarise
+from ipdsr.plots.style import COLUMN, GREY, PAGE, floored, legend_below, log_axis, look, new_figure, styled
+from ipdsr.replication.evaluation.across import variant_medians
+from ipdsr.replication.evaluation.budgets import budget_medians, split_budgets
+from ipdsr.replication.evaluation.statistics import SIZE, at_size, summarise
+from ipdsr.replication.figures.budgets import plot_budgets
+
+VARIANT_LOOKS = {
+    "base_percent": {"label": "the base", "color": "#000000", "marker": "o", "markerfacecolor": "white"},
+    "named_percent": {"label": "the worst named variant", "color": "#0077BB", "marker": "s"},
+    "unseen_percent": {"label": "the worst unseen variant", "color": "#EE7733", "marker": "^"},
+}
 
 
 def study_figures(runs: pd.DataFrame, n: int, k: int) -> dict[str, Figure]:
-    """Return the figures by the names of their files. `n` and `k` are the size of Table II."""
+    """Return the figures by the names of their files. `n` and `k` are the grid's size that is nearest to Table II's."""
+    runs, budgets = split_budgets(runs)
     focus, reductions = at_size(runs, n, k), runs[runs["method"] != "benchmark"]
     cases = pd.concat([focus[focus["method"] != "benchmark"], reductions[reductions["group"].isin(["risks", "real"])]])
-    return {
+    figures = {
         "by_k": plot_by_k(summarise(reductions[reductions["group"] == "grid"])),
         "cases": plot_cases(summarise(cases)),
         "by_selection": plot_selections(summarise(reductions[reductions["group"] == "selections"])),
         "fresh": plot_fresh(summarise(runs[runs["group"] == "grid"], "fresh_og_percent")),
         "time": plot_time(summarise(focus)),
+        "by_budget": plot_case_budgets(budget_medians(budgets)),
     }
+    if len(across := runs[runs["group"] == "across"]):
+        figures["across"] = plot_across(variant_medians(across))
+    return figures
+
+
+def plot_case_budgets(medians: pd.DataFrame) -> Figure:
+    """Draw the gap against the passes: for each case in sample, and where it is known, out of sample."""
+    panels = {}
+    for (case, n, k), rows in medians.groupby(SIZE, sort=False):
+        for column, name in (("og_percent", "in sample"), ("fresh_og_percent", "out of sample")):
+            if rows[column].notna().any():
+                panels[f"{case}: {name}\nN = {n:,}, K = {k}"] = rows.assign(gap=rows[column])
+    return plot_budgets(panels, "median gap (%)", 3, 2.6)
+
+
+@styled
+def plot_across(medians: pd.DataFrame) -> Figure:
+    """Draw each set's gap on the base and on its worst variants, with a panel for each case."""
+    methods = list(medians["method"].unique())
+    figure = new_figure(PAGE, 1.1 + 0.19 * len(methods))
+    panels = figure.subplots(1, medians["case"].nunique(), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, ((case, n, k), rows) in zip(panels, medians.groupby(SIZE, sort=False), strict=True):
+        positions = rows["method"].map(methods.index)
+        gaps = floored(rows[list(VARIANT_LOOKS)])
+        axes.hlines(positions, gaps.min(axis=1), gaps.max(axis=1), color=GREY, linewidth=0.7)
+        for column, style in VARIANT_LOOKS.items():
+            if gaps[column].notna().any():
+                axes.plot(gaps[column], positions, linestyle="none", **style)
+        axes.set_title(f"{case}; N = {n:,}, K = {k}")
+    for axes in panels:
+        log_axis(axes, "x", "median gap (%)")
+    panels[0].set_yticks(range(len(methods)), [look(method)["label"] for method in methods])
+    panels[0].invert_yaxis()
+    legend_below(figure, 3)
+    return figure
 
 
 @styled

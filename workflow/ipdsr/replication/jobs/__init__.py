@@ -5,5 +5,7 @@ Before any job runs, `snakemake_host` makes a `plan` from the config, which `con
 `folder_lock` keeps a second run out.
 
 A job runs within `job_context`. It draws its scenarios from `samples`, loads its code in `warm_up`, and stores
-`records`. The study's jobs are in `study_runs`, and the public benchmark's in `public_runs`.
+`records`. `mip_timing` serves Table II. The public benchmark's jobs are in `public_runs`. The study's are in
+`study_runs`, which adds `fresh_gaps`, and judges sets on the `study_variants` in `across_runs`. Both compare the
+methods at equal passes through `budget_runs`.
 """

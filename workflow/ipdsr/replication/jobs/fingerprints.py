@@ -18,8 +18,9 @@ EVALUATION = "replication/evaluation"
 INDICES = f"{EVALUATION}/indices.py"
 PRESENTATION = ("plots", "problems/vpp/plots.py", "replication/figures", "replication/tables")
 VALUATION = ("valuation", "inputs.py", "results")
+IN_A_STUDY_BLOCK = (INDICES, "inputs.py", "valuation/out_of_sample.py")
 NOT_IN_A_JOB = ("commands", "scenarios/importing", "api.py", "cluster.py")
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn")
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "highspy", "pyomo", "scikit-learn", "tslearn")
 OTHER_LIBRARIES = ("ipdsr", "snakemake", "pandas", "pyarrow", "matplotlib")
 
 

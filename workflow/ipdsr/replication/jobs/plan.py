@@ -7,16 +7,17 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ipdsr.errors import InputError, suggest
+from ipdsr.errors import InputError, naming, suggest
 from ipdsr.reduction.methods.registry import METHODS, SERVES_VARIANTS, default_method, method_file, takes_risk
 from ipdsr.replication.jobs import fingerprints
 from ipdsr.replication.jobs.folder_lock import lock_folder
 from ipdsr.replication.jobs.run_settings import RunSettings
-from ipdsr.replication.jobs.study_plan import methods_of, regime_block, study_blocks
+from ipdsr.replication.jobs.study_plan import focus_size, methods_of, regime_block, study_blocks
 from ipdsr.resources import workflow_root
 from ipdsr.settings.config import load_config
 from ipdsr.settings.sections import typed
 from ipdsr.settings.settings import Settings
+from ipdsr.settings.variants import VariantConfig, read_variants
 
 LARGE = 10_000  # scenarios, from which more than one core pays
 ASSUMED_ALL = 5000  # for the resources of N = all
@@ -49,12 +50,12 @@ class Plan:
         self.dataset = _dataset(settings)
         self._check()
         self.example = self.cells("example")[0]
-        self.blocks = study_blocks(run.study, run.comparison, settings.reduction.ipdsr.aggregation)
-        self.focus = [run.comparison.n, run.comparison.k]  # the size of Table II
+        self.blocks = study_blocks(run, self._config)
+        self.focus = list(focus_size(run))
         self.step_hours = None if self.model else settings.scenarios.step_hours or "table"
         shipped = workflow_root() / "results/reference" / run.default_target.replace("paper", "")
         self.reference = str(run.reference or shipped)
-        self.indices_code = fingerprints.code_digest(fingerprints.INDICES)
+        self.block_code = fingerprints.code_digest(*fingerprints.IN_A_STUDY_BLOCK)
         self.evaluation_code = fingerprints.code_digest(fingerprints.EVALUATION)
         self.presentation_code = fingerprints.code_digest(fingerprints.EVALUATION, *fingerprints.PRESENTATION)
         self.valuation_code = fingerprints.code_digest(*fingerprints.VALUATION, "plots")
@@ -69,6 +70,7 @@ class Plan:
             name: fingerprints.user_code_digest(method_file(function))
             for name, function in settings.own_methods.items()
         }
+        self._variant_digests = self._checked_variant_digests()
         self.reading_memory = 8 * Path(self.file).stat().st_size // 2**20 if self.file else 0
 
     def cells(self, part: str) -> list[Cell]:
@@ -85,6 +87,14 @@ class Plan:
             for k in grid.k
             for method in grid.methods
         ]
+
+    def ipdsr_in_table_2(self) -> list[str]:
+        """Return the file of IPDSR's record in the comparison, in a list that is empty if it is not compared."""
+        return [cell.reduction for cell in self.cells("comparison") if cell.reduction.endswith("/ipdsr.json")]
+
+    def must_fit(self, n: str, k: str) -> bool:
+        """Tell whether a K above N is an error at this size. Only a sweep can go on without a cell."""
+        return any((n, k) == (str(part.n), str(part.k)) for part in (self.run.example, self.run.comparison))
 
     def needing_cvar(self, files: Any) -> Callable[[Any], Any]:
         """Return an input function for these files. Under another measure than CVaR, it stops the run instead."""
@@ -120,7 +130,7 @@ class Plan:
         config["seed"] = self._settings.seed if seed is None else int(seed)
         users_methods = {name: function for name, function in self._settings.own_methods.items() if name in methods}
         if methods:
-            used = ["iterations", *methods]
+            used = ["iterations", "kmeans", *methods]
             if bounded:
                 used += ["bound", "bound_passes"]
             # A user's method may read any key.
@@ -144,21 +154,29 @@ class Plan:
         return self.settings(None, methods, bounded=True, arguments=arguments, file=self._file_digest)
 
     def study_seeds(self, block: str) -> list[int]:
-        """Return the seeds of one block of the study. The slow block "selections" takes only the first few."""
+        """Return the seeds of one block of the study. The slow blocks take only the first few."""
         study = self.run.study
-        return list(study.seeds[: study.selections.seeds if block == "selections" else None])
+        counts = {
+            "selections": study.selections.seeds,
+            "across": study.across.seeds,
+            "libraries": study.libraries.seeds,
+        }
+        return list(study.seeds[: counts.get(block)])
 
     def study_settings(self, block: str, seed: str) -> str:
         """Return the settings of the job that runs one block of the study for one seed."""
-        if self.dataset != "synthetic" or self.focus[0] == "all":
-            sys.exit("ipdsr: error: the study is of the plant on synthetic days; name real days in study.real_file")
+        real_file = self.run.study.real_file
+        if self.model and real_file:
+            sys.exit("ipdsr: error: config: study.real_file: has days for the plant. A model's go in scenarios.file")
         entries = self.blocks[block]
-        methods = methods_of(entries)
-        if block == "real":
+        methods, more = methods_of(entries), {"entries": entries, "file": self._file_digest}
+        if any(entry["days"] != "usual" for entry in entries):
+            more |= {"real_file": real_file, "real": self._real_digest}
+        if block == "across":
             return self.settings(
-                seed, methods, entries=entries, real_file=self.run.study.real_file, file=self._real_digest
+                seed, [*methods, SERVES_VARIANTS], bounded=True, variants=self._variant_digests, **more
             )
-        return self.settings(seed, methods, entries=entries)
+        return self.settings(seed, methods, bounded=False, **more)
 
     def regime_settings(self, correlation: str, seed: str) -> str:
         """Return the settings of the job that runs one column of the map of regimes for one seed."""
@@ -198,6 +216,19 @@ class Plan:
 
     def _sections(self, *names: str) -> dict[str, Any]:
         return {name: self._config[name] for name in names}
+
+    def _checked_variant_digests(self) -> list[str | None]:
+        """Check the study's variants, and return the digest of each one's model."""
+        variants: list[VariantConfig] = []
+        for kind in ("named", "unseen"):
+            if given := self._config["study"]["across"][kind]:
+                variants += read_variants(given, f"config: study.across.{kind}")
+        digests = []
+        for variant in variants:
+            with naming(variant.place):
+                varied = self._settings.checked_change(variant.changes)
+                digests.append(varied.model and fingerprints.model_digest(varied.model, varied.model_options))
+        return digests
 
     def _check(self) -> None:
         run, users_methods = self.run, self._settings.own_methods

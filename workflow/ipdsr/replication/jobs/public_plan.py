@@ -58,6 +58,8 @@ class PublicPlan:
         """Return the settings of the job that solves an instance, or that reduces it with a `method`."""
         instance = self.instances[name]
         about = {"name": name, **instance._asdict(), "k": method and instance.k}
+        if method:
+            about["budgets"] = self.section.budgets
         return self.plan.settings(seed, [method] if method else [], bounded=True, instance=about)
 
     def _located_instances(self) -> dict[str, Instance]:

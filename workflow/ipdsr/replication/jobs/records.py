@@ -4,16 +4,20 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ipdsr.errors import UnsuitableError
 from ipdsr.models.problem_context import open_problem
+from ipdsr.models.registry import format_of
 from ipdsr.problems.problem import FullProblem, Problem, solve_all
 from ipdsr.reduction.method_run import run_method
 from ipdsr.scenarios.scenario_set import ScenarioSet
 from ipdsr.settings.settings import Settings
+
+if TYPE_CHECKING:
+    from ipdsr.inputs import Inputs
 
 USUAL_GAP, SHARP_GAP = 1e-6, 1e-8
 MAX_SHARPENED = 2000  # scenarios
@@ -21,10 +25,23 @@ MAX_SHARPENED = 2000  # scenarios
 
 @contextmanager
 def problem_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> Iterator[FullProblem]:
-    """Open the config's problem on a sample. A sample without series stands for a model's own N scenarios."""
-    table, count = (scenarios, None) if scenarios.series else (None, len(scenarios))
+    """Open the config's problem on a sample."""
+    table, count = _table_or_count(scenarios)
     with open_problem(table, settings, count, cores) as problem:
         yield problem
+
+
+def inputs_on(scenarios: ScenarioSet | int, settings: Settings) -> "Inputs":
+    """Return the inputs of a call on a sample, or on so many scenarios that the model makes."""
+    from ipdsr.inputs import Inputs  # it loads pandas, which most jobs do without
+
+    table, count = (None, scenarios) if isinstance(scenarios, int) else _table_or_count(scenarios)
+    return Inputs(format_of(settings.model), table, count, settings, has_seed=False)
+
+
+def _table_or_count(scenarios: ScenarioSet) -> tuple[ScenarioSet | None, int | None]:
+    """A sample without series stands for a model's own N scenarios."""
+    return (scenarios, None) if scenarios.series else (None, len(scenarios))
 
 
 def benchmark_on(scenarios: ScenarioSet, settings: Settings, cores: int) -> dict[str, Any]:
@@ -57,9 +74,17 @@ def benchmark_record(problem: FullProblem, seed: int) -> dict[str, Any]:
     }
 
 
+def reduction_on(scenarios: ScenarioSet, method: str, k: int, settings: Settings) -> dict[str, Any]:
+    """Run a method on one core, and return its record. The problem is opened afresh, so that no run helps the next."""
+    with problem_on(scenarios, settings, cores=1) as problem:
+        return reduction_record(problem, method, k, settings)
+
+
 def reduction_record(problem: Problem, method: str, k: int, settings: Settings) -> dict[str, Any]:
     """Run a method, and return its record. A method that cannot take the problem is recorded as skipped."""
     cell = {**_sample(problem, settings.seed), "method": method, "k": k}
+    if k > cell["n"]:
+        return {**cell, "status": "skipped", "notes": [f"K = {k:,} is above N = {cell['n']:,}."]}
     try:
         reduced = run_method(problem, settings.own_methods.get(method, method), k, settings)
     except UnsuitableError as error:

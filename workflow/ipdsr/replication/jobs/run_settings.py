@@ -63,6 +63,22 @@ class Selections:
 
 
 @dataclass(frozen=True)
+class Across:
+    """This part of the study judges each set on other variants, for the first `seeds`. None stands for our variants."""
+
+    seeds: int
+    named: Mapping[str, Any] | None
+    unseen: Mapping[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Libraries:
+    """This part of the study repeats the first `seeds` with the other value of `reduction.kmeans`."""
+
+    seeds: int
+
+
+@dataclass(frozen=True)
 class Study:
     """The study repeats the comparison over many seeds: at several sizes, under other risks, and on real days."""
 
@@ -73,6 +89,9 @@ class Study:
     risks: tuple[Mapping[str, float], ...]
     risk_methods: tuple[str, ...]
     selections: Selections
+    budgets: tuple[int, ...]
+    across: Across
+    libraries: Libraries
     fresh_scenarios: int
     real_file: str | None
 
@@ -87,6 +106,7 @@ class Regimes:
     k: int
     seeds: tuple[int, ...]
     methods: tuple[str, ...]
+    budgets: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -97,6 +117,7 @@ class Public:
     only: tuple[str, ...] | None
     seeds: tuple[int, ...]
     methods: tuple[str, ...]
+    budgets: tuple[int, ...]
     instances: Mapping[str, Mapping[str, Any]]
 
 

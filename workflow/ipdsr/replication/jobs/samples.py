@@ -13,14 +13,19 @@ from ipdsr.scenarios.synthesis import synthesise
 from ipdsr.settings.sections import ScenarioSettings
 from ipdsr.settings.settings import Settings
 
+PAPERS_SIZES = "n in its sections example, comparison and sweep, or set it to 'all', as config/own_days.yaml does"
 
-def make_sample(settings: Settings, n: int | str) -> ScenarioSet:
-    """Return `n` scenarios from the config's file, from a model that makes its own, or else from the generator."""
+
+def make_sample(settings: Settings, n: int | str, keys: str = PAPERS_SIZES) -> ScenarioSet:
+    """Return `n` scenarios from the config's file, from a model that makes its own, or else from the generator.
+
+    `keys` names the settings to lower if the file has too few.
+    """
     source = settings.scenarios
     if source.file:
         from ipdsr.scenarios.table_reader import read_scenarios
 
-        return draw(read_scenarios(source.file, source), n, settings.seed)
+        return draw(read_scenarios(source.file, source), n, settings.seed, keys)
     if format_of(settings.model).makes_scenarios():
         with open_problem(None, settings, None if n == "all" else int(n), cores=1) as problem:
             return problem.scenarios
@@ -39,14 +44,20 @@ def synthetic_sample(settings: ScenarioSettings, count: int, seed: int, *, fresh
     return replace(days, series={**days.series, "load": settings.load_scale * days.series["load"]})
 
 
-def draw(scenarios: ScenarioSet, n: int | str, seed: int) -> ScenarioSet:
+def left_out(sample: ScenarioSet, settings: Settings, most: int) -> ScenarioSet | None:
+    """Return up to `most` possible scenarios of the config's file that the sample lacks, or None if there are none."""
+    table = make_sample(settings, "all")
+    others = np.flatnonzero(~np.isin(table.labels, sample.labels) & (table.probabilities > 0))
+    return draw(table.take(others), min(most, len(others)), settings.seed) if len(others) else None
+
+
+def draw(scenarios: ScenarioSet, n: int | str, seed: int, keys: str = PAPERS_SIZES) -> ScenarioSet:
     """Return `n` of the possible scenarios, drawn without replacement, with their probabilities scaled to sum to 1."""
     if n == "all" or int(n) == len(scenarios):
         return scenarios
     possible = np.flatnonzero(scenarios.probabilities > 0)
     if int(n) > len(possible):
         raise InputError(
-            f"{scenarios.source}: has {len(possible):,} scenarios, but the config asks for N = {int(n):,}. Lower n in "
-            "its sections example, comparison and sweep, or set it to 'all', as config/own_days.yaml does"
+            f"{scenarios.source}: has {len(possible):,} scenarios, but the config asks for N = {int(n):,}. Lower {keys}"
         )
     return scenarios.take(np.sort(np.random.default_rng(seed).choice(possible, int(n), replace=False)))

@@ -21,13 +21,14 @@ from ipdsr.solving.mixed_integer import solve_program
 def warm_up(settings: Settings, methods: list[str], negative_prices: bool = False) -> None:
     """Run these methods on a tiny case of the plant. The method "benchmark" stands for the L-shaped method.
 
-    It does nothing if the config names a model.
+    If the config names a model, the methods are only loaded.
     """
     if settings.model is not None:
+        for method in dict.fromkeys(methods):
+            load_method(method, settings)
         return
-    tiny = Settings.of(
-        with_defaults({"reduction": {"iterations": 1, "pdsr": {"exact_limit": 0}}, "solver": {"gap": 1e-2}})
-    )
+    brief = {"iterations": 1, "pdsr": {"exact_limit": 0}, "kmeans": settings.reduction.kmeans}
+    tiny = Settings.of(with_defaults({"reduction": brief, "solver": {"gap": 1e-2}}))
     days = synthesise(16, 0, 4, negative_prices)
     if "benchmark" in methods:
         with open_problem(days, tiny.changed({"solver": {"algorithm": "cuts"}}), cores=1) as problem:
@@ -44,14 +45,20 @@ def load_method(method: str, settings: Settings) -> None:
     solve_program(LinearProgram.of(np.ones(1), [[0], [1]], np.ones((1, 1)), [[0], [1]]), SolverSettings())
     if method in METHODS:
         configured_method(method, settings)
+    uses_libraries = settings.reduction.kmeans == "library"
+    if uses_libraries:
+        import sklearn.cluster  # noqa: F401
     if method == "ipdsr":
         from ipdsr.reduction.methods.ipdsr.line_clustering import cluster_line
 
         cluster_line(np.arange(3.0), np.ones(3), 2)
     elif method == "km-d":
         from ipdsr.reduction.methods.kmeans_dtw.dtw import warped_distances
+        from ipdsr.reduction.methods.kmeans_dtw.method import tslearns_centres
 
         warped_distances(np.zeros((1, 2, 1)), np.zeros((1, 2, 1)), 1)
+        if uses_libraries:
+            tslearns_centres(np.arange(6.0).reshape(3, 2, 1), 2, 1, 0)
 
 
 def compile_kernels(settings: Settings, cores: int) -> None:

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ipdsr.replication.evaluation.public import CASE, RESOLUTION, case_medians, run_gaps
+from ipdsr.replication.evaluation.budgets import split_budgets, without_repeats
+from ipdsr.replication.evaluation.public import CASE, RESOLUTION, case_budgets, case_medians, run_gaps
 
 PROBLEM_DRIVEN = ("ipdsr-plus", "ipdsr")  # each is compared with all but those before it
 LEVELS = (0.01, 0.1, 1)  # per cent
@@ -14,12 +15,15 @@ STANDING = ["method", *CASE, "outcome", "true_gap_percent", "rival", "rival_perc
 
 def public_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return the tables by the names of their files."""
+    runs, budgets = split_budgets(runs)
     medians, gaps = case_medians(runs), run_gaps(runs)
     return {
         "instances": _instances(runs[runs["method"] == "benchmark"]),
         "gaps": medians[["instance", "n", *medians.columns.drop(["instance", "n"])]],
         "summary": _summary(medians, gaps),
         "standing": pd.DataFrame(_standing(medians, gaps), columns=STANDING),
+        "budget": without_repeats(case_budgets(budgets), CASE),
+        "budget_summary": _budget_summary(budgets),
     }
 
 
@@ -52,6 +56,23 @@ def _summary(medians: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
         for method, method_cases in cases.groupby("method", sort=False)
     ]
     return pd.DataFrame(rows)
+
+
+def _budget_summary(budgets: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each budget and method, over all cases."""
+    medians = case_budgets(budgets).set_index([*CASE, "budget"])
+    gaps = medians["true_gap_percent"]
+    ipdsr = gaps[medians["method"] == "ipdsr"].reindex(gaps.index)
+    cases = medians.assign(
+        cases=gaps.notna(),
+        cases_best_or_tied=gaps <= gaps.groupby([*CASE, "budget"]).transform("min") + RESOLUTION,
+        cases_ahead_of_IPDSR=gaps < ipdsr - RESOLUTION,
+        cases_behind_IPDSR=gaps > ipdsr + RESOLUTION,
+    )
+    counts = cases.filter(regex="^(method|cases)").groupby(["budget", "method"], sort=False).sum()
+    true_gaps = budgets.reindex(columns=["true_gap_percent"])["true_gap_percent"]
+    levels = {"runs": true_gaps.notna()} | {f"runs_within_{level:g}_%": true_gaps <= level for level in LEVELS}
+    return counts.join(budgets.assign(**levels).groupby(["budget", "method"])[list(levels)].sum()).reset_index()
 
 
 def _outcome(advantage: float) -> str:

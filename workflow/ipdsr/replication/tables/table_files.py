@@ -1,5 +1,6 @@
 """This module writes tables: as CSV between rules, and for readers also as Markdown and HTML."""
 
+import html
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -52,9 +53,24 @@ HEADINGS = {
     "solve_seconds": "solve (s)",
     "time_ratio": "time ÷ solve's",
     "cases_quicker": "cases quicker than solve",
+    "budget": "budget (passes)",
+    "base_percent": "gap on the base (%)",
+    "named_percent": "worst named (%)",
+    "unseen_percent": "worst unseen (%)",
+    "greatest_percent": "worst of all (%)",
+    "under_cvar_percent": "gap under the CVaR (%)",
+    "under_worst_percent": "gap under the worst case (%)",
+    "under_semideviation_percent": "gap under the semideviation (%)",
+    "own_percent": "OG with our k-means (%)",
+    "library_percent": "OG with the libraries' (%)",
+    "own_seconds": "our time (s)",
+    "library_seconds": "the libraries' time (s)",
+    "own_verdict": "with our k-means",
+    "library_verdict": "with the libraries'",
 }
 STYLE = (
-    "table{border-collapse:collapse;font:14px sans-serif}td,th{padding:3px 8px;border:1px solid #ccc;text-align:left}"
+    "table,ul{font:14px sans-serif}table{border-collapse:collapse}"
+    "td,th{padding:3px 8px;border:1px solid #ccc;text-align:left}"
 )
 
 
@@ -72,20 +88,33 @@ def read_rows(path: str | Path) -> pd.DataFrame:
     )
 
 
-def write_table(frame: pd.DataFrame, paths: Sequence[str]) -> None:
-    """Write a table to the three `paths`, as CSV, Markdown and HTML."""
+def write_table(
+    frame: pd.DataFrame, paths: Sequence[str], for_readers: pd.DataFrame | None = None, notes: Sequence[str] = ()
+) -> None:
+    """Write a table to the three `paths`, as CSV, Markdown and HTML.
+
+    The last two have the `notes` below them, and may show another table `for_readers`.
+    """
     write_rows(frame, paths[0])
+    frame = frame if for_readers is None else for_readers
     shown = pd.DataFrame(
         {_heading(name): [_cell(name, value) for value in frame[name]] for name in frame}, dtype=object
     )
-    alignment = ["right" if pd.api.types.is_numeric_dtype(frame[name]) else "left" for name in frame]
+    alignment = ["right" if _has_numbers(name, frame[name]) else "left" for name in frame]
     markdown = shown.map(_escaped).to_markdown(
         index=False, disable_numparse=True, colalign=alignment if len(frame) else None
     )
     page = f'<!doctype html><meta charset="utf-8"><style>{STYLE}</style>\n{shown.to_html(index=False, border=0)}'
+    if notes:
+        markdown += "\n" + "".join(f"\n- {_escaped(note)}" for note in notes)
+        page += f"\n<ul>{''.join(f'<li>{html.escape(note)}</li>' for note in notes)}</ul>"
     for path, text in zip(paths[1:], (markdown, page), strict=True):
         with staged_file(path) as scratch:
             scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def _has_numbers(name: str, values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) or name.endswith("seconds")
 
 
 def _heading(name: str) -> str:
@@ -101,9 +130,9 @@ def _cell(name: str, value: Any) -> str:
         return str(value)
     if name in ("objective", "benchmark_bound", "cost", "optimum"):
         return f"{value:.3f}"
-    if abs(value) >= 100:
-        return f"{value:.0f}"
-    return f"{value:.4g}" if name.startswith("paper_") else f"{value:.3g}"
+    if name.startswith("paper_"):
+        return f"{value:g}"
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _escaped(text: str) -> str:

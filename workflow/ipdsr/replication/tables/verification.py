@@ -1,5 +1,6 @@
 """This module compares a run's tables with those of a reference, which an earlier version may have written."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,10 @@ ENDING_TOLERANCES = {"percent": (0, 3e-4), "_gap": TOLERANCES["gap"], "_lead": (
 OTHER_TOLERANCE = (2e-6, 1e-9)
 # The key columns are those that identify a row.
 CASE_COLUMNS = ("claim", "case", "instance", "correlation", "load_scale")
-KEY_COLUMNS = (*CASE_COLUMNS, "seed", "n", "k", "method", "scenario", "iteration")
-TIMINGS = ("seconds", "time_ratio", "quicker")
+KEY_COLUMNS = (*CASE_COLUMNS, "seed", "n", "k", "budget", "method", "scenario", "iteration")
+TIMINGS = ("seconds", "time_ratio", "quicker", "mip_outcome")
+# The released versions wrote none of these tables, so a reference may lack them.
+LATER_TABLES = re.compile(r"example|(study|regime|public)_(budget|across|libraries).*")
 MAX_SHOWN = 10
 
 
@@ -33,12 +36,14 @@ class Comparison:
     """A comparison collects the differences between a run and a reference, as lines of a message.
 
     `cells` has those that differ. `lacking` has the tables, rows and columns that only the reference has, and `added`
-    those that only the run has.
+    those that only the run has. `rejudged` has the differences from a scorecard of a released version. Those counted
+    fewer runs, and gave verdicts on methods that had not run, so they are no standard for ours.
     """
 
     cells: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
+    rejudged: list[str] = field(default_factory=list)
 
     def add(self, table: Path, reference: Path) -> None:
         """Compare one table. Rows are paired by their keys. Timings, and figures repeated in words, are passed over."""
@@ -47,32 +52,36 @@ class Comparison:
         if not keys or (stored.empty and not ours.empty):
             cause = "it has no rows" if keys else "line 1 is not its header, with commas"
             raise InputError(f"{reference}: not a table that a run wrote: {cause}")
+        is_earlier_scorecard = "claim" in keys and "runs" in ours and "runs" not in stored
+        cells, lacking = (self.rejudged, self.rejudged) if is_earlier_scorecard else (self.cells, self.lacking)
         ours, stored = _indexed_by_keys(ours, keys), _indexed_by_keys(stored, keys)
         for kind, our_names, stored_names in (
             ("column", ours.columns, stored.columns),
             ("row", ours.index, stored.index),
         ):
             missing = stored_names.difference(our_names, sort=False)
-            self.lacking += [f"{table.name}: has no {kind} {name}" for name in missing]
+            lacking += [f"{table.name}: has no {kind} {name}" for name in missing]
             if count := len(our_names.difference(stored_names)):
                 self.added.append(f"{_counted(count, kind)} of {table.name}")
         rows, columns = stored.index.intersection(ours.index), stored.columns.intersection(ours.columns)
-        columns = [column for column in columns if not column.endswith(TIMINGS) and column != "ours"]
+        in_words = ("ours", "criterion") if is_earlier_scorecard else ("ours",)
+        columns = [column for column in columns if not column.endswith(TIMINGS) and column not in in_words]
         ours, stored = ours.loc[rows, columns], stored.loc[rows, columns]
         agrees = np.array([_agree(name, ours[name], stored[name]) for name in columns], bool).T
         for row, column in np.argwhere(~agrees):
             value, expected = _readable(ours.iat[row, column], stored.iat[row, column])
-            self.cells.append(
-                f"{table.name} {rows[row]}: {columns[column]} is {value}, and {expected} in the reference"
-            )
+            cells.append(f"{table.name} {rows[row]}: {columns[column]} is {value}, and {expected} in the reference")
 
 
 def verify(tables: list[Path], reference: Path) -> str:
     """Return a sentence that the run agrees with the reference, or raise an InputError with what differs."""
-    comparison = Comparison()
+    comparison, compared = Comparison(), 0
     for table in tables:
         if (stored := reference / "tables" / table.name).is_file():
             comparison.add(table, stored)
+            compared += 1
+        elif LATER_TABLES.fullmatch(table.stem):
+            comparison.added.append(table.name)
         else:
             comparison.lacking.append(f"{table.name}: there is no {stored}")
     cells, lacking = comparison.cells, comparison.lacking
@@ -85,7 +94,10 @@ def verify(tables: list[Path], reference: Path) -> str:
         lines = [f"against {reference}, {' and '.join(counts)}:", *_first_few(cells), *_first_few(lacking)]
         raise InputError("\n  ".join(lines))
     added = f" Not in it, and so not compared: {', '.join(comparison.added)}." if comparison.added else ""
-    return f"All {len(tables)} tables agree with {reference}.{added}"
+    lines = [f"All {compared} tables agree with {reference}.{added}"]
+    if comparison.rejudged:
+        lines[0] += " An earlier version gave its verdicts, on other runs. These differ, which does not count:"
+    return "\n  ".join(lines + _first_few(comparison.rejudged))
 
 
 def _stored_rows(path: Path) -> pd.DataFrame:

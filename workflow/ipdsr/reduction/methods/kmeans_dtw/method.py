@@ -1,8 +1,11 @@
 """KM-D is k-means under dynamic time warping, by which two series are near if they differ by small shifts in time.
 
-It is tslearn's TimeSeriesKMeans step for step. A centre is the barycentre of Petitjean, Ketterlin and Gançarski, "A
-global averaging method for dynamic time warping, with applications to clustering".
+A centre is the barycentre of Petitjean, Ketterlin and Gançarski, "A global averaging method for dynamic time warping,
+with applications to clustering". The code is tslearn's TimeSeriesKMeans step for step, and the setting
+`reduction.kmeans` puts that estimator in its place.
 """
+
+import warnings
 
 import numpy as np
 
@@ -30,8 +33,9 @@ def select(problem: Problem, k: int, settings: MethodSettings) -> Selection:
     sample = series[sample_by_probability(probabilities, MAX_SCENARIOS)]
     radius = round(MAX_SHIFT * series.shape[1])
     clusters = min(k, len(np.unique(flat(series), axis=0)))
+    fit = tslearns_centres if settings.kmeans == "library" else fitted_centres
     # Unlike series can be 0 apart once warped, and then every attempt leaves a cluster empty.
-    while (centres := fitted_centres(sample, clusters, radius, settings.seed)) is None:
+    while (centres := fit(sample, clusters, radius, settings.seed)) is None:
         clusters -= max(1, clusters // 4)
     distances = np.sqrt(warped_distances(series, centres, radius))
     return representatives(distances.argmin(axis=0), probabilities, lambda label, members: distances[label, members])
@@ -46,6 +50,23 @@ def fitted_centres(sample: Floats, clusters: int, radius: int, seed: int) -> Flo
         if (centres := _lloyd(sample, sample[seeds], radius)) is not None:
             return centres
     return None
+
+
+def tslearns_centres(sample: Floats, clusters: int, radius: int, seed: int) -> Floats | None:
+    """Do as `fitted_centres` does, with the library's estimator."""
+    # It warns of optional packages that we do not use, and of empty clusters, which our caller deals with.
+    with warnings.catch_warnings(action="ignore"):
+        from tslearn.clustering import TimeSeriesKMeans
+
+        model = TimeSeriesKMeans(
+            clusters,
+            max_iter=MAX_ITERATIONS,
+            tol=TOLERANCE * sample[0].size,
+            metric="dtw",
+            metric_params={"global_constraint": "sakoe_chiba", "sakoe_chiba_radius": radius},
+            random_state=seed,
+        ).fit(sample)
+    return model.cluster_centers_ if np.isfinite(model.inertia_) else None
 
 
 def _lloyd(sample: Floats, centres: Floats, radius: int) -> Floats | None:
