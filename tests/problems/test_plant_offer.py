@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import ipdsr
 from helpers import NO_STORAGE, days, plant
 from ipdsr.errors import InputError
 from ipdsr.problems.problem import solve_all
@@ -75,3 +76,16 @@ def test_another_pyomo_solver_can_be_named():
     assert solved(scenarios, name="appsi_highs").objective == pytest.approx(solved(scenarios).objective)
     with pytest.raises(InputError, match="cannot find the solver 'nonesuch'"):
         solved(scenarios, name="nonesuch")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_prices_near_zero_leave_the_offer_proven(seed):
+    """Their reduced costs lie within the solver's tolerance, and may have the wrong sign on the unlimited shortfall."""
+    random, series = np.random.default_rng(seed), dict(synthesise(20, seed, 24).series)
+    series["price"] = series["price"] * np.where(
+        random.random((20, 24)) < 0.3, 10 ** random.uniform(-9, -3, (20, 24)), 1
+    )
+    scenarios = ipdsr.read(series)
+    solution, by_cuts = solved(scenarios), solved(scenarios, algorithm="cuts")
+    assert (solution.status, solution.algorithm) == ("optimal", "extensive")
+    assert solution.lower_bound <= by_cuts.objective

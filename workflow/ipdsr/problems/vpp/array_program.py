@@ -1,6 +1,7 @@
 """This module builds a linear program from whole arrays, and solves it to a result that no pivot order affects."""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,13 +31,19 @@ class ArrayProgram:
     def __init__(self, unit: float) -> None:
         self.unit = unit
         self.bounds, self.row_bounds = np.empty((2, 0)), np.empty((2, 0))
+        self.implied_upper = np.empty(0)
         self.entries: list[list[np.ndarray]] = []
 
-    def variables(self, lower: Any, upper: Any) -> Indices:
-        """Add an array of variables with these bounds, and return their column numbers in that shape."""
+    def variables(self, lower: Any, upper: Any, implied_upper: float = np.inf) -> Indices:
+        """Add an array of variables with these bounds, and return their column numbers in that shape.
+
+        `implied_upper` is a limit that the best solution keeps anyway. The solver does not need it, but the certificate
+        does: on an unlimited variable, a reduced cost within the solver's tolerance can leave it without any bound.
+        """
         bounds = np.array(np.broadcast_arrays(lower, upper), dtype=float)
         columns = self.bounds.shape[1] + np.arange(bounds[0].size).reshape(bounds[0].shape)
         self.bounds = np.hstack([self.bounds, bounds.reshape(2, -1) / self.unit])
+        self.implied_upper = np.append(self.implied_upper, np.full(columns.size, implied_upper / self.unit))
         return columns
 
     def rows(self, where: NDArray[np.bool_], terms: Terms, lower: Any, upper: Any) -> Indices:
@@ -93,8 +100,10 @@ class ArrayProgram:
 
         If the program is exact, a rule breaks ties in the `deciding` columns.
         """
+        lower, upper = self.program.bounds
+        limited = replace(self.program, bounds=np.array([lower, np.minimum(upper, self.implied_upper[self.used])]))
         try:
-            outcome = solve_certified(self.solver, self.program, self.settings.gap)
+            outcome = solve_certified(self.solver, limited, self.settings.gap)
             if outcome.status == "infeasible":
                 raise SolverError("the solver calls a program infeasible that has a solution")
         except SolverError:

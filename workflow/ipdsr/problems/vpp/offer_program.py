@@ -63,7 +63,8 @@ def _solve_linearly(
     open_end = np.broadcast_to(np.arange(steps) < steps - 1, price.shape)
     stored = program.variables(plant.lowest_energy * open_end, plant.highest_energy * open_end)
     curtailed = program.variables(0, np.where((selling < 0) | strained, days.wind, 0))
-    shortfall = program.variables(0, np.where(buying > selling, np.inf, 0))
+    # Both the exchange and the offer keep the grid's limit.
+    shortfall = program.variables(0, np.where(buying > selling, np.inf, 0), implied_upper=2 * limit)
     risk_rows = risk.rows(weights)
     risk_variables = program.variables(*risk_rows.bounds)
 
