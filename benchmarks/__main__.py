@@ -57,7 +57,7 @@ def _publish_tables() -> None:
         publish("make bench: chronologies", table(rows))
     if len(rows := _stored_rows(groups.workers)):
         publish("make bench: workers", cluster_share.table(rows), "clusters.md")
-    if len(rows := _stored_rows(groups.plants, groups.risks)):
+    if len(rows := _stored_rows(groups.risks)):
         publish("make bench: families", families.table(rows), "variants.md")
     if len(rows := _stored_rows(groups.study)):
         publish("make bench: study", commitment_study.table(rows), "variants.md")

@@ -137,13 +137,6 @@ def study(_: ExternalData) -> Iterator[Row]:
     yield from (measure(name, "solve", commitment_study.in_full, name) for name in commitment_study.STUDY)
 
 
-def plants(data: ExternalData) -> Iterator[Row]:
-    """Measure how well each method's set serves twelve plants."""
-    sources = {"plants, German days": data.history} if data.history else {}
-    for work, history in {**sources, "plants, synthetic days": None}.items():
-        yield from (measure(work, "all methods", families.plants, history, seed) for seed in families.SEEDS)
-
-
 def risks(data: ExternalData) -> Iterator[Row]:
     """Measure how well each method's set serves four risks, on SMPS instances."""
     if not data.smps:
@@ -388,7 +381,7 @@ def paper(_: ExternalData) -> Iterator[Row]:
 
 GENERAL_GROUPS = (costing, small, large, simplex, selection, commands, commitment, smps, paper)
 SIZE_GROUPS = (many_scenarios, many_decisions, many_buses, many_integers)
-FURTHER_GROUPS = (decomposition, tree, *SIZE_GROUPS, choice, weather, reduced_weather, workers, plants, risks, study)
+FURTHER_GROUPS = (decomposition, tree, *SIZE_GROUPS, choice, weather, reduced_weather, workers, risks, study)
 CHRONOLOGY_GROUPS = (one_year, five_scenarios, five_years)
 VALUATION_GROUPS = (frontier, coverage, published, backtest, tuning)
 GROUPS = {

@@ -3,6 +3,7 @@
 The runs have a row for each set and variant. A variant's `kind` is "base", "named", "unseen" or "measure".
 """
 
+import numpy as np
 import pandas as pd
 
 from ipdsr.replication.evaluation.statistics import SIZE, summarise
@@ -26,6 +27,7 @@ def measure_medians(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _medians(runs: pd.DataFrame, parts: dict[str, pd.Series]) -> pd.DataFrame:
     """Return a column with the worst gap in each of the `parts` of the rows, and `greatest_percent` for all of them."""
+    runs = runs.fillna({"og_percent": np.inf})  # a variant without a bound may be the worst
     gaps = {name: runs["og_percent"].where(is_in) for name, is_in in parts.items()}
     runs = runs.assign(**gaps, greatest_percent=runs["og_percent"])
     sets = runs.groupby(SET, sort=False)[[*parts, "greatest_percent", "passes", "seconds"]].max().reset_index()
