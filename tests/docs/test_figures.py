@@ -17,6 +17,7 @@ PUBLIC_CLUSTERING = ["g-m", "km-e", "hc-e", "hc-w"]
 PAPERS_SIZE = (400, 20)  # N and K
 REGIME = ["correlation", "load_scale"]
 CASE = ["instance", "k"]
+CASES = ("risks", "real")  # the study's tables beside its grid
 TIE_TOLERANCE = 1e-4  # per cent
 
 
@@ -53,8 +54,9 @@ def listed(values):
     return f"{', '.join(first)} and {last}"
 
 
-def headline_row(name, clustering, ipdsr, plus):
-    return f"| {name} | {rounded(clustering)} % | {rounded(ipdsr)} % | {rounded(plus, 1 if plus < 0.1 else 2)} % |"
+def at_budgets(case, column="og_percent"):
+    """Return the study's gaps in one case, with a row for each budget and a column for each method."""
+    return stored("study_budget").query("case == @case").pivot(index="budget", columns="method", values=column)
 
 
 def shares_without_worst_case():
@@ -65,47 +67,127 @@ def shares_without_worst_case():
 
 
 def test_headline_table():
-    synthetic = by_method("study_gaps", ["n", "k"]).loc[PAPERS_SIZE]
-    german = by_method("study_real", "case").loc["real, all days"]
-    regimes = by_method("regime_gaps", REGIME).sort_values("ipdsr")
-    rows = {
-        "synthetic days": synthetic,
-        "German days, negative prices included": german,
-        "forecast errors, the easiest regime": regimes.iloc[0],
-        "forecast errors, the hardest regime": regimes.iloc[-1],
-    }
-    for name, gaps in rows.items():
-        assert_says(README, headline_row(name, gaps[CLUSTERING].min(), gaps["ipdsr"], gaps["ipdsr-plus"]))
+    columns = [at_budgets("synthetic"), at_budgets("synthetic", "fresh_og_percent"), at_budgets("real, all days")]
+    names = {"k-means with restarts": ["km-restarts"], "IPDSR": ["ipdsr"], "`ipdsr-plus`": ["ipdsr-plus"]}
+    rows = [("the best clustering method", 1, CLUSTERING)]
+    rows += [(name, budget, methods) for budget in (11, 140) for name, methods in names.items()]
+    for name, budget, methods in rows:
+        cells = " | ".join(f"{rounded(gaps.loc[budget, methods].min())} %" for gaps in columns)
+        assert_says(README, f"| {name} | {budget} | {cells} |")
 
 
-def test_leads_on_the_plant():
-    sizes, regimes = by_method("study_gaps", ["n", "k"]), by_method("regime_gaps", REGIME)
-    papers_size = pd.concat(
-        [sizes.loc[[PAPERS_SIZE]], regimes, by_method("study_real", "case"), by_method("study_risks", "case")]
+def test_own_budgets():
+    sizes, risks, real = by_method("study_gaps", ["n", "k"]), *(by_method(f"study_{name}", "case") for name in CASES)
+    assert (pd.concat([sizes, risks, real]).idxmin(axis=1) == "ipdsr-plus").all()
+    assert (sizes["ipdsr"] < sizes[CLUSTERING].min(axis=1)).all()
+    assert (real["pdsr"] <= real["ipdsr"]).all()
+    passes = by_method("study_gaps", ["n", "k"], "passes")
+    assert (passes["pdsr"] == passes.index.get_level_values("n") + 1).all()
+    assert (passes[CLUSTERING] == 1).all(axis=None)
+    (ipdsr,), plus = set(passes[["ipdsr", "km-restarts"]].stack()), round(passes["ipdsr-plus"].max(), -1)
+    negative = round(by_method("study_real", "case", "passes").loc["real, all days", "ipdsr-plus"], -2)
+    assert_says(README, f"IPDSR {ipdsr:.0f}, and our own method, `ipdsr-plus`, about {plus:.0f}.")
+    assert_says(REPLICATION, f"up to about {plus:.0f} passes, and {negative:,.0f} with negative prices")
+
+
+def test_ipdsr_at_equal_budgets():
+    gaps, risks, real = by_method("study_gaps", ["n", "k"]), *(by_method(f"study_{name}", "case") for name in CASES)
+    risks.loc["λ = 0.5, α = 0.95"] = papers = gaps.loc[PAPERS_SIZE]
+    by_size, by_risk, by_days = (table["km-restarts"] / table["ipdsr"] for table in (gaps, risks, real))
+    neutral = risks.loc["λ = 0, α = 0.95"]
+    assert rounded(neutral["random"]) == rounded(neutral["ipdsr"])
+    assert max(by_risk[neutral.name], by_size[1000, 10]) < 1
+    wins = by_method("study_gaps", ["n", "k"], "wins_percent").loc[PAPERS_SIZE, "km-restarts"]
+    assert_says(README, f"has only {by_size[PAPERS_SIZE]:.1f} times IPDSR's gap")
+    assert_says(
+        REPLICATION,
+        f"is {papers['km-e'] / papers['ipdsr']:.1f} over `km-e`, but {by_size[PAPERS_SIZE]:.1f} over `km-restarts`, "
+        f"which wins on {wins:.0f} % of the seeds",
+        f"{by_size[100].min():.1f} to {by_size[100].max():.1f} at N = 100, "
+        f"and at most {by_size[1000].max():.1f} at N = 1,000",
+        f"{by_risk['λ = 2, α = 0.95']:.1f} at λ = 2, and {by_risk['λ = 0.5, α = 0.99']:.1f} at α = 0.99",
+        f"its gap is {rounded(neutral['ipdsr'])} %, as is that of ten random picks, "
+        f"against {rounded(neutral['km-restarts'])} %",
+        f"{by_days['real, no negative price']:.1f} without negative prices and {by_days['real, all days']:.1f} with",
     )
-    cases = pd.concat([sizes, regimes])
-    lead = cases[CLUSTERING].min(axis=1) / cases["ipdsr"]
-    assert lead.min() > 1
-    assert round(lead.median()) == 2
-    assert (pd.concat([sizes, papers_size]).idxmin(axis=1) == "ipdsr-plus").all()
+
+
+def test_ipdsr_plus_at_equal_budgets():
+    tables = at_budgets("synthetic"), at_budgets("synthetic", "fresh_og_percent"), at_budgets("real, all days")
+    synthetic, fresh, real = (gaps["ipdsr"] / gaps["ipdsr-plus"] for gaps in tables)
+    at_start, _, real_at_start = (gaps.index[gaps["ipdsr-plus"] == gaps.loc[1, "km-e"]] for gaps in tables)
+    first = synthetic.index.difference(at_start)[0]
+    assert max(synthetic[11], real[11]) < 1
+    assert round(fresh[first], 1) == 1
     assert_says(
         README,
-        "typically with half the gap",
-        f"in all {len(regimes)} regimes",
-        f"is at least {math.floor((papers_size['ipdsr'] / papers_size['ipdsr-plus']).min())} times smaller again",
-        f"we saw that in only {shares_without_worst_case().max():.0f} % of the runs",
+        f"It needs {first} passes to improve on its start, and more than {real_at_start[-1]} with negative prices",
+        f"on synthetic days is {synthetic[140]:.0f} times smaller",
+        f"it is only {fresh[140]:.1f} times smaller",
+    )
+    assert_says(
+        REPLICATION,
+        f"by {synthetic[first]:.1f} at {first} passes, and by {synthetic[140]:.0f} at 140",
+        f"at its start after {real_at_start[-1]} passes, and leads by only {real[140]:.1f} at 140",
+        f"At {first} passes each, it has none there",
+    )
+
+
+def test_what_carries_over():
+    tables = [by_method(f"study_across_{name}", "case", "greatest_percent")[::-1] for name in ("variants", "measures")]
+    plants, passes = tables[0], by_method("study_across_variants", "case", "passes").loc["synthetic"]
+    rows = {"the best clustering method": CLUSTERING, "IPDSR": ["ipdsr"]}
+    rows |= {name: [name.strip("`")] for name in ("`km-restarts`", "`ipdsr-plus`", "across named", "across measures")}
+    for name, methods in rows.items():
+        cells = [" and ".join(f"{rounded(gap)} %" for gap in gaps[methods].min(axis=1)) for gaps in tables]
+        assert_says(REPLICATION, f"| {name} | {passes[methods].max():.0f} | {' | '.join(cells)} |")
+    for gaps in tables:
+        assert (gaps.filter(regex="^(?!across)").idxmin(axis=1) == "ipdsr").all()
+    assert (by_method("study_across_variants", "case", "base_percent").idxmin(axis=1) == "ipdsr-plus").all()
+    assert (plants["ipdsr-plus"] > plants[CLUSTERING].max(axis=1)).all()
+    assert (plants["across measures"] > plants["ipdsr"]).all()
+    lead = math.floor((plants.drop(columns="across named").min(axis=1) / plants["across named"]).min())
+    assert_says(
+        README,
+        f"within {rounded(plants['across named'].max())} %",
+        f"at least {lead} times smaller than with any other method, but it takes {passes['across named']:.0f} passes",
+    )
+    assert_says(
+        REPLICATION,
+        f"runs on the first {stored('study_across_variants')['seeds'].min()} seeds",
+        f"by at least {lead}, but takes {passes['across named'] / passes['ipdsr']:.0f} times the passes",
+    )
+
+
+def test_libraries():
+    table = stored("study_libraries")
+    dtw = table.query("method == 'km-d'")
+    assert (table["seeds"] == table["seeds_with_the_same_OG"]).all()
+    assert set(stored("study_libraries_scorecard")["changes"]) == {"no"}
+    assert_says(
+        REPLICATION,
+        f"For the first {table['seeds'].min()} seeds at N = {table['n'].min()}",
+        f"All {table['seeds'].sum()} runs give the same OG",
+        f"over {10 * math.floor((dtw['library_seconds'] / dtw['own_seconds']).min() / 10)} times as long",
+    )
+
+
+def test_example():
+    table = stored("example").set_index("method").loc[["ipdsr", "hc-e"]]
+    assert_says(
+        REPLICATION,
+        "an OG of {:.2f} % against {:.2f} %".format(*table["paper_og_percent"]),
+        "we have {} % against {} %".format(*map(rounded, table["og_percent"])),
     )
 
 
 def test_out_of_sample():
     gaps = by_method("study_out_of_sample", ["n", "k"], "fresh_og_percent")
-    optimum, first_row = benchmark_by_n("study_out_of_sample", "fresh_og_percent"), gaps.loc[PAPERS_SIZE]
-    assert_says(
-        README,
-        f"becomes {rounded(first_row[CLUSTERING].min())} %, {rounded(first_row['ipdsr'])} % "
-        f"and {rounded(first_row['ipdsr-plus'])} %",
-        f"the optimum of all 400 days has a gap of {rounded(optimum[400])} %",
-    )
+    optimum = benchmark_by_n("study_out_of_sample", "fresh_og_percent")
+    in_sample, fresh = (table["ipdsr"] / table["ipdsr-plus"] for table in (by_method("study_gaps", ["n", "k"]), gaps))
+    assert fresh[100, 40] < 1
+    assert_says(README, f"the best decision for all 400 days has a gap of {rounded(optimum[400])} %")
+    assert_says(REPLICATION, f"from {in_sample[PAPERS_SIZE]:.0f} in sample to {fresh[PAPERS_SIZE]:.1f} on fresh days")
     is_close = gaps.div(optimum, level="n", axis=0) <= 1.1
     least_k = is_close[is_close["ipdsr-plus"]].reset_index().groupby("n")["k"].min()
     (ipdsr_n,) = is_close[is_close["ipdsr"]].index.unique("n")
@@ -129,6 +211,7 @@ def test_verdicts():
     assert smooth.max() < rough.min()
     assert by_method("study_gaps", ["n", "k"])[[*CLUSTERING, "random"]].max(axis=None) < 1
     assert stored("pdsr_bound")["verdict"].item() == "holds"
+    assert_says(README, f"we saw that in only {shares.max():.0f} % of the runs")
     assert_says(
         REPLICATION,
         f"one forecast, in {len(shares)} regimes",
@@ -141,25 +224,18 @@ def test_verdicts():
 
 
 def test_study():
-    gaps, risks = by_method("study_gaps", ["n", "k"]), by_method("study_risks", "case")
-    neutral = risks.loc["λ = 0, α = 0.95"]
-    risks.loc["λ = 0.5, α = 0.95"] = gaps.loc[PAPERS_SIZE]
-    lead = risks.filter(CLUSTERING).min(axis=1) / risks["ipdsr"]
-    assert lead[[f"λ = {weight}, α = 0.95" for weight in (0, 0.5, 2)]].is_monotonic_increasing
-    assert lead[[f"λ = 0.5, α = {level}" for level in (0.8, 0.95, 0.99)]].is_monotonic_increasing
-    assert rounded(neutral["random"]) == rounded(neutral["ipdsr"])
+    gaps = by_method("study_gaps", ["n", "k"])
     assert (gaps["pdsr"] >= gaps[CLUSTERING].min(axis=1)).loc[400:].all()
     seconds = by_method("study_gaps", ["n", "k"], "seconds").xs(20, level="k")
-    is_slower = seconds.gt(benchmark_by_n("study_gaps", "seconds"), axis=0)
-    assert is_slower["ipdsr-plus"].all()
-    (slower_n,) = is_slower.index[is_slower["ipdsr"]]
+    shares = seconds.div(benchmark_by_n("study_gaps", "seconds"), axis=0)
+    assert shares["ipdsr-plus"].min() > 1 / 2
+    (slower_n,) = shares.index[shares["ipdsr"] > 1]
     assert_says(
         REPLICATION,
         f"OG over K, for N = {listed(stored('sweep')['n'])}",
         f"at N = {listed(gaps.index.unique('n'))}, with K = {listed(gaps.index.unique('k'))}.",
         f"It uses {stored('study_gaps')['seeds'].min()} seeds",
         f"draws of {stored('study_real')['n'].min()} real days",
-        f"both have a gap of {rounded(neutral['ipdsr'])} %",
         f"quicker than IPDSR at N = {slower_n}.",
     )
 
@@ -188,9 +264,22 @@ def test_map_of_regimes():
         f"gap is {lead.min():.1f} to {lead.max():.1f} times IPDSR's",
         f"smallest at a correlation of {lead.idxmin()[0]}",
         f"median gap is {plus_lead.min():.0f} to {plus_lead.max():.0f} times smaller",
-        f"the hardest regime, its gap is {rounded(summary['plus_percent'].max())} %",
+        f"the hardest regime, its gap is then {rounded(summary['plus_percent'].max())} %",
         f"OG rises from {rounded(large['ipdsr_percent'])} % to {rounded(small['ipdsr_percent'])} %",
         f"absolute gap falls from {rounded(large['ipdsr_gap'])} to {rounded(small['ipdsr_gap'])}",
+    )
+
+
+def test_map_at_equal_budgets():
+    gaps = by_method("regime_budget", ["budget", *REGIME])
+    lead, plus_lead = (gaps["km-restarts"] / gaps["ipdsr"])[11], gaps["ipdsr"] / gaps["ipdsr-plus"]
+    (correlation,) = lead[lead < 1].index.unique("correlation")
+    assert plus_lead[11].max() < 1 < plus_lead[14].min()
+    assert_says(
+        REPLICATION,
+        f"in {(lead > 1).sum()} regimes,** by a factor of up to {lead.max():.1f}. "
+        f"It loses in {(lead < 1).sum()}, both at a correlation of {correlation}",
+        f"At 28 passes each, its median gap is {plus_lead[28].min():.1f} to {plus_lead[28].max():.1f} times smaller",
     )
 
 
@@ -250,7 +339,7 @@ def test_clustering_on_public_instances():
     assert [instance[:4] for instance, _ in ties] == ["sslp", "sslp"]
     lost_to_random = gaps.index[gaps["ipdsr"] - gaps["random"] > TIE_TOLERANCE].difference(losses)
     assert set(lost_to_random.unique("k")) == {losses[0][1]}
-    assert_says(README, f"IPDSR beats clustering in {len(wins)} cases, and loses in {len(losses)}.")
+    assert_says(README, f"IPDSR beats one-pass clustering in {len(wins)} cases, and loses in {len(losses)}.")
     assert_says(
         PUBLIC,
         f"IPDSR beats the best clustering method in {len(wins)} cases",
@@ -268,12 +357,7 @@ def test_effort_on_public_instances():
     ((quicker, _),) = ratios.index[ratios["ipdsr-plus"] < 0.9]
     typical = f"takes {rounded(ratios['ipdsr-plus'].median())} times as long as"
     linear = passes["ipdsr-plus"].filter(regex="^(?!.*(sslp|dcap))")
-    assert_says(
-        README,
-        f"IPDSR evaluates {ipdsr}.",
-        f"and {plus} on other models",
-        f"{typical} `ipdsr solve` in the median",
-    )
+    assert_says(README, f"{typical} `ipdsr solve` in the median")
     assert_says(
         PUBLIC,
         f"takes up to {plus} passes, IPDSR {ipdsr} and clustering {clustering}.",
@@ -315,12 +399,7 @@ def test_one_set_for_a_study():
         f"solves, {proven:.0f} times sooner",
         f"it is {unproven:.0f} times sooner",
     )
-    assert_says(
-        README,
-        lead,
-        f"twelve plants within {families.loc['plants, German days', 'worst gap']}",
-        f"is done {proven:.0f} times sooner",
-    )
+    assert_says(README, f"is done {proven:.0f} times sooner")
 
 
 def measured(mark):

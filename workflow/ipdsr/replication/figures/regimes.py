@@ -36,8 +36,8 @@ def regime_figures(runs: pd.DataFrame) -> dict[str, Figure]:
 def plot_cell_budgets(medians: pd.DataFrame) -> Figure:
     """Draw OG against the passes, with a panel for each cell."""
     cells = medians.assign(gap=medians["og_percent"]).sort_values(CELL[::-1], ascending=[False, True], kind="stable")
-    panels = {f"corr. {key[0]:g}, load × {key[1]:g}": rows for key, rows in cells.groupby(CELL, sort=False)}
-    return plot_budgets(panels, "median OG (%)", cells["correlation"].nunique(), 1.5)
+    panels = {f"correlation {key[0]:g}\nload × {key[1]:g}": rows for key, rows in cells.groupby(CELL, sort=False)}
+    return plot_budgets(panels, "median OG (%)", cells["correlation"].nunique(), 1.7)
 
 
 @styled
