@@ -86,7 +86,11 @@ def test_own_budgets():
     assert (passes[CLUSTERING] == 1).all(axis=None)
     (ipdsr,), plus = set(passes[["ipdsr", "km-restarts"]].stack()), round(passes["ipdsr-plus"].max(), -1)
     negative = round(by_method("study_real", "case", "passes").loc["real, all days", "ipdsr-plus"], -2)
-    assert_says(README, f"IPDSR {ipdsr:.0f}, and our own method, `ipdsr-plus`, about {plus:.0f}.")
+    assert_says(README, f"IPDSR {ipdsr:.0f}, and our own method, `ipdsr-plus`, about {plus:.0f},")
+    seconds = by_method("study_gaps", ["n", "k"], "seconds").loc[PAPERS_SIZE]
+    assert round(seconds["ipdsr-plus"] / seconds["ipdsr"]) == 2
+    proven = stored("study_real").query("method == 'benchmark'")["og_to_bound_percent"].max()
+    assert_says(README, "takes twice IPDSR's time", f"which is proven within {rounded(proven, 1)} %")
     assert_says(REPLICATION, f"up to about {plus:.0f} passes, and {negative:,.0f} with negative prices")
 
 
@@ -98,7 +102,11 @@ def test_ipdsr_at_equal_budgets():
     assert rounded(neutral["random"]) == rounded(neutral["ipdsr"])
     assert max(by_risk[neutral.name], by_size[1000, 10]) < 1
     wins = by_method("study_gaps", ["n", "k"], "wins_percent").loc[PAPERS_SIZE, "km-restarts"]
-    assert_says(README, f"has only {by_size[PAPERS_SIZE]:.1f} times IPDSR's gap")
+    assert_says(
+        README,
+        f"has {by_size.min():.1f} to {by_size.max():.1f} times IPDSR's gap on synthetic days, "
+        f"and {by_size[PAPERS_SIZE]:.1f} times at",
+    )
     assert_says(
         REPLICATION,
         f"is {papers['km-e'] / papers['ipdsr']:.1f} over `km-e`, but {by_size[PAPERS_SIZE]:.1f} over `km-restarts`, "
@@ -119,17 +127,21 @@ def test_ipdsr_plus_at_equal_budgets():
     first = synthetic.index.difference(at_start)[0]
     assert max(synthetic[11], real[11]) < 1
     assert round(fresh[first], 1) == 1
+    low, high = (at_budgets("real, all days", f"{end}_percent").loc[140] for end in ("low", "high"))
+    assert low["ipdsr"] < high["ipdsr-plus"]
     assert_says(
         README,
-        f"It needs {first} passes to improve on its start, and more than {real_at_start[-1]} with negative prices",
+        f"It needs {first} passes to improve on its start.",
+        f"With negative prices it needs more than {real_at_start[-1]} passes",
+        f"it beats IPDSR in only {at_budgets('real, all days', 'wins_percent').loc[140, 'ipdsr-plus']:.0f} %",
         f"on synthetic days is {synthetic[140]:.0f} times smaller",
         f"it is only {fresh[140]:.1f} times smaller",
     )
     assert_says(
         REPLICATION,
-        f"by {synthetic[first]:.1f} at {first} passes, and by {synthetic[140]:.0f} at 140",
-        f"at its start after {real_at_start[-1]} passes, and leads by only {real[140]:.1f} at 140",
-        f"At {first} passes each, it has none there",
+        f"is {synthetic[first]:.1f} at {first} passes, and {synthetic[140]:.0f} at 140",
+        f"at its start after {real_at_start[-1]} passes. At 140 its lead is {real[140]:.1f}",
+        f"With {first} passes each, the two are level",
     )
 
 
@@ -137,9 +149,10 @@ def test_what_carries_over():
     tables = [by_method(f"study_across_{name}", "case", "greatest_percent")[::-1] for name in ("variants", "measures")]
     plants, passes = tables[0], by_method("study_across_variants", "case", "passes").loc["synthetic"]
     rows = {"the best clustering method": CLUSTERING, "IPDSR": ["ipdsr"]}
-    rows |= {name: [name.strip("`")] for name in ("`km-restarts`", "`ipdsr-plus`", "across named", "across measures")}
+    rows |= {name: [name.strip("`")] for name in ("`km-restarts`", "`ipdsr-plus`")}
+    rows |= {"chosen across six plants": ["across named"], "chosen across the measures": ["across measures"]}
     for name, methods in rows.items():
-        cells = [" and ".join(f"{rounded(gap)} %" for gap in gaps[methods].min(axis=1)) for gaps in tables]
+        cells = [f"{rounded(gap)} %" for gaps in tables for gap in gaps[methods].min(axis=1)]
         assert_says(REPLICATION, f"| {name} | {passes[methods].max():.0f} | {' | '.join(cells)} |")
     for gaps in tables:
         assert (gaps.filter(regex="^(?!across)").idxmin(axis=1) == "ipdsr").all()
@@ -147,15 +160,16 @@ def test_what_carries_over():
     assert (plants["ipdsr-plus"] > plants[CLUSTERING].max(axis=1)).all()
     assert (plants["across measures"] > plants["ipdsr"]).all()
     lead = math.floor((plants.drop(columns="across named").min(axis=1) / plants["across named"]).min())
+    worst = plants.loc["synthetic"].map(rounded)
     assert_says(
         README,
-        f"within {rounded(plants['across named'].max())} %",
-        f"at least {lead} times smaller than with any other method, but it takes {passes['across named']:.0f} passes",
+        f"a worst gap of {worst['ipdsr']} % with IPDSR, and {worst['ipdsr-plus']} % with `ipdsr-plus`",
+        f"has {worst['across named']} %, and takes {passes['across named']:.0f} passes",
     )
     assert_says(
         REPLICATION,
         f"runs on the first {stored('study_across_variants')['seeds'].min()} seeds",
-        f"by at least {lead}, but takes {passes['across named'] / passes['ipdsr']:.0f} times the passes",
+        f"a lead of at least {lead}, but takes {passes['across named'] / passes['ipdsr']:.0f} times the passes",
     )
 
 
@@ -185,7 +199,8 @@ def test_out_of_sample():
     gaps = by_method("study_out_of_sample", ["n", "k"], "fresh_og_percent")
     optimum = benchmark_by_n("study_out_of_sample", "fresh_og_percent")
     in_sample, fresh = (table["ipdsr"] / table["ipdsr-plus"] for table in (by_method("study_gaps", ["n", "k"]), gaps))
-    assert fresh[100, 40] < 1
+    low, high = (by_method("study_out_of_sample", ["n", "k"], f"{end}_percent").loc[100] for end in ("low", "high"))
+    assert (low[["ipdsr", "ipdsr-plus"]].max(axis=1) < high[["ipdsr", "ipdsr-plus"]].min(axis=1)).all()
     assert_says(README, f"the best decision for all 400 days has a gap of {rounded(optimum[400])} %")
     assert_says(REPLICATION, f"from {in_sample[PAPERS_SIZE]:.0f} in sample to {fresh[PAPERS_SIZE]:.1f} on fresh days")
     is_close = gaps.div(optimum, level="n", axis=0) <= 1.1
@@ -211,7 +226,13 @@ def test_verdicts():
     assert smooth.max() < rough.min()
     assert by_method("study_gaps", ["n", "k"])[[*CLUSTERING, "random"]].max(axis=None) < 1
     assert stored("pdsr_bound")["verdict"].item() == "holds"
-    assert_says(README, f"we saw that in only {shares.max():.0f} % of the runs")
+    none, runs = map(int, re.search(r"in (\d+) of (\d+)", study.loc["DDSR captures no worst case", "ours"]).groups())
+    assert_says(
+        README, f"in {100 * none / runs:.0f} % of the runs on synthetic days, and in at most {shares.max():.0f} %"
+    )
+    settling = stored("regime_verdicts").query("claim == 'IPDSR converges in a few iterations' and verdict == 'holds'")
+    assert settling["correlation"].max() == 0.9
+    assert holds["DDSR captures no worst case"] == 0
     assert_says(
         REPLICATION,
         f"one forecast, in {len(shares)} regimes",
@@ -229,6 +250,8 @@ def test_study():
     seconds = by_method("study_gaps", ["n", "k"], "seconds").xs(20, level="k")
     shares = seconds.div(benchmark_by_n("study_gaps", "seconds"), axis=0)
     assert shares["ipdsr-plus"].min() > 1 / 2
+    real = stored("study_real").pivot(index="case", columns="method", values="seconds")
+    assert (real["benchmark"] < real[["ipdsr", "ipdsr-plus"]].min(axis=1)).all()
     (slower_n,) = shares.index[shares["ipdsr"] > 1]
     assert_says(
         REPLICATION,
@@ -339,14 +362,19 @@ def test_clustering_on_public_instances():
     assert [instance[:4] for instance, _ in ties] == ["sslp", "sslp"]
     lost_to_random = gaps.index[gaps["ipdsr"] - gaps["random"] > TIE_TOLERANCE].difference(losses)
     assert set(lost_to_random.unique("k")) == {losses[0][1]}
-    assert_says(README, f"IPDSR beats one-pass clustering in {len(wins)} cases, and loses in {len(losses)}.")
+    random_wins = (clustering - gaps["random"] > TIE_TOLERANCE).sum()
+    assert_says(
+        README,
+        f"IPDSR beats one-pass clustering in {len(wins)} cases, and loses in {len(losses)}.",
+        f"beats that clustering in {random_wins}.",
+    )
     assert_says(
         PUBLIC,
         f"IPDSR beats the best clustering method in {len(wins)} cases",
         f"loses on {losses[0][0]} at K = {losses[0][1]}",
         f"to random picks on {' and '.join(lost_to_random.unique('instance'))}.",
         f"at K = 10 is {clustering['pgp2', 10]:.0f} % on pgp2, and {clustering['ssn', 10]:.0f} % on ssn",
-        f"beats every clustering method in {(clustering - gaps['random'] > TIE_TOLERANCE).sum()} cases",
+        f"beats every clustering method in {random_wins} cases",
     )
 
 
@@ -399,7 +427,7 @@ def test_one_set_for_a_study():
         f"solves, {proven:.0f} times sooner",
         f"it is {unproven:.0f} times sooner",
     )
-    assert_says(README, f"is done {proven:.0f} times sooner")
+    assert_says(README, f"are solved {unproven:.0f} times sooner", f"and {proven:.0f} times sooner if")
 
 
 def measured(mark):
@@ -416,6 +444,7 @@ def test_speed():
     ratios = measured("make bench: decomposition").loc["HiGHS, extensive form", "ratio"]
     commitment = table.xs("unit commitment, N = 1,000", level="work")
     highs, seconds = commitment.loc["HiGHS, extensive form"], table.loc["ipdsr", "seconds"]
+    proven = re.search(r"proven ([\d.]+) %", table.loc[("ipdsr", "reduce N = 100,000 to 20"), "result"])[1]
     assert "not yet within 0.5 %" in highs["result"]
     assert float(re.search(r"([\d.]+) % above", commitment.loc["ipdsr, K = 5", "result"])[1]) < 0.5
     assert_says(
@@ -423,8 +452,8 @@ def test_speed():
         f"within 0.5 % of the optimum over {math.floor(highs['ratio'])} times sooner",
         f"over {math.floor(ratios.min())} times quicker than HiGHS on {len(ratios)} large instances",
         f"over {math.floor(weather['ratio'].min())} times quicker than PyPSA",
-        f"the whole paper takes about {seconds['the whole paper'] / 60:.0f} minutes",
-        f"100,000 days, with its proof, in {seconds['reduce N = 100,000 to 20']:.0f} s",
+        f"The whole paper takes about {seconds['the whole paper'] / 60:.0f} minutes",
+        f"proves a gap of {proven} %, in {seconds['reduce N = 100,000 to 20']:.0f} s",
         f"lands3 in {measured('make bench: sizes').loc[('ipdsr', 'solve lands3, λ = 0'), 'seconds']:.0f} s",
     )
 
@@ -446,9 +475,8 @@ def test_long_chronologies():
 
 
 def test_backtest_and_coverage():
-    run = published("docs/backtest.md", "make bench: backtest").iloc[0]
+    run = published("docs/backtest.md", "make bench: backtest").set_index("run").loc["`absolute`, λ = 0, lag 2"]
     share = re.search(r"\((.*)\)", run["advantage"])[1]
-    assert run["run"] == "`absolute`, λ = 0"
     holding = published("docs/assess.md", "make bench: coverage")[["interval holds", "limit holds"]].stack()
     least = holding.str.removesuffix(" %").astype(float).min()
     assert_says(README, f"of {run['days']} German days, they cost {share} less", f"at least {math.floor(least)} % of")

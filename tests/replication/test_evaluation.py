@@ -148,6 +148,12 @@ def test_example_pairs_follow_their_rule():
     assert contrasting_pairs({"x": shapes}, np.array([100.0, 101, 0, 500, 250]), 20) == [0, 1, 2, 3]
 
 
+def test_rounding_noise_is_shown_as_0_but_kept_in_the_csv():
+    write_table(pd.DataFrame({"og_percent": [-4e-14, 2e-5]}), ["t.csv", "t.md", "t.html"])
+    assert Path("t.md").read_text().replace("|", " ").split()[-2:] == ["0", "2e-05"]
+    assert read_rows("t.csv")["og_percent"].tolist() == pytest.approx([-4e-14, 2e-5], abs=0)
+
+
 def test_labels_stay_text_in_every_format():
     labels = ["=1+1", "<b>x</b>", "a|b $c$ *d*", "NA", "007"]
     write_table(pd.DataFrame({"scenario": labels}), ["t.csv", "t.md", "t.html"])

@@ -174,6 +174,15 @@ def test_a_model_that_makes_scenarios_gets_every_part_of_the_study():
     assert len(study_figures(runs, *plan.focus)) == 7
 
 
+def test_the_slow_parts_can_be_left_out():
+    none = {part: {"seeds": 0} for part in ("selections", "across", "libraries")}
+    plan = Plan({"scenarios": {"file": EXAMPLES / "days.csv"}, "study": {**STUDY, "risks": [], **none}})
+    runs = runs_of(plan)
+    assert set(runs["group"]) == {"grid"}
+    assert set(study_figures(runs, *plan.focus)) == {"by_k", "cases", "fresh", "time", "by_budget"}
+    assert len(study_tables(runs, *plan.focus)["gaps"]) == 5
+
+
 @pytest.mark.parametrize(
     ("config", "message"),
     [

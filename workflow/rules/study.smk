@@ -1,7 +1,10 @@
 # These rules run the study. One job runs a block of many reductions, since most take less time than a job's imports.
 
-STUDY_TABLES = ["gaps", "risks", "selections", "out_of_sample", "scorecard", "budget"]
-STUDY_FIGURES = ["by_k", "cases", "by_selection", "fresh", "time", "by_budget"]
+STUDY_TABLES = ["gaps", "risks", "out_of_sample", "scorecard", "budget"]
+STUDY_FIGURES = ["by_k", "cases", "fresh", "time", "by_budget"]
+if plan.study_seeds("selections"):
+    STUDY_TABLES += ["selections"]
+    STUDY_FIGURES += ["by_selection"]
 if "real" in plan.blocks:
     STUDY_TABLES += ["real"]
 if "across" in plan.blocks:

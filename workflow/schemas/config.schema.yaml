@@ -174,7 +174,7 @@ properties:
           n: {$ref: "#/$defs/count"}
           k: {$ref: "#/$defs/count"}
           iterations: {$ref: "#/$defs/count"}
-          seeds: {$ref: "#/$defs/count"}
+          seeds: {type: integer, minimum: 0}
       budgets: {$ref: "#/$defs/counts"}
       across:
         type: object

@@ -16,7 +16,7 @@ from ipdsr.files.output import staged_file
 COLUMN, PAGE = 3.5, 7.16  # inches, as in an IEEE journal
 GREY = "#BBBBBB"
 MIN_GAP = 1e-4  # per cent: the benchmark's own precision, and the floor of a logarithmic axis
-# Paul Tol's colour-blind-safe "muted" scheme, with black and grey.
+# Paul Tol's colour-blind-safe "muted" scheme, with black, grey, and the blue of his "vibrant" one.
 LOOKS = {
     "ipdsr": ("#332288", "o"),
     "pdsr": ("#AA4499", "p"),
@@ -29,7 +29,7 @@ LOOKS = {
     "ipdsr-plus": ("#000000", "*"),
     "forward": ("#88CCEE", ">"),
     "random": ("#888888", "<"),
-    "km-restarts": ("#117733", "d"),
+    "km-restarts": ("#0077BB", "d"),
 }
 PAPERS_METHODS = tuple(LOOKS)[:8]
 # For lines that stand for no method.
@@ -108,6 +108,18 @@ def log_axis(axes: Any, which: str, label: str) -> None:
     axis.set_minor_formatter(NullFormatter())
     axis.set_label_text(label)
     axes.grid(axis=which, color="#E8E8E8", linewidth=0.5)
+
+
+def gap_axis(axes: Any, which: str, label: str) -> None:
+    """Do as `log_axis` does, for gaps that are `floored`. The floor's tick says that it stands for smaller ones too."""
+
+    def tick(value: float, _: Any) -> str:
+        if np.isclose(value, MIN_GAP):
+            return f"≤ {value:g}"
+        return f"{value:g}" if value > MIN_GAP else ""
+
+    log_axis(axes, which, label)
+    getattr(axes, f"{which}axis").set_major_formatter(FuncFormatter(tick))
 
 
 def legend_below(figure: Figure, columns: int) -> None:

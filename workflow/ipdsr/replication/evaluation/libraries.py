@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ipdsr.replication.evaluation.claims import scorecard
+from ipdsr.replication.evaluation.statistics import NOISE
 
 RUN = ["seed", "n", "k", "method"]
-SAME_GAP = 1e-6  # percentage points
 
 
 def both_ways(grid: pd.DataFrame, repeated: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -32,9 +32,7 @@ def library_gaps(grid: pd.DataFrame, repeated: pd.DataFrame) -> pd.DataFrame:
             "library_seconds": library["seconds"],
         }
     )
-    sizes = pairs.assign(same=np.abs(own["og_percent"] - library["og_percent"]) <= SAME_GAP).groupby(
-        RUN[1:], sort=False
-    )
+    sizes = pairs.assign(same=np.abs(own["og_percent"] - library["og_percent"]) < NOISE).groupby(RUN[1:], sort=False)
     counts = sizes.agg(seeds=("own_percent", "count"), seeds_with_the_same_OG=("same", "sum"))
     return counts.join(sizes[list(pairs)].median()).reset_index()
 

@@ -6,7 +6,7 @@ from scipy.stats import bootstrap
 
 RESAMPLES = 2000
 HUGE = 1e100
-TIE = 1e-9  # percentage points
+NOISE = 1e-6  # percentage points: a smaller difference is a tie
 MEDIANS = ("og_percent", "og_to_bound_percent", "fresh_og_percent", "wd", "worst_cases", "passes", "seconds")
 SIZE = ["case", "n", "k"]
 
@@ -32,7 +32,7 @@ def summarise(runs: pd.DataFrame, column: str = "og_percent", by: list[str] = SI
     rival = runs[runs["method"] == "ipdsr"].set_index([*by, "seed"]).reindex(columns=[column])[column].rename("rival")
     runs = runs.reindex(columns=runs.columns.union([column])).join(rival, on=[*by, "seed"])
     lead = (runs["rival"] - runs[column]).where(runs["rival"] != runs[column], 0)
-    runs["wins"] = 50 * (1 + np.sign(lead.where(~(lead.abs() < TIE), 0))).where(runs["method"] != "ipdsr")
+    runs["wins"] = 50 * (1 + np.sign(lead.where(~(lead.abs() < NOISE), 0))).where(runs["method"] != "ipdsr")
     rows = []
     for key, group in runs.groupby([*by, "method"], sort=False):
         row = dict(zip([*by, "method"], key, strict=True)) | {"seeds": int(group[column].count())}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ipdsr.plots.style import PAGE, floored, legend_below, log_axis, look, new_figure, styled
+from ipdsr.plots.style import PAGE, floored, gap_axis, legend_below, log_axis, look, new_figure, styled
 
 
 @styled
@@ -23,7 +23,7 @@ def plot_budgets(panels: Mapping[str, pd.DataFrame], label: str, columns: int, h
         for method, curve in medians.groupby("method", sort=False):
             axes.plot(curve["budget"], floored(curve["gap"]), markersize=3, **look(str(method)))
         axes.set_title(title)
-        log_axis(axes, "y", "" if position % columns else label)
+        gap_axis(axes, "y", "" if position % columns else label)
         log_axis(axes, "x", "budget in passes" if position + columns >= len(panels) else "")
         budgets = _apart(sorted(medians["budget"].unique()))
         axes.set_xticks(budgets, map(str, budgets))

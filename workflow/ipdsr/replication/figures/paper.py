@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ipdsr.arrays import Floats
 from ipdsr.plots.series import COST_LABEL, draw_cdf, mark_value_at_risk, time_axis
-from ipdsr.plots.style import COLUMN, GREY, colour, floored, legend_below, log_axis, look, new_figure, styled
+from ipdsr.plots.style import COLUMN, GREY, colour, floored, gap_axis, legend_below, look, new_figure, styled
 from ipdsr.replication.evaluation.examples import contrasting_pairs
 from ipdsr.replication.evaluation.indices import Record, distribution
 from ipdsr.risk import risk_of
@@ -133,7 +133,7 @@ def plot_sweep(indices: pd.DataFrame) -> Figure:
         axes.set(title=f"({chr(ord('a') + position)}) N = {n:,}; {draws}", xticks=ks)
     if runs["og_percent"].notna().any():
         for axes in panels:
-            log_axis(axes, "y", "median OG (%)" if seeds > 1 else "OG (%)")
+            gap_axis(axes, "y", "median OG (%)" if seeds > 1 else "OG (%)")
         legend_below(figure, 3)
     panels[-1].set_xlabel("representatives K")
     return figure

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ipdsr.plots.style import COLUMN, GREY, PAGE, floored, legend_below, log_axis, look, new_figure, styled
+from ipdsr.plots.style import COLUMN, GREY, PAGE, floored, gap_axis, legend_below, log_axis, look, new_figure, styled
 from ipdsr.replication.evaluation.across import variant_medians
 from ipdsr.replication.evaluation.budgets import budget_medians, split_budgets
 from ipdsr.replication.evaluation.statistics import SIZE, at_size, summarise
@@ -26,11 +26,12 @@ def study_figures(runs: pd.DataFrame, n: int, k: int) -> dict[str, Figure]:
     figures = {
         "by_k": plot_by_k(summarise(reductions[reductions["group"] == "grid"])),
         "cases": plot_cases(summarise(cases)),
-        "by_selection": plot_selections(summarise(reductions[reductions["group"] == "selections"])),
         "fresh": plot_fresh(summarise(runs[runs["group"] == "grid"], "fresh_og_percent")),
         "time": plot_time(summarise(focus)),
         "by_budget": plot_case_budgets(budget_medians(budgets)),
     }
+    if len(selections := reductions[reductions["group"] == "selections"]):
+        figures["by_selection"] = plot_selections(summarise(selections))
     if len(across := runs[runs["group"] == "across"]):
         figures["across"] = plot_across(variant_medians(across))
     return figures
@@ -61,7 +62,7 @@ def plot_across(medians: pd.DataFrame) -> Figure:
                 axes.plot(gaps[column], positions, linestyle="none", **style)
         axes.set_title(f"{case}; N = {n:,}, K = {k}")
     for axes in panels:
-        log_axis(axes, "x", "median gap (%)")
+        gap_axis(axes, "x", "median gap (%)")
     panels[0].set_yticks(range(len(methods)), [look(method)["label"] for method in methods])
     panels[0].invert_yaxis()
     legend_below(figure, 3)
@@ -71,13 +72,13 @@ def plot_across(medians: pd.DataFrame) -> Figure:
 @styled
 def plot_by_k(summary: pd.DataFrame) -> Figure:
     """Draw OG over K, with a panel for each N."""
-    return _plot_over_k(summary, "og_percent", "median OG (%)")
+    return _plot_over_k(summary, "og_percent", "median OG (%), with 95 % interval")
 
 
 @styled
 def plot_fresh(summary: pd.DataFrame) -> Figure:
     """Draw the gap on the fresh sample over K, with a panel for each N."""
-    return _plot_over_k(summary, "fresh_og_percent", "median out-of-sample gap (%)")
+    return _plot_over_k(summary, "fresh_og_percent", "median out-of-sample gap (%), with 95 % interval")
 
 
 @styled
@@ -94,7 +95,7 @@ def plot_cases(summary: pd.DataFrame) -> Figure:
         axes.axvline(border - 0.5, color="#CCCCCC", linewidth=0.5)
     axes.set_xticks(range(len(cases)), [case.replace(", ", "\n") for case in cases])
     axes.set(xlim=(-0.5, len(cases) - 0.5), title=f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].iloc[0]}")
-    log_axis(axes, "y", "median OG (%)")
+    gap_axis(axes, "y", "median OG (%), with 95 % interval")
     legend_below(figure, 6)
     return figure
 
@@ -113,7 +114,7 @@ def plot_selections(summary: pd.DataFrame) -> Figure:
     ]
     axes.set_xticks(range(len(summary)), labels, fontsize=6.5)
     axes.set(xlim=(-0.5, len(summary) - 0.5), title=f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].iloc[0]}")
-    log_axis(axes, "y", "median OG (%)")
+    gap_axis(axes, "y", "median OG (%), with 95 % interval")
     return figure
 
 
@@ -128,7 +129,7 @@ def plot_time(summary: pd.DataFrame) -> Figure:
         )
     axes.set_title(f"N = {summary['n'].iloc[0]:,}, K = {summary['k'].min()}")
     log_axis(axes, "x", "median total time (s)")
-    log_axis(axes, "y", "median OG (%)")
+    gap_axis(axes, "y", "median OG (%), with 95 % interval")
     legend_below(figure, 3)
     return figure
 
@@ -154,7 +155,7 @@ def _plot_over_k(summary: pd.DataFrame, column: str, label: str) -> Figure:
         axes.set_xticks(range(len(ks)), map(str, ks))
         axes.set(title=f"N = {n:,}", xlabel="representatives K")
     for position, axes in enumerate(panels):
-        log_axis(axes, "y", "" if position else label)
+        gap_axis(axes, "y", "" if position else label)
     legend_below(figure, 6)
     return figure
 

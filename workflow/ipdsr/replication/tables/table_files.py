@@ -130,6 +130,8 @@ def _cell(name: str, value: Any) -> str:
         return str(value)
     if name in ("objective", "benchmark_bound", "cost", "optimum"):
         return f"{value:.3f}"
+    if name.endswith("percent") and abs(value) < 1e-6:  # rounding noise
+        return "0"
     if name.startswith("paper_"):
         return f"{value:g}"
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -50,11 +50,11 @@ def readers_notes(table: pd.DataFrame) -> list[str]:
     notes = [
         f"Ours has N = {benchmark['n']:,} and K = {reductions['k'].iloc[0]:,}. The paper's values are for its own "
         "data, with N = 400 and K = 20, and for another machine and solver.",
-        "A pass costs one decision in all N scenarios. The methods differ in how many they make.",
+        "A pass evaluates one decision on all N scenarios. The methods differ in how many they make.",
     ]
     for _, row in table.iterrows():
         if text := " ".join(filter(None, [_selection_note(row), _status_note(row), row["note"]])):
-            notes.append(f"{row['method']}: {text}")
+            notes.append(text if text.startswith(f"{row['method']} ") else f"{row['method']}: {text}")
     return notes
 
 
@@ -67,7 +67,7 @@ def _selection_note(row: Any) -> str:
     if pd.isna(row["mip_outcome"]):
         return note
     beside = "" if pd.isna(row["mip_seconds"]) else " Its time is in brackets."
-    return f"{note} On the costs of the first iteration, that MIP was {row['mip_outcome']}.{beside}"
+    return f"{note} For the first iteration, with the config's tie-break, that MIP was {row['mip_outcome']}.{beside}"
 
 
 def _status_note(row: Any) -> str:
