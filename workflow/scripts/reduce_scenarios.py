@@ -1,5 +1,10 @@
 """This script runs one method for one K."""
 
+# ruff: noqa: E402
+import gc
+
+gc.set_threshold(200_000)  # most of these jobs are short, and would spend a tenth of their start on collecting garbage
+
 from typing import Any
 
 from ipdsr.files.output import write_json
