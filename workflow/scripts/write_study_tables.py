@@ -12,9 +12,10 @@ from ipdsr.replication.tables.table_files import read_rows, write_rows, write_ta
 def main(job: Any) -> None:
     runs = pd.concat(map(read_rows, job.input), ignore_index=True)
     write_rows(runs, job.output.runs)
+    notes = study_notes(runs)
     for name, table in study_tables(runs, *job.params.focus).items():
         if hasattr(job.output, name):
-            write_table(table, job.output[name], notes=study_notes(runs))
+            write_table(table, job.output[name], notes=notes)
 
 
 if __name__ == "__main__":

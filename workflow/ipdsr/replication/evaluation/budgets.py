@@ -17,10 +17,10 @@ def split_budgets(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return runs[~has_budget], runs[has_budget].astype({"budget": int})
 
 
-def budget_medians(budgets: pd.DataFrame, column: str = "og_percent") -> pd.DataFrame:
-    """Return the median of `column` over the seeds, with a row for each case, budget and method."""
-    medians = summarise(without_repeats(budgets, SIZE), column, [*SIZE, "budget"])
-    return by_budget(medians, SIZE)
+def budget_medians(budgets: pd.DataFrame) -> pd.DataFrame:
+    """Return the medians over the seeds, with a row for each case, budget and method."""
+    medians = summarise(without_repeats(budgets, SIZE), by=[*SIZE, "budget"])
+    return sorted_by_budget(medians, SIZE)
 
 
 def without_repeats(budgets: pd.DataFrame, case: list[str]) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def without_repeats(budgets: pd.DataFrame, case: list[str]) -> pd.DataFrame:
     return budgets[~has_one_pass | is_rival | (budgets["budget"] == budgets["budget"].min())]
 
 
-def by_budget(table: pd.DataFrame, case: list[str]) -> pd.DataFrame:
+def sorted_by_budget(table: pd.DataFrame, case: list[str]) -> pd.DataFrame:
     """Return the rows with the cases in their present order, and each one's budgets rising."""
     order = np.lexsort((table["budget"], table.groupby(case, sort=False).ngroup()))
     return table.iloc[order].reset_index(drop=True)

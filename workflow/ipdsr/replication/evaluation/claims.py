@@ -26,7 +26,10 @@ class Evidence(NamedTuple):
     focus: pd.DataFrame
 
     def draws(self, methods: Sequence[str], column: str = "og_percent") -> pd.DataFrame:
-        """Return an index by draw, with a column for each method. All of them must have run at one size at least."""
+        """Return the values of `column`, with a row for each draw and a column for each method.
+
+        Raise UntestedError unless there is a size at which all these methods have a value.
+        """
         rows = self.grid.reindex(columns=[*SIZE, "seed", "method", column]).dropna()
         rows = rows[rows["method"].isin(methods)]
         if missing := [method.upper() for method in methods if method not in set(rows["method"])]:
@@ -66,7 +69,7 @@ def _margins(draws: pd.DataFrame) -> pd.DataFrame:
 
 
 def _wins(margins: pd.DataFrame) -> pd.Series:
-    """Tell for each row whether IPDSR leads all its rivals. If some did not run, the row counts only as a loss."""
+    """Tell for each row whether IPDSR leads all its rivals. A win is left out if some rivals did not run."""
     wins = ~(margins <= 0).any(axis=1)
     counted = wins[margins.notna().all(axis=1) | ~wins]
     if counted.empty:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipdsr.replication.evaluation.budgets import by_budget
+from ipdsr.replication.evaluation.budgets import sorted_by_budget
 from ipdsr.replication.evaluation.indices import Record, gap_percent
 
 RESOLUTION = 1e-4  # per cent: what a solve is proven to. A smaller gap counts as 0, and a smaller difference as a tie
@@ -68,7 +68,7 @@ def case_budgets(budgets: pd.DataFrame) -> pd.DataFrame:
         true_gap_percent=("true_gap_percent", "median"),
         worst_percent=("true_gap_percent", "max"),
     )
-    return by_budget(medians.reset_index(), CASE)
+    return sorted_by_budget(medians.reset_index(), CASE)
 
 
 def reductions_of(runs: pd.DataFrame) -> pd.DataFrame:

@@ -29,10 +29,11 @@ def summarise(runs: pd.DataFrame, column: str = "og_percent", by: list[str] = SI
 
     `wins_percent` is how often the method beats IPDSR on the same seed. A tie counts as half.
     """
-    rival = runs[runs["method"] == "ipdsr"].set_index([*by, "seed"]).reindex(columns=[column])[column].rename("rival")
-    runs = runs.reindex(columns=runs.columns.union([column])).join(rival, on=[*by, "seed"])
-    lead = (runs["rival"] - runs[column]).where(runs["rival"] != runs[column], 0)
-    runs["wins"] = 50 * (1 + np.sign(lead.where(~(lead.abs() < NOISE), 0))).where(runs["method"] != "ipdsr")
+    rival = runs[runs["method"] == "ipdsr"].set_index([*by, "seed"])[column].rename("rival")
+    runs = runs.join(rival, on=[*by, "seed"])
+    advantage = runs["rival"] - runs[column]
+    is_tie = (advantage.abs() < NOISE) | (runs["rival"] == runs[column])  # two infinite gaps tie too
+    runs["wins"] = 50 * (1 + np.sign(advantage.mask(is_tie, 0))).where(runs["method"] != "ipdsr")
     rows = []
     for key, group in runs.groupby([*by, "method"], sort=False):
         row = dict(zip([*by, "method"], key, strict=True)) | {"seeds": int(group[column].count())}
