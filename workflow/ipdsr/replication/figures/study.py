@@ -78,7 +78,7 @@ def plot_by_k(summary: pd.DataFrame) -> Figure:
 @styled
 def plot_fresh(summary: pd.DataFrame) -> Figure:
     """Draw the gap on the fresh sample over K, with a panel for each N."""
-    return _plot_over_k(summary, "fresh_og_percent", "median out-of-sample gap (%), with 95 % interval")
+    return _plot_over_k(summary, "fresh_og_percent", "median out-of-sample gap (%),\nwith 95 % interval")
 
 
 @styled
