@@ -1,52 +1,21 @@
-"""The figures that the manual quotes agree with the stored tables.
-
-Each test computes figures from `results/reference`, or from the tables that `make bench` wrote into the docs, and
-finds them, as printed, in their sentence or table row. A claim without a figure, such as "in every run", is asserted.
-"""
+"""The figures that the manual quotes for the paper, the study and the map agree with the stored tables."""
 
 import math
 import re
 
 import pandas as pd
 
-from docs.pages import ROOT, text_of
+from docs.quotes import README, assert_says, by_method, rounded, stored
 
-README, REPLICATION, PUBLIC, VARIANTS = "README.md", "docs/replication.md", "docs/public.md", "docs/variants.md"
+REPLICATION = "docs/replication.md"
 CLUSTERING = ["g-m", "km-d", "km-e", "hc-e", "hc-w"]
-PUBLIC_CLUSTERING = ["g-m", "km-e", "hc-e", "hc-w"]
 PAPERS_SIZE = (400, 20)  # N and K
 REGIME = ["correlation", "load_scale"]
-CASE = ["instance", "k"]
 CASES = ("risks", "real")  # the study's tables beside its grid
-TIE_TOLERANCE = 1e-4  # per cent
-
-
-def stored(name):
-    (file,) = (ROOT / "results/reference").rglob(f"tables/{name}.csv")
-    return pd.read_csv(file)
-
-
-def by_method(name, index, column="og_percent"):
-    """Return one column of a stored table, with a row for each `index` and a column for each method."""
-    table = stored(name)
-    return table[table["method"] != "benchmark"].pivot(index=index, columns="method", values=column)
 
 
 def benchmark_by_n(name, column):
     return stored(name).query("method == 'benchmark'").set_index("n")[column]
-
-
-def assert_says(page, *passages):
-    text = " ".join(text_of(page).split())
-    # A passage must not match within a longer number, as "in 1" would in "in 16".
-    missing = [passage for passage in passages if not re.search(rf"(?<![\d.]){re.escape(passage)}(?!\.?\d)", text)]
-    assert missing == []
-
-
-def rounded(value, digits=2):
-    """Return the value with this many significant digits, and no exponent: 0.050, 5.0 or 10."""
-    value = float(f"{value:.{digits}g}")
-    return f"{value:.{max(digits - 1 - math.floor(math.log10(value)), 0)}f}"
 
 
 def listed(values):
@@ -316,167 +285,3 @@ def test_pilot_regime_beside_the_paper():
         f"| the paper | {' | '.join(map(str, paper))} |",
         f"| correlation 0.95, load × 0.45 | {' | '.join(map(rounded, ours))} |",
     )
-
-
-def test_ipdsr_plus_on_public_instances():
-    standing = stored("public_standing").query("method == 'ipdsr-plus'")
-    outcomes, summary = standing["outcome"].value_counts(), stored("public_summary").set_index("method")
-    runs, close_runs = summary.loc["ipdsr-plus", "runs"], summary["runs_within_0.01_%"]
-    gaps = by_method("public_gaps", CASE, "true_gap_percent")["ipdsr-plus"]
-    proven = by_method("public_gaps", CASE, "proven_gap_percent")["ipdsr-plus"]
-    instances, close_cases = len(gaps.index.unique("instance")), (gaps <= 0.05).sum()
-    (loose,) = gaps.index[proven - gaps > 0.3]
-    assert "loses" not in outcomes
-    assert not standing["seeds_lost"].any()
-    assert_says(
-        README,
-        f"On {instances} [public instances]",
-        f"within 0.05 % in {close_cases} of {len(gaps)} cases",
-        f"ssn it is {rounded(gaps['ssn'].min())} % or more",
-    )
-    assert_says(
-        PUBLIC,
-        f"on {instances} two-stage problems",
-        f"There are {len(gaps)} cases, and so {runs} runs",
-        f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}, and is not beaten in a single run.",
-        f"within 0.01 % of the optimum in {close_runs['ipdsr-plus']} runs. IPDSR does so in {close_runs['ipdsr']}, "
-        f"random picks in {close_runs['random']}, "
-        f"and the best clustering method in {close_runs[PUBLIC_CLUSTERING].max()}.",
-        f"On ssn its gap is {rounded(gaps['ssn', 10])} % at K = 10 and {rounded(gaps['ssn', 20])} % at K = 20",
-        f"On baa99-20 it is {rounded(gaps['baa99-20', 10])} % at K = 10",
-        f"The other {close_cases} cases are within 0.05 %",
-        f"within 0.3 percentage points of the true gap, except on {loose[0]}. "
-        f"There it is {rounded(proven[loose])} %, for a true gap of {rounded(gaps[loose])} %",
-    )
-
-
-def test_clustering_on_public_instances():
-    gaps = by_method("public_gaps", CASE, "true_gap_percent")
-    clustering = gaps[PUBLIC_CLUSTERING].min(axis=1)
-    lead = clustering - gaps["ipdsr"]
-    wins, ties, losses = (
-        lead.index[lead > TIE_TOLERANCE],
-        lead.index[lead.abs() <= TIE_TOLERANCE],
-        lead.index[lead < -TIE_TOLERANCE],
-    )
-    assert [instance[:4] for instance, _ in ties] == ["sslp", "sslp"]
-    lost_to_random = gaps.index[gaps["ipdsr"] - gaps["random"] > TIE_TOLERANCE].difference(losses)
-    assert set(lost_to_random.unique("k")) == {losses[0][1]}
-    random_wins = (clustering - gaps["random"] > TIE_TOLERANCE).sum()
-    assert_says(
-        README,
-        f"IPDSR beats one-pass clustering in {len(wins)} cases, and loses in {len(losses)}.",
-        f"beats that clustering in {random_wins}.",
-    )
-    assert_says(
-        PUBLIC,
-        f"IPDSR beats the best clustering method in {len(wins)} cases",
-        f"loses on {losses[0][0]} at K = {losses[0][1]}",
-        f"to random picks on {' and '.join(lost_to_random.unique('instance'))}.",
-        f"at K = 10 is {clustering['pgp2', 10]:.0f} % on pgp2, and {clustering['ssn', 10]:.0f} % on ssn",
-        f"beats every clustering method in {random_wins} cases",
-    )
-
-
-def test_effort_on_public_instances():
-    passes = by_method("public_gaps", CASE, "passes").astype(int)
-    plus, ipdsr, clustering = passes["ipdsr-plus"].max(), passes["ipdsr"].max(), passes["km-e"].max()
-    ratios = by_method("public_gaps", CASE, "time_ratio")
-    ((quicker, _),) = ratios.index[ratios["ipdsr-plus"] < 0.9]
-    typical = f"takes {rounded(ratios['ipdsr-plus'].median())} times as long as"
-    linear = passes["ipdsr-plus"].filter(regex="^(?!.*(sslp|dcap))")
-    assert_says(README, f"{typical} `ipdsr solve` in the median")
-    assert_says(
-        PUBLIC,
-        f"takes up to {plus} passes, IPDSR {ipdsr} and clustering {clustering}.",
-        f"`ipdsr-plus` takes {linear.median():.0f} in the median",
-        f"{typical} `solve` in the median, and up to {ratios['ipdsr-plus'].max():.0f} times",
-        f"clearly quicker only on {quicker}.",
-        f"IPDSR is slower than `solve` in {(ratios['ipdsr'] > 1).sum()} cases",
-        f"Every clustering method is quicker in {(ratios[PUBLIC_CLUSTERING] < 1).all(axis=1).sum()},",
-    )
-
-
-def test_public_instances():
-    instances = stored("public_instances")
-    assert (instances["proven_optimal"] == instances["samples"]).all()
-    assert_says(PUBLIC, f"draws N = {instances.query('samples > 1')['n'].min()} scenarios")
-    for name, checksum in zip(instances["instance"], instances["checksum"], strict=True):
-        assert re.search(rf"^\| {name} \|.*\| `{checksum}` \|$", text_of(PUBLIC), re.MULTILINE), name
-
-
-def published(page, mark):
-    """Return the table that `make bench` wrote under this mark."""
-    block = text_of(page).split(f"<!-- {mark} -->\n")[1].split("<!-- end -->")[0]
-    header, _, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()]
-    return pd.DataFrame(rows, columns=header)
-
-
-def test_one_set_for_a_study():
-    families = published(VARIANTS, "make bench: families").set_index("family")
-    lead = f"at least {math.floor(families['× ours'].astype(float).min())} times smaller"
-    seconds = families.filter(like="risks", axis=0).filter(like="time").map(lambda text: float(text.split()[0]))
-    factors = seconds["time"] / seconds["time for the base alone"]
-    study = published(VARIANTS, "make bench: study")
-    _, proven, unproven = study["× ours"].astype(float)
-    assert float(study["worst gap"][0].split()[0]) <= 0.5
-    assert_says(
-        VARIANTS,
-        lead,
-        f"take {rounded(factors.min())} to {rounded(factors.max())} times as long as one",
-        f"solves, {proven:.0f} times sooner",
-        f"it is {unproven:.0f} times sooner",
-    )
-    assert_says(README, f"are solved {unproven:.0f} times sooner", f"and {proven:.0f} times sooner if")
-
-
-def measured(mark):
-    """Return a table of performance.md, with its times and ratios as numbers."""
-    table = published("docs/performance.md", mark).set_index(["tool", "work"]).sort_index()
-    ratio = table["× ours"].str.replace("[>, ]", "", regex=True)
-    return table.assign(
-        seconds=table["median"].str.extract(r"([\d.]+) s$")[0].astype(float), ratio=pd.to_numeric(ratio)
-    )
-
-
-def test_speed():
-    table, weather = measured("make bench"), measured("make bench: weather")
-    ratios = measured("make bench: decomposition").loc["HiGHS, extensive form", "ratio"]
-    commitment = table.xs("unit commitment, N = 1,000", level="work")
-    highs, seconds = commitment.loc["HiGHS, extensive form"], table.loc["ipdsr", "seconds"]
-    proven = re.search(r"proven ([\d.]+) %", table.loc[("ipdsr", "reduce N = 100,000 to 20"), "result"])[1]
-    assert "not yet within 0.5 %" in highs["result"]
-    assert float(re.search(r"([\d.]+) % above", commitment.loc["ipdsr, K = 5", "result"])[1]) < 0.5
-    assert_says(
-        README,
-        f"within 0.5 % of the optimum over {math.floor(highs['ratio'])} times sooner",
-        f"over {math.floor(ratios.min())} times quicker than HiGHS on {len(ratios)} large instances",
-        f"over {math.floor(weather['ratio'].min())} times quicker than PyPSA",
-        f"The whole paper takes about {seconds['the whole paper'] / 60:.0f} minutes",
-        f"proves a gap of {proven} %, in {seconds['reduce N = 100,000 to 20']:.0f} s",
-        f"lands3 in {measured('make bench: sizes').loc[('ipdsr', 'solve lands3, λ = 0'), 'seconds']:.0f} s",
-    )
-
-
-def test_long_chronologies():
-    table = measured("make bench: chronologies")
-    gaps = published("docs/periods.md", "make bench: periods").set_index("network and periods")
-    gaps = gaps.map(lambda cell: float(cell.removesuffix(" %")))
-    weeks, days = gaps.filter(like="weeks", axis=0), gaps.filter(like="days", axis=0)
-    in_weeks, in_days = math.ceil(100 * weeks["ipdsr"].max()) / 100, math.ceil(10 * days["ipdsr"].max()) / 10
-    assert_says(
-        README,
-        f"over {math.floor(table.xs('one year', level='work')['ratio'].min())} times sooner than PyPSA",
-        f"by the hour in {table.loc[('ipdsr', 'five years in a row, by the hour'), 'seconds'] / 60:.0f} minutes",
-        f"capacities within {in_weeks} %",
-        f"the least gap is {weeks.drop(columns='ipdsr').min(axis=None):.1f} %",
-    )
-    assert_says("docs/periods.md", f"within {in_weeks} % of the optimum", f"within {in_days} %")
-
-
-def test_backtest_and_coverage():
-    run = published("docs/backtest.md", "make bench: backtest").set_index("run").loc["`absolute`, λ = 0, lag 2"]
-    share = re.search(r"\((.*)\)", run["advantage"])[1]
-    holding = published("docs/assess.md", "make bench: coverage")[["interval holds", "limit holds"]].stack()
-    least = holding.str.removesuffix(" %").astype(float).min()
-    assert_says(README, f"of {run['days']} German days, they cost {share} less", f"at least {math.floor(least)} % of")
