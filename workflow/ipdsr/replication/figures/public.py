@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from ipdsr.plots.style import PAGE, floored, legend_below, log_axis, look, new_figure, styled
+from ipdsr.plots.style import PAGE, floored, gap_axis, legend_below, log_axis, look, new_figure, styled
 from ipdsr.replication.evaluation.budgets import split_budgets, without_repeats
 from ipdsr.replication.evaluation.public import CASE, OPTIMUM, case_budgets, case_medians, run_gaps
 from ipdsr.replication.figures.budgets import plot_budgets
@@ -36,8 +36,10 @@ def plot_profile(gaps: pd.DataFrame) -> Figure:
     gaps = floored(gaps)
     figure = new_figure(PAGE, 3.2)
     relative, absolute = figure.subplots(1, 2, sharey=True)
-    _draw_profiles(relative, gaps.div(gaps.min(axis=1), axis=0), "true gap as a multiple of the best method's")
-    _draw_profiles(absolute, gaps, "true gap (%)")
+    _draw_profiles(relative, gaps.div(gaps.min(axis=1), axis=0))
+    log_axis(relative, "x", "true gap as a multiple of the best method's")
+    _draw_profiles(absolute, gaps)
+    gap_axis(absolute, "x", "true gap (%)")
     if relative.get_xlim()[1] > 1e5:
         relative.xaxis.set(major_locator=LogLocator(base=100), major_formatter="{x:,.0f}")
     relative.set(title="(a) performance profile", ylabel=f"share of the {len(gaps)} runs at or below (%)")
@@ -49,26 +51,29 @@ def plot_profile(gaps: pd.DataFrame) -> Figure:
 @styled
 def plot_gaps(medians: pd.DataFrame) -> Figure:
     """Draw each method's median true gap in each case."""
-    return _plot_by_case(medians, floored(medians["true_gap_percent"]), "median true gap (%)")
+    figure = _plot_by_case(medians, floored(medians["true_gap_percent"]))
+    gap_axis(figure.axes[0], "x", "median true gap (%)")
+    return figure
 
 
 @styled
 def plot_times(medians: pd.DataFrame) -> Figure:
     """Draw each method's median time in each case, relative to that of the solve."""
-    return _plot_by_case(medians, medians["time_ratio"], "median time as a multiple of the direct solve's", line_at=1)
+    figure = _plot_by_case(medians, medians["time_ratio"], line_at=1)
+    log_axis(figure.axes[0], "x", "median time as a multiple of the direct solve's")
+    return figure
 
 
-def _draw_profiles(axes: Any, values: pd.DataFrame, label: str) -> None:
+def _draw_profiles(axes: Any, values: pd.DataFrame) -> None:
     ends = values.min(axis=None), 2 * values.max(axis=None)
     for method in values:
         sorted_values = np.sort(values[method].dropna())
         steps = np.unique(np.concatenate([sorted_values, ends]))
         shares = 100 * np.searchsorted(sorted_values, steps, side="right") / len(values)
         axes.step(steps, shares, where="post", markevery=0.2, **look(method))
-    log_axis(axes, "x", label)
 
 
-def _plot_by_case(medians: pd.DataFrame, values: pd.Series, label: str, line_at: float | None = None) -> Figure:
+def _plot_by_case(medians: pd.DataFrame, values: pd.Series, line_at: float | None = None) -> Figure:
     """Draw the values in a row for each instance and K. An asterisk marks those whose gap is to a bound."""
     cases, methods = medians.groupby(CASE, sort=False), list(medians["method"].unique())
     figure = new_figure(PAGE, 1.1 + 0.27 * len(cases))
@@ -87,6 +92,5 @@ def _plot_by_case(medians: pd.DataFrame, values: pd.Series, label: str, line_at:
         names.append(f"{instance}{mark}, K = {k}")
     axes.set_yticks(range(len(cases)), names)
     axes.set_ylim(len(cases) - 0.5, -0.5)
-    log_axis(axes, "x", label)
     legend_below(figure, 5)
     return figure

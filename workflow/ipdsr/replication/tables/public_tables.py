@@ -16,14 +16,14 @@ STANDING = ["method", *CASE, "outcome", "true_gap_percent", "rival", "rival_perc
 def public_tables(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return the tables by the names of their files."""
     runs, budgets = split_budgets(runs)
-    medians, gaps = case_medians(runs), run_gaps(runs)
+    medians, gaps, budget_medians = case_medians(runs), run_gaps(runs), case_budgets(budgets)
     return {
         "instances": _instances(runs[runs["method"] == "benchmark"]),
         "gaps": medians[["instance", "n", *medians.columns.drop(["instance", "n"])]],
         "summary": _summary(medians, gaps),
         "standing": pd.DataFrame(_standing(medians, gaps), columns=STANDING),
-        "budget": without_repeats(case_budgets(budgets), CASE),
-        "budget_summary": _budget_summary(budgets),
+        "budget": without_repeats(budget_medians, CASE),
+        "budget_summary": _budget_summary(budget_medians, budgets),
     }
 
 
@@ -58,9 +58,9 @@ def _summary(medians: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _budget_summary(budgets: pd.DataFrame) -> pd.DataFrame:
+def _budget_summary(medians: pd.DataFrame, budgets: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each budget and method, over all cases."""
-    medians = case_budgets(budgets).set_index([*CASE, "budget"])
+    medians = medians.set_index([*CASE, "budget"])
     gaps = medians["true_gap_percent"]
     ipdsr = gaps[medians["method"] == "ipdsr"].reindex(gaps.index)
     cases = medians.assign(
