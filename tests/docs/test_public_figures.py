@@ -11,6 +11,56 @@ CASE = ["instance", "k"]
 TIE_TOLERANCE = 1e-4  # per cent
 
 
+def duel(method, rival, budget):
+    """Return the cases that `method` wins within this budget, those that it ties, and those that it loses."""
+    gaps = by_method("public_budget", ["budget", *CASE], "true_gap_percent").loc[budget]
+    lead = gaps[rival] - gaps[method]
+    assert lead.notna().all()
+    return lead.index[lead > TIE_TOLERANCE], lead.index[lead.abs() <= TIE_TOLERANCE], lead.index[lead < -TIE_TOLERANCE]
+
+
+def test_baselines_at_equal_budgets_on_public_instances():
+    table = stored("public_budget")
+    budget = table["budget"].max()
+    wins, ties, losses = duel("ipdsr", "km-restarts", budget)
+    ((instance, k),) = losses
+    assert [name[:4] for name, _ in ties] == ["sslp", "sslp"]
+    ahead_of_random, _, behind_random = duel("km-restarts", "random", budget)
+    assert_says(
+        README,
+        f"With {budget} passes, it beats k-means with restarts in {len(wins)} of {len(wins) + len(ties) + len(losses)} "
+        f"cases, and loses in {len(losses)}.",
+    )
+    assert_says(
+        PUBLIC,
+        f"The largest budget is IPDSR's {budget}.",
+        f"`random` makes at most {table.loc[table['method'] == 'random', 'passes'].max():.0f} passes",
+        f"With {budget} passes it beats `km-restarts` in {len(wins)} cases",
+        f"loses on {instance} at K = {k}. It loses to random picks in {len(duel('ipdsr', 'random', budget)[2])} cases",
+        f"With {budget} passes it beats them in {len(ahead_of_random)} cases, and loses in {len(behind_random)}.",
+    )
+
+
+def test_ipdsr_plus_at_equal_budgets_on_public_instances():
+    summary = stored("public_budget_summary").query("method == 'ipdsr-plus'").set_index("budget")
+    wins, losses = summary["cases_ahead_of_IPDSR"], summary["cases_behind_IPDSR"]
+    gaps = by_method("public_budget", ["budget", *CASE], "true_gap_percent")
+    first, last = gaps.loc[1].loc["20term"], gaps.loc[11].loc["20term"]
+    assert not wins.loc[2:4].any()
+    assert list(duel("ipdsr-plus", "ipdsr", 11)[2]) == [("20term", 10), ("20term", 20)]
+    assert last["ipdsr-plus"].equals(first["ipdsr-plus"])
+    assert_says(
+        README, f"beats IPDSR in {wins[11]} cases and loses in {losses[11]}, but with 4 passes it loses in {losses[4]}."
+    )
+    assert_says(
+        PUBLIC,
+        f"in no case, and loses in at least {losses.loc[2:4].min()}.",
+        f"With 6 passes it beats IPDSR in {wins[6]} cases, and loses in {losses[6]}.",
+        f"is best or tied in {summary.loc[11, 'cases_best_or_tied']} cases",
+        f"there is {rounded(last.loc[10, 'ipdsr-plus'])} %, against {rounded(last.loc[10, 'ipdsr'])} % for IPDSR",
+    )
+
+
 def test_ipdsr_plus_on_public_instances():
     standing = stored("public_standing").query("method == 'ipdsr-plus'")
     outcomes, summary = standing["outcome"].value_counts(), stored("public_summary").set_index("method")
@@ -24,7 +74,7 @@ def test_ipdsr_plus_on_public_instances():
     assert_says(
         README,
         f"On {instances} [public instances]",
-        f"within 0.05 % in {close_cases} of {len(gaps)} cases",
+        f"within 0.05 % in {close_cases} cases",
         f"ssn it is {rounded(gaps['ssn'].min())} % or more",
     )
     assert_says(
@@ -33,7 +83,7 @@ def test_ipdsr_plus_on_public_instances():
         f"There are {len(gaps)} cases, and so {runs} runs",
         f"It wins {outcomes['wins']} cases and ties {outcomes['ties']}, and is not beaten in a single run.",
         f"within 0.01 % of the optimum in {close_runs['ipdsr-plus']} runs. IPDSR does so in {close_runs['ipdsr']}, "
-        f"random picks in {close_runs['random']}, "
+        f"`km-restarts` in {close_runs['km-restarts']}, random picks in {close_runs['random']}, "
         f"and the best clustering method in {close_runs[CLUSTERING].max()}.",
         f"On ssn its gap is {rounded(gaps['ssn', 10])} % at K = 10 and {rounded(gaps['ssn', 20])} % at K = 20",
         f"On baa99-20 it is {rounded(gaps['baa99-20', 10])} % at K = 10",
@@ -57,11 +107,6 @@ def test_clustering_on_public_instances():
     assert set(lost_to_random.unique("k")) == {losses[0][1]}
     random_wins = (clustering - gaps["random"] > TIE_TOLERANCE).sum()
     assert_says(
-        README,
-        f"IPDSR beats one-pass clustering in {len(wins)} cases, and loses in {len(losses)}.",
-        f"beats that clustering in {random_wins}.",
-    )
-    assert_says(
         PUBLIC,
         f"IPDSR beats the best clustering method in {len(wins)} cases",
         f"loses on {losses[0][0]} at K = {losses[0][1]}",
@@ -78,7 +123,7 @@ def test_effort_on_public_instances():
     ((quicker, _),) = ratios.index[ratios["ipdsr-plus"] < 0.9]
     typical = f"takes {rounded(ratios['ipdsr-plus'].median())} times as long as"
     linear = passes["ipdsr-plus"].filter(regex="^(?!.*(sslp|dcap))")
-    assert_says(README, f"{typical} `ipdsr solve` in the median")
+    assert_says(README, f"{typical} `ipdsr solve` in the median", f"its own budget of up to {plus} passes")
     assert_says(
         PUBLIC,
         f"takes up to {plus} passes, IPDSR {ipdsr} and clustering {clustering}.",
@@ -86,7 +131,7 @@ def test_effort_on_public_instances():
         f"{typical} `solve` in the median, and up to {ratios['ipdsr-plus'].max():.0f} times",
         f"clearly quicker only on {quicker}.",
         f"IPDSR is slower than `solve` in {(ratios['ipdsr'] > 1).sum()} cases",
-        f"Every clustering method is quicker in {(ratios[CLUSTERING] < 1).all(axis=1).sum()},",
+        f"Every clustering method is quicker in all {(ratios[CLUSTERING] < 1).all(axis=1).sum()},",
     )
 
 
