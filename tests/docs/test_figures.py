@@ -127,8 +127,7 @@ def test_what_carries_over():
         assert (gaps.filter(regex="^(?!across)").idxmin(axis=1) == "ipdsr").all()
     assert (by_method("study_across_variants", "case", "base_percent").idxmin(axis=1) == "ipdsr-plus").all()
     assert (plants["ipdsr-plus"] > plants[CLUSTERING].max(axis=1)).all()
-    assert (plants["across measures"] > plants["ipdsr"]).all()
-    lead = math.floor((plants.drop(columns="across named").min(axis=1) / plants["across named"]).min())
+    leads = plants.div(plants["across named"], axis=0).min().map(math.floor)
     worst = plants.loc["synthetic"].map(rounded)
     assert_says(
         README,
@@ -138,7 +137,8 @@ def test_what_carries_over():
     assert_says(
         REPLICATION,
         f"runs on the first {stored('study_across_variants')['seeds'].min()} seeds",
-        f"a lead of at least {lead}, but takes {passes['across named'] / passes['ipdsr']:.0f} times the passes",
+        f"at least {leads['ipdsr']}, but takes {passes['across named'] / passes['ipdsr']:.0f} times the passes",
+        f"across the measures has at least {leads['across measures']} times that set's gap",
     )
 
 
