@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from helpers import EXAMPLES
@@ -111,19 +112,36 @@ def test_the_profile_counts_runs_within_a_factor_of_the_best(runs):
     assert [share(random, 1), share(random, 8.1), share(skipped, 100)] == pytest.approx([200 / 3, 100, 0])
 
 
-def test_verify_passes_over_times_but_not_gaps_or_other_files(runs):
-    def stored(runs, folder):
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        for name, table in public_tables(runs).items():
-            write_rows(table, f"{folder}/{name}.csv")
-        return sorted(Path(folder).iterdir())
+def stored(runs, folder):
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for name, table in public_tables(runs).items():
+        write_rows(table, f"{folder}/public_{name}.csv")
+    return sorted(Path(folder).iterdir())
 
+
+def test_verify_passes_over_times_but_not_gaps_or_other_files(runs):
     stored(runs, "reference/tables")
     assert "All 6 tables agree" in verify(stored(runs.assign(solve_seconds=99), "run"), Path("reference"))
     with pytest.raises(InputError, match=r"\(instance a, n 50\): checksum is '01ab'"):
         verify(stored(runs.assign(checksum="01ab"), "run"), Path("reference"))
     with pytest.raises(InputError, match="proven_gap_percent is 7"):
         verify(stored(runs.assign(proven_gap_percent=7), "run"), Path("reference"))
+
+
+@pytest.mark.parametrize("column", ["passes", "rival"])
+def test_other_passes_or_a_new_rival_are_only_pointed_out_if_a_release_stored_the_reference(runs, column):
+    newcomer = runs[runs["method"] == "random"].assign(method="km-restarts", true_gap_percent=0.0)
+    later = {"passes": runs.assign(passes=9), "rival": pd.concat([runs, newcomer], ignore_index=True)}[column]
+    stored(runs, "reference/tables")
+    with pytest.raises(InputError, match=f"{column} is"):
+        verify(stored(later, "run"), Path("reference"))
+    for table in Path("reference/tables").glob("public_budget*"):
+        table.unlink()
+    said = verify(stored(later, "run"), Path("reference"))
+    assert said.startswith("All 4 tables agree")
+    assert f"{column} is" in said
+    with pytest.raises(InputError, match="true_gap_percent is 7"):
+        verify(stored(later.assign(true_gap_percent=7), "run"), Path("reference"))
 
 
 def test_instances_are_found_in_folders_or_as_files_and_one_line_adds_another():

@@ -28,6 +28,8 @@ KEY_COLUMNS = (*CASE_COLUMNS, "seed", "n", "k", "budget", "method", "scenario", 
 TIMINGS = ("seconds", "time_ratio", "quicker", "mip_outcome")
 # The released versions wrote none of these tables, so a reference may lack them.
 LATER_TABLES = re.compile(r"example|(study|regime|public)_(budget|across|libraries).*")
+# Their public benchmark ranked the methods without km-restarts, and its solves led to other numbers of passes.
+RANKINGS_AND_PASSES = ("outcome", "rival", "rival_percent", "seeds_lost", "cases_best_or_tied", "passes")
 MAX_SHOWN = 10
 
 
@@ -36,14 +38,15 @@ class Comparison:
     """A comparison collects the differences between a run and a reference, as lines of a message.
 
     `cells` has those that differ. `lacking` has the tables, rows and columns that only the reference has, and `added`
-    those that only the run has. `rejudged` has the differences from a scorecard of a released version. Those counted
-    fewer runs, and gave verdicts on methods that had not run, so they are no standard for ours.
+    those that only the run has. `outdated` has the differences from what a released version wrote and is no standard
+    for ours: its public benchmark's rankings and passes, and its scorecards. Those counted fewer runs, and gave
+    verdicts on methods that had not run.
     """
 
     cells: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
-    rejudged: list[str] = field(default_factory=list)
+    outdated: list[str] = field(default_factory=list)
 
     def add(self, table: Path, reference: Path) -> None:
         """Compare one table. Rows are paired by their keys. Timings, and figures repeated in words, are passed over."""
@@ -53,7 +56,8 @@ class Comparison:
             cause = "it has no rows" if keys else "line 1 is not its header, with commas"
             raise InputError(f"{reference}: not a table that a run wrote: {cause}")
         is_earlier_scorecard = "claim" in keys and "runs" in ours and "runs" not in stored
-        cells, lacking = (self.rejudged, self.rejudged) if is_earlier_scorecard else (self.cells, self.lacking)
+        is_earlier_public = table.name.startswith("public_") and not reference.with_name("public_budget.csv").is_file()
+        lacking = self.outdated if is_earlier_scorecard else self.lacking
         ours, stored = _indexed_by_keys(ours, keys), _indexed_by_keys(stored, keys)
         for kind, our_names, stored_names in (
             ("column", ours.columns, stored.columns),
@@ -70,6 +74,8 @@ class Comparison:
         agrees = np.array([_agree(name, ours[name], stored[name]) for name in columns], bool).T
         for row, column in np.argwhere(~agrees):
             value, expected = _readable(ours.iat[row, column], stored.iat[row, column])
+            is_outdated = is_earlier_scorecard or (is_earlier_public and columns[column] in RANKINGS_AND_PASSES)
+            cells = self.outdated if is_outdated else self.cells
             cells.append(f"{table.name} {rows[row]}: {columns[column]} is {value}, and {expected} in the reference")
 
 
@@ -95,9 +101,9 @@ def verify(tables: list[Path], reference: Path) -> str:
         raise InputError("\n  ".join(lines))
     added = f" Not in it, and so not compared: {', '.join(comparison.added)}." if comparison.added else ""
     lines = [f"All {compared} tables agree with {reference}.{added}"]
-    if comparison.rejudged:
-        lines[0] += " An earlier version gave its verdicts, on other runs. These differ, which does not count:"
-    return "\n  ".join(lines + _first_few(comparison.rejudged))
+    if comparison.outdated:
+        lines[0] += " An earlier version wrote it, so these differences in verdicts, rankings or passes do not count:"
+    return "\n  ".join(lines + _first_few(comparison.outdated))
 
 
 def _stored_rows(path: Path) -> pd.DataFrame:
