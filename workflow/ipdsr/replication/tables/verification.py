@@ -28,7 +28,7 @@ KEY_COLUMNS = (*CASE_COLUMNS, "seed", "n", "k", "budget", "method", "scenario", 
 TIMINGS = ("seconds", "time_ratio", "quicker", "mip_outcome")
 # The released versions wrote none of these tables, so a reference may lack them.
 LATER_TABLES = re.compile(r"example|(study|regime|public)_(budget|across|libraries).*")
-# Their public benchmark ranked the methods without km-restarts, and its solves led to other numbers of passes.
+# A released version's public benchmark differs in these columns: it lacked km-restarts, and solved in another way.
 RANKINGS_AND_PASSES = ("outcome", "rival", "rival_percent", "seeds_lost", "cases_best_or_tied", "passes")
 MAX_SHOWN = 10
 
@@ -38,9 +38,9 @@ class Comparison:
     """A comparison collects the differences between a run and a reference, as lines of a message.
 
     `cells` has those that differ. `lacking` has the tables, rows and columns that only the reference has, and `added`
-    those that only the run has. `outdated` has the differences from what a released version wrote and is no standard
-    for ours: its public benchmark's rankings and passes, and its scorecards. Those counted fewer runs, and gave
-    verdicts on methods that had not run.
+    those that only the run has. `outdated` has the differences that are reported, but do not fail the comparison.
+    They are in a released version's scorecards, which counted fewer runs and judged methods that had not run, and in
+    the rankings and passes of its public benchmark.
     """
 
     cells: list[str] = field(default_factory=list)
